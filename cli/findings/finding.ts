@@ -1,0 +1,47 @@
+export type Severity = 'error' | 'warning';
+export type Evidence = 'static' | 'runtime' | 'both';
+
+export interface Location {
+  /** Relative to the working folder, with `/`. */
+  file: string;
+  /** From 1. */
+  line: number;
+  /** From 1. */
+  column: number;
+}
+
+/** A further place that explains a finding: the ending that leaks, or a link of a chain. */
+export interface Related extends Location {
+  message: string;
+}
+
+/** What the tracker saw of one line. */
+export interface Observation {
+  verdict: 'leaked' | 'latent' | 'pile-up';
+  /** How many listeners the line left. */
+  count: number;
+  /** Names of the first few tasks that left one. */
+  tasks: string[];
+  /** The source-mapped stack of one registration, a frame an entry. */
+  stack: string[];
+  /** Where the signal was made. */
+  signalMadeAt?: Location;
+  /** For a line in a dependency, the user's line that called it. */
+  calledFrom?: Location;
+  /** Listeners attached over time, as [milliseconds since the process began, count]. */
+  timeline: [number, number][];
+}
+
+export interface Finding extends Location {
+  /** With no prefix. */
+  rule: string;
+  severity: Severity;
+  message: string;
+  evidence: Evidence;
+  /** Unchanged when lines move. */
+  fingerprint: string;
+  /** The dependency that `file` belongs to. */
+  package?: string;
+  related?: Related[];
+  runtime?: Observation;
+}
