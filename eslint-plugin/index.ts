@@ -1,9 +1,28 @@
 import type { ESLint, Linter } from 'eslint';
+import { version } from './manifest.js';
+import { rules } from './rules/index.js';
 
-const plugin: ESLint.Plugin & { configs: Record<'recommended' | 'strict', Linter.Config> } = {
-  meta: { name: 'abortlint' },
-  rules: {},
-  configs: { recommended: {}, strict: {} },
+type Preset = 'recommended' | 'strict';
+
+const base: ESLint.Plugin = {
+  meta: { name: 'abortlint', namespace: 'abortlint', version },
+  // The two libraries describe the same rule objects with types that do not meet.
+  rules: rules as unknown as ESLint.Plugin['rules'],
 };
 
-export default plugin;
+function config(preset: Preset): Linter.Config {
+  const entries = Object.entries(rules).flatMap(([name, { meta }]): [string, Linter.RuleEntry][] => {
+    if (!meta.docs || (preset === 'recommended' && meta.docs.preset === 'strict')) return [];
+    const severity = meta.docs.severity === 'error' ? 'error' : 'warn';
+    const options = preset === 'strict' ? meta.docs.strictOptions : undefined;
+    return [[`abortlint/${name}`, options ? [severity, options] : severity]];
+  });
+  return { name: `abortlint/${preset}`, plugins: { abortlint: base }, rules: Object.fromEntries(entries) };
+}
+
+const plugin: ESLint.Plugin & { configs: Record<Preset, Linter.Config> } = Object.assign(base, {
+  configs: { recommended: config('recommended'), strict: config('strict') },
+});
+
+// The second name makes `require` give the plugin itself, for an eslint.config.cjs.
+export { plugin as default, plugin as 'module.exports' };

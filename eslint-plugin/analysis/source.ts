@@ -22,3 +22,61 @@ export interface Source {
   scopeManager: ScopeManager;
   services: Services;
 }
+
+/** Makes `compute` run once a file, however many rules ask. */
+export function perFile<T>(compute: (source: Source) => T): (source: Source) => T {
+  const known = new WeakMap<TSESTree.Program, { value: T }>();
+  return (source) => {
+    const entry = known.get(source.ast) ?? { value: compute(source) };
+    known.set(source.ast, entry);
+    return entry.value;
+  };
+}
+
+export type Query<K, T> = (source: Source, key: K) => T;
+
+/** Makes `compute` run once a key. While it runs, asking again for the same key gives `whileRunning`. */
+export function perKey<K extends object, T>(whileRunning: T, compute: Query<K, T>): Query<K, T> {
+  const known = new WeakMap<K, { value: T }>();
+  return (source, key) => {
+    let entry = known.get(key);
+    if (!entry) {
+      known.set(key, (entry = { value: whileRunning }));
+      entry.value = compute(source, key);
+    }
+    return entry.value;
+  };
+}
+
+export const textOf = (source: Source, node: TSESTree.Node): string => source.text.slice(...node.range);
+
+/** The text of `node` for a message: on one line, and short. */
+export function excerptOf(source: Source, node: TSESTree.Node): string {
+  const text = textOf(source, node).replace(/\s+/g, ' ');
+  return text.length > 60 ? `${text.slice(0, 59)}…` : text;
+}
+
+/** The index of the first item for which `isPast` holds, in a list where it holds for all after that one. */
+export function bisect<T>(items: readonly T[], isPast: (item: T) => boolean): number {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isPast(items[middle] as T)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+const lineStarts = perFile(({ text }) => [
+  0,
+  ...Array.from(text.matchAll(/\r\n|[\r\n\u2028\u2029]/g), (match) => match.index + match[0].length),
+]);
+
+/** Line and column, both from 1. */
+export function positionOf(source: Source, offset: number): { line: number; column: number } {
+  const starts = lineStarts(source);
+  const line = bisect(starts, (start) => start > offset);
+  return { line, column: offset - (starts[line - 1] ?? 0) + 1 };
+}
+
+export const lineOf = (source: Source, node: TSESTree.Node): number => positionOf(source, node.range[0]).line;

@@ -1,0 +1,59 @@
+import { pathOf, rootNode, rootVariable, type Path } from './paths.js';
+import type { Source } from './source.js';
+import { Kind, nameOf, stringOf, unwrap, type Node } from './syntax.js';
+
+/** Something that this file did not make. */
+export interface Api {
+  /** The module with no `node:`, or `globalThis`. */
+  module: string;
+  /** The keys read from it, joined by dots, less a leading `default`. Empty for the module or its default export. */
+  name: string;
+}
+
+const globalObjects = new Set(['globalThis', 'window', 'self', 'global']);
+
+/** What compilers wrap a `require` in. */
+const interop = /^_*(importDefault|importStar|toESM|interop(Require)?(Default|Wildcard|Namespace)\w*)(\$?\d+)?$/;
+
+function moduleLoadedBy(expression: Node): string | undefined {
+  const node = unwrap(expression);
+  if (node.type === Kind.AwaitExpression) return moduleLoadedBy(node.argument);
+  if (node.type === Kind.ImportExpression) return stringOf(node.source);
+  if (node.type !== Kind.CallExpression || !node.arguments[0]) return undefined;
+  const callee = nameOf(node.callee) ?? '';
+  if (interop.test(callee)) return moduleLoadedBy(node.arguments[0]);
+  return /^(_*require|getBuiltinModule)$/.test(callee) ? stringOf(node.arguments[0]) : undefined;
+}
+
+function originOf(path: Path): [module: string, ...keys: string[]] | undefined {
+  if (typeof path.root === 'string') return globalObjects.has(path.root) ? ['globalThis'] : ['globalThis', path.root];
+  const node = rootNode(path) ?? rootVariable(path)?.defs[0]?.node;
+  if (node?.type === Kind.ImportSpecifier && node.parent.type === Kind.ImportDeclaration) {
+    return [
+      node.parent.source.value,
+      node.imported.type === Kind.Identifier ? node.imported.name : node.imported.value,
+    ];
+  }
+  if (node?.type === Kind.ImportDefaultSpecifier || node?.type === Kind.ImportNamespaceSpecifier)
+    return [node.parent.source.value];
+  if (node?.type === Kind.TSImportEqualsDeclaration && node.moduleReference.type === Kind.TSExternalModuleReference) {
+    return [node.moduleReference.expression.value];
+  }
+  const loaded = node && moduleLoadedBy(node);
+  return loaded === undefined ? undefined : [loaded];
+}
+
+/** The import or global that an expression means, however it was imported, required, renamed or destructured. */
+export function apiOf(source: Source, expression: Node): Api | undefined {
+  const path = pathOf(source, expression);
+  const origin = originOf(path);
+  if (!origin) return undefined;
+  const [module, ...keys] = [...origin, ...path.keys];
+  return { module: module.replace(/^(node|npm):/, ''), name: keys.slice(keys[0] === 'default' ? 1 : 0).join('.') };
+}
+
+/** The dotted name of a global, such as `Promise.race`. */
+export function globalOf(source: Source, expression: Node): string | undefined {
+  const api = apiOf(source, expression);
+  return api?.module === 'globalThis' ? api.name : undefined;
+}

@@ -1,0 +1,83 @@
+import { annotationOf } from './annotations.js';
+import { globalOf } from './imports.js';
+import { groupBy, membersNamed } from './nodes.js';
+import { pathOf, possiblePaths, rootNode, rootVariable, samePath, type Path } from './paths.js';
+import { perFile, perKey, type Query, type Source } from './source.js';
+import { isCall, Kind, nameOf, unwrap, type Node } from './syntax.js';
+import { typesOf, type Nature } from './types.js';
+
+/** `signal`, `abortSignal`, `#signal`, `stop_signal`, a bundler's `signal2`, and their plurals. */
+const signalName = /signals?_?(\$?\d+)?\]?$/i;
+const controllerName = /abort_?(controller|ctrl|ctl)\d*$/i;
+
+export const isSignalName = (name: string | undefined): boolean => signalName.test(name ?? '');
+
+/** What the text of a written type says. A name that may be an alias or a type parameter says nothing. */
+export function natureOfAnnotation(text: string): Nature | undefined {
+  const arms = text
+    .split('|')
+    .map((arm) => arm.trim().replace(/^[?!]|[?=]$/g, ''))
+    .filter((arm) => !/^(null|undefined|)$/.test(arm));
+  if (arms.some((arm) => /^[\w.]*(AbortSignal\w*|ClearableSignal)(\s*(&.*|<.*))?$/s.test(arm))) return 'signal';
+  if (arms.some((arm) => /^[\w.]*AbortController\w*$/.test(arm))) return 'controller';
+  const plain =
+    /^(string|number|boolean|bigint|symbol|['"`\d]|(NodeJS\.)?Signals\b|\w*Signal<|XMLHttpRequest|FileReader|IDB|HTML)/;
+  return arms.length > 0 && arms.every((arm) => plain.test(arm)) ? 'other' : undefined;
+}
+
+function natureOfMaker(source: Source, node: Node | undefined): Nature | undefined {
+  if (node?.type === Kind.Literal || node?.type === Kind.TemplateLiteral) return 'other';
+  if (!isCall(node)) return undefined;
+  if (node.type === Kind.CallExpression)
+    return /^AbortSignal\.(any|timeout|abort)$/.test(globalOf(source, node.callee) ?? '') ? 'signal' : undefined;
+  const made = nameOf(node.callee) ?? '';
+  if (/AbortController/.test(made)) return 'controller';
+  return /AbortSignal/.test(made) ? 'signal' : 'other';
+}
+
+/** What the file reads `aborted` or `throwIfAborted` from, by root. */
+const testedForAbort = perFile((source) =>
+  groupBy(
+    ['aborted', 'throwIfAborted']
+      .flatMap((key) => membersNamed(source, key))
+      .map(({ object }) => pathOf(source, object)),
+    ({ root }) => root,
+  ),
+);
+
+/** Whether the file reads `aborted` or `throwIfAborted` from a path. So does code that holds an HTTP request. */
+export const isTestedForAbort = (source: Source, path: Path): boolean =>
+  testedForAbort(source)
+    .get(path.root)
+    ?.some((other) => samePath(other, path)) ?? false;
+
+/** What a path is by its annotation, by what made it, or failing those by its name. No type checker is asked. */
+export function natureOfPath(source: Source, path: Path): Nature | undefined {
+  const annotation = annotationOf(source, path);
+  const written = annotation === undefined ? undefined : natureOfAnnotation(annotation);
+  if (written) return written;
+  const natures = possiblePaths(source, path).map((each) => {
+    if (each.keys.length === 0 && rootNode(each)) return natureOfMaker(source, rootNode(each));
+    const name = each.keys.findLast((key) => key !== '*') ?? rootVariable(each)?.name;
+    return isSignalName(name) ? 'signal' : controllerName.test(name ?? '') ? 'controller' : undefined;
+  });
+  if (natures.includes('signal')) return 'signal';
+  return natures.includes('controller')
+    ? 'controller'
+    : natures.every((nature) => nature === 'other')
+      ? 'other'
+      : undefined;
+}
+
+/** What an expression is: by its type, else as `natureOfPath` says, else by the name that it has here. */
+export const natureOf: Query<Node, Nature | undefined> = perKey(
+  undefined,
+  (source, expression: Node): Nature | undefined => {
+    const known = typesOf(source)?.natureOf(unwrap(expression)) ?? natureOfPath(source, pathOf(source, expression));
+    if (known) return known;
+    const name = nameOf(expression);
+    return isSignalName(name) ? 'signal' : controllerName.test(name ?? '') ? 'controller' : undefined;
+  },
+);
+
+export const isSignal = (source: Source, expression: Node): boolean => natureOf(source, expression) === 'signal';

@@ -1,0 +1,126 @@
+import type { TSESLint } from '@typescript-eslint/utils';
+import type { JSONSchema4 } from '@typescript-eslint/utils/json-schema';
+import { positionOf, type Source } from './analysis/source.js';
+import type { Node, Range } from './analysis/syntax.js';
+import { packageRoot } from './manifest.js';
+import { parseSettings, type Settings } from './settings.js';
+
+export interface Edit {
+  range: Range;
+  text: string;
+}
+
+interface Wording<Id extends string> {
+  messageId: Id;
+  data?: Record<string, string | number>;
+}
+
+/** What a rule has to say about one place. */
+export interface Problem<Id extends string> extends Wording<Id> {
+  range: Range;
+  /** Further places, for a host that can show them. `source` is needed only for a node of another file. */
+  related?: { source?: Source; node: Node; message: string }[];
+  /** The best first: `--fix-suggestions` applies that one. */
+  suggestions?: (Wording<Id> & { edits: Edit[] })[];
+}
+
+export interface Docs {
+  description: string;
+  /** One sentence on what to do. */
+  advice: string;
+  /** The smallest set of rules that has this one. */
+  preset: 'recommended' | 'strict';
+  severity: 'error' | 'warning';
+  /** The options that `strict` sets. */
+  strictOptions?: object;
+}
+
+interface Definition<Id extends string, Options extends object> extends Docs {
+  name: string;
+  messages: Record<Id, string>;
+  hasSuggestions?: true;
+  options?: { properties: Record<keyof Options, JSONSchema4>; defaults: Options };
+  check(source: Source, given: { options: Options; settings: Settings }): Problem<NoInfer<Id>>[];
+}
+
+export type Rule<Id extends string = string> = TSESLint.RuleModule<Id, [object?], Docs> & { name: string };
+
+const parsed = new WeakMap<object, Settings>();
+
+function settingsOf(all: Record<string, unknown>): Settings {
+  const settings = parsed.get(all) ?? parseSettings(all.abortlint, 'settings.abortlint');
+  parsed.set(all, settings);
+  return settings;
+}
+
+const sources = new WeakMap<object, Source | undefined>();
+
+/** Nothing for a file in which no rule can find anything. Only types can reveal a signal that is never named. */
+function sourceOf({
+  sourceCode,
+  filename,
+}: Pick<TSESLint.RuleContext<string, []>, 'sourceCode' | 'filename'>): Source | undefined {
+  if (!sources.has(sourceCode)) {
+    const { text, ast, scopeManager, parserServices: services = {} } = sourceCode;
+    const matters = Boolean(services.program) || /abort|signal/i.test(text);
+    sources.set(sourceCode, matters && scopeManager ? { filename, text, ast, scopeManager, services } : undefined);
+  }
+  return sources.get(sourceCode);
+}
+
+function report<Id extends string>(
+  context: TSESLint.RuleContext<Id, [object?]>,
+  rule: string,
+  source: Source,
+  problem: Problem<Id>,
+): void {
+  const { range, related, suggestions, ...wording } = problem;
+  const [start, end] = [positionOf(source, range[0]), positionOf(source, range[1])];
+  context.report({
+    ...wording,
+    loc: { start: { ...start, column: start.column - 1 }, end: { ...end, column: end.column - 1 } },
+    suggest: suggestions?.map(({ edits, ...suggestion }) => ({
+      ...suggestion,
+      fix: (fixer) => edits.map((edit) => fixer.replaceTextRange(edit.range, edit.text)),
+    })),
+  });
+  if (!related?.length) return;
+  const places = related.map(({ source: its = source, node, message }) => ({
+    file: its.filename,
+    ...positionOf(its, node.range[0]),
+    message,
+  }));
+  source.services.abortlint?.relate({ rule, ...start }, places);
+}
+
+/** Makes an ESLint rule of a function from a file to its problems. */
+export function defineRule<Id extends string, Options extends object = object>(
+  definition: Definition<Id, Options>,
+): Rule<Id> {
+  const { name, description, advice, preset, severity, strictOptions, messages, hasSuggestions, options } = definition;
+  // The project has no web address, so a rule points at the page that was installed with it.
+  const url = new URL(`docs/rules/${name}.md`, packageRoot).href;
+  return {
+    name,
+    meta: {
+      type: 'problem',
+      docs: { description, advice, preset, severity, strictOptions, url },
+      messages,
+      hasSuggestions,
+      schema: options ? [{ type: 'object', properties: options.properties, additionalProperties: false }] : [],
+      defaultOptions: options && [options.defaults],
+    },
+    create(context) {
+      const settings = settingsOf(context.settings);
+      const source = sourceOf(context);
+      if (!source) return {};
+      return {
+        // By the end of the walk every node has its `parent`, whatever the host.
+        'Program:exit'() {
+          const given = { options: { ...options?.defaults, ...context.options[0] } as Options, settings };
+          for (const problem of definition.check(source, given)) report(context, name, source, problem);
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,8 @@
+import type { Rule } from '../rule.js';
+
+const byName = (...list: Rule[]): Record<string, Rule> => Object.fromEntries(list.map((rule) => [rule.name, rule]));
+
+export const rules = byName();
+
+/** The rules that need the whole project, which only the CLI has. */
+export const projectRules = byName();
