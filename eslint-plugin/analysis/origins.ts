@@ -1,0 +1,96 @@
+import { parameterOf } from './bindings.js';
+import { globalOf } from './imports.js';
+import { nodesOf } from './nodes.js';
+import { extend, functionsOf, isOnThis, pathOf, possiblePaths, rootNode, rootVariable, type Path } from './paths.js';
+import { natureOfPath } from './signals.js';
+import type { Source } from './source.js';
+import { Kind, methodOf, nameOf, unwrap, type Call, type Node } from './syntax.js';
+
+/** Where a signal comes from. `node` is the expression that made it. */
+export type Origin =
+  /** From a controller or request that this file constructs, be it in a variable or a field. */
+  | { kind: 'made'; node: Node }
+  | { kind: 'timeout'; node: Node }
+  /** From `AbortSignal.any`. */
+  | { kind: 'derived'; node: Node; sources: Origin[] }
+  /** A parameter, an import, a global, or a field that nothing here fills. */
+  | { kind: 'outside'; path: Path }
+  | { kind: 'unknown' };
+
+/** Past this many merges or copies, the origin is unknown. It also ends `signal = AbortSignal.any([signal, …])`. */
+const deepest = 4;
+
+/** Whether a value is a bag of options that came from outside, and so may carry a signal into a copy. */
+function isOutsideOptions(source: Source, expression: Node): boolean {
+  const path = pathOf(source, expression.type === Kind.SpreadElement ? expression.argument : expression);
+  const variable = rootVariable(path);
+  const name = path.keys.at(-1) ?? variable?.name ?? '';
+  return (
+    Boolean(variable && parameterOf(source, variable)) && /(opt(ion)?s|config|init|params|args|arg)\d*$/i.test(name)
+  );
+}
+
+function makesController(source: Source, call: Call): boolean {
+  if (/controller|signal|abort|timeout|link/i.test(nameOf(call.callee) ?? '')) return true;
+  return functionsOf(source, call.callee).some((fn) =>
+    nodesOf(source, Kind.NewExpression, fn).some(
+      (node) => natureOfPath(source, { root: node, keys: [] }) === 'controller',
+    ),
+  );
+}
+
+function originsOfCall(source: Source, call: Call, path: Path, depth: number): Origin[] {
+  const name = globalOf(source, call.callee);
+  const [list] = call.arguments;
+  if (name === 'AbortSignal.timeout' || name === 'AbortSignal.abort')
+    return [{ kind: name === 'AbortSignal.abort' ? 'made' : 'timeout', node: call }];
+  if (name === 'AbortSignal.any' && list) {
+    return [
+      {
+        kind: 'derived',
+        node: call,
+        sources: originsOfPath(source, extend(source, pathOf(source, list), ['*']), depth + 1),
+      },
+    ];
+  }
+  const method = methodOf(call);
+  if (path.keys[0] === '*' && method && ['filter', 'flat', 'slice', 'concat'].includes(method.name)) {
+    return originsOfPath(source, extend(source, pathOf(source, method.object), path.keys), depth + 1);
+  }
+  // `resolveConfig(config).signal` is the caller's signal in a new bag.
+  const copies =
+    path.keys.length > 0 &&
+    call.arguments.some((each) => isOutsideOptions(source, each)) &&
+    !makesController(source, call);
+  return [copies ? { kind: 'outside', path } : { kind: 'unknown' }];
+}
+
+/** The first parameter of a callback of `list.forEach` and the like is an element of the list. */
+function listIterated(source: Source, path: Path): Path | undefined {
+  const variable = rootVariable(path);
+  const parameter = variable && parameterOf(source, variable);
+  const call = parameter?.fn.parent;
+  const method = parameter?.index === 0 && call?.type === Kind.CallExpression ? methodOf(call) : undefined;
+  if (!parameter || !method || !/^(forEach|map|flatMap|some|every)$/.test(method.name)) return undefined;
+  return extend(source, pathOf(source, method.object), ['*', ...parameter.keys, ...path.keys]);
+}
+
+function originsOfPath(source: Source, start: Path, depth: number): Origin[] {
+  if (depth > deepest) return [{ kind: 'unknown' }];
+  return possiblePaths(source, start).flatMap((path): Origin[] => {
+    const list = listIterated(source, path);
+    if (list) return originsOfPath(source, list, depth + 1);
+    const root = rootNode(path);
+    if (!root || isOnThis(path)) return [{ kind: 'outside', path }];
+    const node = root.type === Kind.AwaitExpression ? unwrap(root.argument) : root;
+    if (node.type === Kind.NewExpression)
+      return [path.keys.includes('*') ? { kind: 'unknown' } : { kind: 'made', node }];
+    if (node.type === Kind.CallExpression) return originsOfCall(source, node, path, depth);
+    const spreads =
+      node.type === Kind.ObjectExpression ? node.properties.filter((each) => each.type === Kind.SpreadElement) : [];
+    return [spreads.some((each) => isOutsideOptions(source, each)) ? { kind: 'outside', path } : { kind: 'unknown' }];
+  });
+}
+
+/** One origin for each value that the path of a signal may have. */
+export const originsOf = (source: Source, signal: Path): Origin[] => originsOfPath(source, signal, 0);
