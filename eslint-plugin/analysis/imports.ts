@@ -43,14 +43,16 @@ function originOf(path: Path): [module: string, ...keys: string[]] | undefined {
   return loaded === undefined ? undefined : [loaded];
 }
 
-/** The import or global that an expression means, however it was imported, required, renamed or destructured. */
-export function apiOf(source: Source, expression: Node): Api | undefined {
-  const path = pathOf(source, expression);
+/** The import or global that a path starts from, with its keys. */
+export function apiAt(path: Path): Api | undefined {
   const origin = originOf(path);
   if (!origin) return undefined;
   const [module, ...keys] = [...origin, ...path.keys];
   return { module: module.replace(/^(node|npm):/, ''), name: keys.slice(keys[0] === 'default' ? 1 : 0).join('.') };
 }
+
+/** The import or global that an expression means, however it was imported, required, renamed or destructured. */
+export const apiOf = (source: Source, expression: Node): Api | undefined => apiAt(pathOf(source, expression));
 
 /** The dotted name of a global, such as `Promise.race`. */
 export function globalOf(source: Source, expression: Node): string | undefined {
