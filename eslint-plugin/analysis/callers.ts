@@ -1,0 +1,48 @@
+import { parameterOf } from './bindings.js';
+import { globalOf } from './imports.js';
+import { groupBy, nodesOf } from './nodes.js';
+import { extend, functionsOf, pathOf, rootVariable, type Path } from './paths.js';
+import { perFile, type Source } from './source.js';
+import { callOf, callTaking, Kind, methodOf, type Call, type FunctionNode } from './syntax.js';
+
+const callsByFunction = perFile((source) =>
+  groupBy(
+    nodesOf(source, Kind.CallExpression).flatMap((call) =>
+      functionsOf(source, call.callee).map((fn) => ({ fn, call })),
+    ),
+    ({ fn }) => fn,
+  ),
+);
+
+/** The calls of this file that run `fn`, in the order of the text. */
+export const callersOf = (source: Source, fn: FunctionNode): Call[] =>
+  (callsByFunction(source).get(fn) ?? []).map(({ call }) => call);
+
+/** Whether `fn` is written in `new Promise(…)`. */
+export function isExecutor(source: Source, fn: FunctionNode): boolean {
+  const call = callTaking(fn);
+  return call?.type === Kind.NewExpression && globalOf(source, call.callee) === 'Promise';
+}
+
+const iterations = new Set(['forEach', 'map', 'flatMap', 'filter', 'find', 'findIndex', 'some', 'every', 'reduce']);
+
+/** The call in which `fn` is written and which runs it at once: its own, `new Promise`, or an array's method. */
+export function callRunning(source: Source, fn: FunctionNode): Call | undefined {
+  const call = callTaking(fn);
+  if (!call) return callOf(fn);
+  return isExecutor(source, fn) || iterations.has(methodOf(call)?.name ?? '') ? call : undefined;
+}
+
+/**
+ * What a path within `fn` means at a call of it: the argument, where it starts from a parameter, and else itself.
+ * Nothing where the call gives no such argument.
+ */
+export function pathAtCall(source: Source, path: Path, fn: FunctionNode, call: Call): Path | undefined {
+  const variable = rootVariable(path);
+  const parameter = variable && parameterOf(source, variable);
+  if (parameter?.fn !== fn) return path;
+  const [first] = fn.params;
+  const index = parameter.index - (first?.type === Kind.Identifier && first.name === 'this' ? 1 : 0);
+  const argument = call.arguments[index];
+  return argument && extend(source, pathOf(source, argument), [...parameter.keys, ...path.keys]);
+}
