@@ -12,6 +12,9 @@ const controllerName = /abort_?(controller|ctrl|ctl)\d*$/i;
 
 export const isSignalName = (name: string | undefined): boolean => signalName.test(name ?? '');
 
+const natureOfName = (name: string | undefined): Nature | undefined =>
+  isSignalName(name) ? 'signal' : controllerName.test(name ?? '') ? 'controller' : undefined;
+
 /** What the text of a written type says. A name that may be an alias or a type parameter says nothing. */
 export function natureOfAnnotation(text: string): Nature | undefined {
   const arms = text
@@ -33,6 +36,13 @@ function natureOfMaker(source: Source, node: Node | undefined): Nature | undefin
   const made = nameOf(node.callee) ?? '';
   if (/AbortController/.test(made)) return 'controller';
   return /AbortSignal/.test(made) ? 'signal' : 'other';
+}
+
+/** What `inner = new AbortController()` says of a parameter. Any other default may be a mere placeholder. */
+function natureOfDefault(source: Source, path: Path): Nature | undefined {
+  const pattern = path.keys.length === 0 ? rootVariable(path)?.identifiers[0]?.parent : undefined;
+  const nature = pattern?.type === Kind.AssignmentPattern ? natureOfMaker(source, unwrap(pattern.right)) : undefined;
+  return nature === 'other' ? undefined : nature;
 }
 
 /** What the file reads `aborted` or `throwIfAborted` from, by root. */
@@ -59,7 +69,7 @@ export function natureOfPath(source: Source, path: Path): Nature | undefined {
   const natures = possiblePaths(source, path).map((each) => {
     if (each.keys.length === 0 && rootNode(each)) return natureOfMaker(source, rootNode(each));
     const name = each.keys.findLast((key) => key !== '*') ?? rootVariable(each)?.name;
-    return isSignalName(name) ? 'signal' : controllerName.test(name ?? '') ? 'controller' : undefined;
+    return natureOfName(name) ?? natureOfDefault(source, each);
   });
   if (natures.includes('signal')) return 'signal';
   return natures.includes('controller')
@@ -74,9 +84,7 @@ export const natureOf: Query<Node, Nature | undefined> = perKey(
   undefined,
   (source, expression: Node): Nature | undefined => {
     const known = typesOf(source)?.natureOf(unwrap(expression)) ?? natureOfPath(source, pathOf(source, expression));
-    if (known) return known;
-    const name = nameOf(expression);
-    return isSignalName(name) ? 'signal' : controllerName.test(name ?? '') ? 'controller' : undefined;
+    return known ?? natureOfName(nameOf(expression));
   },
 );
 
