@@ -40,7 +40,12 @@ function ownerOfThis(source: Source, node: Node): Node {
   return source.ast;
 }
 
-const assignmentsTo = (source: Source, key: string): { object: Node; value: Node }[] =>
+interface Assignment {
+  object: Node;
+  value: Node;
+}
+
+const assignmentsTo = (source: Source, key: string): Assignment[] =>
   membersNamed(source, key).flatMap((member) => {
     const { parent } = wrapped(member);
     const assigned =
@@ -48,9 +53,9 @@ const assignmentsTo = (source: Source, key: string): { object: Node; value: Node
     return assigned ? [{ object: member.object, value: parent.right }] : [];
   });
 
-const assignmentsByKey = perFile(() => new Map<string, ReturnType<typeof assignmentsTo>>());
+const assignmentsByKey = perFile(() => new Map<string, Assignment[]>());
 
-function assignmentsNamed(source: Source, key: string): ReturnType<typeof assignmentsTo> {
+function assignmentsNamed(source: Source, key: string): Assignment[] {
   const known = assignmentsByKey(source);
   const found = known.get(key) ?? assignmentsTo(source, key);
   known.set(key, found);
@@ -113,6 +118,12 @@ const classMembers = perKey(
   },
 );
 
+const assignmentsByRoot = perKey(
+  new Map<Path['root'], never[]>(),
+  (source, assignments: Assignment[]): Map<Path['root'], Assignment[]> =>
+    groupBy(assignments, ({ object }) => pathOf(source, object).root),
+);
+
 /** What is ever stored under `key` of the object at `owner`: by assignment, or as a member of its class. */
 export function storedIn(source: Source, owner: Path, key: string): Node[] {
   const body = owner.keys.length === 0 ? rootNode(owner) : undefined;
@@ -122,7 +133,7 @@ export function storedIn(source: Source, owner: Path, key: string): Node[] {
     ...(declared ?? [])
       .flatMap((member) => member?.value ?? [])
       .filter((value) => !isNullish(value) && value.type !== Kind.TSEmptyBodyFunctionExpression),
-    ...assignmentsNamed(source, key)
+    ...(assignmentsByRoot(source, assignmentsNamed(source, key)).get(owner.root) ?? [])
       .filter(({ object }) => samePath(pathOf(source, object), owner))
       .map(({ value }) => value),
   ];
