@@ -32,7 +32,19 @@ export interface Observation {
   timeline: [number, number][];
 }
 
+/** The code around a finding, so that a report can show it where the file is not at hand. */
+export interface Excerpt {
+  /** The number of the first of `lines`. */
+  line: number;
+  /** The column at which each of `lines` starts: 1, unless long lines were cut. */
+  column: number;
+  lines: string[];
+}
+
 export interface Finding extends Location {
+  endLine?: number;
+  /** The first column past the end. */
+  endColumn?: number;
   /** With no prefix. */
   rule: string;
   severity: Severity;
@@ -44,4 +56,13 @@ export interface Finding extends Location {
   package?: string;
   related?: Related[];
   runtime?: Observation;
+  excerpt?: Excerpt;
 }
+
+/** A finding less what is taken from the text of its file. */
+export type Draft = Omit<Finding, 'fingerprint' | 'excerpt'>;
+
+const compareText = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
+
+export const byPlace = (a: Draft, b: Draft): number =>
+  compareText(a.file, b.file) || a.line - b.line || a.column - b.column || compareText(a.rule, b.rule);

@@ -1,0 +1,78 @@
+import { groupBy } from '../../eslint-plugin/analysis/nodes.js';
+import type { LineReader } from '../files/lines.js';
+import { byPlace, type Finding } from '../findings/finding.js';
+import { digest, essenceOf, stemOf } from '../findings/fingerprint.js';
+import type { Suppression } from './baseline-file.js';
+
+/** A finding, and the entry that would record it. */
+export interface Candidate {
+  finding: Finding;
+  entry: Suppression;
+}
+
+interface Heading {
+  indent: number;
+  text: string;
+  above?: Heading;
+}
+
+/** For each line, the lines that it is indented under: as a rule, the heads of its blocks, functions and class. */
+function outlineOf(lines: readonly string[]): (Heading | undefined)[] {
+  let open: Heading | undefined;
+  return lines.map((text) => {
+    const indent = text.search(/\S/);
+    // The `) {` that ends a long list of parameters says less than the line that began it.
+    if (indent < 0 || text[indent] === ')') return open;
+    while (open && open.indent >= indent) open = open.above;
+    const above = open;
+    open = { indent, text, above };
+    return above;
+  });
+}
+
+function digestOfHeadings(innermost: Heading | undefined): string {
+  const texts: string[] = [];
+  for (let heading = innermost; heading; heading = heading.above) texts.push(essenceOf(heading.text.slice(0, 200)));
+  return digest(...texts).slice(0, 8);
+}
+
+export function candidatesOf(findings: Finding[], linesOf: LineReader): Candidate[] {
+  return [...groupBy(findings.toSorted(byPlace), ({ file }) => file)].flatMap(([file, ofFile]) => {
+    const outline = outlineOf(linesOf(file));
+    return ofFile.map((finding): Candidate => {
+      const { rule, line, excerpt, fingerprint, evidence } = finding;
+      const entry: Suppression = {
+        file,
+        rule,
+        code: excerpt?.lines[line - excerpt.line]?.trim(),
+        stem: stemOf(fingerprint),
+        within: digestOfHeadings(outline[line - 1]),
+        evidence: evidence === 'runtime' ? 'runtime' : 'static',
+      };
+      return { finding, entry };
+    });
+  });
+}
+
+const looseKey = ({ file, rule, stem }: Suppression): string => [file, rule, stem].join('\0');
+const exactKey = (entry: Suppression): string => `${looseKey(entry)}\0${entry.within ?? ''}`;
+
+/**
+ * Pairs findings with entries, each entry with one at most: so of three twins, two entries hide two. Those still in
+ * their old surroundings are paired first, so that the twin left over is the one that is new.
+ */
+export function match(candidates: Candidate[], entries: Suppression[]): Map<Candidate, Suppression> {
+  const pairs = new Map<Candidate, Suppression>();
+  for (const keyOf of [exactKey, looseKey]) {
+    const taken = new Set(pairs.values());
+    const free = groupBy(
+      entries.filter((entry) => !taken.has(entry)),
+      keyOf,
+    );
+    for (const candidate of candidates) {
+      const entry = pairs.has(candidate) ? undefined : free.get(keyOf(candidate.entry))?.pop();
+      if (entry) pairs.set(candidate, entry);
+    }
+  }
+  return pairs;
+}

@@ -1,0 +1,16 @@
+import type { Docs, Rule } from '../eslint-plugin/rule.js';
+import { projectRules, rules } from '../eslint-plugin/rules/index.js';
+
+/** What stands before a rule's name in ESLint. */
+export const rulePrefix = 'abortlint/';
+
+/** The rule that a leak seen at run time falls under. */
+export const leakRule = 'no-leaked-listener';
+
+/** Every rule that the CLI has. */
+export const catalogue: ReadonlyMap<string, Rule> = new Map(Object.entries({ ...rules, ...projectRules }));
+
+export const withoutPrefix = (id: string): string => (id.startsWith(rulePrefix) ? id.slice(rulePrefix.length) : id);
+
+/** Nothing for a rule of another version, which a merged report may name. */
+export const docsOf = (name: string): (Docs & { url?: string }) | undefined => catalogue.get(name)?.meta.docs;

@@ -1,0 +1,45 @@
+import { isUtf8 } from 'node:buffer';
+import { createRequire } from 'node:module';
+import type Iconv from 'iconv-lite';
+
+export interface Encoding {
+  name: 'utf8' | 'utf16le' | 'utf16be' | 'utf32le' | 'utf32be' | 'windows1252' | 'latin1';
+  hasMark: boolean;
+}
+
+/** Loaded on demand: nearly every file is UTF-8. */
+const iconv = (): typeof Iconv => createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
+
+/** The mark of UTF-32 LE starts with that of UTF-16 LE, so it comes first. */
+const marks: [Encoding['name'], number[]][] = [
+  ['utf8', [0xef, 0xbb, 0xbf]],
+  ['utf32le', [0xff, 0xfe, 0, 0]],
+  ['utf32be', [0, 0, 0xfe, 0xff]],
+  ['utf16le', [0xff, 0xfe]],
+  ['utf16be', [0xfe, 0xff]],
+];
+
+/** Windows-1252 gives these bytes no character, so it could not write them back. */
+const gapsOfWindows1252 = [0x81, 0x8d, 0x8f, 0x90, 0x9d];
+
+function encodingOf(bytes: Buffer): Encoding {
+  const marked = marks.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte));
+  if (marked) return { name: marked[0], hasMark: true };
+  // Code and JSON start with an ASCII character, which UTF-16 pairs with a zero.
+  if (bytes.length % 2 === 0 && (bytes[0] === 0) !== (bytes[1] === 0))
+    return { name: bytes[0] === 0 ? 'utf16be' : 'utf16le', hasMark: false };
+  if (isUtf8(bytes)) return { name: 'utf8', hasMark: false };
+  return { name: gapsOfWindows1252.some((byte) => bytes.includes(byte)) ? 'latin1' : 'windows1252', hasMark: false };
+}
+
+/** The text comes without its byte-order mark. */
+export function decode(bytes: Buffer): { text: string; encoding: Encoding } {
+  const encoding = encodingOf(bytes);
+  const text = encoding.name === 'utf8' ? bytes.toString() : iconv().decode(bytes, encoding.name);
+  return { text: text.replace(/^\ufeff+/, ''), encoding };
+}
+
+export function encode(text: string, { name, hasMark }: Encoding): Buffer {
+  const marked = hasMark ? `\ufeff${text}` : text;
+  return name === 'utf8' ? Buffer.from(marked) : iconv().encode(marked, name);
+}

@@ -1,0 +1,37 @@
+import fs from 'node:fs';
+import path from 'node:path';
+
+/** A path as reports give it: relative to `folder`, with `/`. */
+export function relativePath(folder: string, file: string): string {
+  return path.relative(folder, path.resolve(folder, file)).replaceAll(path.sep, '/');
+}
+
+/** `folder` and those above it, nearest first. */
+export function foldersUpFrom(folder: string): string[] {
+  const parent = path.dirname(folder);
+  return parent === folder ? [folder] : [folder, ...foldersUpFrom(parent)];
+}
+
+/** What `file` is once links are followed. Nothing where it is missing, out of reach or a loop of links. */
+export function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** The file called `name` in `folder`, or in the nearest folder above it. */
+export function nearestFile(folder: string, name: string): string | undefined {
+  return foldersUpFrom(folder)
+    .map((each) => path.join(each, name))
+    .find((file) => statOf(file)?.isFile());
+}
+
+/** Whether a path, as `relativePath` gives it, leads out of its folder. */
+export const leadsOutside = (relative: string): boolean => /^\.\.(\/|$)/.test(relative) || path.isAbsolute(relative);
+
+/** The installed package that a path, as `relativePath` gives it, lies in. */
+export function packageOf(relative: string): string | undefined {
+  return /^(?:.*\/)?node_modules\/((?:@[^/]+\/)?[^/.][^/]*)\//.exec(relative)?.[1];
+}

@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import { causeOf } from '../user-error.js';
+import { decode, type Encoding } from './encoding.js';
+
+export const maxMegabytes = 20;
+
+/** Why one file cannot be checked. The rest of the job goes on. */
+export class FileError extends Error {
+  override name = 'FileError';
+
+  constructor(
+    message: string,
+    readonly position?: { line: number; column: number },
+  ) {
+    super(message);
+  }
+}
+
+export interface SourceFile {
+  /** An absolute path. */
+  path: string;
+  bytes: Buffer;
+  text: string;
+  encoding: Encoding;
+}
+
+function readBytes(path: string): Buffer {
+  const stats = fs.statSync(path);
+  // Reading a pipe or a device might never end.
+  if (!stats.isFile()) throw new Error('it is not a regular file');
+  if (stats.size > maxMegabytes * 2 ** 20) throw new Error(`it is larger than the limit of ${maxMegabytes} MB`);
+  return fs.readFileSync(path);
+}
+
+/** Throws a `FileError`. */
+export function readSourceFile(path: string): SourceFile {
+  try {
+    const bytes = readBytes(path);
+    return { path, bytes, ...decode(bytes) };
+  } catch (error) {
+    throw new FileError(`Cannot be read: ${causeOf(error)}.`);
+  }
+}
+
+/** For a file that the job can do without. */
+export function textIfReadable(path: string): string | undefined {
+  try {
+    return readSourceFile(path).text;
+  } catch {
+    return undefined;
+  }
+}

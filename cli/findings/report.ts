@@ -1,0 +1,69 @@
+import { groupBy } from '../../eslint-plugin/analysis/nodes.js';
+import { byPlace, type Finding, type Location } from './finding.js';
+
+export const reportVersion = 1;
+
+/** A part of the job that could not be done. Any one makes the exit code 2. */
+export interface Problem extends Partial<Location> {
+  message: string;
+}
+
+/** How much was looked at. It tells a clean report from a blind one. */
+export interface Coverage {
+  filesChecked: number;
+  processesObserved: number;
+}
+
+export interface Counts {
+  errors: number;
+  warnings: number;
+}
+
+export interface Summary extends Counts, Coverage {
+  /** Findings that the baseline hides. No other count includes them. */
+  suppressed: number;
+  ownCode: Counts;
+  dependencies: Counts;
+  byRule: Record<string, Counts>;
+  byPackage: Record<string, Counts>;
+}
+
+/** What every format shows. As JSON, it is the JSON report. */
+export interface Report {
+  version: typeof reportVersion;
+  findings: Finding[];
+  problems: Problem[];
+  summary: Summary;
+}
+
+function countsOf(findings: Finding[]): Counts {
+  const errors = findings.filter(({ severity }) => severity === 'error').length;
+  return { errors, warnings: findings.length - errors };
+}
+
+/** The largest group first. */
+function countsBy(findings: Finding[], keyOf: (finding: Finding) => string): Record<string, Counts> {
+  const groups = [...groupBy(findings, keyOf)].sort(([, a], [, b]) => b.length - a.length);
+  return Object.fromEntries(groups.map(([key, group]) => [key, countsOf(group)]));
+}
+
+const isStatic = (finding: Finding): number => Number(finding.evidence === 'static');
+
+export function buildReport(
+  unsorted: Finding[],
+  problems: Problem[],
+  totals: Coverage & { suppressed: number },
+): Report {
+  // What was seen to happen comes before what might.
+  const findings = unsorted.toSorted((a, b) => isStatic(a) - isStatic(b) || byPlace(a, b));
+  const inDependencies = findings.filter((finding) => finding.package !== undefined);
+  const summary: Summary = {
+    ...countsOf(findings),
+    ...totals,
+    ownCode: countsOf(findings.filter((finding) => finding.package === undefined)),
+    dependencies: countsOf(inDependencies),
+    byRule: countsBy(findings, ({ rule }) => rule),
+    byPackage: countsBy(inDependencies, (finding) => finding.package ?? ''),
+  };
+  return { version: reportVersion, findings, problems, summary };
+}

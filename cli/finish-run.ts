@@ -1,0 +1,49 @@
+import path from 'node:path';
+import { leakRule } from './catalogue.js';
+import { lineReaderIn } from './files/lines.js';
+import { completeFindings } from './findings/complete.js';
+import type { Draft } from './findings/finding.js';
+import { explainFindings } from './findings/merge.js';
+import type { Problem } from './findings/report.js';
+import { finish } from './finish.js';
+import type { Invocation } from './invocation/invocation.js';
+import { tell } from './terminal/messages.js';
+import { UserError } from './user-error.js';
+
+export interface Observed {
+  findings: Draft[];
+  problems: Problem[];
+  /** How many Node processes the tracker was loaded into. */
+  processes: number;
+  /** Whether the command ran to a good end. If not, a leak that was not seen may still be there. */
+  succeeded: boolean;
+}
+
+/** What the rule says of the files that leaked. One that cannot be read or parsed only goes without an explanation. */
+async function readLeakingFiles(seen: Draft[], invocation: Invocation): Promise<Draft[]> {
+  const configured = invocation.rules.enabled[leakRule];
+  if (seen.length === 0 || !configured) return [];
+  const { checkFiles } = await import('./checker/check-files.js');
+  const files = [...new Set(seen.map(({ file }) => path.resolve(invocation.cwd, file)))];
+  const rules = { enabled: { [leakRule]: configured }, only: [leakRule] };
+  try {
+    return (await checkFiles(files, { ...invocation, rules })).findings;
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    tell('warning', error.message);
+    return [];
+  }
+}
+
+/** Joins what a run showed with what the rule reads in the same files, and ends as every command does. */
+export async function finishRun(invocation: Invocation, observed: Observed): Promise<number> {
+  const { findings: seen, problems, processes, succeeded } = observed;
+  const linesOf = lineReaderIn(invocation.cwd);
+  const read = await readLeakingFiles(seen, invocation);
+  return finish(invocation, {
+    findings: explainFindings(completeFindings(seen, linesOf), completeFindings(read, linesOf)),
+    problems,
+    coverage: { filesChecked: 0, processesObserved: processes },
+    wouldHaveFound: ({ evidence }) => evidence === 'runtime' && succeeded && problems.length === 0,
+  });
+}

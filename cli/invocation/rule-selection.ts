@@ -1,0 +1,58 @@
+import type { Settings } from '../../eslint-plugin/settings.js';
+import { catalogue, docsOf, withoutPrefix } from '../catalogue.js';
+import type { Severity } from '../findings/finding.js';
+import { UserError } from '../user-error.js';
+import { didYouMean } from '../wording.js';
+import type { Options } from './arguments.js';
+
+export interface RuleSelection {
+  /** The rules that are on, by name. */
+  enabled: Record<string, { severity: Severity; options?: object }>;
+  /** The rules that `--rule` names. No comment or merged report can bring in another. */
+  only?: string[];
+}
+
+const severities = {
+  off: 'off',
+  warn: 'warning',
+  warning: 'warning',
+  error: 'error',
+  0: 'off',
+  1: 'warning',
+  2: 'error',
+} as const;
+
+function knownRule(id: string, where: string): string {
+  const name = withoutPrefix(id);
+  if (catalogue.has(name)) return name;
+  const names = [...catalogue.keys()];
+  throw new UserError(
+    `${where}: Unknown rule "${id}".${didYouMean(name, names) || ` The rules are ${names.join(', ')}.`}`,
+  );
+}
+
+/** The preset decides, unless the settings say otherwise. `--rule` overrides both on which rules run. */
+export function selectRules(
+  { onlyRules, strict }: Pick<Options, 'onlyRules' | 'strict'>,
+  configured: Settings['rules'],
+  where: string,
+): RuleSelection {
+  const only = onlyRules.length > 0 ? onlyRules.map((id) => knownRule(id, '--rule')) : undefined;
+  const entries = new Map(Object.entries(configured).map(([id, entry]) => [knownRule(id, where), entry]));
+  const enabled: RuleSelection['enabled'] = {};
+  for (const name of only ?? catalogue.keys()) {
+    const docs = docsOf(name);
+    if (!docs) continue;
+    const entry = entries.get(name);
+    const [level, ownOptions] = Array.isArray(entry) ? entry : [entry];
+    const byPreset = strict || docs.preset === 'recommended' ? docs.severity : 'off';
+    const severity = level === undefined ? byPreset : severities[level];
+    if (severity === 'off' && !only) continue;
+    const presetOptions = strict ? docs.strictOptions : undefined;
+    enabled[name] = {
+      severity: severity === 'off' ? docs.severity : severity,
+      options: (presetOptions ?? ownOptions) && { ...presetOptions, ...ownOptions },
+    };
+  }
+  return { enabled, only };
+}

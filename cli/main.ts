@@ -1,0 +1,37 @@
+import { version } from '../eslint-plugin/manifest.js';
+import { parseArguments } from './invocation/arguments.js';
+import type { CommandName } from './invocation/flags.js';
+import { help } from './invocation/help.js';
+import type { Invocation } from './invocation/invocation.js';
+import { tell } from './terminal/messages.js';
+import { UserError } from './user-error.js';
+
+type Command = (invocation: Invocation) => Promise<number>;
+
+/** Each is loaded when called for, so that none pays for the others at start-up. */
+const commands: Partial<Record<CommandName, () => Promise<Command>>> = {
+  check: async () => (await import('./commands/check.js')).check,
+};
+
+async function dispatch(argv: string[]): Promise<number> {
+  const request = parseArguments(argv);
+  if (request.kind !== 'command') {
+    process.stdout.write(request.kind === 'help' ? help : `${version}\n`);
+    return 0;
+  }
+  const { configure } = await import('./invocation/invocation.js');
+  const command = await commands[request.command]?.();
+  if (!command) throw new UserError(`There is no command "${request.command}".`);
+  return command(configure(request, process.cwd()));
+}
+
+/** Resolves to the exit code. */
+export async function main(argv: string[]): Promise<number> {
+  try {
+    return await dispatch(argv);
+  } catch (error) {
+    if (error instanceof UserError) for (const line of error.message.split('\n')) tell('error', line);
+    else console.error('abortlint stopped on a fault of its own.\n', error);
+    return 2;
+  }
+}

@@ -1,0 +1,73 @@
+import { analyze } from '@typescript-eslint/scope-manager';
+import type { TSESTree } from '@typescript-eslint/types';
+import { visitorKeys, type Comment } from 'oxc-parser';
+import type { Services, Source } from '../../eslint-plugin/analysis/source.js';
+import { locatorOf } from '../files/lines.js';
+import { FileError } from '../files/source-file.js';
+import { maxNesting, tooDeep } from './nesting.js';
+import type { Parsed } from './parse.js';
+
+interface RawNode {
+  [key: string]: unknown;
+  type: string;
+  start: number;
+  end: number;
+}
+
+/** Where these are absent oxc says `null`, and the parsers of ESLint say `undefined`. */
+const optionalKeys = new Set(['typeAnnotation', 'returnType', 'typeParameters', 'typeArguments', 'superTypeArguments']);
+
+/** Gives each node the `parent` and `range` that it has in ESLint. */
+function link(program: RawNode, code: string): void {
+  const visit = (node: RawNode, parent: RawNode | null, depth: number): void => {
+    if (depth > maxNesting) throw new FileError(tooDeep, locatorOf(code)(node.start));
+    node.parent = parent;
+    node.range = [node.start, node.end];
+    for (const key of visitorKeys[node.type] ?? []) {
+      const child = node[key] as RawNode | (RawNode | null)[] | null | undefined;
+      if (Array.isArray(child)) {
+        for (const each of child) if (each) visit(each, node, depth + 1);
+      } else if (child) visit(child, node, depth + 1);
+      else if (optionalKeys.has(key)) node[key] = undefined;
+    }
+  };
+  visit(program, null, 0);
+}
+
+/** ESLint reads the `loc` of the program, and of the comments that configure it. Nothing reads that of any other node. */
+function locate(program: RawNode, comments: Comment[], code: string): void {
+  const positionAt = locatorOf(code);
+  const at = (offset: number): TSESTree.Position => {
+    const { line, column } = positionAt(offset);
+    return { line, column: column - 1 };
+  };
+  program.loc = { start: at(0), end: at(code.length) };
+  program.tokens = [];
+  program.comments = comments.map(({ type, value, start, end }) => ({
+    type,
+    value,
+    range: [start, end],
+    loc: { start: at(start), end: at(end) },
+  }));
+}
+
+function treeOf({ result }: Parsed): RawNode {
+  try {
+    return result.program as unknown as RawNode;
+  } catch {
+    // The parser hands the tree over as one JSON string.
+    throw new FileError('Cannot be parsed: its syntax tree is larger than the limit of 512 MB.');
+  }
+}
+
+/** Makes of oxc's tree what the rules expect of a parser. Throws a `FileError`. */
+export function toSource(filename: string, parsed: Parsed, services: Services): Source {
+  const { code, result } = parsed;
+  const program = treeOf(parsed);
+  link(program, code);
+  locate(program, result.comments, code);
+  const ast = program as unknown as TSESTree.Program;
+  // As a module, whatever it is: in a script, references to top-level names are left unresolved.
+  const scopeManager = analyze(ast, { sourceType: 'module', lib: [], childVisitorKeys: visitorKeys });
+  return { filename, text: code, ast, scopeManager, services };
+}

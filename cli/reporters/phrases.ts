@@ -1,0 +1,51 @@
+// What more than one format says, so that all say it alike.
+import type { Finding, Location, Observation, Related } from '../findings/finding.js';
+import type { Counts, Problem, Report } from '../findings/report.js';
+import { counted } from '../wording.js';
+
+export const placeOf = ({ file, line, column }: Partial<Location>): string =>
+  [file, line, column].filter((part) => part !== undefined).join(':');
+
+export const describeProblem = (problem: Problem): string =>
+  problem.file === undefined ? problem.message : `${placeOf(problem)}: ${problem.message}`;
+
+export function describeCounts({ errors, warnings }: Counts): string {
+  const parts = [errors > 0 && counted(errors, 'error'), warnings > 0 && counted(warnings, 'warning')];
+  return parts.filter(Boolean).join(', ');
+}
+
+export function describeObservation({ verdict, count, tasks }: Observation): string {
+  const leftBy = tasks.length > 0 ? `, left by ${tasks.map((task) => `"${task}"`).join(', ')}` : '';
+  return `Seen at run time (${verdict}): ${counted(count, 'listener')}${leftBy}.`;
+}
+
+/** The ending that leaks or the links of a chain, then the places that a run showed. */
+export function furtherPlacesOf({ related = [], runtime }: Finding): Related[] {
+  const { calledFrom, signalMadeAt } = runtime ?? {};
+  return [
+    ...related,
+    ...(calledFrom ? [{ ...calledFrom, message: 'Called from here.' }] : []),
+    ...(signalMadeAt ? [{ ...signalMadeAt, message: 'The signal was made here.' }] : []),
+  ];
+}
+
+/** One line for a whole report. It always says how much was looked at. */
+export function verdictOf({ summary, problems }: Report): string {
+  const { filesChecked, processesObserved, suppressed } = summary;
+  const coverage = [
+    filesChecked > 0 && `${counted(filesChecked, 'file')} checked`,
+    processesObserved > 0 && `${counted(processesObserved, 'process', 'processes')} observed`,
+  ].filter(Boolean);
+  const found = describeCounts(summary);
+  const head =
+    coverage.length > 0
+      ? `${found || (suppressed > 0 ? 'No new findings' : 'No findings')} (${coverage.join(', ')}).`
+      : `${found || 'Nothing was checked'}.`;
+  return [
+    head,
+    suppressed > 0 && `The baseline hides ${counted(suppressed, 'finding')}.`,
+    problems.length > 0 && `Incomplete: ${counted(problems.length, 'problem')}.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}

@@ -1,0 +1,80 @@
+import { codeFrameColumns, type BabelCodeFrameOptions } from '@babel/code-frame';
+import { groupBy } from '../../eslint-plugin/analysis/nodes.js';
+import { docsOf } from '../catalogue.js';
+import type { Finding } from '../findings/finding.js';
+import type { Counts, Report } from '../findings/report.js';
+import type { Paint } from '../terminal/colour.js';
+import { printable } from '../terminal/printable.js';
+import { markedSpanOf } from './excerpt.js';
+import type { Reporter } from './index.js';
+import { describeCounts, describeObservation, furtherPlacesOf, placeOf, verdictOf } from './phrases.js';
+
+const colours = { error: 'red', warning: 'yellow' } as const;
+const framesShown = 6;
+
+function frameOf(finding: Finding, paint: Paint): string[] {
+  const { excerpt, line, severity } = finding;
+  const span = markedSpanOf(finding);
+  if (!excerpt || !span) return [];
+  const location = { start: { line, column: span.from + 1 }, end: { line, column: span.to + 1 } };
+  const options: BabelCodeFrameOptions & { startLine: number } = { startLine: excerpt.line };
+  return codeFrameColumns(excerpt.lines.map(printable).join('\n'), location, options)
+    .split('\n')
+    .map((row) => {
+      if (row.startsWith('>')) return paint(colours[severity], '>') + row.slice(1);
+      const [, gutter, carets] = /^( +\|\s+)(\^+)$/.exec(row) ?? [];
+      return gutter && carets ? paint('dim', gutter) + paint(colours[severity], carets) : paint('dim', row);
+    });
+}
+
+function observationOf({ runtime }: Finding, paint: Paint): string[] {
+  if (!runtime) return [];
+  const stack = runtime.stack.slice(0, framesShown).map((frame) => `  at ${printable(frame.replace(/^\s*at /, ''))}`);
+  return [printable(describeObservation(runtime)), ...stack.map((frame) => paint('dim', frame))];
+}
+
+function describe(finding: Finding, paint: Paint): string[] {
+  const { severity, rule, message } = finding;
+  const advice = docsOf(rule)?.advice;
+  const frame = frameOf(finding, paint);
+  const details = [
+    ...message.split('\n').map(printable),
+    ...(frame.length > 0 ? ['', ...frame, ''] : []),
+    ...furtherPlacesOf(finding).map(
+      (place) => `${paint('cyan', printable(placeOf(place)))}  ${printable(place.message)}`,
+    ),
+    ...observationOf(finding, paint),
+    ...(advice ? [`${paint('green', 'What to do:')} ${advice}`] : []),
+  ];
+  const head = `${paint(colours[severity], severity)}  ${paint('bold', printable(rule))}  ${printable(placeOf(finding))}`;
+  return [`  ${head}`, ...details.map((line) => line && `    ${line}`), ''];
+}
+
+function describeFile([file, findings]: [string, Finding[]], paint: Paint): string[] {
+  const dependency = findings[0]?.package;
+  const head =
+    paint('underline', printable(file)) + (dependency ? ` (in the dependency ${printable(dependency)})` : '');
+  return [head, ...findings.flatMap((finding) => describe(finding, paint))];
+}
+
+function table(title: string, rows: [string, Counts][], paint: Paint): string[] {
+  const width = rows.reduce((widest, [name]) => Math.max(widest, name.length), 0);
+  const lines = rows.map(([name, counts]) => `  ${printable(name).padEnd(width)}  ${describeCounts(counts) || 'none'}`);
+  return [paint('bold', title), ...lines, ''];
+}
+
+function summaryOf(report: Report, paint: Paint): string[] {
+  const { errors, warnings, byRule, byPackage, ownCode } = report.summary;
+  const packages = Object.entries(byPackage);
+  const colour = errors > 0 || report.problems.length > 0 ? 'red' : warnings > 0 ? 'yellow' : 'green';
+  return [
+    ...(errors + warnings > 1 ? table('By rule', Object.entries(byRule), paint) : []),
+    ...(packages.length > 0 ? table('By package', [['your code', ownCode], ...packages], paint) : []),
+    paint(colour, verdictOf(report)),
+  ];
+}
+
+export const text: Reporter = (report, { paint }) => {
+  const files = [...groupBy(report.findings, ({ file }) => file)];
+  return `${[...files.flatMap((file) => describeFile(file, paint)), ...summaryOf(report, paint)].join('\n')}\n`;
+};
