@@ -2,8 +2,10 @@ import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
 import { tooDeep } from '../project/nesting.js';
 import { parse } from '../project/parse.js';
+import type { Tsconfig } from '../project/types/tsconfig.js';
+import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
-import type { FileResult, Job, Reply, Setup } from './protocol.js';
+import { withoutTypes, type FileResult, type Job, type Reply, type Setup } from './protocol.js';
 
 /** Without types, the rules find nothing in a file that says neither. */
 const mentionsSignals = /abort|signal/i;
@@ -14,16 +16,33 @@ function problemOf(error: unknown): { message: string; line?: number; column?: n
   return { message: `Not checked, through a fault of abortlint's own: ${causeOf(error).replace(/\s+/g, ' ')}` };
 }
 
-async function checkFile(path: string, setup: Setup): Promise<FileResult> {
+async function checkFile(path: string, setup: Setup, project?: TypedProject): Promise<FileResult> {
   const nothing = { file: path, findings: [], warnings: [], repaired: 0 };
   try {
     const file = readSourceFile(path);
-    const parsed = parse(path, file.text);
-    if (!mentionsSignals.test(parsed.code)) return nothing;
+    const given = project?.sourceOf(file) ?? parse(path, file.text);
+    if ('code' in given && !mentionsSignals.test(given.code)) return nothing;
     const { checkSource, untypedSource } = await import('./check-source.js');
-    return await checkSource(file, untypedSource(path, parsed), setup);
+    return await checkSource(file, 'code' in given ? untypedSource(path, given) : given, setup);
   } catch (error) {
     return { ...nothing, problem: { file: relativePath(setup.cwd, path), ...problemOf(error) } };
+  }
+}
+
+/** The project lives no longer than this call, so it can be collected before the next is loaded. */
+async function* checkProject(files: string[], setup: Setup, tsconfig?: Tsconfig): AsyncGenerator<Reply> {
+  let project: TypedProject | undefined;
+  if (tsconfig) {
+    const { TypedProject } = await import('../project/types/typed-project.js');
+    try {
+      project = new TypedProject(tsconfig, files);
+    } catch (error) {
+      yield { kind: 'warning', message: withoutTypes(relativePath(setup.cwd, tsconfig.file), causeOf(error)) };
+    }
+  }
+  for (const file of files) {
+    yield { kind: 'started', file };
+    yield { kind: 'checked', result: await checkFile(file, setup, project) };
   }
 }
 
@@ -33,14 +52,18 @@ async function refusalOf(setup: Setup): Promise<string | undefined> {
   return faultInOptions(setup);
 }
 
-export async function* checkJob(job: Job, setup: Setup): AsyncGenerator<Reply> {
+/** ESLint and TypeScript are loaded only once a file calls for them. */
+export async function* checkJob({ files, tsconfig }: Job, setup: Setup): AsyncGenerator<Reply> {
   const refusal = await refusalOf(setup);
   if (refusal !== undefined) {
     yield { kind: 'refused', message: `package.json: abortlint.rules.${refusal}` };
-    return;
-  }
-  for (const file of job.files) {
-    yield { kind: 'started', file };
-    yield { kind: 'checked', result: await checkFile(file, setup) };
+  } else if (tsconfig === undefined) {
+    yield* checkProject(files, setup);
+  } else {
+    const { sortIntoProjects } = await import('../project/types/tsconfig.js');
+    const { owners, broken } = sortIntoProjects(tsconfig, files);
+    for (const { file, cause } of broken)
+      yield { kind: 'warning', message: withoutTypes(relativePath(setup.cwd, file), cause) };
+    for (const [owner, own] of owners) yield* checkProject(own, setup, owner);
   }
 }

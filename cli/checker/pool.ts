@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { relativePath } from '../files/paths.js';
 import { tooDeep } from '../project/nesting.js';
 import { UserError } from '../user-error.js';
-import type { FileResult, Job, Setup } from './protocol.js';
+import { withoutTypes, type FileResult, type Job, type Setup } from './protocol.js';
 import { WorkerProcess } from './worker-process.js';
 
 /** Each worker must load and warm up the rules for itself, which takes as long as checking this many files. */
@@ -39,9 +39,7 @@ async function runJob(worker: WorkerProcess, job: Job, setup: Setup, listener: L
     listener.onResult({ file, findings: [], warnings: [], repaired: 0, problem });
     if (pending.size > 0) await runJob(worker, { ...job, files: [...pending] }, setup, listener);
   } else if (job.tsconfig !== undefined) {
-    listener.onWarning(
-      `${relativePath(setup.cwd, job.tsconfig)}: Its files are checked without types: ${death.cause}.`,
-    );
+    listener.onWarning(withoutTypes(relativePath(setup.cwd, job.tsconfig), death.cause));
     await runJob(worker, { files: [...pending] }, setup, listener);
   } else throw new UserError(`No file can be checked: ${death.cause}.`);
 }

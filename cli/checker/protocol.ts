@@ -38,3 +38,6 @@ export type Reply =
   /** The settings are wrong: no file can be checked. */
   | { kind: 'refused'; message: string }
   | { kind: 'done' };
+
+export const withoutTypes = (tsconfig: string, cause: string): string =>
+  `${tsconfig}: Its files are checked without types: ${cause}.`;

@@ -1,0 +1,69 @@
+import { ts } from 'ts-morph';
+import { groupBy, nodesOf } from '../../../eslint-plugin/analysis/nodes.js';
+import { bisect, perFile, type Source } from '../../../eslint-plugin/analysis/source.js';
+import { Kind, type FunctionNode, type Node } from '../../../eslint-plugin/analysis/syntax.js';
+
+type Test = (node: ts.Node) => boolean;
+
+const isPattern: Test = (node) =>
+  ts.isObjectBindingPattern(node) ||
+  ts.isArrayBindingPattern(node) ||
+  ts.isObjectLiteralExpression(node) ||
+  ts.isArrayLiteralExpression(node);
+
+/** Where the innermost of TypeScript's nodes around a range is not the one that is meant. */
+const counterparts: Partial<Record<Kind, Test>> = {
+  [Kind.Program]: ts.isSourceFile,
+  [Kind.ExpressionStatement]: ts.isExpressionStatement,
+  [Kind.VariableDeclarator]: ts.isVariableDeclaration,
+  [Kind.Property]: (node) => ts.isObjectLiteralElement(node) || ts.isBindingElement(node),
+  [Kind.PropertyDefinition]: ts.isPropertyDeclaration,
+  [Kind.ImportSpecifier]: ts.isImportSpecifier,
+  [Kind.ExportSpecifier]: ts.isExportSpecifier,
+  [Kind.ObjectPattern]: isPattern,
+  [Kind.ArrayPattern]: isPattern,
+  [Kind.TSTypeReference]: ts.isTypeNode,
+};
+
+/** The range of these takes in their type annotation, which for TypeScript lies beside them. */
+const knownByStart = new Set([Kind.Identifier, Kind.ObjectPattern, Kind.ArrayPattern]);
+
+const childLists = new WeakMap<ts.Node, ts.Node[]>();
+
+function childrenOf(node: ts.Node): ts.Node[] {
+  const known = childLists.get(node);
+  if (known) return known;
+  const children: ts.Node[] = [];
+  node.forEachChild((child) => void children.push(child));
+  childLists.set(node, children);
+  return children;
+}
+
+/** TypeScript's node for one of oxc's, found by going down to its range. */
+export function tsNodeOf(file: ts.SourceFile, node: Node): ts.Node | undefined {
+  const [start, wholeEnd] = node.range;
+  const end = knownByStart.has(node.type) ? start + 1 : wholeEnd;
+  const around: ts.Node[] = [];
+  for (let next: ts.Node | undefined = file; next && next.pos <= start;) {
+    around.push(next);
+    const children = childrenOf(next);
+    next = children[bisect(children, (child) => child.end >= end)];
+  }
+  return around.findLast(counterparts[node.type] ?? (() => true));
+}
+
+const functionsByEnd = perFile((source) => {
+  const kinds = [Kind.FunctionDeclaration, Kind.FunctionExpression, Kind.ArrowFunctionExpression] as const;
+  const functions = kinds.flatMap((kind): FunctionNode[] => nodesOf(source, kind));
+  return groupBy(
+    functions.sort((a, b) => a.range[0] - b.range[0]),
+    ({ range }) => range[1],
+  );
+});
+
+/** The reverse, for a function. The two agree on where it ends, but TypeScript starts it at its modifiers and name. */
+export function functionNodeOf(source: Source, fn: ts.Node): FunctionNode | undefined {
+  return functionsByEnd(source)
+    .get(fn.end)
+    ?.find(({ range }) => range[0] >= fn.pos);
+}
