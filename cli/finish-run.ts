@@ -44,6 +44,6 @@ export async function finishRun(invocation: Invocation, observed: Observed): Pro
     findings: explainFindings(completeFindings(seen, linesOf), completeFindings(read, linesOf)),
     problems,
     coverage: { filesChecked: 0, processesObserved: processes },
-    wouldHaveFound: ({ evidence }) => evidence === 'runtime' && succeeded && problems.length === 0,
+    scope: { wouldHaveFound: ({ evidence }) => evidence === 'runtime' && succeeded && problems.length === 0 },
   });
 }

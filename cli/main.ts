@@ -11,6 +11,7 @@ type Command = (invocation: Invocation) => Promise<number>;
 /** Each is loaded when called for, so that none pays for the others at start-up. */
 const commands: Partial<Record<CommandName, () => Promise<Command>>> = {
   check: async () => (await import('./commands/check.js')).check,
+  report: async () => (await import('./commands/report.js')).report,
 };
 
 async function dispatch(argv: string[]): Promise<number> {

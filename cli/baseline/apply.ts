@@ -12,7 +12,13 @@ import { counted } from '../wording.js';
 import { formatBaseline, readBaseline, type Suppression } from './baseline-file.js';
 import { candidatesOf, match } from './match.js';
 
-type Scope = (suppression: Suppression) => boolean;
+/** What only the command knows of how its findings stand to a baseline. */
+export interface Scope {
+  /** Whether it looked where an entry points, so that finding nothing there means that it is mended. */
+  wouldHaveFound: (entry: Suppression) => boolean;
+  /** For a finding that a baseline has let through already. Matched again, it would take its hidden twin's entry. */
+  isKnownToBeNew?: (finding: Finding) => boolean;
+}
 
 function locate({ cwd, options }: Invocation): string {
   const named = path.resolve(cwd, options.baselineFile ?? defaultBaseline);
@@ -28,7 +34,7 @@ async function save(file: string, name: string, entries: Suppression[]): Promise
   }
 }
 
-async function newFindings(invocation: Invocation, findings: Finding[], wouldHaveFound: Scope): Promise<Finding[]> {
+async function newFindings(invocation: Invocation, findings: Finding[], scope: Scope): Promise<Finding[]> {
   const { cwd, options, rules } = invocation;
   const file = locate(invocation);
   const name = relativePath(cwd, file);
@@ -37,11 +43,14 @@ async function newFindings(invocation: Invocation, findings: Finding[], wouldHav
 
   const entries = !exists && options.baseline === 'record' ? [] : readBaseline(file, name);
   const candidates = candidatesOf(findings, lineReaderIn(cwd));
-  const pairs = match(candidates, entries);
+  const pairs = match(
+    candidates.filter(({ finding }) => !scope.isKnownToBeNew?.(finding)),
+    entries,
+  );
   const fresh = candidates.filter((candidate) => !pairs.has(candidate));
   const used = new Set(pairs.values());
-  const isMended: Scope = (entry) =>
-    !used.has(entry) && (rules.only?.includes(entry.rule) ?? true) && wouldHaveFound(entry);
+  const isMended = (entry: Suppression): boolean =>
+    !used.has(entry) && (rules.only?.includes(entry.rule) ?? true) && scope.wouldHaveFound(entry);
   const kept = entries.filter((entry) => !isMended(entry));
   const mended = counted(entries.length - kept.length, 'mended finding');
 
@@ -66,10 +75,10 @@ async function newFindings(invocation: Invocation, findings: Finding[], wouldHav
 export async function applyBaseline(
   invocation: Invocation,
   findings: Finding[],
-  wouldHaveFound: Scope,
+  scope: Scope,
 ): Promise<{ findings: Finding[]; problem?: Problem }> {
   try {
-    return { findings: await newFindings(invocation, findings, wouldHaveFound) };
+    return { findings: await newFindings(invocation, findings, scope) };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     return { findings, problem: { message: error.message } };

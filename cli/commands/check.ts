@@ -28,9 +28,11 @@ export async function check(invocation: Invocation): Promise<number> {
     findings: completeFindings(findings, lineReaderIn(cwd)),
     problems: [...found.problems, ...problems],
     coverage: { filesChecked: files.length, processesObserved: 0 },
-    wouldHaveFound({ file, rule, evidence }) {
-      const absolute = path.resolve(cwd, file);
-      return !statOf(absolute) || (evidence === 'static' && rule in rules.enabled && checked.has(absolute));
+    scope: {
+      wouldHaveFound({ file, rule, evidence }) {
+        const absolute = path.resolve(cwd, file);
+        return !statOf(absolute) || (evidence === 'static' && rule in rules.enabled && checked.has(absolute));
+      },
     },
   });
 }

@@ -1,10 +1,12 @@
 import type { Finding, Observation } from './finding.js';
+import { stemOf } from './fingerprint.js';
 
-/** As many as a report of one run names. */
+/** Enough names to find the leak by. */
 const maxTasks = 5;
 const gravity: Observation['verdict'][] = ['leaked', 'pile-up', 'latent'];
+/** No call's head is longer, and a damaged report must not make the index huge. */
+const maxLinesOfHead = 100;
 
-const graver = (a: Finding, b: Finding): Finding => (a.severity === 'warning' && b.severity === 'error' ? b : a);
 const wasRead = ({ evidence }: Finding): boolean => evidence !== 'runtime';
 const wasSeen = ({ evidence }: Finding): boolean => evidence !== 'static';
 
@@ -16,32 +18,26 @@ function addObservations(a: Observation | undefined, b: Observation | undefined)
   return { ...(order <= 0 ? a : b), count: a.count + b.count, tasks };
 }
 
-/** A rule's account is preferred, since it says why. */
-function combine(a: Finding, b: Finding): Finding {
-  const [main, other] =
-    wasRead(a) === wasRead(b) ? (graver(a, b) === a ? [a, b] : [b, a]) : wasRead(a) ? [a, b] : [b, a];
+/** The earlier one's words are kept, unless neither comes from a rule and the later is graver. */
+function combine(earlier: Finding, later: Finding): Finding {
+  const isGraver = earlier.severity === 'warning' && later.severity === 'error';
+  const [main, other] = isGraver && !wasRead(earlier) ? [later, earlier] : [earlier, later];
   return {
     ...main,
-    severity: graver(a, b).severity,
-    evidence: a.evidence === b.evidence ? a.evidence : 'both',
+    severity: isGraver ? 'error' : earlier.severity,
+    evidence: earlier.evidence === later.evidence ? earlier.evidence : 'both',
     package: main.package ?? other.package,
     related: main.related ?? other.related,
-    runtime: addObservations(a.runtime, b.runtime),
+    runtime: addObservations(earlier.runtime, later.runtime),
     excerpt: main.excerpt ?? other.excerpt,
   };
 }
 
-/** A stack gives the line of a call's last name, and a rule the line where the call starts. */
-function linesOf({ line, endLine = line }: Finding): number[] {
-  return Array.from({ length: Math.min(Math.max(endLine - line, 0), 100) + 1 }, (_, index) => line + index);
-}
+const keyOf = ({ rule, file }: Finding, ...parts: (string | number)[]): string => [rule, file, ...parts].join('\0');
 
-/** The finding among those of a line that a stack's column points at: the last to start at or before it. */
-function pointedAt(seen: Finding, candidates: Slot[]): Slot | undefined {
-  return (
-    candidates.findLast(({ finding }) => finding.line < seen.line || finding.column <= seen.column) ?? candidates[0]
-  );
-}
+/** A rule may have two things to say of one place. A run's message varies with what it saw. */
+const placeKeyOf = (finding: Finding): string =>
+  keyOf(finding, finding.line, finding.column, wasRead(finding) ? finding.message : '');
 
 interface Slot {
   finding: Finding;
@@ -50,28 +46,39 @@ interface Slot {
 /** The findings so far, by each thing that can show another to be the same. */
 class Ledger {
   readonly slots: Slot[] = [];
-  readonly #byIdentity = new Map<string, Slot>();
+  readonly #byPlace = new Map<string, Slot>();
+  readonly #byFingerprint = new Map<string, Slot>();
   readonly #readByLine = new Map<string, Slot[]>();
 
+  /** Those that a rule reported must come first. */
   add(finding: Finding): void {
-    const key = (...parts: (string | number)[]): string => [finding.rule, finding.file, ...parts].join('\0');
-    const { line, column, fingerprint } = finding;
-    const [place, print] = [key('at', line, column), key('fingerprint', fingerprint)];
-    const onLine = wasRead(finding) ? undefined : this.#readByLine.get(key(line));
-    // The fingerprint finds a line that another checkout has in another place.
-    const known = this.#byIdentity.get(place) ?? (onLine && pointedAt(finding, onLine)) ?? this.#byIdentity.get(print);
-    if (known) {
-      known.finding = combine(known.finding, finding);
-      return;
-    }
-    const slot = { finding };
+    const here = wasRead(finding) ? this.#byPlace.get(placeKeyOf(finding)) : this.#pointedAt(finding);
+    const readsAlike = here && stemOf(here.finding.fingerprint) === stemOf(finding.fingerprint);
+    // Another checkout may have the line elsewhere, and other code in its place.
+    const known = readsAlike ? here : (this.#byFingerprint.get(keyOf(finding, finding.fingerprint)) ?? here);
+    if (known) known.finding = combine(known.finding, finding);
+    else this.#open({ finding });
+  }
+
+  /** Of what a rule found on the line of a stack's frame, the last to start at or before its column. */
+  #pointedAt(seen: Finding): Slot | undefined {
+    const onLine = this.#readByLine.get(keyOf(seen, seen.line)) ?? [];
+    const before = onLine.findLast(({ finding }) => finding.line < seen.line || finding.column <= seen.column);
+    return before ?? onLine[0] ?? this.#byPlace.get(placeKeyOf(seen));
+  }
+
+  #open(slot: Slot): void {
+    const { finding } = slot;
     this.slots.push(slot);
-    this.#byIdentity.set(place, slot).set(print, slot);
+    this.#byPlace.set(placeKeyOf(finding), slot);
+    this.#byFingerprint.set(keyOf(finding, finding.fingerprint), slot);
     if (!wasRead(finding)) return;
-    for (const each of linesOf(finding)) {
-      const slots = this.#readByLine.get(key(each)) ?? [];
+    // A rule gives the line where a call starts, and a stack that of its last name.
+    const last = Math.min(finding.endLine ?? finding.line, finding.line + maxLinesOfHead);
+    for (let line = finding.line; line <= last; line++) {
+      const slots = this.#readByLine.get(keyOf(finding, line)) ?? [];
       slots.push(slot);
-      this.#readByLine.set(key(each), slots);
+      this.#readByLine.set(keyOf(finding, line), slots);
     }
   }
 }

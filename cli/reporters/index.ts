@@ -3,18 +3,21 @@ import type { Format } from '../invocation/flags.js';
 import type { Paint } from '../terminal/colour.js';
 
 export interface Surroundings {
-  /** The folder that the report's paths start from. */
-  cwd: string;
   paint: Paint;
+  /** Turns a report's path into one that GitHub can find, which starts at the repository's root. */
+  inRepository: (file: string) => string;
 }
 
 export type Reporter = (report: Report, surroundings: Surroundings) => string;
 
-const reporters: Partial<Record<Format, () => Promise<Reporter>>> = {
+const reporters: Record<Format, () => Promise<Reporter>> = {
   text: async () => (await import('./text.js')).text,
   json: async () => (await import('./json.js')).json,
+  sarif: async () => (await import('./sarif.js')).sarif,
+  github: async () => (await import('./github.js')).github,
+  html: async () => (await import('./html/page.js')).html,
 };
 
 export async function render(format: Format, report: Report, surroundings: Surroundings): Promise<string> {
-  return (await reporters[format]?.())?.(report, surroundings) ?? '';
+  return (await reporters[format]())(report, surroundings);
 }

@@ -3,6 +3,9 @@ import type { Finding, Location, Observation, Related } from '../findings/findin
 import type { Counts, Problem, Report } from '../findings/report.js';
 import { counted } from '../wording.js';
 
+/** What stands beside the names of dependencies. */
+export const ownCode = 'your code';
+
 export const placeOf = ({ file, line, column }: Partial<Location>): string =>
   [file, line, column].filter((part) => part !== undefined).join(':');
 

@@ -7,7 +7,7 @@ import type { Paint } from '../terminal/colour.js';
 import { printable } from '../terminal/printable.js';
 import { markedSpanOf } from './excerpt.js';
 import type { Reporter } from './index.js';
-import { describeCounts, describeObservation, furtherPlacesOf, placeOf, verdictOf } from './phrases.js';
+import { describeCounts, describeObservation, furtherPlacesOf, ownCode, placeOf, verdictOf } from './phrases.js';
 
 const colours = { error: 'red', warning: 'yellow' } as const;
 const framesShown = 6;
@@ -64,12 +64,12 @@ function table(title: string, rows: [string, Counts][], paint: Paint): string[] 
 }
 
 function summaryOf(report: Report, paint: Paint): string[] {
-  const { errors, warnings, byRule, byPackage, ownCode } = report.summary;
+  const { errors, warnings, byRule, byPackage } = report.summary;
   const packages = Object.entries(byPackage);
   const colour = errors > 0 || report.problems.length > 0 ? 'red' : warnings > 0 ? 'yellow' : 'green';
   return [
     ...(errors + warnings > 1 ? table('By rule', Object.entries(byRule), paint) : []),
-    ...(packages.length > 0 ? table('By package', [['your code', ownCode], ...packages], paint) : []),
+    ...(packages.length > 0 ? table('By package', [[ownCode, report.summary.ownCode], ...packages], paint) : []),
     paint(colour, verdictOf(report)),
   ];
 }

@@ -1,0 +1,38 @@
+import { docsOf } from '../catalogue.js';
+import type { Finding } from '../findings/finding.js';
+import { printable } from '../terminal/printable.js';
+import type { Reporter } from './index.js';
+import { describeObservation, furtherPlacesOf, placeOf, verdictOf } from './phrases.js';
+
+/** A line break could otherwise start a workflow command of its own. */
+const escapeData = (text: string): string => printable(text.replace(/[%\r\n]/g, encodeURIComponent));
+const escapeProperty = (text: string): string => escapeData(text).replace(/[:,]/g, encodeURIComponent);
+
+function command(name: string, properties: Record<string, string | number | undefined>, message: string): string {
+  const pairs = Object.entries(properties).flatMap(([key, value]) =>
+    value === undefined ? [] : `${key}=${escapeProperty(String(value))}`,
+  );
+  return `::${name} ${pairs.join(',')}::${escapeData(message)}`;
+}
+
+function annotationOf(finding: Finding, file: string): string {
+  const { severity, rule, line, column, endLine, endColumn, message, runtime } = finding;
+  const details = [
+    message,
+    ...furtherPlacesOf(finding).map((place) => `${placeOf(place)}: ${place.message}`),
+    runtime && describeObservation(runtime),
+    docsOf(rule)?.advice,
+  ];
+  // GitHub takes columns only for an annotation of one line.
+  const span = endLine === undefined || endLine === line ? { col: column, endColumn } : { endLine };
+  return command(severity, { file, line, ...span, title: `abortlint: ${rule}` }, details.filter(Boolean).join('\n'));
+}
+
+/** Workflow commands, which GitHub Actions shows as annotations. */
+export const github: Reporter = (report, { inRepository }) => {
+  const findings = report.findings.map((finding) => annotationOf(finding, inRepository(finding.file)));
+  const problems = report.problems.map(({ file, line, column, message }) =>
+    command('error', { file: file && inRepository(file), line, col: column, title: 'abortlint: incomplete' }, message),
+  );
+  return `${[...problems, ...findings, verdictOf(report)].join('\n')}\n`;
+};

@@ -1,0 +1,67 @@
+import { docsOf } from '../../catalogue.js';
+import type { Evidence, Finding, Observation } from '../../findings/finding.js';
+import { markedSpanOf } from '../excerpt.js';
+import { describeObservation, furtherPlacesOf, ownCode, placeOf } from '../phrases.js';
+import { markup, prose, type Markup } from './markup.js';
+import { plotOf } from './plot.js';
+
+export const evidenceLabels: Record<Evidence, string> = {
+  both: 'read and seen',
+  runtime: 'seen at run time',
+  static: 'read in the code',
+};
+
+/** What a finding can be filtered by. */
+export const facets = {
+  severity: ({ severity }: Finding): string => severity,
+  evidence: ({ evidence }: Finding): string => evidenceLabels[evidence],
+  rule: ({ rule }: Finding): string => rule,
+  package: (finding: Finding): string => finding.package ?? ownCode,
+};
+
+function frameOf(finding: Finding): Markup | undefined {
+  const { excerpt } = finding;
+  const span = markedSpanOf(finding);
+  if (!excerpt || !span) return undefined;
+  const rows = excerpt.lines.map((text, index) => {
+    const line = excerpt.line + index;
+    if (line !== finding.line) return markup`<span class="row" data-line="${line}">${text}</span>`;
+    const marked = markup`${text.slice(0, span.from)}<mark>${text.slice(span.from, span.to)}</mark>${text.slice(span.to)}`;
+    return markup`<span class="row at" data-line="${line}">${marked}</span>`;
+  });
+  return markup`<pre class="frame" tabindex="0"><code>${rows}</code></pre>`;
+}
+
+function chainOf(finding: Finding): Markup | false {
+  const links = furtherPlacesOf(finding).map(
+    (place) => markup`<li><span class="place">${placeOf(place)}</span> ${prose(place.message)}</li>`,
+  );
+  return links.length > 0 && markup`<ol class="chain">${links}</ol>`;
+}
+
+function observationOf(runtime: Observation): Markup {
+  const stack = markup`<details><summary>Stack</summary><pre>${runtime.stack.join('\n')}</pre></details>`;
+  return markup`<div class="seen">
+    <div><p>${describeObservation(runtime)}</p>${runtime.stack.length > 0 && stack}</div>
+    ${plotOf(runtime)}
+  </div>`;
+}
+
+export function cardOf(finding: Finding): Markup {
+  const { severity, rule, evidence, message, runtime } = finding;
+  const advice = docsOf(rule)?.advice;
+  const data = Object.entries(facets).map(([name, valueOf]) => markup` data-${name}="${valueOf(finding)}"`);
+  return markup`<article class="finding ${severity}"${data}>
+    <header>
+      <span class="badge severity">${severity}</span>
+      <h3>${rule}</h3>
+      <span class="place">${placeOf(finding)}</span>
+      <span class="badge evidence ${evidence}">${evidenceLabels[evidence]}</span>
+    </header>
+    <p>${prose(message)}</p>
+    ${frameOf(finding)}
+    ${chainOf(finding)}
+    ${runtime && observationOf(runtime)}
+    ${advice && markup`<p class="advice"><strong>What to do</strong> ${prose(advice)}</p>`}
+  </article>`;
+}

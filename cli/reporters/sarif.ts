@@ -1,0 +1,92 @@
+import { fileURLToPath } from 'node:url';
+import type * as Sarif from 'sarif';
+import { version } from '../../eslint-plugin/manifest.js';
+import { catalogue, docsOf } from '../catalogue.js';
+import { textIfReadable } from '../files/source-file.js';
+import type { Finding, Related } from '../findings/finding.js';
+import type { Problem } from '../findings/report.js';
+import type { Reporter, Surroundings } from './index.js';
+import { json } from './json.js';
+import { describeObservation, describeProblem, furtherPlacesOf } from './phrases.js';
+
+type Span = Partial<Pick<Finding, 'line' | 'column' | 'endLine' | 'endColumn'>> & { file: string };
+
+/** In a SARIF message, `[text](target)` is a link and `{0}` a placeholder. */
+function literal(text: string): string {
+  const unlinked = text.includes('](') ? text.replace(/[\\[\]]/g, '\\$&') : text;
+  return unlinked.replace(/\{\d+\}/g, '{$&}');
+}
+
+function locationOf(span: Span, { inRepository }: Surroundings): Sarif.Location {
+  const { file, line, column, endLine, endColumn } = span;
+  // The round trip through bytes mends a lone surrogate, on which `encodeURIComponent` throws.
+  const uri = Buffer.from(inRepository(file)).toString().split('/').map(encodeURIComponent).join('/');
+  const region = line === undefined ? undefined : { startLine: line, startColumn: column, endLine, endColumn };
+  return { physicalLocation: { artifactLocation: { uri, uriBaseId: '%SRCROOT%' }, region } };
+}
+
+function ruleOf(id: string): Sarif.ReportingDescriptor {
+  const docs = docsOf(id);
+  if (!docs) return { id };
+  const text = `${docs.description.replace(/\.?$/, '.')} ${docs.advice}`;
+  return {
+    id,
+    shortDescription: { text: docs.description },
+    fullDescription: { text },
+    help: { text, markdown: (docs.url && textIfReadable(fileURLToPath(docs.url))) ?? text },
+    defaultConfiguration: { level: docs.severity },
+    properties: { tags: ['reliability', 'cancellation'], 'problem.severity': docs.severity },
+  };
+}
+
+function resultOf(finding: Finding, ruleIndex: number, surroundings: Surroundings): Sarif.Result {
+  const { rule, severity, message, fingerprint, evidence, runtime, related = [] } = finding;
+  const locate = (place: Related): Sarif.Location => ({
+    ...locationOf(place, surroundings),
+    message: { text: literal(place.message) },
+  });
+  const places = furtherPlacesOf(finding);
+  // Code scanning shows a related location only where the message links to it.
+  const links = places.map((place, index) => `[${place.message.replace(/[\\[\]]/g, '\\$&')}](${index + 1})`);
+  const said = runtime ? `${message}\n${describeObservation(runtime)}` : message;
+  const chain = [{ ...finding, message: 'The finding is here.' }, ...related].map((place) => ({
+    location: locate(place),
+  }));
+  return {
+    ruleId: rule,
+    ruleIndex,
+    level: severity,
+    message: { text: [literal(said), ...links].join('\n') },
+    locations: [locationOf(finding, surroundings)],
+    relatedLocations:
+      places.length > 0 ? places.map((place, index) => ({ id: index + 1, ...locate(place) })) : undefined,
+    codeFlows: related.length > 1 ? [{ threadFlows: [{ locations: chain }] }] : undefined,
+    partialFingerprints: { 'abortlint/v1': fingerprint },
+    occurrenceCount: runtime && runtime.count > 0 ? runtime.count : undefined,
+    properties: { evidence, package: finding.package },
+  };
+}
+
+function notificationOf(problem: Problem, surroundings: Surroundings): Sarif.Notification {
+  const { file } = problem;
+  const locations = file === undefined ? undefined : [locationOf({ ...problem, file }, surroundings)];
+  return { level: 'error', message: { text: literal(describeProblem(problem)) }, locations };
+}
+
+/** SARIF 2.1.0, with what GitHub code scanning reads. */
+export const sarif: Reporter = ({ findings, problems }, surroundings) => {
+  const ids = [...new Set([...catalogue.keys(), ...findings.map(({ rule }) => rule)])];
+  const run: Sarif.Run = {
+    tool: { driver: { name: 'abortlint', version, semanticVersion: version, rules: ids.map(ruleOf) } },
+    invocations: [
+      {
+        executionSuccessful: problems.length === 0,
+        toolExecutionNotifications: problems.map((problem) => notificationOf(problem, surroundings)),
+      },
+    ],
+    columnKind: 'utf16CodeUnits',
+    results: findings.map((finding) => resultOf(finding, ids.indexOf(finding.rule), surroundings)),
+  };
+  const log: Sarif.Log = { $schema: 'https://json.schemastore.org/sarif-2.1.0.json', version: '2.1.0', runs: [run] };
+  return json(log);
+};
