@@ -49,6 +49,10 @@ export function simplified({ test, holds }: Guard): Guard {
   return { test, holds };
 }
 
+/** Whether `node` runs only where a check has found an abort. */
+export const followsAbort = (source: Source, node: Node): boolean =>
+  guardsOf(node).some(({ test, holds }) => saysAborted(source, test, holds));
+
 /** Whether a test that came out this way says, in so many words, that an abort has happened. */
 export function saysAborted(source: Source, test: Node, holds: boolean): boolean {
   if (!/aborted|abort_?err|isAbort|cancell?ed|\.reason\b/i.test(textOf(source, test))) return false;

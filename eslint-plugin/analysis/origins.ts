@@ -2,7 +2,7 @@ import { parameterOf } from './bindings.js';
 import { globalOf } from './imports.js';
 import { nodesOf } from './nodes.js';
 import { extend, functionsOf, isOnThis, pathOf, possiblePaths, rootNode, rootVariable, type Path } from './paths.js';
-import { natureOfPath } from './signals.js';
+import { isSignal, natureOfPath } from './signals.js';
 import type { Source } from './source.js';
 import { Kind, methodOf, nameOf, unwrap, type Call, type Node } from './syntax.js';
 
@@ -39,6 +39,19 @@ function makesController(source: Source, call: Call): boolean {
   );
 }
 
+/** `resolveConfig(config).signal` and `new Options(options).signal` are the caller's signal in a new bag. */
+const copiesOptions = (source: Source, call: Call, path: Path): boolean =>
+  path.keys.length > 0 &&
+  call.arguments.some((each) => isOutsideOptions(source, each)) &&
+  !makesController(source, call);
+
+function originOfConstruction(source: Source, node: Call, path: Path): Origin {
+  if (path.keys.includes('*')) return { kind: 'unknown' };
+  return /(options|config|settings)$/i.test(nameOf(node.callee) ?? '') && copiesOptions(source, node, path)
+    ? { kind: 'outside', path }
+    : { kind: 'made', node };
+}
+
 function originsOfCall(source: Source, call: Call, path: Path, depth: number): Origin[] {
   const name = globalOf(source, call.callee);
   const [list] = call.arguments;
@@ -55,14 +68,17 @@ function originsOfCall(source: Source, call: Call, path: Path, depth: number): O
   }
   const method = methodOf(call);
   if (path.keys[0] === '*' && method && ['filter', 'flat', 'slice', 'concat'].includes(method.name)) {
-    return originsOfPath(source, extend(source, pathOf(source, method.object), path.keys), depth + 1);
+    const added =
+      method.name === 'concat'
+        ? call.arguments.map((each) =>
+            extend(source, pathOf(source, each), isSignal(source, each) ? path.keys.slice(1) : path.keys),
+          )
+        : [];
+    return [extend(source, pathOf(source, method.object), path.keys), ...added].flatMap((each) =>
+      originsOfPath(source, each, depth + 1),
+    );
   }
-  // `resolveConfig(config).signal` is the caller's signal in a new bag.
-  const copies =
-    path.keys.length > 0 &&
-    call.arguments.some((each) => isOutsideOptions(source, each)) &&
-    !makesController(source, call);
-  return [copies ? { kind: 'outside', path } : { kind: 'unknown' }];
+  return [copiesOptions(source, call, path) ? { kind: 'outside', path } : { kind: 'unknown' }];
 }
 
 /** The first parameter of a callback of `list.forEach` and the like is an element of the list. */
@@ -83,8 +99,7 @@ function originsOfPath(source: Source, start: Path, depth: number): Origin[] {
     const root = rootNode(path);
     if (!root || isOnThis(path)) return [{ kind: 'outside', path }];
     const node = root.type === Kind.AwaitExpression ? unwrap(root.argument) : root;
-    if (node.type === Kind.NewExpression)
-      return [path.keys.includes('*') ? { kind: 'unknown' } : { kind: 'made', node }];
+    if (node.type === Kind.NewExpression) return [originOfConstruction(source, node, path)];
     if (node.type === Kind.CallExpression) return originsOfCall(source, node, path, depth);
     const spreads =
       node.type === Kind.ObjectExpression ? node.properties.filter((each) => each.type === Kind.SpreadElement) : [];

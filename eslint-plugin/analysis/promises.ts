@@ -1,13 +1,14 @@
 import { exitsOf } from './flow.js';
-import { guardsOf, saysAborted } from './guards.js';
+import { followsAbort } from './guards.js';
 import { globalOf } from './imports.js';
 import { nodesOf, returnedBy } from './nodes.js';
-import { functionsOf, resolve } from './paths.js';
+import { functionsOf, pathOf, possiblePaths, resolve, rootNode } from './paths.js';
 import { isInAbortListener, registrationsIn } from './registrations.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
 import {
   callOf,
   callTaking,
+  isCall,
   isFunction,
   keyOf,
   Kind,
@@ -30,7 +31,7 @@ export function promiseExecutedBy(fn: FunctionNode): Call | undefined {
 /** Whether a call gives `{ promise, resolve, reject }`. */
 export const isDeferred = (node: Node | undefined): node is Call =>
   (node?.type === Kind.CallExpression || node?.type === Kind.NewExpression) &&
-  /withResolvers|defer(red\w*)?$/i.test(nameOf(node.callee) ?? '');
+  /withResolvers|defer(red\w*)?$|^Future$/i.test(nameOf(node.callee) ?? '');
 
 /** The uses of a promise's `resolve` or `reject`. `maker` is its executor, or the call that made a deferred. */
 export function settlingUses(source: Source, maker: FunctionNode | Call, which: 'resolve' | 'reject'): Use[] {
@@ -48,9 +49,7 @@ export const registers = (source: Source, use: Use): boolean =>
 
 /** Whether a use happens only upon an abort: as its listener, within that, or where a check has found it. */
 export const answersAbort = (source: Source, use: Use): boolean =>
-  registers(source, use) ||
-  isInAbortListener(source, use.node) ||
-  guardsOf(use.node).some(({ test, holds }) => saysAborted(source, test, holds));
+  registers(source, use) || isInAbortListener(source, use.node) || followsAbort(source, use.node);
 
 /** The call of `then`, `catch` or `finally` on a promise. */
 export function chainedOn(promise: Node): Call | undefined {
@@ -107,20 +106,23 @@ function callMayReject(source: Source, call: Call): boolean {
   return local.length > 0 ? local.some((fn) => functionMayReject(source, fn)) : !pause.test(nameOf(call.callee) ?? '');
 }
 
+const plainValues = new Set([
+  Kind.Literal,
+  Kind.TemplateLiteral,
+  Kind.ObjectExpression,
+  Kind.ArrayExpression,
+  Kind.AwaitExpression,
+  Kind.UnaryExpression,
+]);
+
 /** Whether a value may be a promise that rejects for some reason other than an abort. */
-export const mayReject: Query<Node, boolean> = perKey(true, (source, expression: Node): boolean => {
-  const node = resolve(source, expression);
-  if (!node) return nameOf(expression) !== 'undefined';
-  if (node.type === Kind.CallExpression || node.type === Kind.NewExpression) return callMayReject(source, node);
-  return ![
-    Kind.Literal,
-    Kind.TemplateLiteral,
-    Kind.ObjectExpression,
-    Kind.ArrayExpression,
-    Kind.AwaitExpression,
-    Kind.UnaryExpression,
-  ].includes(node.type);
-});
+export const mayReject: Query<Node, boolean> = perKey(true, (source, expression: Node): boolean =>
+  possiblePaths(source, pathOf(source, expression)).some((path) => {
+    const node = path.keys.length === 0 ? rootNode(path) : undefined;
+    if (!node) return path.root !== 'undefined';
+    return isCall(node) ? callMayReject(source, node) : !plainValues.has(node.type);
+  }),
+);
 
 /** For a flow's `mayThrow`. */
 export const waitMayReject = (source: Source, node: Node): boolean =>

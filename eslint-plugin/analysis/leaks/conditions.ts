@@ -1,0 +1,86 @@
+import { variableOf, writesOf } from '../bindings.js';
+import { conditionsAround, guardsOf, saysAborted, simplified } from '../guards.js';
+import {
+  functionsOf,
+  isOnThis,
+  mayBeSame,
+  mentionsIn,
+  pathOf,
+  possiblePaths,
+  rootNode,
+  rootVariable,
+  samePath,
+  type Path,
+} from '../paths.js';
+import { textOf, type Source } from '../source.js';
+import { contains, enclosingFunction, Kind, type Node } from '../syntax.js';
+import type { Attempt } from './discharges.js';
+import type { Duty } from './duty.js';
+import type { Level } from './operation.js';
+
+/** A flag, a counter or a field: state that the analysis does not follow. */
+export function isMutable(source: Source, path: Path): boolean {
+  const variable = rootVariable(path);
+  if (!variable) return (isOnThis(path) || rootNode(path)?.type === Kind.ObjectExpression) && path.keys.length > 0;
+  return writesOf(source, variable).length > 1;
+}
+
+/** Whether `node` runs only once another callback has set a flag. That callback may well have cleaned up. */
+export const awaitsOtherCallback = (source: Source, node: Node): boolean =>
+  guardsOf(node)
+    .map(simplified)
+    .some(({ test, holds }) => {
+      const variable = holds && test.type === Kind.Identifier ? variableOf(source, test) : undefined;
+      const writes = variable ? writesOf(source, variable) : [];
+      const setters = writes.flatMap((write) =>
+        write.kind === 'value' && write.value.type === Kind.Literal && write.value.value === true
+          ? [enclosingFunction(write.value)]
+          : [],
+      );
+      return writes.length > 1 && setters.length > 0 && !setters.includes(enclosingFunction(node));
+    });
+
+/** Makes the test of whether a branch can be taken with the duty still open. */
+export function branchFilter(
+  source: Source,
+  duty: Duty,
+  levels: Level[],
+  attempts: Attempt[],
+): (test: Node, holds: boolean) => boolean {
+  const known = levels.flatMap(({ anchor }) => guardsOf(anchor)).map(simplified);
+  const listener = duty.listener && pathOf(source, duty.listener);
+
+  /** Whether a value exists whenever the registration has happened. */
+  const isPartOfDuty = (path: Path): boolean =>
+    duty.signals.some(
+      (signal) =>
+        mayBeSame(source, signal, path) ||
+        (path.root === signal.root && path.keys.every((key, index) => key === signal.keys[index])),
+    ) ||
+    (listener !== undefined && mayBeSame(source, listener, path)) ||
+    possiblePaths(source, path).some((each) => rootNode(each) === duty.node);
+
+  const guarding = attempts
+    .flatMap(({ node }) => conditionsAround(node))
+    .filter(({ test }) => !levels.some(({ anchor }) => contains(test.parent ?? test, anchor)));
+  const isRelated = (test: Node): boolean =>
+    mentionsIn(source, test).some(
+      (path) =>
+        isMutable(source, path) ||
+        isPartOfDuty(path) ||
+        known.some((guard) => mentionsIn(source, guard.test).some((other) => samePath(other, path))),
+    ) || functionsOf(source, simplified({ test, holds: true }).test).length > 0;
+
+  return (test, holds) => {
+    if (saysAborted(source, test, holds)) return false;
+    const plain = simplified({ test, holds });
+    const path = pathOf(source, plain.test);
+    if (!plain.holds && isPartOfDuty(path)) return false;
+    const isSameTest = (other: Node): boolean =>
+      samePath(pathOf(source, other), path) || textOf(source, other) === textOf(source, plain.test);
+    if (known.some((guard) => guard.holds !== plain.holds && isSameTest(guard.test))) return false;
+    // `if (registered) remove()` guards the removal: the branch that skips it is the one with nothing to remove.
+    const conditions = guarding.filter((condition) => contains(condition.test, test));
+    return conditions.length === 0 || saysAborted(source, test, !holds) || !isRelated(test);
+  };
+}

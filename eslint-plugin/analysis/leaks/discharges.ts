@@ -1,0 +1,203 @@
+import { membersNamed, nodesOf, within } from '../nodes.js';
+import { originsOf, type Origin } from '../origins.js';
+import { functionsOf, mayBeSame, pathOf } from '../paths.js';
+import { listenersOf } from '../registrations.js';
+import { isSignal } from '../signals.js';
+import type { Source } from '../source.js';
+import {
+  ancestors,
+  callOf,
+  callTaking,
+  contains,
+  enclosingFunction,
+  isFunction,
+  keyOf,
+  Kind,
+  methodOf,
+  nameOf,
+  unwrap,
+  type FunctionNode,
+  type Node,
+} from '../syntax.js';
+import { usesOf, type Use } from '../uses.js';
+import type { Duty } from './duty.js';
+import type { Level } from './operation.js';
+import { optionOf, removalsOf, type NearMiss } from './removals.js';
+
+/** Something that one of the operation's functions does about the duty. */
+export type Attempt =
+  /** Evaluating `node` discharges it, at least on some path of the functions called. */
+  | { kind: 'discharge'; node: Node }
+  /** Evaluating `node` gives other code the means to. `remover` is the function given, where it is one. */
+  | { kind: 'handOn'; node: Node; use: Use; remover?: FunctionNode };
+
+export interface Discharges {
+  /** By the function in which they stand: one of the operation's own, or a callback of it. */
+  attempts: Map<FunctionNode, Attempt[]>;
+  /** Code outside the operation can discharge the duty, so nothing can be said of its endings. */
+  elsewhere: boolean;
+  nearMiss?: NearMiss;
+}
+
+/** The node at which a use takes effect. */
+export const siteOf = (use: Use): Node => (use.kind === 'called' || use.kind === 'passed' ? use.call : use.node);
+
+/** The uses of a function, through `bind`, `call` and `apply`. */
+export function callableUses(source: Source, uses: Use[]): Use[] {
+  return uses.flatMap((use): Use[] => {
+    if (use.kind !== 'read') return use.kind === 'awaited' ? [] : [use];
+    const [call, key] = [callOf(use.member), keyOf(use.member)];
+    if (call && key === 'bind') return callableUses(source, usesOf(source, call));
+    return call && (key === 'call' || key === 'apply') ? [{ kind: 'called', node: use.node, keys: [], call }] : [];
+  });
+}
+
+/** Whether a use only makes its value the duty's own listener, or takes it off something. */
+export function isBookkeeping(duty: Duty, use: Use): boolean {
+  if (use.kind === 'stored') return use.node.parent === duty.node;
+  return (
+    use.kind === 'passed' &&
+    (use.call === duty.node ||
+      /^(removeEventListener|removeListener|off|delete|indexOf)$/.test(nameOf(use.call.callee) ?? ''))
+  );
+}
+
+/** A private field or method that nothing reads discharges nothing. Nor does one that only serves as the listener. */
+function isDeadEnd(source: Source, duty: Duty, use: Use): boolean {
+  if (use.kind !== 'stored') return false;
+  const isPrivate = use.key.startsWith('#') || ('accessibility' in use.at && use.at.accessibility === 'private');
+  const body = [...ancestors(use.at)].find(({ type }) => type === Kind.ClassBody);
+  if (!isPrivate || !body) return false;
+  return within(membersNamed(source, use.key), body).every((member) =>
+    callableUses(source, usesOf(source, member, use.keys)).every((each) => isBookkeeping(duty, each)),
+  );
+}
+
+/** Whether a use of a merged signal passes it on as a signal, which gives no one the duty to clear it. */
+function usesAsSignal(source: Source, duty: Duty, use: Use): boolean {
+  const method = use.keys.at(-1);
+  if (method === undefined || !(duty.givesSignal ?? isSignal(source, duty.node))) return false;
+  if (use.kind === 'returned')
+    return use.keys.length > 1 && membersNamed(source, method).length === 0 && use.fn !== enclosingFunction(duty.node);
+  if (use.kind === 'stored')
+    return (
+      membersNamed(source, method).length === 0 &&
+      use.at.type === Kind.MemberExpression &&
+      unwrap(use.at.object).type !== Kind.ThisExpression
+    );
+  if (use.kind !== 'passed') return false;
+  const mentionsMethod = functionsOf(source, use.call.callee).some(
+    (fn) => within(membersNamed(source, method), fn).length > 0,
+  );
+  const keepsIt = /^(push|add|set)$/.test(methodOf(use.call)?.name ?? '') && membersNamed(source, method).length > 0;
+  return !mentionsMethod && !keepsIt && !/clean|clear|dispose|release/i.test(nameOf(use.call.callee) ?? '');
+}
+
+const controllersOf = (origins: Origin[]): Node[] =>
+  origins.flatMap((origin) =>
+    origin.kind === 'made' ? origin.node : origin.kind === 'derived' ? controllersOf(origin.sources) : [],
+  );
+
+/** An abort in a timer that the operation clears is a deadline, which an operation that ends well never meets. */
+function isDeadline(source: Source, use: Use, top: FunctionNode): boolean {
+  const callback = enclosingFunction(use.node);
+  const timer = callback && callTaking(callback);
+  return (
+    nameOf(timer?.callee ?? top) === 'setTimeout' &&
+    nodesOf(source, Kind.CallExpression, top).some(({ callee }) => nameOf(callee) === 'clearTimeout')
+  );
+}
+
+/** The uses of `abort` that take the listener off: of the controller in its `signal` option, or of its signal's own. */
+function abortingUses(
+  source: Source,
+  duty: Duty,
+  top: FunctionNode | undefined,
+  removesItself: boolean,
+): Use[] | undefined {
+  const option = optionOf(source, duty.options, 'signal');
+  if (option === undefined) return undefined;
+  const tiedTo =
+    option && !duty.signals.some((signal) => mayBeSame(source, signal, pathOf(source, option)))
+      ? originsOf(source, pathOf(source, option))
+      : [];
+  if (tiedTo.some((origin) => origin.kind !== 'made' || !top || !contains(top, origin.node))) return undefined;
+
+  const origins = duty.signals.flatMap((signal) => originsOf(source, signal));
+  // Of several signals, the abort of one helps only if the listener then takes itself off the others.
+  const isOneOfSeveral = origins.some(({ kind }) => kind === 'outside') || duty.signals.length > 1;
+  const own = isOneOfSeveral && !removesItself ? [] : controllersOf(origins);
+  if (!top) return [];
+  const ofFields = within(membersNamed(source, 'abort'), top).filter(({ object }) =>
+    controllersOf(originsOf(source, pathOf(source, object))).some((made) => own.includes(made) && !contains(top, made)),
+  );
+  return [
+    ...[...controllersOf(tiedTo), ...own.filter((made) => contains(top, made))].flatMap((made) =>
+      usesOf(source, made, ['abort']),
+    ),
+    ...ofFields.flatMap((member) => usesOf(source, member)),
+  ].filter((use) => !isDeadline(source, use, top));
+}
+
+/** Finds what discharges a duty, and follows that out through the functions that contain it, up to the operation's own. */
+export function dischargesOf(source: Source, duty: Duty, levels: Level[]): Discharges {
+  const top = levels.at(-1)?.fn;
+  const removals = removalsOf(source, duty);
+  const listeners = listenersOf(source, duty);
+  const aborting = abortingUses(
+    source,
+    duty,
+    top,
+    removals.nodes.some((node) => listeners.some((fn) => contains(fn, node))),
+  );
+  const found: Discharges = {
+    attempts: new Map(),
+    elsewhere: removals.handedOn || !aborting,
+    nearMiss: removals.nearMiss,
+  };
+
+  const pending: Attempt[] = removals.nodes.map((node) => ({ kind: 'discharge', node }));
+  const follow = (uses: Use[], remover?: FunctionNode): void => {
+    for (const use of callableUses(source, uses)) {
+      if (isBookkeeping(duty, use) || isDeadEnd(source, duty, use)) continue;
+      pending.push(
+        use.kind === 'called'
+          ? { kind: 'discharge', node: use.call }
+          : { kind: 'handOn', node: siteOf(use), use, remover },
+      );
+    }
+  };
+  follow(aborting ?? []);
+  for (const keys of duty.undo)
+    follow(usesOf(source, duty.node, keys).filter((use) => !usesAsSignal(source, duty, use)));
+
+  for (const attempt of pending) {
+    const fn = enclosingFunction(attempt.node);
+    const isOwn = levels.some((level) => level.fn === fn);
+    // A listener that removes itself, and that nothing else calls, is `once` by other means.
+    const onlyListens = fn !== undefined && listeners.includes(fn);
+    if (!fn || (!isOwn && top && contains(fn, top))) found.elsewhere = true;
+    else if (found.attempts.has(fn)) found.attempts.get(fn)?.push(attempt);
+    else {
+      found.attempts.set(fn, [attempt]);
+      if (!isOwn)
+        follow(
+          usesOf(source, fn).filter((use) => !onlyListens || !isHeldAsListener(source, duty, use)),
+          fn,
+        );
+    }
+    if (found.elsewhere) break;
+  }
+  return found;
+}
+
+/** Whether a use keeps the listener in the field that the registration reads, and nothing calls it from there. */
+function isHeldAsListener(source: Source, duty: Duty, use: Use): boolean {
+  if (use.kind !== 'stored' || !duty.listener || use.key !== nameOf(duty.listener) || !/abort/i.test(use.key))
+    return false;
+  return (
+    !isFunction(duty.listener) &&
+    /^_?on/.test(use.key) &&
+    membersNamed(source, use.key).every((member) => !callOf(member))
+  );
+}

@@ -1,0 +1,51 @@
+import { followsAbort } from '../guards.js';
+import type { Source } from '../source.js';
+import { dischargesOf } from './discharges.js';
+import type { Duty } from './duty.js';
+import { skippedEnding, type Ending } from './endings.js';
+import { levelsAround } from './operation.js';
+import type { NearMiss } from './removals.js';
+import { endingBeforeAbort } from './teardown.js';
+
+/** What becomes of a duty in the operation where it arises. */
+export type Fate =
+  /** Discharged on every ending, or handed on to something other than the caller, or past telling. */
+  | { kind: 'met' }
+  /** Left to the caller, who can undo it by calling what one of `undo` leads to from the result. */
+  | { kind: 'returned'; undo: string[][] }
+  /** Nothing discharges it, and nothing ends the work but the abort. */
+  | { kind: 'teardown' }
+  | { kind: 'skipped'; ending: Ending }
+  | { kind: 'neglected'; ending: Ending }
+  | { kind: 'missed'; nearMiss: NearMiss };
+
+export function fateOf(source: Source, duty: Duty): Fate {
+  const levels = levelsAround(source, duty.node);
+  const discharges = dischargesOf(source, duty, levels);
+  if (discharges.elsewhere) return { kind: 'met' };
+
+  const [level, ...others] = levels.filter(({ fn }) =>
+    discharges.attempts.get(fn)?.some(({ node }) => !followsAbort(source, node)),
+  );
+  if (!level) {
+    if (discharges.nearMiss) return { kind: 'missed', nearMiss: discharges.nearMiss };
+    const ending =
+      endingBeforeAbort(source, duty, levels) ??
+      (duty.givesSignal ? { kind: 'result' as const, node: duty.node } : undefined);
+    return ending ? { kind: 'neglected', ending } : { kind: 'teardown' };
+  }
+  // An executor may see to one ending and the function around it to the rest.
+  if (others.length > 0) return { kind: 'met' };
+
+  const ending = skippedEnding(source, duty, levels, level, discharges);
+  if (ending) return { kind: 'skipped', ending };
+  const handed = (discharges.attempts.get(level.fn) ?? []).flatMap((attempt) =>
+    attempt.kind === 'handOn' ? attempt.use : [],
+  );
+  const undo = handed.flatMap((use) => (use.kind === 'returned' && use.fn === levels.at(-1)?.fn ? [use.keys] : []));
+  // `signal.clear = clear; return signal` stores the remover only in order to return it.
+  const onlyReturned = handed.every(
+    (use) => use.kind === 'returned' || (use.kind === 'stored' && undo.some(([key]) => key === use.key)),
+  );
+  return undo.length > 0 && onlyReturned ? { kind: 'returned', undo } : { kind: 'met' };
+}

@@ -1,0 +1,140 @@
+import { parameterOf } from '../bindings.js';
+import { nodesOf } from '../nodes.js';
+import { originsOf, type Origin } from '../origins.js';
+import { extend, pathOf, rootVariable, type Path } from '../paths.js';
+import { natureOfPath } from '../signals.js';
+import type { Source } from '../source.js';
+import {
+  ancestors,
+  contains,
+  enclosingFunction,
+  isFunction,
+  isLoop,
+  Kind,
+  nameOf,
+  type FunctionNode,
+  type Loop,
+  type Node,
+} from '../syntax.js';
+import { usesOf } from '../uses.js';
+import { allCallsOf, functionName, isConstructor, outermostAnchor } from './operation.js';
+
+/** How many callers up a signal is followed before it counts as long-lived. */
+const mostCallers = 3;
+
+/** Methods that an object runs once in its life, or once for each controller that it makes. */
+const lifecycle = /^[_#]?(start|init(iali[sz]e)?|run|open|connect|listen|setup|main|activate|(before|after)Start)$/i;
+
+function waitsEachRound(source: Source, loop: Loop): boolean {
+  if (loop.type === Kind.ForOfStatement && loop.await) return true;
+  const waits = [
+    ...nodesOf(source, Kind.AwaitExpression, loop.body),
+    ...nodesOf(source, Kind.YieldExpression, loop.body),
+  ];
+  return waits.some((wait) => enclosingFunction(wait) === enclosingFunction(loop));
+}
+
+/** The loop that runs `node` again and again after waiting, while what `made` made stays. A loop that does not wait is a fan-out. */
+export function roundAround(source: Source, node: Node, made?: Node): Loop | undefined {
+  const top = enclosingFunction(outermostAnchor(source, node));
+  for (const above of ancestors(node)) {
+    if (made ? contains(above, made) : above === top) break;
+    if (isLoop(above) && contains(above.body, node) && waitsEachRound(source, above)) return above;
+  }
+  return undefined;
+}
+
+/** Whether `fn` runs time after time on behalf of `maker`: on an interval, or as a part of what `maker` returns. */
+function isReused(source: Source, fn: FunctionNode, maker: FunctionNode): boolean {
+  if (lifecycle.test(functionName(fn) ?? '')) return false;
+  return usesOf(source, fn).some((use) => {
+    if (use.kind === 'passed') return nameOf(use.call.callee) === 'setInterval';
+    if (use.kind === 'called') return roundAround(source, use.call) !== undefined && contains(maker, use.call);
+    return (
+      use.kind === 'returned' && use.fn === maker && use.keys.length > 0 && !use.keys.some((key) => key.startsWith('['))
+    );
+  });
+}
+
+const isMadeOnce = ({ parent }: Node): boolean => parent?.type === Kind.AssignmentExpression && parent.operator !== '=';
+
+/** For a signal that this file makes at `made`. Nothing where it is made for this very operation. */
+function madeOutlives(source: Source, made: Node, at: Node): boolean | undefined {
+  const maker = enclosingFunction(made);
+  const user = enclosingFunction(outermostAnchor(source, at));
+  if (maker && contains(maker, at)) {
+    if (roundAround(source, at, made)) return true;
+    const between = [...ancestors(at)].filter(isFunction).filter((fn) => !contains(fn, made));
+    return between.some((fn) => isReused(source, fn, maker)) || undefined;
+  }
+  if (roundAround(source, at)) return true;
+  // What an ordinary function or a test's hook puts in a field is replaced for the next operation.
+  if (
+    maker &&
+    made.parent?.type === Kind.AssignmentExpression &&
+    !isConstructor(maker) &&
+    !lifecycle.test(functionName(maker) ?? '') &&
+    !isMadeOnce(made)
+  )
+    return false;
+  return user !== undefined && !isConstructor(user) && !lifecycle.test(functionName(user) ?? '');
+}
+
+/** A server's request has a signal of its own, and a function that is given the controller is a part of its operation. */
+function isOfOperation(source: Source, path: Path): boolean {
+  const variable = rootVariable(path);
+  const names = [variable?.name, ...path.keys];
+  if (names.at(-1) !== 'signal' || !variable) return false;
+  if (/^_?(req|request|raw)$/.test(names.at(-2) ?? '')) return true;
+  const owner = { root: path.root, keys: path.keys.slice(0, -1) };
+  return (
+    parameterOf(source, variable) !== undefined &&
+    (natureOfPath(source, owner) === 'controller' || /(controller|ctrl)$/i.test(names.at(-2) ?? ''))
+  );
+}
+
+function outsideOutlives(source: Source, path: Path, at: Node, callers: number): boolean {
+  if (roundAround(source, at)) return true;
+  if (isOfOperation(source, path)) return false;
+  const variable = rootVariable(path);
+  const parameter = variable && parameterOf(source, variable);
+  const calls = parameter && callers < mostCallers ? allCallsOf(source, parameter.fn) : undefined;
+  if (!parameter || !calls) return true;
+  return calls.some((call) => {
+    if (
+      call.arguments.some(({ type }) => type === Kind.SpreadElement) ||
+      parameter.fn.params[parameter.index]?.type === Kind.RestElement
+    )
+      return true;
+    const argument = call.arguments[parameter.index];
+    return (
+      argument !== undefined &&
+      outlives(source, extend(source, pathOf(source, argument), [...parameter.keys, ...path.keys]), call, callers + 1)
+    );
+  });
+}
+
+function anyOutlives(source: Source, origins: Origin[], at: Node, callers: number): boolean {
+  return origins.some((origin) => {
+    if (origin.kind === 'outside') return outsideOutlives(source, origin.path, at, callers);
+    if (origin.kind === 'made') return madeOutlives(source, origin.node, at) ?? false;
+    if (origin.kind !== 'derived' || origin.sources.some(({ kind }) => kind === 'timeout')) return false;
+    return anyOutlives(source, origin.sources, at, callers);
+  });
+}
+
+/** Whether the code shows that a signal outlives the operation at `at`, and that the operation can run more than once. */
+export function outlives(source: Source, signal: Path, at: Node, callers = 0): boolean {
+  const user = enclosingFunction(outermostAnchor(source, at));
+  if (!user && !roundAround(source, at) && callers === 0) return false;
+  const origins = originsOf(source, signal);
+  // A field or outer variable that this operation has just filled holds that value, whatever others put there.
+  const renewed = (origin: Origin): boolean =>
+    origin.kind === 'made' &&
+    origin.node.parent?.type === Kind.AssignmentExpression &&
+    origin.node.parent.operator === '=' &&
+    origin.node.range[0] < at.range[0] &&
+    madeOutlives(source, origin.node, at) === undefined;
+  if (origins.some(renewed)) return false;
+  return anyOutlives(source, origins, at, callers);
+}

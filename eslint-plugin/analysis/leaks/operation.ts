@@ -1,0 +1,86 @@
+import { promiseExecutedBy } from '../promises.js';
+import type { Source } from '../source.js';
+import {
+  callTaking,
+  enclosingFunction,
+  keyOf,
+  Kind,
+  methodOf,
+  nameOf,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax.js';
+import { usesOf } from '../uses.js';
+
+/** A function of an operation, and the node in it at which the registration happens. */
+export interface Level {
+  fn: FunctionNode;
+  anchor: Node;
+}
+
+export const isStreamConstruction = (call: Call): boolean =>
+  call.type === Kind.NewExpression && /(Readable|Writable|Transform)Stream$/.test(nameOf(call.callee) ?? '');
+
+/** The `new ReadableStream(…)` whose `start` method `fn` is. */
+export function streamStartedBy({ parent }: FunctionNode): Call | undefined {
+  const call = parent.type === Kind.Property && keyOf(parent) === 'start' ? callTaking(parent.parent) : undefined;
+  return call && isStreamConstruction(call) ? call : undefined;
+}
+
+/** The `list.forEach(…)` or the like whose callback `fn` is. */
+export function iterationOf(fn: FunctionNode): Call | undefined {
+  const call = fn.async ? undefined : callTaking(fn);
+  return call && /^(forEach|map|flatMap|some|every)$/.test(methodOf(call)?.name ?? '') ? call : undefined;
+}
+
+/** The call during which `fn` runs, where it is only a part of the function around it. */
+function runsWithin(source: Source, fn: FunctionNode): Call | undefined {
+  const call = promiseExecutedBy(fn) ?? streamStartedBy(fn) ?? iterationOf(fn);
+  if (call || fn.async || fn.generator || fn.params.length > 0) return call;
+  const [use, ...others] = usesOf(source, fn);
+  return use?.kind === 'called' && others.length === 0 && enclosingFunction(use.call) === enclosingFunction(fn)
+    ? use.call
+    : undefined;
+}
+
+/** The functions that make up the operation around `node`, innermost first. None at the top level of a file. */
+export function levelsAround(source: Source, node: Node): Level[] {
+  const levels: Level[] = [];
+  for (let anchor: Node | undefined = node; anchor;) {
+    const fn = enclosingFunction(anchor);
+    if (!fn) break;
+    levels.push({ fn, anchor });
+    anchor = runsWithin(source, fn);
+  }
+  return levels;
+}
+
+/** The node that stands for the whole operation in the code around it: its registration, or the outermost inline call. */
+export function outermostAnchor(source: Source, node: Node): Node {
+  const last = levelsAround(source, node).at(-1);
+  return last ? (runsWithin(source, last.fn) ?? last.anchor) : node;
+}
+
+export const isConstructor = ({ parent }: FunctionNode): boolean =>
+  parent.type === Kind.MethodDefinition && parent.kind === 'constructor';
+
+/** The name that a function is declared under. */
+export function functionName(fn: FunctionNode): string | undefined {
+  const { parent } = fn;
+  if (fn.id) return fn.id.name;
+  if (parent.type === Kind.VariableDeclarator) return nameOf(parent.id);
+  if (parent.type === Kind.AssignmentExpression) return nameOf(parent.left);
+  return parent.type === Kind.MethodDefinition ||
+    parent.type === Kind.Property ||
+    parent.type === Kind.PropertyDefinition
+    ? keyOf(parent)
+    : undefined;
+}
+
+/** All the calls of a function, where the file shows that there are no others. */
+export function allCallsOf(source: Source, fn: FunctionNode): Call[] | undefined {
+  const uses = usesOf(source, fn);
+  const calls = uses.flatMap((use) => (use.kind === 'called' ? use.call : []));
+  return calls.length > 0 && calls.length === uses.length ? calls : undefined;
+}

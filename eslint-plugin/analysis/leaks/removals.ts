@@ -1,0 +1,178 @@
+import { parameterOf } from '../bindings.js';
+import { groupBy, membersNamed, within } from '../nodes.js';
+import { originsOf } from '../origins.js';
+import { functionsOf, mayBeSame, pathOf, resolve, rootVariable, type Path } from '../paths.js';
+import { eventNameOf, methodCalls, registrationsIn } from '../registrations.js';
+import { perFile, type Source } from '../source.js';
+import {
+  ancestors,
+  contains,
+  isCall,
+  Kind,
+  methodOf,
+  nameOf,
+  propertyOf,
+  unwrap,
+  wrapped,
+  type Call,
+  type Node,
+} from '../syntax.js';
+import { usesOfNamed, type Use } from '../uses.js';
+import type { Duty } from './duty.js';
+import { levelsAround } from './operation.js';
+
+/** A call that was meant to remove the listener and does not. */
+export interface NearMiss {
+  cause: 'otherFunction' | 'otherSignal' | 'otherCapture' | 'otherEvent' | 'noEventName';
+  call: Call;
+}
+
+export interface Removals {
+  /** The calls and assignments that take the listener off. */
+  nodes: Node[];
+  nearMiss?: NearMiss;
+  /** The listener is put where code that the analysis cannot follow may remove it. */
+  handedOn: boolean;
+}
+
+/** An option of `addEventListener`: its expression, `false` where it is left out, nothing where that cannot be told. */
+export function optionOf(source: Source, options: Node | undefined, key: string): Node | false | undefined {
+  if (!options) return false;
+  const object = resolve(source, options);
+  if (object?.type === Kind.Literal) return key === 'capture' && object;
+  if (object?.type !== Kind.ObjectExpression)
+    return key !== 'once' && /once/i.test(nameOf(options) ?? '') ? false : undefined;
+  return (
+    propertyOf(object, key)?.value ??
+    (object.properties.some(({ type }) => type === Kind.SpreadElement) ? undefined : false)
+  );
+}
+
+export function flagOf(source: Source, options: Node | undefined, key: string): boolean | undefined {
+  const option = optionOf(source, options, key);
+  const value = option && resolve(source, option);
+  return option === false ? false : value && value.type === Kind.Literal ? Boolean(value.value) : undefined;
+}
+
+const isOnSignal = (source: Source, duty: Duty, target: Node): boolean =>
+  duty.signals.some((signal) => mayBeSame(source, signal, pathOf(source, target)));
+
+/** Two spellings may well mean one signal, so only a signal made here, or a second parameter, is surely another. */
+function isOtherSignal(source: Source, duty: Duty, target: Node): boolean {
+  if (isOnSignal(source, duty, target)) return false;
+  const path = pathOf(source, target);
+  const isMade = (each: Path): boolean => originsOf(source, each).every(({ kind }) => kind === 'made');
+  const takenBy = (each: Path): Node | undefined => {
+    const variable = each.keys.length === 0 ? rootVariable(each) : undefined;
+    return variable && parameterOf(source, variable)?.fn;
+  };
+  return duty.signals.every(
+    (signal) => (isMade(path) && !isMade(signal)) || (takenBy(path) !== undefined && takenBy(path) === takenBy(signal)),
+  );
+}
+
+/** What a call that is given the listener does to it. */
+function effectOf(source: Source, duty: Duty, call: Call): 'removes' | NearMiss['cause'] | undefined {
+  const method = methodOf(call);
+  if (method?.name !== 'removeEventListener') {
+    const named = /remove|^off$|detach|unlisten|unsub|unregister/i.test(nameOf(call.callee) ?? '');
+    const aboutSignal = [method?.object, ...call.arguments].some((each) => each && isOnSignal(source, duty, each));
+    return named && aboutSignal ? 'removes' : undefined;
+  }
+  const [event, listener, options] = call.arguments;
+  const name = eventNameOf(source, event);
+  if (!listener || (name ?? 'abort') !== 'abort')
+    return isOnSignal(source, duty, method.object) ? (listener ? 'otherEvent' : 'noEventName') : undefined;
+  if (isOtherSignal(source, duty, method.object)) return 'otherSignal';
+  const [added, removed] = [flagOf(source, duty.options, 'capture'), flagOf(source, options, 'capture')];
+  return added !== undefined && removed !== undefined && added !== removed ? 'otherCapture' : 'removes';
+}
+
+const abortRemovals = perFile((source) =>
+  methodCalls(source, 'removeEventListener').filter(
+    ({ arguments: [event, listener] }) => listener && (eventNameOf(source, event) ?? 'abort') === 'abort',
+  ),
+);
+
+/** Whether a listener comes out of a collection, a parameter or the like, and so may be any function. */
+function isOpen(source: Source, listener: Node): boolean {
+  const made = resolve(source, listener);
+  return functionsOf(source, listener).length === 0 && !(isCall(made) && methodOf(made)?.name === 'bind');
+}
+
+const hasOpenRemoval = perFile((source) =>
+  abortRemovals(source).some(
+    ({ arguments: [, listener] }) => listener && (isOpen(source, listener) || !resolve(source, listener)),
+  ),
+);
+
+const registrationsByListener = perFile((source) =>
+  groupBy(registrationsIn(source), ({ listener }) => listener && pathOf(source, listener).root),
+);
+
+/** A removal beside the registration, from the same signal, of a function that nothing added. */
+function removalOfOtherFunction(source: Source, duty: Duty): Call | undefined {
+  const around =
+    [...ancestors(duty.node)].find(({ type }) => type === Kind.ClassBody) ?? levelsAround(source, duty.node).at(-1)?.fn;
+  return within(abortRemovals(source), around ?? duty.node).find((call) => {
+    const [target, listener] = [methodOf(call)?.object, call.arguments[1]];
+    if (!target || !listener || !isOnSignal(source, duty, target) || isOpen(source, listener)) return false;
+    const path = pathOf(source, listener);
+    return !registrationsByListener(source)
+      .get(path.root)
+      ?.some((other) => other.listener && mayBeSame(source, pathOf(source, other.listener), path));
+  });
+}
+
+/** Whether a use gives the listener to other code as a thing to keep, not as a callback for some other event. */
+function keeps(use: Use, duty: Duty): boolean {
+  if (use.kind === 'stored') return use.key !== 'onabort' && use.at.type === Kind.MemberExpression;
+  if (use.kind !== 'passed') return use.kind === 'returned' || use.kind === 'escaped';
+  return (
+    use.call !== duty.node &&
+    !/^(on|once|off|then|catch|\w*(add|remove)\w*Listener|setTimeout)$/.test(nameOf(use.call.callee) ?? '')
+  );
+}
+
+function handlerResets(source: Source, duty: Duty): Node[] {
+  const around = levelsAround(source, duty.node).at(-1)?.fn;
+  const all = membersNamed(source, 'onabort');
+  return (
+    around && duty.signals.every(({ keys }) => keys.length === 0) && around.parent.type !== Kind.MethodDefinition
+      ? within(all, around)
+      : all
+  ).flatMap((member) => {
+    const { parent } = wrapped(member);
+    const resets =
+      parent?.type === Kind.AssignmentExpression &&
+      parent !== duty.node &&
+      functionsOf(source, parent.right).length === 0;
+    return resets && !isOtherSignal(source, duty, member.object) ? parent : [];
+  });
+}
+
+/** Where the file takes a duty's listener off by naming it. */
+export function removalsOf(source: Source, duty: Duty): Removals {
+  if (duty.kind === 'onabort') return { nodes: handlerResets(source, duty), handedOn: false };
+  if (!duty.listener) return { nodes: [], handedOn: false };
+
+  const uses = usesOfNamed(source, unwrap(duty.listener));
+  const nodes = new Set<Node>();
+  let nearMiss: NearMiss | undefined;
+  for (const use of uses) {
+    if (use.kind !== 'passed' || use.keys.length > 0) continue;
+    const effect = effectOf(source, duty, use.call);
+    if (effect === 'removes') nodes.add(use.call);
+    else if (effect) nearMiss ??= { cause: effect, call: use.call };
+  }
+  const kept = uses.filter((use) => keeps(use, duty));
+  const isMeantForRemoval = (use: Use): boolean =>
+    (use.kind !== 'stored' && /listener|handler|onabort/i.test(use.keys[0] ?? '')) ||
+    (use.kind === 'passed' &&
+      use.call.arguments.some((each) => isOnSignal(source, duty, each)) &&
+      !functionsOf(source, use.call.callee).some((fn) => contains(fn, duty.node)));
+  const handedOn =
+    nodes.size === 0 && !nearMiss && kept.length > 0 && (hasOpenRemoval(source) || kept.some(isMeantForRemoval));
+  const other = nodes.size === 0 && !nearMiss ? removalOfOtherFunction(source, duty) : undefined;
+  return { nodes: [...nodes], nearMiss: other ? { cause: 'otherFunction', call: other } : nearMiss, handedOn };
+}

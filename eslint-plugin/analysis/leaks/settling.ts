@@ -1,0 +1,63 @@
+import { nodesOf } from '../nodes.js';
+import { isDeferred, promiseExecutedBy, settlingUses } from '../promises.js';
+import { listenersOf } from '../registrations.js';
+import type { Source } from '../source.js';
+import { ancestors, enclosingFunction, isFunction, type Call, type FunctionNode, type Node, Kind } from '../syntax.js';
+import { usesOf, type Use } from '../uses.js';
+import { callableUses, isBookkeeping, siteOf } from './discharges.js';
+import type { Duty } from './duty.js';
+
+/** A use of `resolve` or `reject`, or of a function that leads to one. */
+export interface Settling {
+  use: Use;
+  /** The function used, or which of the promise's own two it is. */
+  through: FunctionNode | 'resolve' | 'reject';
+}
+
+export interface Settlings {
+  /** By the node at which they take effect. */
+  at: Map<Node, Settling[]>;
+  /** The functions that settle the promise, by themselves or through others. */
+  settlers: Set<FunctionNode>;
+  /** Those that stand in the operation's own function: each is a way for it to end other than the abort. */
+  endings: Settling[];
+}
+
+/** The executor around `fn`, and the deferreds that `fn` makes and that the listener settles. */
+function promisesOf(source: Source, duty: Duty, fn: FunctionNode): (FunctionNode | Call)[] {
+  const executor = [fn, ...ancestors(fn)].filter(isFunction).find(promiseExecutedBy);
+  const listening = [...listenersOf(source, duty), duty.node];
+  const isSettledByListener = (made: Call): boolean =>
+    (['resolve', 'reject'] as const).some((which) =>
+      settlingUses(source, made, which).some(({ node }) =>
+        [...ancestors(node)].some((above) => listening.includes(above)),
+      ),
+    );
+  const deferreds = [...nodesOf(source, Kind.CallExpression, fn), ...nodesOf(source, Kind.NewExpression, fn)]
+    .filter(isDeferred)
+    .filter(isSettledByListener);
+  return executor ? [executor, ...deferreds] : deferreds;
+}
+
+/** Finds what settles the promise of the operation in `root`, and follows that out through the functions that contain it. */
+export function settlingsOf(source: Source, duty: Duty, root: FunctionNode): Settlings {
+  const found: Settlings = { at: new Map(), settlers: new Set(), endings: [] };
+  const pending: Settling[] = [];
+  const follow = (uses: Use[], through: Settling['through']): void => {
+    for (const use of callableUses(source, uses)) if (!isBookkeeping(duty, use)) pending.push({ use, through });
+  };
+  for (const maker of promisesOf(source, duty, root)) {
+    for (const which of ['resolve', 'reject'] as const) follow(settlingUses(source, maker, which), which);
+  }
+  for (const settling of pending) {
+    const site = siteOf(settling.use);
+    found.at.set(site, [...(found.at.get(site) ?? []), settling]);
+    const fn = enclosingFunction(site);
+    if (fn === root) found.endings.push(settling);
+    else if (fn && !found.settlers.has(fn) && [...ancestors(fn)].includes(root)) {
+      found.settlers.add(fn);
+      follow(usesOf(source, fn), fn);
+    }
+  }
+  return found;
+}
