@@ -1,0 +1,107 @@
+import { intercept } from './intercept.js';
+import type { Ledger } from './ledger.js';
+import { isListener } from './listeners.js';
+import { quietly } from './quietly.js';
+import { captureCaller, captureStack } from './stacks.js';
+
+/** A global object, with Node's signals or those of a DOM library. */
+export type Realm = Pick<typeof globalThis, 'AbortController' | 'AbortSignal'>;
+
+type Method = (...args: unknown[]) => unknown;
+
+/** Tells the ledger what happens to a realm's signals, and passes every call on unchanged. Returns the undo. */
+export function watchRealm(realm: Realm, ledger: Ledger): () => void {
+  const { AbortController, AbortSignal } = realm;
+
+  /** A subclass may have a `signal` of its own, not yet ready. happy-dom's is a field. */
+  const signalOf = (controller: unknown): AbortSignal =>
+    (Reflect.get(AbortController.prototype, 'signal', controller)) ??
+    (controller as AbortController).signal;
+
+  /** Looks an inherited method up anew for each call, so that a later patch of `EventTarget` reaches signals too. */
+  function current(name: string): (original: Method) => Method {
+    const inherited = Object.getPrototypeOf(AbortSignal.prototype) as object;
+    if (Object.hasOwn(AbortSignal.prototype, name)) return (original) => original;
+    return () => Reflect.get(inherited, name) as Method;
+  }
+  const currentAdd = current('addEventListener');
+  const currentRemove = current('removeEventListener');
+
+  function construct(original: Method, args: unknown[], newTarget: object): object {
+    const controller = Reflect.construct(original, args, newTarget as Method) as object;
+    quietly(() => {
+      ledger.made(signalOf(controller), captureCaller(construct));
+    });
+    return controller;
+  }
+
+  function abort(original: Method, controller: unknown, args: unknown[]): unknown {
+    quietly(() => {
+      ledger.aborting(signalOf(controller));
+    });
+    return Reflect.apply(original, controller, args);
+  }
+
+  function any(original: Method, receiver: unknown, args: unknown[]): unknown {
+    const signal = Reflect.apply(original, receiver, args) as AbortSignal;
+    // Any other iterable may not be read twice.
+    const sources = Array.isArray(args[0]) || args[0] instanceof Set ? [...(args[0] as Iterable<AbortSignal>)] : [];
+    quietly(() => {
+      ledger.derived(signal, captureCaller(any), sources);
+    });
+    return signal;
+  }
+
+  function alreadyAborted(original: Method, receiver: unknown, args: unknown[]): unknown {
+    const signal = Reflect.apply(original, receiver, args) as AbortSignal;
+    quietly(() => {
+      ledger.made(signal, captureCaller(alreadyAborted));
+    });
+    return signal;
+  }
+
+  function timeout(original: Method, receiver: unknown, args: unknown[]): unknown {
+    const signal = Reflect.apply(original, receiver, args) as AbortSignal;
+    quietly(() => {
+      ledger.bounded(signal);
+    });
+    return signal;
+  }
+
+  function add(original: Method, signal: AbortSignal, args: unknown[]): unknown {
+    const [type, listener, options] = args;
+    const isNew = type === 'abort' && isListener(listener) && quietly(() => ledger.wouldAdd(signal, listener, options));
+    const result = Reflect.apply(currentAdd(original), signal, args);
+    if (isNew) {
+      quietly(() => {
+        const stack = captureStack(add);
+        if (stack) ledger.added(signal, listener, stack);
+      });
+    }
+    return result;
+  }
+
+  function remove(original: Method, signal: AbortSignal, args: unknown[]): unknown {
+    const [type, listener, options] = args;
+    const result = Reflect.apply(currentRemove(original), signal, args);
+    if (type === 'abort' && isListener(listener)) {
+      quietly(() => {
+        ledger.removed(signal, listener, options);
+      });
+    }
+    return result;
+  }
+
+  const undo = [
+    intercept(realm, 'AbortController', { construct }),
+    intercept(AbortController.prototype, 'abort', { apply: abort }),
+    intercept(AbortSignal, 'any', { apply: any }),
+    intercept(AbortSignal, 'abort', { apply: alreadyAborted }),
+    intercept(AbortSignal, 'timeout', { apply: timeout }),
+    intercept(AbortSignal.prototype, 'addEventListener', { apply: add }),
+    intercept(AbortSignal.prototype, 'removeEventListener', { apply: remove }),
+  ];
+  return () => {
+    for (const step of undo) step();
+  };
+}

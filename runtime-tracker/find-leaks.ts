@@ -1,0 +1,80 @@
+import { captureCaller } from './core/stacks.js';
+import { endTask } from './core/suspects.js';
+import { installTracker } from './core/tracker.js';
+import { LeakError } from './leaks/leak-error.js';
+import { groupByLine } from './leaks/leak.js';
+import { checkAccepted, readSettings } from './leaks/settings.js';
+import { judgeScope, toScope } from './scopes.js';
+import type { AcceptedLeak, Leak } from './types.js';
+
+export interface LeakOptions {
+  /** Leaks to leave out, besides those accepted in package.json. */
+  accept?: AcceptedLeak[];
+  /** How long a listener may stay after the function has settled. 100 by default. */
+  graceMs?: number;
+  /** Whether `latent` leaks count. By default, what `failOnLatent` says in package.json. */
+  includeLatent?: boolean;
+}
+
+export type Operation = (signal: AbortSignal) => unknown;
+
+/** The signals given to running operations, which would otherwise be collected with their leaks. */
+const outliving = new Set<AbortSignal>();
+
+export function checkOperation(operation: unknown): void {
+  if (typeof operation !== 'function') {
+    throw new TypeError(`abortlint needs a function that takes a signal, but was given ${typeof operation}.`);
+  }
+}
+
+export function checkDuration(ms: number | undefined, name: string): void {
+  if (ms !== undefined && !(Number.isFinite(ms) && ms >= 0)) {
+    throw new TypeError(`options.${name} must be a number of milliseconds, 0 or more.`);
+  }
+}
+
+/** Runs `work` as a task, with a controller that was made outside it. `file` is where latent leaks start from. */
+export async function leaksOf(
+  name: string,
+  work: (controller: AbortController) => unknown,
+  { accept = [], graceMs, includeLatent }: LeakOptions,
+  file?: string,
+): Promise<Leak[]> {
+  checkDuration(graceMs, 'graceMs');
+  const accepted = checkAccepted(accept, 'options.accept');
+  const settings = readSettings();
+  const { tracker, uninstall } = installTracker();
+  const { tasks } = tracker;
+  const controller = new AbortController();
+  const latentIn = (includeLatent ?? settings.failOnLatent) ? file : undefined;
+  const scope = toScope(tasks.begin('call', name, tasks.current, latentIn));
+  scope.accepted.push(...accepted);
+  outliving.add(controller.signal);
+  try {
+    await tasks.run(scope, () => work(controller));
+    return groupByLine(await judgeScope(scope, settings, graceMs), settings.root);
+  } finally {
+    endTask(scope);
+    outliving.delete(controller.signal);
+    uninstall();
+  }
+}
+
+function track(operation: Operation, options: LeakOptions, file: string | undefined): Promise<Leak[]> {
+  checkOperation(operation);
+  return leaksOf(operation.name || 'anonymous function', ({ signal }) => operation(signal), options, file);
+}
+
+/**
+ * Calls `operation` with a signal that outlives it, and gives the abort listeners that it left on that signal
+ * or on any other that it did not make. Rejects if `operation` does.
+ */
+export async function findLeaks(operation: Operation, options: LeakOptions = {}): Promise<Leak[]> {
+  return track(operation, options, captureCaller(findLeaks)?.frames[0].file);
+}
+
+/** Like `findLeaks`, but rejects with an error that describes the leaks, if there are any. */
+export async function assertNoLeaks(operation: Operation, options: LeakOptions = {}): Promise<void> {
+  const leaks = await track(operation, options, captureCaller(assertNoLeaks)?.frames[0].file);
+  if (leaks.length > 0) throw new LeakError(leaks);
+}

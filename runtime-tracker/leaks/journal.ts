@@ -1,0 +1,55 @@
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+import { quietly } from '../core/quietly.js';
+import { lineOf } from './leak.js';
+import { formatLeak } from './messages.js';
+import { isEstablished, type Sighting } from './sighting.js';
+
+/** Set by `abortlint run` to the folder in which its processes leave their journals. */
+export const RUN_VARIABLE = 'ABORTLINT_RUN';
+/** In that folder: the settings of the run, and the mark of having tracked any process at all. */
+export const SETTINGS_FILE = 'settings';
+export const OBSERVED_FILE = 'observed';
+
+/** Takes all that stands so far, in place of what it was given before. `final` says that no more may come. */
+export type Journal = (sightings: Sighting[], final: boolean) => void;
+
+export function runFolder(): string | undefined {
+  const folder: unknown = process.env[RUN_VARIABLE] ?? getEnvironmentData(RUN_VARIABLE);
+  if (typeof folder !== 'string' || folder === '') return undefined;
+  // A worker may be given an environment of its own.
+  setEnvironmentData(RUN_VARIABLE, folder);
+  return folder;
+}
+
+/** Writes at once and atomically, since the process may die at any moment and the file is read while it runs. */
+export function fileJournal(folder: string): Journal {
+  const file = path.join(folder, `${process.pid}-${randomUUID()}`);
+  const { writeFileSync, renameSync } = fs;
+  let written: string | undefined;
+  return (sightings) => {
+    const text = JSON.stringify(sightings);
+    if (text === written) return;
+    quietly(() => {
+      writeFileSync(file, text);
+      renameSync(file, `${file}.json`);
+      written = text;
+    });
+  };
+}
+
+/** Prints each line once. It bypasses `process.stderr`, which a worker or an exit would not flush. */
+export function printingJournal(): Journal {
+  const printed = new Set<string>();
+  return (sightings, final) => {
+    for (const sighting of sightings) {
+      const { leak, severity, cause } = sighting;
+      const key = `${severity} ${lineOf(leak)}`;
+      if (printed.has(key) || !(final || isEstablished(sighting))) continue;
+      printed.add(key);
+      quietly(() => fs.writeSync(2, `abortlint ${severity}: ${formatLeak(leak, cause)}\n`));
+    }
+  };
+}

@@ -1,0 +1,48 @@
+import type { Leak } from '../types.js';
+import { addLeaks, lineOf } from './leak.js';
+
+/** The grounds of a verdict, strongest first. */
+const CAUSES = ['outlived', 'left-at-end', 'collected', 'swept', 'growing', 'cut-short', 'latent'] as const;
+export type Cause = (typeof CAUSES)[number];
+
+/** A leak as a process reports it. */
+export interface Sighting {
+  leak: Leak;
+  cause: Cause;
+  severity: 'error' | 'warning';
+  /** Listeners attached over time, as [milliseconds since the process began, count]. */
+  timeline: [number, number][];
+}
+
+const MAX_POINTS = 120;
+
+/** Adds a point. A long timeline is thinned where its points lie closest, so that it covers the whole run. */
+export function extendTimeline(timeline: Sighting['timeline'], ms: number, count: number): Sighting['timeline'] {
+  if (timeline.at(-1)?.[1] === count && timeline.at(-2)?.[1] === count) timeline.pop();
+  timeline.push([Math.round(ms), count]);
+  if (timeline.length <= MAX_POINTS) return timeline;
+  const gaps = timeline.slice(2).map(([time], index) => time - (timeline[index]?.[0] ?? 0));
+  timeline.splice(gaps.indexOf(Math.min(...gaps)) + 1, 1);
+  return timeline;
+}
+
+const weakness = ({ severity, cause }: Sighting): number =>
+  (severity === 'error' ? 0 : CAUSES.length) + CAUSES.indexOf(cause);
+
+/** One sighting for each line: its strongest, with the counts added of those that share the verdict. */
+export function mergeSightings(sightings: Sighting[]): Sighting[] {
+  const lines = new Map<string, Sighting>();
+  for (const sighting of sightings.toSorted((a, b) => weakness(a) - weakness(b) || b.leak.count - a.leak.count)) {
+    const line = lineOf(sighting.leak);
+    const stronger = lines.get(line);
+    if (!stronger) lines.set(line, sighting);
+    else if (stronger.leak.verdict === sighting.leak.verdict) {
+      lines.set(line, { ...stronger, leak: addLeaks(stronger.leak, sighting.leak) });
+    }
+  }
+  return [...lines.values()];
+}
+
+/** Whether a sighting is worth telling while the program runs. The rest are what would stand if it died now. */
+export const isEstablished = ({ cause }: Sighting): boolean =>
+  cause === 'outlived' || cause === 'collected' || cause === 'growing';

@@ -1,0 +1,206 @@
+import { now } from '../core/clock.js';
+import { abortOrderOf, confirm, holdersOf, isCollected, total, type Lot, type Watched } from '../core/lots.js';
+import { quietly } from '../core/quietly.js';
+import type { Stack } from '../core/stacks.js';
+import { extendTimeline, type Cause, type Sighting } from '../leaks/sighting.js';
+
+/** How far the process has got: it runs on, is being stopped, or has nothing left to do. */
+export type Stage = 'running' | 'cut-short' | 'out-of-work';
+
+/** The listeners that one line has on one signal and those derived from it, with no task to answer for them. */
+interface Pile {
+  source: Watched;
+  stack: Stack;
+  late: boolean;
+  lots: Lot[];
+  /** Exact after a recount. Until the next it may be too high, for an abort takes listeners away unseen. */
+  count: number;
+  /** How many may be added before the next recount, which keeps the cost of each constant on average. */
+  untilRecount: number;
+  burst: number | undefined;
+  burstSize: number;
+  largestBurst: number;
+  startedAt: number;
+  timeline: Sighting['timeline'] | undefined;
+  /** The next pile on the same source. Most sources have one, and a list would double their cost. */
+  next: Pile | undefined;
+}
+
+export interface PileUp {
+  cause: Cause;
+  stack: Stack;
+  madeAt: Stack | undefined;
+  count: number;
+  timeline: Sighting['timeline'];
+}
+
+const PILE = 10;
+/** From this size, a pile that only ever grows is announced. */
+const GROWING = 100;
+/** Past this size, one burst is no longer taken for a fan-out while the program runs. */
+const LARGEST_FAN_OUT = 10_000;
+
+const isBurst = ({ largestBurst, count }: Pile): boolean => largestBurst > count / 2;
+
+/** One file started many parts at once on a signal of its own. With no known maker, that cannot be ruled out. */
+const isFanOut = (pile: Pile): boolean =>
+  isBurst(pile) && (pile.source.madeAt ?? pile.stack).frames[0].file === pile.stack.frames[0].file;
+
+export class Piles {
+  readonly #bySource = new WeakMap<Watched, Pile>();
+  /** Smaller piles are reachable only from their signals, and go when those do. */
+  readonly #large = new Set<Pile>();
+  /** For each line, the sum of its piles on signals that have been collected. */
+  readonly #settled = new Map<string, PileUp>();
+  readonly #linesThatRemove = new Set<string>();
+  readonly #collected = new FinalizationRegistry<Pile>((pile) => {
+    quietly(() => {
+      this.#settle(pile);
+    });
+  });
+  readonly #onChange: (listeners: number) => void;
+
+  /** `onChange` hears when a verdict may have changed, and over how many listeners. */
+  constructor(onChange: (listeners: number) => void) {
+    this.#onChange = onChange;
+  }
+
+  get size(): number {
+    return total([...this.#large]);
+  }
+
+  /** Takes the latest `count` listeners of a lot. `burst` says which came together. */
+  add(lot: Lot, count: number, burst: number | undefined, signal?: AbortSignal): void {
+    for (const source of holdersOf(lot)) {
+      const pile = this.#find(source, lot) ?? this.#start(source, lot);
+      if (lot.count === count) pile.lots.push(lot);
+      pile.count += count;
+      pile.burstSize = (burst !== undefined && burst === pile.burst ? pile.burstSize : 0) + count;
+      pile.burst = burst;
+      pile.largestBurst = Math.max(pile.largestBurst, pile.burstSize);
+      pile.untilRecount -= count;
+      const hasBecomeLarge = pile.count >= PILE && !this.#large.has(pile);
+      if (pile.untilRecount > 0 && !hasBecomeLarge) continue;
+
+      if (signal && pile.count >= PILE) lot.signal.ref ??= new WeakRef(signal);
+      this.#recount(pile);
+      if (pile.count >= PILE) this.#onChange(pile.count);
+    }
+  }
+
+  remove(lot: Lot): void {
+    for (const source of holdersOf(lot)) {
+      const pile = this.#find(source, lot);
+      if (!pile || pile.count === 0) continue;
+      pile.count--;
+      pile.largestBurst = Math.min(pile.largestBurst, pile.count);
+    }
+    if (this.#linesThatRemove.has(lot.stack.line)) return;
+    this.#linesThatRemove.add(lot.stack.line);
+    if (this.#large.size > 0) this.#onChange(Infinity);
+  }
+
+  /** Recounts the large piles. */
+  update(): void {
+    for (const pile of this.#large) this.#recount(pile);
+  }
+
+  /** The pile-ups at this stage, as of the last update. */
+  verdicts(stage: Stage): PileUp[] {
+    const counted = new Set<Lot>();
+    const standing = [...this.#large]
+      .sort((a, b) => b.count - a.count)
+      .flatMap((pile) => {
+        const cause = this.#causeOf(pile, stage);
+        if (!cause) return [];
+        // A listener on a derived signal is in the pile of each source.
+        const lots = pile.lots.filter((lot) => !counted.has(lot));
+        if (lots.some(({ signal }) => signal.sources)) for (const lot of lots) counted.add(lot);
+        return lots.length > 0 ? [toPileUp(pile, cause, total(lots))] : [];
+      });
+    return [...this.#settled.values(), ...standing];
+  }
+
+  #causeOf(pile: Pile, stage: Stage): Cause | undefined {
+    if (!pile.late && pile.source.abortOrder < Infinity) return isBurst(pile) ? undefined : 'swept';
+    if (isCollected(pile.source)) {
+      if (isFanOut(pile)) return undefined;
+      // A process that is cut short drops its signals with their work still in flight.
+      return stage === 'cut-short' ? 'cut-short' : 'collected';
+    }
+    if (stage !== 'running') return stage === 'cut-short' ? 'cut-short' : 'left-at-end';
+
+    if (this.#linesThatRemove.has(pile.stack.line)) return undefined;
+    if (pile.count > (isBurst(pile) ? LARGEST_FAN_OUT : GROWING)) return 'growing';
+    // This stands only if the thread is killed before it can say more.
+    return isFanOut(pile) ? undefined : 'cut-short';
+  }
+
+  #settle(pile: Pile): void {
+    if (!this.#large.has(pile)) return;
+    this.#recount(pile);
+    if (!this.#large.delete(pile)) return;
+    const cause = this.#causeOf(pile, 'running');
+    if (!cause) return;
+    const key = `${cause} ${pile.stack.line}`;
+    const earlier = this.#settled.get(key);
+    this.#settled.set(key, toPileUp(pile, cause, pile.count + (earlier?.count ?? 0)));
+    for (const lot of pile.lots) lot.count = 0;
+    this.#onChange(pile.count);
+  }
+
+  #recount(pile: Pile): void {
+    confirm(pile.lots);
+    const isOwnAbort = (lot: Lot): boolean => lot.late || abortOrderOf(lot) >= pile.source.abortOrder;
+    // Listeners that another source has fired have been dealt with, as surely as if removed.
+    if (!pile.lots.every(isOwnAbort)) this.#linesThatRemove.add(pile.stack.line);
+    pile.lots = pile.lots.filter((lot) => lot.count > 0 && isOwnAbort(lot));
+    pile.count = total(pile.lots);
+    pile.largestBurst = Math.min(pile.largestBurst, pile.count);
+    pile.untilRecount = Math.max(PILE, pile.count);
+    if (pile.count < PILE) {
+      this.#large.delete(pile);
+      return;
+    }
+    this.#large.add(pile);
+    if (!pile.timeline) {
+      pile.timeline = [[pile.startedAt, 0]];
+      const signal = pile.source.ref?.deref();
+      if (signal) this.#collected.register(signal, pile);
+    }
+    if (pile.timeline.at(-1)?.[1] !== pile.count) extendTimeline(pile.timeline, now(), pile.count);
+  }
+
+  #find(source: Watched, { stack, late }: Lot): Pile | undefined {
+    let pile = this.#bySource.get(source);
+    while (pile && (pile.stack.line !== stack.line || pile.late !== late)) pile = pile.next;
+    return pile;
+  }
+
+  #start(source: Watched, { stack, late }: Lot): Pile {
+    const pile: Pile = {
+      source,
+      stack,
+      late,
+      lots: [],
+      count: 0,
+      untilRecount: PILE,
+      burst: undefined,
+      burstSize: 0,
+      largestBurst: 0,
+      startedAt: Math.round(now()),
+      timeline: undefined,
+      next: this.#bySource.get(source),
+    };
+    this.#bySource.set(source, pile);
+    return pile;
+  }
+}
+
+const toPileUp = ({ lots, stack, source, timeline = [] }: Pile, cause: Cause, count: number): PileUp => ({
+  cause,
+  stack: lots.at(-1)?.stack ?? stack,
+  madeAt: source.madeAt,
+  count,
+  timeline,
+});

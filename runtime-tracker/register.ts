@@ -1,0 +1,44 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { quietly } from './core/quietly.js';
+import { installTracker } from './core/tracker.js';
+import {
+  fileJournal,
+  OBSERVED_FILE,
+  printingJournal,
+  runFolder,
+  SETTINGS_FILE,
+  type Journal,
+} from './leaks/journal.js';
+import { readSettings, type Settings } from './leaks/settings.js';
+import { watchExit, watchSignals } from './process/endings.js';
+import { Monitor } from './process/monitor.js';
+import { watchRequests } from './process/requests.js';
+
+function watchProcess(settings: Settings, journal: Journal): void {
+  const { tasks, ledger } = installTracker().tracker;
+  if (ledger.strays) return;
+  const monitor: Monitor = new Monitor(
+    settings,
+    journal,
+    watchSignals(() => {
+      monitor.conclude('cut-short');
+    }),
+  );
+  ledger.strays = monitor;
+  watchRequests(tasks, (suspects) => {
+    monitor.requestEnded(suspects);
+  });
+  watchExit(monitor);
+}
+
+const folder = runFolder();
+if (folder === undefined) watchProcess(readSettings(), printingJournal());
+else {
+  // This process did not ask to be tracked, and may have outlived the run. It must start all the same.
+  quietly(() => {
+    const settings = JSON.parse(fs.readFileSync(path.join(folder, SETTINGS_FILE), 'utf8')) as Settings;
+    watchProcess(settings, fileJournal(folder));
+    fs.writeFileSync(path.join(folder, OBSERVED_FILE), '');
+  });
+}

@@ -1,0 +1,4 @@
+import { trackedEnvironment, type EnvironmentClass } from './jest-environment.js';
+
+const environment: EnvironmentClass = trackedEnvironment('jest-environment-jsdom', 'abortlint/jest-jsdom');
+export default environment;

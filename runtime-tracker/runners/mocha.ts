@@ -1,0 +1,66 @@
+import { intercept } from '../core/intercept.js';
+import { peerVersion, requireVersion } from './peers.js';
+import { trackSuite, type TrackedTest } from './suite.js';
+
+// The little of Mocha's types that is used here, so that these declarations compile where Mocha is not installed.
+interface Test {
+  file?: string;
+  state?: string;
+  titlePath(): string[];
+}
+interface Context {
+  currentTest: Test;
+  /** The hook that is running. */
+  test: {
+    parent: { afterEach(title: string, hook: (this: Context) => Promise<void>): void };
+    error(error: Error): void;
+  };
+  timeout(ms: number): void;
+}
+
+requireVersion('abortlint/mocha', 'Mocha', peerVersion('mocha', 'abortlint/mocha'), '8');
+
+const suite = trackSuite();
+/** Mocha runs one test at a time. */
+let running: TrackedTest | undefined;
+let stopIntercepting: (() => void) | undefined;
+
+async function verdict(this: Context): Promise<void> {
+  const test = running;
+  running = undefined;
+  this.timeout(0);
+  const error = this.currentTest.state === 'passed' ? await test?.judge() : undefined;
+  test?.dismiss();
+  // A hook that throws would stop the whole run.
+  if (error) this.test.error(error);
+}
+
+function beforeAll(this: Context): void {
+  // Added now, it comes after the root hooks of every test file.
+  this.test.parent.afterEach('abortlint', verdict);
+  // Mocha goes on from wherever `done` was called, so each hook and test is put in the task anew.
+  const runnable = Object.getPrototypeOf(Object.getPrototypeOf(this.test)) as object;
+  stopIntercepting = intercept(runnable, 'run', {
+    apply(run, receiver, args: unknown[]): unknown {
+      const proceed = (): unknown => Reflect.apply(run, receiver, args);
+      return running ? running.run(proceed) : proceed();
+    },
+  });
+}
+
+function beforeEach(this: Context): void {
+  running?.dismiss();
+  running = suite.begin(this.currentTest.titlePath().join(' > '), this.currentTest.file);
+}
+
+function afterAll(): void {
+  running?.dismiss();
+  stopIntercepting?.();
+}
+
+/** Root hooks, which Mocha takes from a module given to `--require`. */
+export const mochaHooks: Record<'beforeAll' | 'beforeEach' | 'afterAll', () => void> = {
+  beforeAll,
+  beforeEach,
+  afterAll,
+};

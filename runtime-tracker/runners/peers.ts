@@ -1,0 +1,24 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { quietly } from '../core/quietly.js';
+
+/** Loads a part of the runner: the copy beside the program that is running, or else the project's. */
+export function loadPeer(name: string, adapter: string): unknown {
+  const program = quietly(() => fs.realpathSync(process.argv[1] ?? ''));
+  for (const from of [program ?? __filename, path.resolve('package.json'), __filename]) {
+    const load = createRequire(from);
+    if (quietly(() => load.resolve(name)) !== undefined) return load(name);
+  }
+  throw new Error(`${adapter} needs ${name.replace('/package.json', '')}, which is not installed.`);
+}
+
+/** A runner that lacks an adapter's hooks would pass every test, so it is refused. */
+export function requireVersion(adapter: string, runner: string, found: string, oldest: string): void {
+  if (found.localeCompare(oldest, 'en', { numeric: true }) < 0) {
+    throw new Error(`${adapter} needs ${runner} ${oldest} or later, but this is ${runner} ${found}.`);
+  }
+}
+
+export const peerVersion = (name: string, adapter: string): string =>
+  (loadPeer(`${name}/package.json`, adapter) as { version: string }).version;

@@ -1,0 +1,37 @@
+export interface Location {
+  /** An absolute path, unless the code has no file. */
+  file: string;
+  /** From 1. */
+  line: number;
+  /** From 1. */
+  column: number;
+}
+
+/** Describes listeners that are meant to stay. A listener must match each key that is given. */
+export interface AcceptedLeak {
+  /** A file or a folder, absolute or relative to package.json. */
+  file?: string;
+  /** The dependency that adds the listener. */
+  package?: string;
+  function?: string;
+  /** A note for readers. */
+  reason?: string;
+}
+
+/** The listeners that one line has left. It stands on that line. */
+export interface Leak extends Location {
+  verdict: 'leaked' | 'latent' | 'pile-up';
+  count: number;
+  /** The names of the first few tasks that left one. */
+  tasks: string[];
+  /** The source-mapped stack of one registration, a frame an entry. */
+  stack: string[];
+  /** Absent if the signal is older than the tracker, or the runtime made it. */
+  signalMadeAt?: Location;
+  /** The dependency that `file` belongs to. */
+  package?: string;
+  /** For a line in a dependency, the user's line that called it. */
+  calledFrom?: Location;
+  /** The entry that would accept this leak. */
+  acceptWith: AcceptedLeak;
+}
