@@ -12,6 +12,7 @@ type Command = (invocation: Invocation) => Promise<number>;
 const commands: Partial<Record<CommandName, () => Promise<Command>>> = {
   check: async () => (await import('./commands/check.js')).check,
   report: async () => (await import('./commands/report.js')).report,
+  run: async () => (await import('./commands/run.js')).run,
 };
 
 async function dispatch(argv: string[]): Promise<number> {

@@ -39,6 +39,6 @@ else {
   quietly(() => {
     const settings = JSON.parse(fs.readFileSync(path.join(folder, SETTINGS_FILE), 'utf8')) as Settings;
     watchProcess(settings, fileJournal(folder));
-    fs.writeFileSync(path.join(folder, OBSERVED_FILE), '');
+    fs.appendFileSync(path.join(folder, OBSERVED_FILE), `${process.pid}\n`);
   });
 }

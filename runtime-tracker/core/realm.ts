@@ -14,9 +14,10 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
   const { AbortController, AbortSignal } = realm;
 
   /** A subclass may have a `signal` of its own, not yet ready. happy-dom's is a field. */
-  const signalOf = (controller: unknown): AbortSignal =>
-    (Reflect.get(AbortController.prototype, 'signal', controller)) ??
-    (controller as AbortController).signal;
+  function signalOf(controller: unknown): AbortSignal {
+    const inherited: unknown = Reflect.get(AbortController.prototype, 'signal', controller);
+    return (inherited ?? (controller as AbortController).signal) as AbortSignal;
+  }
 
   /** Looks an inherited method up anew for each call, so that a later patch of `EventTarget` reaches signals too. */
   function current(name: string): (original: Method) => Method {

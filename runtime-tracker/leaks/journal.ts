@@ -9,7 +9,7 @@ import { isEstablished, type Sighting } from './sighting.js';
 
 /** Set by `abortlint run` to the folder in which its processes leave their journals. */
 export const RUN_VARIABLE = 'ABORTLINT_RUN';
-/** In that folder: the settings of the run, and the mark of having tracked any process at all. */
+/** In that folder: the settings of the run, and the ids of the processes tracked, one a line. */
 export const SETTINGS_FILE = 'settings';
 export const OBSERVED_FILE = 'observed';
 
