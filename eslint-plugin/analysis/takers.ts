@@ -5,14 +5,9 @@ import { apiAt, apiOf } from './imports.js';
 import { pathOf, possiblePaths, resolve, rootNode, type Path } from './paths.js';
 import type { Source } from './source.js';
 import { isCall, isFunction, Kind, nameOf, unwrap, type Call, type Node } from './syntax.js';
+import type { Slot } from './types.js';
 
-export type { Taker };
-
-/** Where a call takes a signal: as the argument at `index`, or under `key` of it. */
-export interface Slot {
-  index: number;
-  key?: string;
-}
+export type { Slot, Taker };
 
 const indexOf = (takers: Taker[]): Map<string, Taker> =>
   new Map(takers.map((taker) => [`${taker.module} ${taker.name}`, taker]));

@@ -1,0 +1,150 @@
+import { typeWrittenOn } from '../annotations.js';
+import { parameterOf, readsOf, variableOf } from '../bindings.js';
+import { apiOf } from '../imports.js';
+import { returnedBy } from '../nodes.js';
+import { functionsOf, resolve } from '../paths.js';
+import { perKey, textOf, type Query, type Source } from '../source.js';
+import {
+  callTaking,
+  isCall,
+  Kind,
+  methodOf,
+  nameOf,
+  unwrap,
+  wrapped,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax.js';
+import { slotOf, takerOf, type Taker } from '../takers.js';
+import { typesOf, type Slot } from '../types.js';
+import type { Settings } from '../../settings.js';
+import { givenTo } from './at-hand.js';
+import { holdingsWritten } from './written.js';
+
+/** A callee that has a place for a signal. */
+export interface Callee {
+  /** Empty where the arguments do not show which of its forms is meant. */
+  slots: Slot[];
+  /** How many arguments cannot be left out. */
+  required: number;
+  /** `pending` work is there to be waited for, `started` work goes on whatever becomes of the result. */
+  work: 'pending' | 'started' | 'over';
+  /** Its row, for a known API. */
+  taker?: Taker;
+}
+
+const startsWork = (call: Call, { module, name, callback }: Taker): boolean =>
+  call.type === Kind.NewExpression ||
+  (callback === true && module !== 'globalThis' && !isCall(unwrap(call.callee))) ||
+  /^(spawn|fork|connect|create(Connection|Interface|\w+Stream))$/.test(name);
+
+function knownCallee(source: Source, call: Call, taker: Taker): Callee {
+  const slot = slotOf(source, call, taker);
+  // Only types can tell which release is installed.
+  const typed = taker.formerKey ? typesOf(source)?.callTypeOf(call)?.slots[0]?.key : undefined;
+  const isPromisified = isCall(resolve(source, call.callee));
+  return {
+    slots: slot ? [{ ...slot, key: typed ?? slot.key }] : [],
+    required: 0,
+    work: startsWork(call, taker) && !isPromisified ? 'started' : 'pending',
+    taker,
+  };
+}
+
+const isAwaited = (call: Call): boolean => wrapped(call).parent?.type === Kind.AwaitExpression;
+
+/** Whether the work of a function of this file goes on after it has returned. */
+const isPending: Query<FunctionNode, boolean> = perKey(false, (source, fn: FunctionNode): boolean => {
+  if (fn.async) return true;
+  if (fn.returnType) return returnsPending(source, fn.returnType);
+  return returnedBy(source, fn).some((result) => {
+    const value = resolve(source, result);
+    if (!isCall(value)) return false;
+    const name = nameOf(methodOf(value)?.object ?? value.callee) ?? '';
+    if (name === 'Promise' || /^(fetch|then|catch|finally)$/.test(nameOf(value.callee) ?? '')) return true;
+    return (
+      apiOf(source, value.callee)?.module.endsWith('/promises') ??
+      functionsOf(source, value.callee).some((each) => isPending(source, each))
+    );
+  });
+});
+
+const returnsPending = (source: Source, returnType: Node): boolean =>
+  /Promise|Async(Iter|Gen)/.test(textOf(source, returnType));
+
+/** The parameters that a function hands, whole or spread, to a known API as its options. */
+function slotsHandedOn(source: Source, fn: FunctionNode, settings: Settings): Slot[] {
+  return source.scopeManager.getDeclaredVariables(fn).flatMap((variable) => {
+    const parameter = parameterOf(source, variable);
+    if (parameter?.keys.length !== 0 || fn.params[parameter.index]?.type === Kind.RestElement) return [];
+    if (typeWrittenOn(fn.params[parameter.index])) return [];
+    return readsOf(variable).flatMap((read) => {
+      const { parent } = wrapped(read);
+      const argument =
+        parent?.type === Kind.SpreadElement && parent.parent.type === Kind.ObjectExpression ? parent.parent : read;
+      const call = callTaking(argument);
+      const taker = call && takerOf(source, call, settings);
+      const slot = taker && slotOf(source, call, taker);
+      const isOptions = slot?.key !== undefined && call?.arguments[slot.index] === wrapped(argument);
+      return isOptions && !taker?.shorthand ? [{ index: parameter.index, key: slot.key }] : [];
+    });
+  });
+}
+
+const requiredOf = (params: Node[]): number =>
+  params.findLastIndex(
+    (each) => typeWrittenOn(each) && each.type !== Kind.AssignmentPattern && !('optional' in each && each.optional),
+  ) + 1;
+
+const helperSlots = new WeakMap<FunctionNode, Slot[]>();
+
+function helperCallee(source: Source, call: Call, settings: Settings): Callee | undefined {
+  const [fn, ...others] = functionsOf(source, call.callee);
+  if (!fn || others.length > 0 || call.type === Kind.NewExpression) return undefined;
+  let slots = helperSlots.get(fn);
+  if (!slots) {
+    const given = givenTo(source, fn).flatMap(({ slot, ambient }) => (slot && !ambient ? [slot] : []));
+    helperSlots.set(fn, (slots = given.length > 0 ? given : slotsHandedOn(source, fn, settings)));
+  }
+  if (slots.length === 0) return undefined;
+  return {
+    slots,
+    required: requiredOf(fn.params),
+    work: isPending(source, fn) || (isAwaited(call) && !fn.returnType) ? 'pending' : 'over',
+  };
+}
+
+/** A function that this file declares with no body. */
+function declaredCallee(source: Source, call: Call): Callee | undefined {
+  const name = unwrap(call.callee);
+  const [definition, ...overloads] = (name.type === Kind.Identifier && variableOf(source, name)?.defs) || [];
+  if (definition?.node.type !== Kind.TSDeclareFunction || overloads.length > 0) return undefined;
+  const { params, returnType } = definition.node;
+  const slots = params.flatMap((parameter, index) => {
+    const type = typeWrittenOn(parameter);
+    return type ? holdingsWritten(source, type).map(({ keys: [key] }) => ({ index, key })) : [];
+  });
+  if (slots.length === 0) return undefined;
+  return {
+    slots,
+    required: requiredOf(params),
+    work: returnType && returnsPending(source, returnType) ? 'pending' : 'over',
+  };
+}
+
+/** What a call runs, if that has a place for a signal: by the known APIs, by its type, or by its text in this file. */
+export function calleeOf(source: Source, call: Call, settings: Settings): Callee | undefined {
+  const taker = takerOf(source, call, settings);
+  if (taker) return knownCallee(source, call, taker);
+  const types = typesOf(source);
+  const type = types?.callTypeOf(call);
+  if (!type?.slots.length) return helperCallee(source, call, settings) ?? declaredCallee(source, call);
+
+  const { slots, required, result } = type;
+  // A stream that has only been constructed or connected does nothing until it is read, and is aborted there.
+  if (call.type === Kind.NewExpression)
+    return { slots, required, work: types?.hasKey(call, 'pipe') ? 'over' : 'started' };
+  const isPendingResult = result === undefined ? isAwaited(call) : result === 'pending';
+  return { slots, required, work: isPendingResult && nameOf(call.callee) !== 'pipeThrough' ? 'pending' : 'over' };
+}

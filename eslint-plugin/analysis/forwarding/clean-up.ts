@@ -1,0 +1,112 @@
+import { nodesOf } from '../nodes.js';
+import { resolve } from '../paths.js';
+import { isSignal } from '../signals.js';
+import { perFile, perKey, type Query, type Source } from '../source.js';
+import { isCall, isFunction, isLoop, Kind, nameOf, stringOf, unwrap, type Node, type NodeOf } from '../syntax.js';
+import { functionAround } from './at-hand.js';
+import { reactionsIn } from './by-hand.js';
+import { nameOfFunction } from './names.js';
+
+/** Whether an abort can be the reason that `test` comes out as `outcome`. */
+function mayMeanAborted(source: Source, expression: Node, outcome: boolean, aliases = 2): boolean {
+  const test = unwrap(expression);
+  if (test.type === Kind.UnaryExpression)
+    return test.operator === '!' && mayMeanAborted(source, test.argument, !outcome, aliases);
+  if (test.type === Kind.LogicalExpression)
+    return [test.left, test.right].some((side) => mayMeanAborted(source, side, outcome, aliases));
+  if (test.type === Kind.BinaryExpression) {
+    const equal = test.operator.startsWith('=') === outcome;
+    if (/abort/i.test(stringOf(test.right) ?? '')) return equal;
+    const { right } = test;
+    if (right.type !== Kind.Literal || typeof right.value !== 'boolean') return false;
+    return mayMeanAborted(source, test.left, right.value === equal, aliases);
+  }
+  const name = nameOf(isCall(test) ? test.callee : test) ?? '';
+  if (/^(is|was|has)?(aborted|cancell?ed|AbortError)$/i.test(name)) return outcome;
+  const value = test.type === Kind.Identifier && aliases > 0 ? resolve(source, test) : undefined;
+  return value !== undefined && mayMeanAborted(source, value, outcome, aliases - 1);
+}
+
+function leaves(statement: Node | undefined): boolean {
+  if (statement?.type === Kind.BlockStatement) return leaves(statement.body.at(-1));
+  return [Kind.ReturnStatement, Kind.ThrowStatement, Kind.ContinueStatement].some((kind) => kind === statement?.type);
+}
+
+/** Whether a wait is for the abort itself: `once(signal, 'abort')`, `aborted(signal)`, or a promise made to that end. */
+function waitsForAbort(source: Source, awaited: Node): boolean {
+  const value = resolve(source, awaited);
+  if (!isCall(value)) return false;
+  const [first] = value.arguments;
+  if (!isFunction(first))
+    return first !== undefined && /^once$|abort(ed)?$/i.test(nameOf(value.callee) ?? '') && isSignal(source, first);
+  const calls = nodesOf(source, Kind.CallExpression, first);
+  return (
+    first.params.length === 1 &&
+    calls.length <= 2 &&
+    calls.some((call) => reactionNodes(source).has(call)) &&
+    !calls.some((call) => nameOf(call.callee) === 'setTimeout')
+  );
+}
+
+const reactionNodes = perFile((source) => new Set(reactionsIn(source).map(({ node }) => node)));
+
+/** Whether an abort is a way to get past a statement, so that what follows is meant to run after one. */
+function endsOnAbort(source: Source, statement: Node): boolean {
+  if (statement.type === Kind.IfStatement)
+    return leaves(statement.consequent) && mayMeanAborted(source, statement.test, false);
+  if (statement.type === Kind.ExpressionStatement)
+    return statement.expression.type === Kind.AwaitExpression && waitsForAbort(source, statement.expression.argument);
+  if (!isLoop(statement)) return false;
+  if ('test' in statement && statement.test && mayMeanAborted(source, statement.test, false)) return true;
+  return nodesOf(source, Kind.BreakStatement, statement).some(({ parent }) => {
+    const branch = parent.type === Kind.BlockStatement ? parent.parent : parent;
+    return branch.type === Kind.IfStatement && mayMeanAborted(source, branch.test, true);
+  });
+}
+
+const abortedFrom = perKey(
+  Infinity,
+  (source, block: NodeOf<Kind.BlockStatement>): number =>
+    block.body.find((each) => endsOnAbort(source, each))?.range[1] ?? Infinity,
+);
+
+/** `retry` is the `catch` of something that is tried again. */
+export type Aftermath = 'clean-up' | 'retry';
+
+function isRetried(source: Source, handler: Node): boolean {
+  const fn = functionAround(source, handler);
+  for (let above = handler.parent; above && above !== fn; above = above.parent) if (isLoop(above)) return true;
+  const name = fn && nameOfFunction(fn);
+  return (
+    name !== undefined && nodesOf(source, Kind.CallExpression, handler).some((call) => nameOf(call.callee) === name)
+  );
+}
+
+function aftermathEntered(source: Source, node: Node, parent: Node): Aftermath | undefined {
+  const when = (holds: boolean): Aftermath | undefined => (holds ? 'clean-up' : undefined);
+  switch (parent.type) {
+    case Kind.TryStatement:
+      return node === parent.handler && isRetried(source, node) ? 'retry' : when(node !== parent.block);
+    case Kind.IfStatement:
+    case Kind.ConditionalExpression:
+      return when(node !== parent.test && mayMeanAborted(source, parent.test, node === parent.consequent));
+    case Kind.LogicalExpression:
+      return when(
+        node === parent.right &&
+          parent.operator !== '??' &&
+          mayMeanAborted(source, parent.left, parent.operator === '&&'),
+      );
+    case Kind.BlockStatement:
+      return when(node.range[0] >= abortedFrom(source, parent));
+    default:
+      return undefined;
+  }
+}
+
+/** Whether a node runs, within its own function, after a failure or an abort. */
+export const aftermathAt: Query<Node, Aftermath | undefined> = perKey(undefined, (source, node: Node) => {
+  const { parent } = node;
+  if (!parent || isFunction(parent)) return undefined;
+  const outer = aftermathAt(source, parent);
+  return outer === 'clean-up' ? outer : (aftermathEntered(source, node, parent) ?? outer);
+});

@@ -1,0 +1,55 @@
+import { isExecutor } from '../callers.js';
+import { apiOf } from '../imports.js';
+import { nodesOf, returnedBy } from '../nodes.js';
+import { functionsOf, resolve } from '../paths.js';
+import { perKey, type Source } from '../source.js';
+import { isCall, isFunction, Kind, nameOf, unwrap, type Call, type FunctionNode, type Node } from '../syntax.js';
+
+/** A wait that only lets time pass: a `sleep` for some time, or a `turn` of the event loop. */
+export type Pause = 'sleep' | 'turn';
+
+const timers = /^(set(Timeout|Immediate)|nextTick|queueMicrotask|requestAnimationFrame)$/;
+
+/** The timer of `new Promise((resolve) => setTimeout(resolve, ms))`, where the executor does nothing else. */
+export function timerOf(source: Source, promise: Node): Call | undefined {
+  const [executor] = promise.type === Kind.NewExpression ? promise.arguments : [];
+  if (!isFunction(executor) || !isExecutor(source, executor) || !executor.params[0]) return undefined;
+  const own = [nameOf(executor.params[0]), 'unref'];
+  const isTimer = (call: Call): boolean => timers.test(nameOf(call.callee) ?? '');
+  const calls = nodesOf(source, Kind.CallExpression, executor).filter(({ callee }) => !own.includes(nameOf(callee)));
+  const timer = calls.find(isTimer);
+  const delay = timer?.arguments[1];
+  const isForDelay = (call: Call): boolean =>
+    delay !== undefined && call.range[0] >= delay.range[0] && call.range[1] <= delay.range[1];
+  return calls.every((call) => call === timer || isForDelay(call)) ? timer : undefined;
+}
+
+const pauseFor = (delay: Node | undefined): Pause =>
+  !delay || (delay.type === Kind.Literal && delay.value === 0) ? 'turn' : 'sleep';
+
+const pauseBy = (timer: Call): Pause => (nameOf(timer.callee) === 'setTimeout' ? pauseFor(timer.arguments[1]) : 'turn');
+
+/** The timer of a function whose one wait is a hand-made sleep. */
+export const timerIn = perKey(undefined, (source, fn: FunctionNode): Call | undefined => {
+  const waits = [...returnedBy(source, fn), ...nodesOf(source, Kind.AwaitExpression, fn)].map(unwrap);
+  const [promise, ...others] = new Set(
+    waits.map((each) => (each.type === Kind.AwaitExpression ? unwrap(each.argument) : each)),
+  );
+  return promise && others.length === 0 ? timerOf(source, promise) : undefined;
+});
+
+export function pauseOf(source: Source, expression: Node): Pause | undefined {
+  const node = resolve(source, expression);
+  if (!isCall(node)) return undefined;
+  const timer = timerOf(source, node);
+  if (timer) return pauseBy(timer);
+
+  const [delay] = node.arguments;
+  const inner = functionsOf(source, node.callee).map((fn) => timerIn(source, fn))[0];
+  if (inner) return delay && pauseFor(delay) === 'turn' ? 'turn' : pauseBy(inner);
+  if (apiOf(source, node.callee)?.module.startsWith('timers'))
+    return nameOf(node.callee) === 'setImmediate' ? 'turn' : pauseFor(delay);
+  return delay && /^[#_]?(sleep|delay|pause|back_?off)|^wait(Ms)?$/i.test(nameOf(node.callee) ?? '')
+    ? pauseFor(delay)
+    : undefined;
+}

@@ -1,0 +1,51 @@
+import { nameOfGiven } from '../analysis/forwarding/at-hand.js';
+import { dropsIn } from '../analysis/forwarding/drops.js';
+import { excerptOf } from '../analysis/source.js';
+import { headOf } from '../analysis/syntax.js';
+import type { Slot } from '../analysis/types.js';
+import { forward } from '../repairs/forwarding.js';
+import { defineRule } from '../rule.js';
+
+export const forwardSignal = defineRule({
+  name: 'forward-signal',
+  description: 'Require a signal at hand to be passed to the calls that can take it',
+  advice: 'Pass the signal on, or write `signal: undefined` where the call must outlive an abort.',
+  preset: 'recommended',
+  severity: 'error',
+  hasSuggestions: true,
+  options: {
+    properties: {
+      fileWrites: { type: 'boolean', description: 'Report writes to files too, though an abort leaves half a file.' },
+      requestSignals: { type: 'boolean', description: 'Count the signal of a Request or a fetch event as at hand.' },
+    },
+    defaults: { fileWrites: false, requestSignals: false },
+  },
+  strictOptions: { requestSignals: true },
+  messages: {
+    dropped: '`{{callee}}` is not given `{{signal}}`, so it goes on after an abort. Pass it {{place}}.',
+    takenOut: '`{{signal}}` was taken out of `{{rest}}`, so `{{callee}}` goes on after an abort. Pass it {{place}}.',
+    replaced:
+      '`{{callee}}` is given a timeout in place of `{{signal}}`, so it goes on after an abort. Combine the two with `AbortSignal.any`.',
+    pass: 'Pass `{{signal}}` to `{{callee}}`.',
+    combine: 'Combine `{{signal}}` with the timeout.',
+  },
+  check: (source, { options, settings }) =>
+    dropsIn(source, { ...options, settings }).map((drop) => {
+      const { call, slot, omission, signal } = drop;
+      const names = { callee: excerptOf(source, call.callee), signal: nameOfGiven(signal) };
+      const rest = omission.kind === 'rest' ? excerptOf(source, omission.node) : '';
+      const edits = forward(source, drop, signal);
+      return {
+        range: headOf(call),
+        messageId: omission.kind === 'timeout' ? 'replaced' : rest ? 'takenOut' : 'dropped',
+        data: { ...names, rest, place: describe(slot) },
+        suggestions: edits && [{ messageId: omission.kind === 'timeout' ? 'combine' : 'pass', data: names, edits }],
+      };
+    }),
+});
+
+function describe({ index, key }: Slot): string {
+  const ordinal = ['first', 'second', 'third', 'fourth', 'fifth'][index];
+  const argument = ordinal ? `the ${ordinal} argument` : `argument ${index + 1}`;
+  return key === undefined ? `as ${argument}` : `as \`${key}\` in ${argument}`;
+}

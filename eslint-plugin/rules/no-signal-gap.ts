@@ -1,0 +1,56 @@
+import path from 'node:path';
+import { nameOfGiven } from '../analysis/forwarding/at-hand.js';
+import { gapsIn, type Link } from '../analysis/forwarding/gaps.js';
+import { excerptOf, lineOf, type Source } from '../analysis/source.js';
+import { headOf } from '../analysis/syntax.js';
+import { defineRule } from '../rule.js';
+
+/** No reader follows a longer chain, and listing each of them would make the report grow faster than the project. */
+const mostLinks = 12;
+
+export const noSignalGap = defineRule({
+  name: 'no-signal-gap',
+  description: 'Disallow a call that cuts the signal at hand off from work further down that could take it',
+  advice: 'Give each function on the chain a parameter for the signal, and pass it down.',
+  preset: 'recommended',
+  severity: 'warning',
+  messages: {
+    gap: '`{{callee}}` has no place for `{{signal}}`, so an abort does not reach `{{taker}}`: {{chain}}. Add a parameter for the signal, and pass it down.',
+  },
+  check: (source, { settings }) =>
+    gapsIn(source, settings).map(({ call, signal, chain }) => {
+      const last = chain.last ?? chain;
+      const links: Link[] = [];
+      for (let link = chain; link.next && links.length < mostLinks - 1; link = link.next) links.push(link);
+      const skipped = (links.at(-1)?.next ?? last) === last ? [] : ['…'];
+      const steps = [
+        calleeOf({ source, call }),
+        ...links.map((link) => describe(link, source)),
+        ...skipped,
+        describe(last, source),
+      ];
+      return {
+        range: headOf(call),
+        messageId: 'gap',
+        data: {
+          callee: calleeOf({ source, call }),
+          signal: nameOfGiven(signal),
+          taker: calleeOf(last),
+          chain: steps.join(' → '),
+        },
+        related: [...links, last].map((link) => ({
+          source: link.source,
+          node: link.call,
+          message: `\`${calleeOf(link)}\` ${link === last ? 'could take the signal' : 'has no place for it either'}.`,
+        })),
+      };
+    }),
+});
+
+const calleeOf = ({ source, call }: Link): string => excerptOf(source, call.callee);
+
+/** A link with its place, as seen from the file of the finding. */
+function describe(link: Link, from: Source): string {
+  const file = path.relative(path.dirname(from.filename), link.source.filename).replaceAll(path.sep, '/');
+  return `${calleeOf(link)} (${file}:${lineOf(link.source, link.call)})`;
+}

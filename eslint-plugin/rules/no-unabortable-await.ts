@@ -1,0 +1,39 @@
+import { nameOfGiven } from '../analysis/forwarding/at-hand.js';
+import { unabortableWaitsIn, type Wait } from '../analysis/forwarding/waits.js';
+import { headOf, Kind, unwrap, type Range } from '../analysis/syntax.js';
+import { checkAfter, sleepWithSignal } from '../repairs/waits.js';
+import { defineRule } from '../rule.js';
+
+export const noUnabortableAwait = defineRule({
+  name: 'no-unabortable-await',
+  description: 'Disallow a wait that ignores the signal at hand',
+  advice: 'Give the wait the signal, race it against the signal, or check the signal right after it.',
+  preset: 'strict',
+  severity: 'warning',
+  hasSuggestions: true,
+  messages: {
+    await:
+      'An abort of `{{signal}}` does not end this wait, and the function goes on after it unaware. Race it against the signal, or check the signal right after it.',
+    loop: 'An abort of `{{signal}}` does not end this loop. Check the signal at the start of each round.',
+    sleep: 'An abort of `{{signal}}` does not end this sleep. Use a sleep that takes the signal.',
+    check: 'Throw if `{{signal}}` has aborted.',
+    replace: 'Use `setTimeout` of `node:timers/promises` with `{{signal}}`.',
+  },
+  check: (source, { settings }) =>
+    unabortableWaitsIn(source, settings).map((wait) => {
+      const data = { signal: nameOfGiven(wait.signal) };
+      const isSleep = wait.kind === 'sleep';
+      const edits = isSleep ? sleepWithSignal(source, wait) : checkAfter(source, wait);
+      return {
+        range: rangeOf(wait),
+        messageId: wait.kind,
+        data,
+        suggestions: edits && [{ messageId: isSleep ? 'replace' : 'check', data, edits }],
+      };
+    }),
+});
+
+const rangeOf = ({ node }: Wait): Range => [
+  node.range[0],
+  headOf(unwrap(node.type === Kind.ForOfStatement ? node.right : node.argument))[1],
+];
