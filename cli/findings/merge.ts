@@ -54,8 +54,10 @@ class Ledger {
   add(finding: Finding): void {
     const here = wasRead(finding) ? this.#byPlace.get(placeKeyOf(finding)) : this.#pointedAt(finding);
     const readsAlike = here && stemOf(here.finding.fingerprint) === stemOf(finding.fingerprint);
+    const same = this.#byFingerprint.get(keyOf(finding, finding.fingerprint));
     // Another checkout may have the line elsewhere, and other code in its place.
-    const known = readsAlike ? here : (this.#byFingerprint.get(keyOf(finding, finding.fingerprint)) ?? here);
+    const hasMoved = same && same.finding.line !== finding.line && !readsAlike;
+    const known = hasMoved ? same : (here ?? same);
     if (known) known.finding = combine(known.finding, finding);
     else this.#open({ finding });
   }

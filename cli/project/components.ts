@@ -1,11 +1,11 @@
-import { createRequire } from 'node:module';
-import type * as HtmlParser from 'htmlparser2';
 import { locatorOf } from '../files/lines.js';
 import { FileError } from '../files/source-file.js';
 import type { Dialect } from './languages.js';
 
-/** A script inside one of these belongs to the page, not to the component. */
-const markupRoots = new Set(['template', 'svelte:head']);
+// An HTML parser will not do here: it takes a `<Title />` or `<Textarea />` for the start of raw text, and loses all
+// the scripts after it. The frameworks' own parsers are each larger than this whole package.
+const tagOrComment = /<!--[^]*?(?:-->|$)|<(\/?)(script|template|svelte:head)(?=[\s/>])((?:"[^"]*"|'[^']*'|[^"'<>])*)>/g;
+
 const scriptType = /^(module|(text|application)\/(java|type|ecma)script|text\/babel)$/;
 const dialects = new Map<string, Dialect>([
   ['js', 'jsx'],
@@ -23,32 +23,28 @@ interface Script {
   language: string;
 }
 
-function scriptsOf(text: string): Script[] {
-  const { Parser } = createRequire(import.meta.url)('htmlparser2') as typeof HtmlParser;
-  const scripts: Script[] = [];
+const valueOf = (attributes: string, name: string): string | undefined =>
+  new RegExp(`\\s${name}\\s*=\\s*["']?([\\w/+.-]+)`).exec(attributes)?.[1];
+
+/** The component's own scripts. One in its markup belongs to the page. */
+function* scriptsOf(text: string): Generator<Script> {
+  const tags = new RegExp(tagOrComment);
   let depth = 0;
-  let open: Script | undefined;
-  const parser = new Parser(
-    {
-      onopentag(name, { lang, type = 'module' }) {
-        if (markupRoots.has(name)) depth++;
-        if (name !== 'script' || depth > 0 || !scriptType.test(type)) return;
-        const start = parser.endIndex + 1;
-        open = { start, end: start, language: lang ?? (type.endsWith('typescript') ? 'ts' : 'js') };
-        scripts.push(open);
-      },
-      ontext(data) {
-        if (open) open.end += data.length;
-      },
-      onclosetag(name) {
-        if (markupRoots.has(name)) depth--;
-        open = undefined;
-      },
-    },
-    { decodeEntities: false, recognizeSelfClosing: true, lowerCaseTags: false },
-  );
-  parser.end(text);
-  return scripts;
+  for (let match = tags.exec(text); match; match = tags.exec(text)) {
+    const [, isEnd, name, attributes = ''] = match;
+    if (name === undefined || attributes.endsWith('/')) continue;
+    if (name !== 'script') depth += isEnd ? -1 : 1;
+    // One at the start of a line is taken whatever the count says, which a stray tag in a string can throw off.
+    const before = text[match.index - 1] ?? '\n';
+    if (name !== 'script' || isEnd || /["'`]/.test(before) || (depth > 0 && before !== '\n')) continue;
+
+    const start = tags.lastIndex;
+    const closing = text.indexOf('</script', start);
+    const end = (tags.lastIndex = closing < 0 ? text.length : closing);
+    const type = valueOf(attributes, 'type') ?? 'module';
+    const language = valueOf(attributes, 'lang') ?? (type.endsWith('typescript') ? 'ts' : 'js');
+    if (scriptType.test(type)) yield { start, end, language };
+  }
 }
 
 const blank = (markup: string): string => markup.replace(/[^\r\n\u2028\u2029]+/g, (run) => ' '.repeat(run.length));

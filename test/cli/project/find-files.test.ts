@@ -1,0 +1,83 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { relativePath } from '../../../cli/files/paths.js';
+import { findFiles } from '../../../cli/project/find-files.js';
+import { scratch, type Files } from '../scratch.js';
+
+const empty = (...names: string[]) => Object.fromEntries(names.map((name) => [name, '']));
+
+function tree(files: Files) {
+  const folder = scratch(files);
+  const search = (operands: string[], { patterns = [] as string[], cwd = '.' } = {}) =>
+    findFiles(operands, folder.at(cwd), { folder: folder.root, patterns });
+  const find = (...query: Parameters<typeof search>) =>
+    search(...query).files.map((file) => relativePath(folder.root, file));
+  return { ...folder, search, find };
+}
+
+test('a folder gives its source files, less dependencies and declarations', () => {
+  const sources = ['.config/a.cjs', 'B.JS', 'a.mts', 'a.svelte', 'a.tsx', 'a.vue', 'dir.js/[id] é.jsx'];
+  const { find } = tree(empty(...sources, 'a.d.ts', 'a.json', '.git/hook.js', 'lib/node_modules/x/a.js'));
+  expect(find([])).toEqual(sources);
+});
+
+test('each .gitignore holds below its folder, and the nearest decides', () => {
+  const { find } = tree({
+    ...empty(
+      '.git/HEAD',
+      'top.js',
+      'out/a.js',
+      'a.gen.js',
+      'src/top.js',
+      'src/a.gen.js',
+      'src/kept.gen.js',
+      'src/out/a.js',
+      'src/own.js',
+      'own.js',
+    ),
+    '.gitignore': '\ufeffout/\r\n*.gen.js\r\n/top.js\r\n',
+    'src/.gitignore': '!kept.gen.js\nown.js',
+  });
+  expect(find([])).toEqual(['own.js', 'src/kept.gen.js', 'src/top.js']);
+  expect(find([], { cwd: 'src' })).toEqual(['src/kept.gen.js', 'src/top.js']);
+});
+
+test('what is named outright is checked, though it is ignored', () => {
+  const { find } = tree({
+    ...empty('out/a.js', 'old/a.js', 'node_modules/x/a.js', 'bin/tool', 'a.js'),
+    '.gitignore': 'out\nnode_modules',
+  });
+  const patterns = ['old/**'];
+  expect(find([], { patterns })).toEqual(['a.js']);
+  expect(find(['out', 'old/a.js', 'node_modules/x', 'bin/tool'], { patterns })).toEqual([
+    'out/a.js',
+    'old/a.js',
+    'node_modules/x/a.js',
+    'bin/tool',
+  ]);
+});
+
+test('a path is taken as a glob only when nothing has that name', () => {
+  const { find } = tree(empty('[id]/a.ts', 'i/a.ts', 'src/a.js', 'src/deep/b.ts'));
+  expect(find(['[id]/a.ts'])).toEqual(['[id]/a.ts']);
+  expect(find(['src/**/*.ts'])).toEqual(['src/deep/b.ts']);
+});
+
+test('links give no file twice, and no loop', () => {
+  const { at, find, search } = tree(empty('src/real.js', 'outside.txt'));
+  fs.symlinkSync('..', at('src/up'));
+  fs.symlinkSync('self.js', at('src/self.js'));
+  fs.symlinkSync('real.js', at('src/alias.js'));
+  fs.symlinkSync('../outside.txt', at('src/linked.js'));
+  expect(find(['.', 'src', 'src/real.js'])).toEqual(['src/real.js', 'src/linked.js']);
+  expect(search(['src/self.js']).problems[0].message).toMatch(/too many symbolic links/);
+});
+
+test('a missing path and a folder with nothing to check are named, and the rest is found', () => {
+  const { files, problems } = tree(empty('src/a.js', 'docs/a.md')).search(['scr', 'docs', 'src']);
+  expect(files).toHaveLength(1);
+  expect(problems).toEqual([
+    { file: 'scr', message: 'Cannot be read: no such file or directory. Did you mean "src"?' },
+    { file: 'docs', message: expect.stringContaining('no file to check') },
+  ]);
+});

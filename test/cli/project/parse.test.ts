@@ -1,0 +1,70 @@
+import { expect, test } from 'vitest';
+import { maxNesting } from '../../../cli/project/nesting.js';
+import { parse } from '../../../cli/project/parse.js';
+import { toSource } from '../../../cli/project/to-source.js';
+import { nodesOf } from '../../../eslint-plugin/analysis/nodes.js';
+import { positionOf, textOf } from '../../../eslint-plugin/analysis/source.js';
+import { Kind } from '../../../eslint-plugin/analysis/syntax.js';
+
+const sourceOf = (file: string, text: string) => toSource(file, parse(file, text), {});
+
+function callsIn(file: string, text: string) {
+  const source = sourceOf(file, text);
+  return nodesOf(source, Kind.CallExpression).map((call) => {
+    const { line, column } = positionOf(source, call.range[0]);
+    return `${textOf(source, call)} ${line}:${column}`;
+  });
+}
+
+function failureOf(file: string, text: string) {
+  try {
+    sourceOf(file, text);
+  } catch (error) {
+    return `${error.position?.line} ${error.message}`;
+  }
+}
+
+test.each([
+  ['JSX in JavaScript', 'a.js', '<b>🛑</b>;'],
+  ['a cast in angle brackets', 'a.ts', '<T>x;'],
+  ['decorators', 'a.ts', '@A class B { constructor(@C private d: D) {} }'],
+  ['a top-level return', 'a.js', 'if (x) return;'],
+  ['a top-level await', 'a.js', 'await x;'],
+  ['sloppy mode', 'a.js', 'with (x) { var await = 010; }'],
+  ['a shebang and no extension', 'tool', '#!/usr/bin/env node'],
+  ['simple Flow', 'a.js', '/* @flow */ let x: number;'],
+])('%s parses', (_, file, text) => {
+  expect(callsIn(file, `${text}\n/* é🛑 */ go()`)).toEqual(['go() 2:11']);
+});
+
+test('the scripts of a Vue file keep their places, and its markup is not read', () => {
+  const vue = [
+    '<template><template v-if="a < b">🛑<br></template><script>page()</script></template>',
+    '<!-- <script>old()</script> -->',
+    '<script>first()</script><script src="./x.js" />',
+    '<script setup lang="ts" generic="T extends A<B>">',
+    '  [second<T>("<template>&amp;")];',
+    '</script>',
+  ];
+  expect(callsIn('a.vue', vue.join('\r\n'))).toEqual(['first() 3:9', 'second<T>("<template>&amp;") 5:4']);
+});
+
+test('so do those of a Svelte file', () => {
+  const svelte = [
+    '<svelte:head><script>page()</script></svelte:head>',
+    '<script module>first()</script>',
+    '{#if a <b}<Title on:click={() => click()} />{@html "<script>"}{/if}',
+    '<script type="application/ld+json">{ "a": 1 }</script>',
+    '<script lang="ts">export let a: A; $: second()</script>',
+  ];
+  expect(callsIn('a.svelte', svelte.join('\n'))).toEqual(['first() 2:16', 'second() 5:39']);
+});
+
+test('a failure gives its line and cause', () => {
+  expect(failureOf('a.js', '// 🛑\nreturn;\nlet = = 1;')).toBe('3 Cannot be parsed: Unexpected token.');
+  expect(failureOf('a.vue', '\n<script lang="coffee"></script>')).toBe(
+    '2 Cannot be parsed: its script is in "coffee".',
+  );
+  expect(failureOf('video.ts', 'G@\0\x10\0')).toBe('undefined Cannot be parsed: it is not text.');
+  expect(failureOf('a.js', `\n${'a+'.repeat(maxNesting)}a`)).toMatch(/^2 .* deeper than the limit of \d+ levels/);
+});

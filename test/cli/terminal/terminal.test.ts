@@ -1,0 +1,33 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { paintFor } from '../../../cli/terminal/colour.js';
+import { startProgress } from '../../../cli/terminal/progress.js';
+
+test.each([
+  [true, {}, true],
+  [true, { NO_COLOR: '1' }, false],
+  [true, { NO_COLOR: '' }, true],
+  [true, { TERM: 'dumb' }, false],
+  [true, { FORCE_COLOR: '0' }, false],
+  [false, {}, false],
+  [false, { FORCE_COLOR: '1' }, true],
+])('terminal: %s, with %j, has colour: %s', (isTTY, env, expected) => {
+  expect(paintFor({ isTTY }, env)('red', 'x')).toBe(expected ? '\x1b[31mx\x1b[39m' : 'x');
+});
+
+function progressAfter(ms: number, isTTY: boolean) {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const written: string[] = [];
+  const progress = startProgress(5, { isTTY, write: (text) => written.push(text) }, {});
+  progress.advance();
+  vi.advanceTimersByTime(ms);
+  progress.stop();
+  vi.advanceTimersByTime(ms);
+  return written;
+}
+
+test('progress shows for a long run on a terminal, and is wiped at its end', () => {
+  expect(progressAfter(1000, true)).toEqual(['\r\x1b[KChecked 1 of 5 files (1 s)', '\r\x1b[K']);
+  expect(progressAfter(900, true)).toEqual([]);
+  expect(progressAfter(5000, false)).toEqual([]);
+});
