@@ -1,5 +1,5 @@
 import { lookUp } from '../analysis/bindings.js';
-import { nodesOf, within, groupBy } from '../analysis/nodes.js';
+import { groupBy, nodesOf, within } from '../analysis/nodes.js';
 import { perFile, type Source } from '../analysis/source.js';
 import { ancestors, enclosingFunction, Kind, type Node, type Range } from '../analysis/syntax.js';
 import type { Edit } from '../rule.js';
@@ -57,13 +57,42 @@ export function insertBefore(source: Source, statement: Node, code: string): Edi
   );
 }
 
-/** The text of `range`, with each line after the first one level deeper. Lines within a string or template stay. */
-export function indented(source: Source, [start, end]: Range, around: Node): string {
+/** The text of `range`, with `to` in place of the indentation `from` on each later line. Strings and templates stay. */
+export function moved(source: Source, [start, end]: Range, around: Node, from: string, to: string): string {
   const verbatim = [...nodesOf(source, Kind.TemplateElement, around), ...nodesOf(source, Kind.Literal, around)];
-  return source.text.slice(start, end).replace(/\n(?=[^\r\n])/g, (lineEnd, offset: number) => {
+  return source.text.slice(start, end).replace(/\n([\t ]*)/g, (whole, indent: string, offset: number) => {
     const at = start + offset;
-    return verbatim.some(({ range }) => range[0] <= at && at < range[1]) ? lineEnd : lineEnd + layoutOf(source).step;
+    const stays =
+      /[\r\n]/.test(source.text[at + whole.length] ?? '') ||
+      !indent.startsWith(from) ||
+      verbatim.some(({ range }) => range[0] <= at && at < range[1]);
+    return stays ? whole : `\n${to}${indent.slice(from.length)}`;
   });
+}
+
+/** The text of `range` with `edits` made, where `copy` gives the text of each part between them. */
+export function applied(range: Range, edits: Edit[], copy: (part: Range) => string): string {
+  let [text, at] = ['', range[0]];
+  for (const edit of edits.toSorted((a, b) => a.range[0] - b.range[0])) {
+    text += copy([at, edit.range[0]]) + edit.text;
+    at = edit.range[1];
+  }
+  return text + copy([at, range[1]]);
+}
+
+/** Where a statement ends, with a comment that follows it on its line. */
+export function endOfStatement({ text }: Source, { range: [, end] }: Node): number {
+  const comment = /[\t ]*(\/\/.*|\/\*.*?\*\/(?=[\t ]*$))/my;
+  comment.lastIndex = end;
+  return comment.test(text) ? comment.lastIndex : end;
+}
+
+/** Takes a statement out, with its line where nothing else is on that. */
+export function deletion(source: Source, statement: Node): Edit {
+  const [start, end] = statement.range;
+  const isAlone = startsLine(source, statement) && /[\r\n]/.test(source.text[end] ?? '');
+  const before = lineStart(source, start) - layoutOf(source).lineEnd.length;
+  return { range: isAlone ? [before, end] : [start, end + (source.text[end] === ' ' ? 1 : 0)], text: '' };
 }
 
 const identifiersByName = perFile((source) => groupBy(nodesOf(source, Kind.Identifier), ({ name }) => name));

@@ -7,11 +7,14 @@ import { flagOf } from '../analysis/leaks/removals.js';
 import { excerptOf, lineOf, type Source } from '../analysis/source.js';
 import { headOf, isCall, type Node } from '../analysis/syntax.js';
 import { disposeKey } from '../analysis/uses.js';
+import { repairOfEnding, repairOfNearMiss } from '../repairs/leaks/repair.js';
 import { defineRule, type Problem } from '../rule.js';
 
 const stays = 'This listener stays on `{{signal}}`';
 
 const messages = {
+  removeOnEveryEnding: 'Remove the listener on every ending.',
+  matchTheRegistration: 'Make the removal match the registration.',
   neverRemoved: `${stays} when {{ending}} (line {{line}}): nothing removes it. Remove it when the work ends.`,
   onceIsNoCleanup: `${stays} when {{ending}} (line {{line}}). \`{ once: true }\` only removes it on abort. Remove it there too.`,
   endingSkipped: `${stays} when {{ending}} (line {{line}}), which skips its removal. Remove it on that path too.`,
@@ -72,6 +75,8 @@ function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
   const range: Node['range'] =
     leak.kind !== 'missed' && leak.ending.kind === 'end' ? [place.range[1] - 1, place.range[1]] : place.range;
   const node = { ...place, range };
+  const edits =
+    leak.kind === 'missed' ? repairOfNearMiss(source, duty, leak.nearMiss) : repairOfEnding(source, duty, leak.ending);
   return {
     range: headOf(duty.node),
     messageId: causeOf(source, duty, leak),
@@ -82,6 +87,9 @@ function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
       ending,
       line: lineOf(source, node),
     },
+    suggestions: edits && [
+      { messageId: leak.kind === 'missed' ? 'matchTheRegistration' : 'removeOnEveryEnding', edits },
+    ],
     related: [{ node, message: ending ? `The listener stays when ${ending}.` : 'This call does not remove it.' }],
   };
 }
@@ -89,11 +97,11 @@ function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
 export const noLeakedListener = defineRule({
   name: 'no-leaked-listener',
   description: 'Require an `abort` listener to be removed on every ending of the operation that added it',
-  advice:
-    'Remove the listener on every ending: in `finally`, with `using`, or through the `signal` option of `addEventListener`.',
+  advice: 'Keep the listener in a variable and remove it on every ending, in a `finally` or with `using`.',
   preset: 'recommended',
   severity: 'error',
   messages,
+  hasSuggestions: true,
   check: (source, { settings }) =>
     dutiesWithin(source, source.ast, settings).flatMap((duty) => {
       if (!duty.signals.some((signal) => outlives(source, signal, duty.node))) return [];

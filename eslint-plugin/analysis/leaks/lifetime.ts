@@ -95,11 +95,10 @@ function isOfOperation(source: Source, path: Path): boolean {
 
 function outsideOutlives(source: Source, path: Path, at: Node, callers: number): boolean {
   if (roundAround(source, at)) return true;
-  if (isOfOperation(source, path)) return false;
   const variable = rootVariable(path);
   const parameter = variable && parameterOf(source, variable);
   const calls = parameter && callers < mostCallers ? allCallsOf(source, parameter.fn) : undefined;
-  if (!parameter || !calls) return true;
+  if (!parameter || !calls) return !isOfOperation(source, path);
   return calls.some((call) => {
     if (
       call.arguments.some(({ type }) => type === Kind.SpreadElement) ||

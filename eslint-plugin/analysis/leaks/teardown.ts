@@ -167,7 +167,7 @@ function endsSooner(source: Source, duty: Duty, fn: FunctionNode, value: Node): 
 }
 
 /** What the listener cancels. What it merely closes or stops, such as a server, may be meant to last. */
-const cancelledBy = (source: Source, duty: Duty): Path[] =>
+export const cancelledBy = (source: Source, duty: Duty): Path[] =>
   listenersOf(source, duty)
     .flatMap((fn) => nodesOf(source, Kind.CallExpression, fn))
     .flatMap((call) => methodOf(call) ?? [])
@@ -230,13 +230,14 @@ function closingWatched(source: Source, duty: Duty, fn: FunctionNode): Node | un
 /** Whether a class shows that its objects come to an end: by a base class, a result, or a way to finish. */
 function hasAnEnd(source: Source, body: Node | undefined): boolean {
   if (body?.type !== Kind.ClassBody) return false;
-  const names = [...nodesOf(source, Kind.Identifier, body), ...nodesOf(source, Kind.PrivateIdentifier, body)].filter(
-    ({ parent }) => parent.type !== Kind.TSTypeReference && parent.type !== Kind.TSPropertySignature,
+  const declared = body.body.flatMap((member) =>
+    member.type === Kind.MethodDefinition || member.type === Kind.PropertyDefinition ? (keyOf(member) ?? []) : [],
   );
+  const assigned = nodesOf(source, Kind.AssignmentExpression, body).flatMap(({ left }) => nameOf(left) ?? []);
   return (
     body.parent.superClass !== null ||
-    names.some(({ name }) =>
-      /^_?(close|dispose|destroy|terminate|stop|cancel|end|finish|release|clean|complete|done|promise|defer|then)/i.test(
+    [...declared, ...assigned].some((name) =>
+      /^[_#]?(close|stop|end|then|result)|dispose|destroy|terminate|cancel|finish|release|clean|complete|done|promise|defer/i.test(
         name,
       ),
     )

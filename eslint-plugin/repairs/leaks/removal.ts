@@ -1,0 +1,160 @@
+import { readsOf, variableOf, writesOf } from '../../analysis/bindings.js';
+import { guardsOf, simplified, type Guard } from '../../analysis/guards.js';
+import type { Duty } from '../../analysis/leaks/duty.js';
+import { flagOf } from '../../analysis/leaks/removals.js';
+import { returnedBy } from '../../analysis/nodes.js';
+import { functionsOf, pathOf, samePath } from '../../analysis/paths.js';
+import { textOf, type Source } from '../../analysis/source.js';
+import {
+  contains,
+  isCall,
+  isFunction,
+  Kind,
+  memberOn,
+  methodOf,
+  nameOf,
+  unwrap,
+  wrapped,
+  type FunctionNode,
+  type Node,
+} from '../../analysis/syntax.js';
+import { disposeKey } from '../../analysis/uses.js';
+import type { Edit } from '../../rule.js';
+import { applied, freeName, indentOf, insertAt, layoutOf, moved } from '../layout.js';
+
+/** How to undo one registration, and what its statement needs for that. */
+export interface Removal {
+  /** The expression that undoes it. */
+  code: string;
+  /** A declaration to put before the statement, given the indentation there. */
+  declaration?: (indent: string) => string;
+  /** Changes within the statement. */
+  edits: Edit[];
+}
+
+/** Whether an expression can be written a second time, later, and mean the same. */
+function isRepeatable(source: Source, expression: Node): boolean {
+  const node = unwrap(expression);
+  if (node.type === Kind.MemberExpression) return !node.computed && isRepeatable(source, node.object);
+  if (node.type !== Kind.Identifier) return node.type === Kind.ThisExpression;
+  const variable = variableOf(source, node);
+  return !variable || writesOf(source, variable).length <= 1;
+}
+
+/** `signal.` or `signal?.`. A callback forgets what a test has shown about a property, so there the test is made again. */
+function receiver(source: Source, duty: Duty, inCallback: boolean): string {
+  const callee = isCall(duty.node) ? unwrap(duty.node.callee) : undefined;
+  const member = callee?.type === Kind.MemberExpression ? callee : undefined;
+  const written = member?.object ?? duty.signal;
+  const forgets = inCallback && layoutOf(source).isTypeScript && written.type === Kind.MemberExpression;
+  const isSameProperty = ({ test }: Guard): boolean =>
+    test.type === Kind.MemberExpression && samePath(pathOf(source, test), pathOf(source, written));
+  const text = textOf(
+    source,
+    (forgets ? guardsOf(duty.node).map(simplified).find(isSameProperty)?.test : undefined) ?? written,
+  );
+  return (written.type === Kind.TSAsExpression ? `(${text})` : text) + (forgets || member?.optional ? '?.' : '.');
+}
+
+/**
+ * Within `signal?.addEventListener(…)` TypeScript knows that the signal is there. Outside, the listener must ask again.
+ * Nothing where it uses the signal in a way that cannot ask.
+ */
+function optionalReads(source: Source, duty: Duty, listener: Node): Edit[] | undefined {
+  const callee = isCall(duty.node) ? unwrap(duty.node.callee) : undefined;
+  let root = duty.signal;
+  while (root.type === Kind.MemberExpression) root = unwrap(root.object);
+  if (
+    !layoutOf(source).isTypeScript ||
+    !callee ||
+    !textOf(source, callee).includes('?.') ||
+    root.type !== Kind.Identifier
+  )
+    return [];
+  const variable = variableOf(source, root);
+  const reads = (variable ? readsOf(variable) : []).filter((read) => contains(listener, read)).map(memberOn);
+  if (reads.some((member) => !member || member.computed || member.parent.type === Kind.AssignmentExpression))
+    return undefined;
+  return reads.flatMap((member) =>
+    member && !member.optional ? insertAt(source.text.lastIndexOf('.', member.property.range[0]), '?') : [],
+  );
+}
+
+/** Once it has a name of its own, a listener no longer gets its types from `addEventListener`. */
+function withTypes(source: Source, listener: FunctionNode, text: string): string {
+  const [event] = listener.params;
+  if (!layoutOf(source).isTypeScript) return text;
+  const usesThis = listener.type === Kind.FunctionExpression && /\bthis\b/.test(textOf(source, listener.body));
+  const self = usesThis && nameOf(event ?? listener) !== 'this' ? 'this: AbortSignal' : '';
+  if (!event) return self ? text.replace('(', `(${self}`) : text;
+  const [start, end] = [event.range[0] - listener.range[0], event.range[1] - listener.range[0]];
+  const isTyped = 'typeAnnotation' in event && event.typeAnnotation !== undefined;
+  const parameters = [self, text.slice(start, end) + (isTyped ? '' : ': Event')].filter(Boolean).join(', ');
+  return text.slice(0, start) + (text.slice(0, start).includes('(') ? parameters : `(${parameters})`) + text.slice(end);
+}
+
+/** The listener under a name, which it gets here if it has none. */
+export function namedListener(source: Source, duty: Duty, scope: Node): Removal | undefined {
+  const { listener } = duty;
+  if (!listener) return undefined;
+  const inner = unwrap(listener);
+  if (isRepeatable(source, inner)) return { code: textOf(source, listener), edits: [] };
+  const reads = optionalReads(source, duty, listener);
+  if (!reads || (!isFunction(inner) && !(isCall(inner) && methodOf(inner)?.name === 'bind'))) return undefined;
+  const name = freeName(source, 'onAbort', scope);
+  const declaration = (indent: string): string => {
+    const text = applied(listener.range, reads, (part) =>
+      moved(source, part, listener, indentOf(source, listener), indent),
+    );
+    return `const ${name} = ${isFunction(listener) ? withTypes(source, listener, text) : text}`;
+  };
+  return { code: name, declaration, edits: [{ range: listener.range, text: name }] };
+}
+
+function removalByName(source: Source, duty: Duty, scope: Node, inCallback: boolean): Removal | undefined {
+  const capture = flagOf(source, duty.options, 'capture');
+  const listener = namedListener(source, duty, scope);
+  if (!listener || capture === undefined || !isCall(duty.node) || !duty.node.arguments[0]) return undefined;
+  // Up to Node 24 a bare `true` is ignored on removal.
+  const parts = [textOf(source, duty.node.arguments[0]), listener.code, ...(capture ? ['{ capture: true }'] : [])];
+  return { ...listener, code: `${receiver(source, duty, inCallback)}removeEventListener(${parts.join(', ')})` };
+}
+
+/** Whether a helper is seen to return its way to undo every time. */
+function alwaysReturns(source: Source, duty: Duty): boolean {
+  if (duty.kind !== 'helper' || duty.givesSignal) return true;
+  const [fn] = isCall(duty.node) ? functionsOf(source, duty.node.callee) : [];
+  const last = fn?.body.type === Kind.BlockStatement ? fn.body.body.at(-1) : undefined;
+  return (
+    fn !== undefined &&
+    last !== undefined &&
+    returnedBy(source, fn).length === 1 &&
+    source.text.indexOf('return', fn.body.range[0]) >= last.range[0]
+  );
+}
+
+function removalByResult(source: Source, duty: Duty, keys: string[], scope: Node): Removal | undefined {
+  const { parent } = wrapped(duty.node);
+  const kept =
+    parent?.type === Kind.VariableDeclarator && parent.id.type === Kind.Identifier && isRepeatable(source, parent.id)
+      ? parent.id.name
+      : undefined;
+  const isAsync = isCall(duty.node) && functionsOf(source, duty.node.callee).some((fn) => fn.async);
+  if ((kept === undefined && parent?.type !== Kind.ExpressionStatement) || isAsync || keys.includes('*'))
+    return undefined;
+  const name = kept ?? freeName(source, keys.length === 0 ? 'removeListener' : 'registration', scope);
+  const call = `${keys.map((key) => (key.startsWith('[') ? key : `.${key}`)).join('')}()`;
+  if (keys.some((key) => key.startsWith('[') && key !== disposeKey)) return undefined;
+  return {
+    code: name + (alwaysReturns(source, duty) ? call : `?.${call.replace(/^\./, '')}`),
+    edits: kept === undefined ? [insertAt(duty.node.range[0], `const ${name} = `)] : [],
+  };
+}
+
+/** Nothing where the registration is not in a form that can be undone by code written elsewhere in `scope`. */
+export function removalOf(source: Source, duty: Duty, scope: Node, inCallback: boolean): Removal | undefined {
+  const [keys] = duty.undo;
+  if (keys) return duty.kind === 'on' ? undefined : removalByResult(source, duty, keys, scope);
+  if (!isRepeatable(source, duty.signal)) return undefined;
+  return duty.kind === 'addEventListener' ? removalByName(source, duty, scope, inCallback) : undefined;
+}
