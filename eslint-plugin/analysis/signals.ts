@@ -3,14 +3,17 @@ import { globalOf } from './imports.js';
 import { groupBy, membersNamed } from './nodes.js';
 import { pathOf, possiblePaths, rootNode, rootVariable, samePath, type Path } from './paths.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
-import { isCall, Kind, nameOf, unwrap, type Node } from './syntax.js';
+import { isCall, isFunction, Kind, nameOf, unwrap, type Node } from './syntax.js';
 import { typesOf, type Nature } from './types.js';
 
 /** `signal`, `abortSignal`, `#signal`, `stop_signal`, a bundler's `signal2`, and their plurals. */
 const signalName = /signals?_?(\$?\d+)?\]?$/i;
 const controllerName = /abort_?(controller|ctrl|ctl)\d*$/i;
 
-export const isSignalName = (name: string | undefined): boolean => signalName.test(name ?? '');
+/** `onAbortSignal` and `handleSignal` are functions. */
+const handlerName = /^[#_]*(on|handle)[A-Z]/;
+
+export const isSignalName = (name = ''): boolean => signalName.test(name) && !handlerName.test(name);
 
 const natureOfName = (name: string | undefined): Nature | undefined =>
   isSignalName(name) ? 'signal' : controllerName.test(name ?? '') ? 'controller' : undefined;
@@ -29,7 +32,7 @@ export function natureOfAnnotation(text: string): Nature | undefined {
 }
 
 function natureOfMaker(source: Source, node: Node | undefined): Nature | undefined {
-  if (node?.type === Kind.Literal || node?.type === Kind.TemplateLiteral) return 'other';
+  if (node?.type === Kind.Literal || node?.type === Kind.TemplateLiteral || isFunction(node)) return 'other';
   if (!isCall(node)) return undefined;
   if (node.type === Kind.CallExpression)
     return /^AbortSignal\.(any|timeout|abort)$/.test(globalOf(source, node.callee) ?? '') ? 'signal' : undefined;
