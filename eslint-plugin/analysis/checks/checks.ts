@@ -1,0 +1,116 @@
+import { callRunning, pathAtCall } from '../callers.js';
+import { simplified } from '../guards.js';
+import { globalOf } from '../imports.js';
+import { groupBy, membersNamed, within } from '../nodes.js';
+import { functionsOf, pathOf } from '../paths.js';
+import { chainedOn } from '../promises.js';
+import { perFile, perKey, type Source } from '../source.js';
+import {
+  enclosingFunction,
+  isCall,
+  isFunction,
+  keyOf,
+  Kind,
+  methodOf,
+  nameOf,
+  unwrap,
+  type Call,
+  type FunctionNode,
+  type Node,
+  type NodeOf,
+} from '../syntax.js';
+import { subjectsIn, subjectsOf, type Subject } from './subjects.js';
+
+const checkingKeys = ['aborted', 'throwIfAborted'];
+
+/** `throwIfAborted(signal)`, `checkSignal(options)`, `assertNotCancelled(signal)` and the like. */
+const checkerName = /^[#_]*(throw|check|assert|ensure|is|has|was|maybe)\w*(abort|cancel|signal)/i;
+
+/** Every `x.aborted` and `x.throwIfAborted` of the file, in the order of the text. */
+export const directChecksIn = perFile((source): NodeOf<Kind.MemberExpression>[] =>
+  checkingKeys.flatMap((key) => membersNamed(source, key)).sort((a, b) => a.range[0] - b.range[0]),
+);
+
+/** The function around `node`, and those around it that run it at once. */
+function* runnersOf(source: Source, node: Node): Generator<FunctionNode, void> {
+  for (let fn = enclosingFunction(node); fn; fn = callRunning(source, fn) && enclosingFunction(fn)) yield fn;
+}
+
+const checksByFunction = perFile((source) =>
+  groupBy(
+    directChecksIn(source).flatMap((check) => Array.from(runnersOf(source, check), (fn) => ({ fn, check }))),
+    ({ fn }) => fn,
+  ),
+);
+
+const checkedWithin = perKey([], (source, fn: FunctionNode): Subject[] => [
+  ...new Set((checksByFunction(source).get(fn) ?? []).flatMap(({ check }) => subjectsIn(source, check.object))),
+]);
+
+/** What a subject within `fn` is to one of its calls. */
+export function subjectsAtCall(source: Source, subject: Subject, fn: FunctionNode, call: Call): Subject[] {
+  if (subject.kind !== 'outside') return [subject];
+  const path = pathAtCall(source, subject.path, fn, call);
+  return path ? subjectsOf(source, path) : [];
+}
+
+const givenTo = (source: Source, call: Call): Subject[] => call.arguments.flatMap((each) => subjectsIn(source, each));
+
+/** The signals given to the calls whose promises a value stands for. */
+function behind(source: Source, promise: Node): Subject[] {
+  const node = unwrap(promise);
+  if (!isCall(node)) return [];
+  const [list] = node.arguments;
+  const isCombined = list?.type === Kind.ArrayExpression && globalOf(source, node.callee)?.startsWith('Promise.');
+  return isCombined ? list.elements.flatMap((each) => (each ? behind(source, each) : [])) : givenTo(source, node);
+}
+
+function checkedByCall(source: Source, call: Call): Subject[] {
+  const name = nameOf(call.callee) ?? '';
+  const made = name === 'AbortController' || name === 'timeout' ? subjectsIn(source, call) : [];
+  const owner = methodOf(call)?.object;
+  const byName = checkerName.test(name) ? [...givenTo(source, call), ...(owner ? subjectsIn(source, owner) : [])] : [];
+  const byCallee = functionsOf(source, call.callee).flatMap((fn) =>
+    checkedWithin(source, fn).flatMap((subject) => subjectsAtCall(source, subject, fn, call)),
+  );
+  const byCallback = call.arguments.flatMap((each) =>
+    isFunction(each) && callRunning(source, each) ? checkedWithin(source, each) : [],
+  );
+  return [...made, ...byName, ...byCallee, ...byCallback, ...(chainedOn(call) ? behind(source, call) : [])];
+}
+
+/**
+ * The signals of which the code knows, once `node` has been evaluated, whether they have aborted. What it does with
+ * the answer is not asked. A call that is given a signal, and whose promise is then used, is trusted to check it.
+ */
+export function checkedBy(source: Source, node: Node): Subject[] {
+  switch (node.type) {
+    case Kind.MemberExpression:
+      return checkingKeys.includes(keyOf(node) ?? '') ? subjectsIn(source, node.object) : [];
+    case Kind.CallExpression:
+    case Kind.NewExpression:
+      return checkedByCall(source, node);
+    case Kind.AwaitExpression:
+    case Kind.ReturnStatement:
+      return node.argument ? behind(source, node.argument) : [];
+    case Kind.ForOfStatement:
+      if (node.await) return behind(source, node.right);
+      // A loop that checks each signal of a list has checked them all, also when the list is empty.
+      return within(directChecksIn(source), node)
+        .filter(({ object }) => pathOf(source, object).keys.includes('*'))
+        .flatMap(({ object }) => subjectsIn(source, object));
+    default:
+      return [];
+  }
+}
+
+/** The signals that are not there, and so need no check, when `test` turns out as `holds` says. */
+export function absentBy(source: Source, test: Node, holds: boolean): Subject[] {
+  const plain = simplified({ test, holds });
+  if (plain.holds) return [];
+  const value = plain.test;
+  return subjectsIn(
+    source,
+    value.type === Kind.BinaryExpression && value.operator === 'instanceof' ? value.left : value,
+  );
+}

@@ -1,0 +1,149 @@
+import { parameterOf, readsOf, variableOf } from '../bindings.js';
+import { callersOf, callRunning, isExecutor } from '../callers.js';
+import { pathOf, rootVariable, storedIn, type Path } from '../paths.js';
+import { isInAbortListener, registrationsIn, type Registration } from '../registrations.js';
+import { perFile, perKey, type Source } from '../source.js';
+import {
+  callTaking,
+  contains,
+  enclosingFunction,
+  Kind,
+  memberOn,
+  nameOf,
+  wrapped,
+  type FunctionNode,
+  type Node,
+} from '../syntax.js';
+import { directChecksIn, subjectsAtCall } from './checks.js';
+import { coverageOf } from './coverage.js';
+import { subjectsIn, subjectsOf, type Subject } from './subjects.js';
+
+/** Why a signal may have aborted unseen: nothing checks it, or time has passed since a check. */
+export type Lapse = { kind: 'unchecked' } | { kind: 'stale'; since: Node };
+
+export interface Unchecked {
+  registration: Registration;
+  lapse: Lapse;
+}
+
+/** Past this many callers, one of them is presumed to check. */
+const mostCallers = 4;
+
+/** What runs its callback in a later turn. */
+const deferrer = /^(then|catch|finally|setTimeout|setInterval|setImmediate|queueMicrotask|nextTick)$/;
+
+function first<T>(items: T[], lapseOf: (item: T) => Lapse | undefined): Lapse | undefined {
+  for (const item of items) {
+    const lapse = lapseOf(item);
+    if (lapse) return lapse;
+  }
+  return undefined;
+}
+
+const isDestructured = ({ parent }: Node): boolean =>
+  parent?.type === Kind.VariableDeclarator && parent.id.type === Kind.ObjectPattern;
+
+/** Whether anything before `node` can have aborted a signal that was made in the same function. */
+function canAbortBefore(source: Source, subject: Exclude<Subject, { kind: 'outside' }>, node: Node): boolean {
+  if (enclosingFunction(subject.node) !== enclosingFunction(node)) return false;
+  if (subject.kind === 'timeout') return true;
+  const { parent } = wrapped(subject.node);
+  if (parent?.type !== Kind.VariableDeclarator || parent.id.type !== Kind.Identifier) return false;
+  const controller = variableOf(source, parent.id);
+  return (controller ? readsOf(controller) : []).some(
+    (read) => read.range[0] < node.range[0] && nameOf(memberOn(read) ?? read) !== 'signal' && !isDestructured(read),
+  );
+}
+
+function lapseAt(source: Source, node: Node, subject: Subject, callers: number): Lapse | undefined {
+  // The top level runs before anything can abort.
+  const fn = enclosingFunction(node);
+  const coverage = fn && coverageOf(source, fn);
+  const cover = coverage?.at(node, subject);
+  if (!fn || !coverage || !cover || cover.kind === 'checked') return undefined;
+  if (cover.kind === 'as-entered') return lapseOnEntry(source, fn, subject, callers);
+  if (subject.kind !== 'outside') return canAbortBefore(source, subject, node) ? cover : undefined;
+  return coverage.checksAnywhere(subject) ? cover : { kind: 'unchecked' };
+}
+
+const lapsesOfCallers = perKey<FunctionNode, Map<Subject, Lapse | undefined> | undefined>(undefined, () => new Map());
+
+function lapseOnEntry(source: Source, fn: FunctionNode, subject: Subject, callers: number): Lapse | undefined {
+  const running = callRunning(source, fn);
+  if (running)
+    return first(subjectsAtCall(source, subject, fn, running), (it) => lapseAt(source, running, it, callers));
+  if (subject.kind !== 'outside' || callers === mostCallers) return undefined;
+
+  const known = lapsesOfCallers(source, fn);
+  if (!known?.has(subject)) {
+    const calls = callersOf(source, fn).filter((call) => !contains(fn, call));
+    const lapse =
+      calls.length === 0
+        ? lapseOfStranger(source, fn, subject, callers)
+        : first(calls, (call) =>
+            first(subjectsAtCall(source, subject, fn, call), (it) => lapseAt(source, call, it, callers + 1)),
+          );
+    known?.set(subject, lapse);
+  }
+  return known?.get(subject);
+}
+
+/** For a function that this file does not call. */
+function lapseOfStranger(
+  source: Source,
+  fn: FunctionNode,
+  subject: Extract<Subject, { kind: 'outside' }>,
+  callers: number,
+): Lapse | undefined {
+  const variable = rootVariable(subject.path);
+  const taker = callTaking(fn.parent.type === Kind.Property ? fn.parent.parent : fn);
+  // What hands a callback a signal has most likely just made it.
+  if (variable && parameterOf(source, variable)?.fn === fn) return taker ? undefined : { kind: 'unchecked' };
+  const outer = enclosingFunction(fn);
+  if (!outer) return { kind: 'unchecked' };
+  const isChecked = coverageOf(source, outer)?.checksAnywhere(subject);
+  if (taker && deferrer.test(nameOf(taker.callee) ?? ''))
+    return isChecked ? { kind: 'stale', since: fn } : { kind: 'unchecked' };
+  // It may well run at once, as the `start` of a stream does.
+  return isChecked ? undefined : lapseOnEntry(source, outer, subject, callers);
+}
+
+/** For each signal, the methods and named functions that check it. */
+const guards = perFile((source) => {
+  const bySubject = new Map<Subject, Set<FunctionNode>>();
+  for (const check of directChecksIn(source)) {
+    const fn = enclosingFunction(check);
+    if (!fn || callTaking(fn) || isInAbortListener(source, check)) continue;
+    for (const subject of subjectsIn(source, check.object))
+      bySubject.set(subject, (bySubject.get(subject) ?? new Set()).add(fn));
+  }
+  return bySubject;
+});
+
+/** Whether a listener only stops work that starts later, and that work checks, as a debounced function does. */
+function isGuardedLater(source: Source, node: Node, subject: Subject): boolean {
+  const fn = enclosingFunction(node);
+  if (!fn || fn.async || isExecutor(source, fn)) return false;
+  for (const guard of guards(source).get(subject) ?? []) if (!contains(guard, node)) return true;
+  return false;
+}
+
+/** A field that the same function has just filled is the value that it was given. */
+function pathListenedOn(source: Source, signal: Node): Path {
+  const { root, keys } = pathOf(source, signal);
+  const key = keys.at(-1);
+  const stored = key === undefined ? [] : storedIn(source, { root, keys: keys.slice(0, -1) }, key);
+  const last = stored.findLast((value) => value.range[1] <= signal.range[0]);
+  return last && enclosingFunction(last) === enclosingFunction(signal) ? pathOf(source, last) : { root, keys };
+}
+
+/** The registrations on a signal that may have aborted already. `addAbortListener` checks for itself. */
+export const uncheckedRegistrations = (source: Source): Unchecked[] =>
+  registrationsIn(source).flatMap((registration) => {
+    const { kind, node, signal } = registration;
+    if (kind === 'addAbortListener') return [];
+    const lapse = first(subjectsOf(source, pathListenedOn(source, signal)), (subject) =>
+      isGuardedLater(source, node, subject) ? undefined : lapseAt(source, node, subject, 0),
+    );
+    return lapse ? [{ registration, lapse }] : [];
+  });

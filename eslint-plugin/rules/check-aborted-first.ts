@@ -1,0 +1,38 @@
+import { uncheckedRegistrations } from '../analysis/checks/unchecked.js';
+import { excerptOf, lineOf } from '../analysis/source.js';
+import { headOf } from '../analysis/syntax.js';
+import { actAtOnce, throwFirst } from '../repairs/checks.js';
+import { defineRule } from '../rule.js';
+
+export default defineRule({
+  name: 'check-aborted-first',
+  description: 'Check that a signal has not aborted before listening for its abort',
+  advice: 'Check `signal.aborted`, or call `signal.throwIfAborted()`, with no `await` between that and the listener.',
+  preset: 'recommended',
+  severity: 'warning',
+  hasSuggestions: true,
+  messages: {
+    unchecked:
+      '`{{signal}}` may have aborted already, and then its `abort` event never comes. Check `aborted` just before listening.',
+    stale:
+      '`{{signal}}` may have aborted during the wait on line {{line}}, and then its `abort` event never comes. Check `aborted` after that wait.',
+    callListener: 'Call the listener at once if the signal has aborted.',
+    skipWait: 'Do not wait if the signal has aborted.',
+    throwFirst: 'Throw if the signal has aborted.',
+  },
+  check: (source) =>
+    uncheckedRegistrations(source).map(({ registration, lapse }) => {
+      const since = lapse.kind === 'stale' ? lapse.since : undefined;
+      const repairs = [
+        { messageId: registration.listener ? 'callListener' : 'skipWait', edits: actAtOnce(source, registration) },
+        { messageId: 'throwFirst', edits: throwFirst(source, registration) },
+      ] as const;
+      return {
+        messageId: lapse.kind,
+        range: headOf(registration.node),
+        data: { signal: excerptOf(source, registration.signal), ...(since && { line: lineOf(source, since) }) },
+        related: since && [{ node: since, message: 'The signal may abort during this wait.' }],
+        suggestions: repairs.flatMap(({ messageId, edits }) => (edits ? [{ messageId, edits }] : [])),
+      };
+    }),
+});
