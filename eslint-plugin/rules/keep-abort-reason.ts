@@ -1,0 +1,37 @@
+import { answersLosingReason } from '../analysis/reasons/lost.js';
+import { excerptOf } from '../analysis/source.js';
+import { addCause, passReason } from '../repairs/reasons.js';
+import { defineRule } from '../rule.js';
+
+export default defineRule({
+  name: 'keep-abort-reason',
+  description: "Answer an abort with the signal's reason",
+  advice: 'Throw, reject or abort with `signal.reason`, or give it to your own error as `cause`.',
+  preset: 'strict',
+  severity: 'error',
+  hasSuggestions: true,
+  messages: {
+    throw:
+      'This throws without the reason why `{{signal}}` aborted, so the caller cannot tell its own abort from a failure. Throw `{{signal}}.reason`, or make it the `cause`.',
+    reject:
+      'This rejects without the reason why `{{signal}}` aborted, so the caller cannot tell its own abort from a failure. Reject with `{{signal}}.reason`, or make it the `cause`.',
+    relay:
+      'This passes on the abort of `{{signal}}` without its reason, so a timeout and a cancellation look alike from here on. Abort with `{{signal}}.reason`.',
+    event: 'This passes on the `abort` event of `{{signal}}`, which is no error. Pass `{{signal}}.reason`.',
+    passReason: "Use the signal's reason.",
+    addCause: "Make the signal's reason the cause of this error.",
+  },
+  check: (source) =>
+    answersLosingReason(source).map((answer) => {
+      const repairs = [
+        { messageId: 'addCause', edits: addCause(source, answer) },
+        { messageId: 'passReason', edits: passReason(source, answer) },
+      ] as const;
+      return {
+        messageId: answer.value === 'event' ? 'event' : answer.kind,
+        range: answer.node.range,
+        data: { signal: excerptOf(source, answer.signals[0]) },
+        suggestions: repairs.flatMap(({ messageId, edits }) => (edits ? [{ messageId, edits }] : [])),
+      };
+    }),
+});
