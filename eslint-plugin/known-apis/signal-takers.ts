@@ -16,6 +16,8 @@ export interface Taker {
   shorthand?: string;
   /** A callback may follow the options, or stand in their place. */
   callback?: true;
+  /** The argument before the options is a body, in which a `signal` may mean anything. */
+  sendsData?: true;
   /**
    * `request`: its first argument may be a request with a signal of its own.
    * `watch`: it waits on the streams or emitters that it is given, so it ends when they do.
@@ -73,7 +75,7 @@ export const signalTakers: Taker[] = [
   ...rows(['axios'], ['default'], { argument: 1, optional: 'url' }),
   ...rows(['axios'], ['request'], { argument: 0 }),
   ...rows(['axios'], ['get', 'delete', 'head', 'options'], { argument: 1 }),
-  ...rows(['axios'], ['post', 'put', 'patch', 'postForm', 'putForm', 'patchForm'], { argument: 2 }),
+  ...rows(['axios'], ['post', 'put', 'patch', 'postForm', 'putForm', 'patchForm'], { argument: 2, sendsData: true }),
   ...rows(['ky'], ['default', ...verbs], { argument: 1, work: 'request' }),
   ...rows(['got'], ['default', 'stream', 'paginate', 'paginate.all', ...verbs], { argument: 1, optional: 'url' }),
   ...rows(['undici'], ['request', 'stream', 'pipeline', 'connect', 'upgrade'], { argument: 1 }),

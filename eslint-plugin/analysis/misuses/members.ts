@@ -1,0 +1,169 @@
+import type { Settings } from '../../settings.js';
+import { parameterOf, readsOf, variableOf } from '../bindings.js';
+import { callersOf, pathAtCall } from '../callers.js';
+import { apiOf } from '../imports.js';
+import { groupBy, membersNamed, nodesOf } from '../nodes.js';
+import { originsOf } from '../origins.js';
+import { pathOf, resolve, rootVariable, samePath, storedIn, type Path } from '../paths.js';
+import { eventNameOf, listenersOf, methodCalls, registrationsIn, type Registration } from '../registrations.js';
+import { isSignal } from '../signals.js';
+import { perFile, perKey, type Source } from '../source.js';
+import {
+  callOf,
+  keyOf,
+  Kind,
+  memberOn,
+  methodOf,
+  nameOf,
+  unwrap,
+  wrapped,
+  type Call,
+  type Node,
+  type NodeOf,
+} from '../syntax.js';
+import { takerOf } from '../takers.js';
+import { isPlainController, isPlainSignal, isProvenSignal } from './certainty.js';
+
+type Member = NodeOf<Kind.MemberExpression>;
+
+/** A member that does not exist, or does harm, on a signal or something taken for one. */
+export type MemberMisuse =
+  | { kind: 'controllerMember'; member: Member }
+  | { kind: 'abortOnSignal' | 'abortOnPromise'; call: Call; target: Node }
+  | { kind: 'eventName'; call: Call; name: Node }
+  | { kind: 'stopsOthers'; call: Call }
+  | { kind: 'onabort'; registration: Registration; isReset: boolean };
+
+const signalKeys = ['aborted', 'reason', 'throwIfAborted', 'addEventListener', 'removeEventListener', 'onabort'];
+
+const ownersOf = perKey(new Map<Path['root'], never[]>(), (source, members: Member[]) =>
+  groupBy(
+    members.map((member) => ({ member, owner: pathOf(source, member.object) })),
+    ({ owner }) => owner.root,
+  ),
+);
+
+/** Every `x.key` of the file in which `x` is `object`. */
+function membersOf(source: Source, object: Node, key: string): Member[] {
+  const path = pathOf(source, object);
+  const near = ownersOf(source, membersNamed(source, key)).get(path.root) ?? [];
+  return near.filter(({ owner }) => samePath(owner, path)).map(({ member }) => member);
+}
+
+/** Whether the file gives an object a member of its own. A handler is no such member: nothing would call it. */
+const isAdded = (source: Source, object: Node, key: string): boolean =>
+  key !== 'onabort' && storedIn(source, pathOf(source, object), key).length > 0;
+
+const controllerMembers = (source: Source): MemberMisuse[] =>
+  signalKeys.flatMap((key) =>
+    membersNamed(source, key)
+      .filter(({ object }) => isPlainController(source, object) && !isAdded(source, object, key))
+      .map((member) => ({ kind: 'controllerMember', member })),
+  );
+
+const isTypeScript = perFile((source) => nodesOf(source, Kind.TSTypeAnnotation).length > 0);
+
+function lacksAbort(source: Source, target: Node): boolean {
+  if (!isSignal(source, target) || /^[A-Z]/.test(nameOf(target) ?? '')) return false;
+  // Where the compiler has let the call pass, or the file tests for the method or reads a `signal`, it is something more.
+  return (
+    isPlainSignal(source, target) ??
+    (!isTypeScript(source) &&
+      parameterBehind(source, pathOf(source, target)) !== undefined &&
+      membersOf(source, target, 'signal').length === 0 &&
+      membersOf(source, target, 'abort').every((member) => callOf(member)))
+  );
+}
+
+function isFetchPromise(source: Source, expression: Node, settings: Settings): boolean {
+  let call = resolve(source, expression);
+  while (call?.type === Kind.CallExpression && /^(then|catch|finally)$/.test(methodOf(call)?.name ?? ''))
+    call = methodOf(call)?.object;
+  return call?.type === Kind.CallExpression && takerOf(source, call, settings)?.work === 'request';
+}
+
+const wrongAborts = (source: Source, settings: Settings): MemberMisuse[] =>
+  methodCalls(source, 'abort').flatMap((call): MemberMisuse[] => {
+    const target = methodOf(call)?.object;
+    if (!target || ('optional' in call && call.optional)) return [];
+    const kind = lacksAbort(source, target)
+      ? 'abortOnSignal'
+      : isFetchPromise(source, target, settings)
+        ? 'abortOnPromise'
+        : undefined;
+    return kind && !isAdded(source, target, 'abort') ? [{ kind, call, target }] : [];
+  });
+
+/** The target and the event name of a call that adds or removes a listener. */
+function listeningBy(source: Source, call: Call): (Node | undefined)[] {
+  const [first, second] = call.arguments;
+  const method = methodOf(call);
+  if (/^(add|remove)EventListener$/.test(method?.name ?? '')) return [method?.object, first];
+  const waits = /^(once|on)$/.test(nameOf(call.callee) ?? '') && apiOf(source, call.callee)?.module === 'events';
+  return waits ? [first, second] : [];
+}
+
+const wrongEventNames = (source: Source): MemberMisuse[] =>
+  nodesOf(source, Kind.CallExpression).flatMap((call): MemberMisuse[] => {
+    const [target, name] = listeningBy(source, call);
+    const event = eventNameOf(source, name);
+    if (!target || !name || event === undefined || event === 'abort') return [];
+    const isWrong = /abort|cancel/i.test(event)
+      ? isProvenSignal(source, target) || (/abort/i.test(event) && isSignal(source, target))
+      : isPlainSignal(source, target);
+    return isWrong ? [{ kind: 'eventName', call, name }] : [];
+  });
+
+function stoppers(source: Source): MemberMisuse[] {
+  if (membersNamed(source, 'stopImmediatePropagation').length === 0) return [];
+  const listeners = new Set(registrationsIn(source).flatMap((each) => listenersOf(source, each)));
+  return [...listeners].flatMap(({ params }) => {
+    const event = params.find((each) => nameOf(each) !== 'this');
+    const variable = event?.type === Kind.Identifier ? variableOf(source, event) : undefined;
+    return (variable ? readsOf(variable) : []).flatMap((read): MemberMisuse[] => {
+      const member = memberOn(read);
+      const call = member && keyOf(member) === 'stopImmediatePropagation' ? callOf(member) : undefined;
+      return call ? [{ kind: 'stopsOthers', call }] : [];
+    });
+  });
+}
+
+function parameterBehind(source: Source, path: Path): ReturnType<typeof parameterOf> {
+  const variable = rootVariable(path);
+  return variable && parameterOf(source, variable);
+}
+
+/** Whether a signal comes from a caller, other than one in this file that makes it for the purpose. */
+function isCallers(source: Source, signal: Node): boolean {
+  const outside = (path: Path): Path[] =>
+    originsOf(source, path).flatMap((origin) => (origin.kind === 'outside' ? [origin.path] : []));
+  return outside(pathOf(source, signal)).some((path) => {
+    const fn = parameterBehind(source, path)?.fn;
+    const calls = fn ? callersOf(source, fn) : [];
+    if (!fn || calls.length === 0) return fn !== undefined;
+    return calls.flatMap((call) => pathAtCall(source, path, fn, call) ?? []).some((each) => outside(each).length > 0);
+  });
+}
+
+const overwrites = (source: Source): MemberMisuse[] =>
+  registrationsIn(source).flatMap((registration): MemberMisuse[] => {
+    const { kind, signal } = registration;
+    if (kind !== 'onabort' || !isCallers(source, signal)) return [];
+    const handlers = membersOf(source, unwrap(signal), 'onabort');
+    const isWritten = (member: Member): boolean => {
+      const { parent } = wrapped(member);
+      return parent?.type === Kind.AssignmentExpression && parent.left === wrapped(member);
+    };
+    // Code that reads the old handler keeps it, and code that tests for `addEventListener` has no other way.
+    const isCareful = !handlers.every(isWritten) || !membersOf(source, signal, 'addEventListener').every(callOf);
+    return isCareful ? [] : [{ kind: 'onabort', registration, isReset: handlers.length > 1 }];
+  });
+
+/** The file's misuses of the members of signals, controllers and abort events. */
+export const memberMisusesIn = (source: Source, settings: Settings): MemberMisuse[] => [
+  ...controllerMembers(source),
+  ...wrongAborts(source, settings),
+  ...wrongEventNames(source),
+  ...stoppers(source),
+  ...overwrites(source),
+];
