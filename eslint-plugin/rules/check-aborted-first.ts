@@ -4,7 +4,7 @@ import { headOf } from '../analysis/syntax.js';
 import { actAtOnce, throwFirst } from '../repairs/checks.js';
 import { defineRule } from '../rule.js';
 
-export default defineRule({
+export const checkAbortedFirst = defineRule({
   name: 'check-aborted-first',
   description: 'Check that a signal has not aborted before listening for its abort',
   advice: 'Check `signal.aborted`, or call `signal.throwIfAborted()`, with no `await` between that and the listener.',

@@ -1,12 +1,22 @@
 import type { Rule } from '../rule.js';
+import { checkAbortedFirst } from './check-aborted-first.js';
 import { forwardSignal } from './forward-signal.js';
+import { keepAbortReason } from './keep-abort-reason.js';
 import { noLeakedListener } from './no-leaked-listener.js';
+import { noMisusedSignal } from './no-misused-signal.js';
 import { noSignalGap } from './no-signal-gap.js';
 import { noUnabortableAwait } from './no-unabortable-await.js';
 
 const byName = (...list: Rule[]): Record<string, Rule> => Object.fromEntries(list.map((rule) => [rule.name, rule]));
 
-export const rules = byName(noLeakedListener, forwardSignal, noUnabortableAwait);
+export const rules = byName(
+  noLeakedListener,
+  forwardSignal,
+  noMisusedSignal,
+  checkAbortedFirst,
+  noUnabortableAwait,
+  keepAbortReason,
+);
 
 /** The rules that need the whole project, which only the CLI has. */
 export const projectRules = byName(noSignalGap);

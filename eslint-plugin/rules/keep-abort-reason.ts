@@ -3,7 +3,7 @@ import { excerptOf } from '../analysis/source.js';
 import { addCause, passReason } from '../repairs/reasons.js';
 import { defineRule } from '../rule.js';
 
-export default defineRule({
+export const keepAbortReason = defineRule({
   name: 'keep-abort-reason',
   description: "Answer an abort with the signal's reason",
   advice: 'Throw, reject or abort with `signal.reason`, or give it to your own error as `cause`.',

@@ -50,7 +50,7 @@ const suggestionIds = {
   timer: undefined,
 } as const;
 
-export default defineRule({
+export const noMisusedSignal = defineRule({
   name: 'no-misused-signal',
   description: 'Disallow uses of a signal or controller that cannot work, or that break its other users',
   advice:

@@ -1,4 +1,4 @@
-import rule from '../../../eslint-plugin/rules/check-aborted-first.js';
+import { checkAbortedFirst as rule } from '../../../eslint-plugin/rules/check-aborted-first.js';
 import { tester } from '../tester.js';
 
 const listen = "signal.addEventListener('abort', stop)";

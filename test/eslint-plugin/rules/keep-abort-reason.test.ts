@@ -1,4 +1,4 @@
-import rule from '../../../eslint-plugin/rules/keep-abort-reason.js';
+import { keepAbortReason as rule } from '../../../eslint-plugin/rules/keep-abort-reason.js';
 import { tester } from '../tester.js';
 
 const inFunction = (body) => `function f(signal, inner = new AbortController()) { ${body} }`;

@@ -1,4 +1,4 @@
-import rule from '../../../eslint-plugin/rules/no-misused-signal.js';
+import { noMisusedSignal as rule } from '../../../eslint-plugin/rules/no-misused-signal.js';
 import { tester } from '../tester.js';
 
 const prelude = `import { setTimeout as sleep } from 'node:timers/promises';
