@@ -118,11 +118,18 @@ const classMembers = perKey(
   },
 );
 
-const assignmentsByRoot = perKey(
-  new Map<Path['root'], never[]>(),
-  (source, assignments: Assignment[]): Map<Path['root'], Assignment[]> =>
-    groupBy(assignments, ({ object }) => pathOf(source, object).root),
-);
+/** The values of a key's assignments, by the root and then by the keys of the object that gets them. */
+const valuesByOwner = perKey(new Map<Path['root'], never>(), (source, assignments: Assignment[]) => {
+  const byRoot = new Map<Path['root'], Map<string, Node[]>>();
+  for (const { object, value } of assignments) {
+    const { root, keys } = pathOf(source, object);
+    const byKeys = byRoot.get(root) ?? new Map<string, Node[]>();
+    const values = byKeys.get(keys.join()) ?? [];
+    values.push(value);
+    byRoot.set(root, byKeys.set(keys.join(), values));
+  }
+  return byRoot;
+});
 
 /** What is ever stored under `key` of the object at `owner`: by assignment, or as a member of its class. */
 export function storedIn(source: Source, owner: Path, key: string): Node[] {
@@ -133,11 +140,12 @@ export function storedIn(source: Source, owner: Path, key: string): Node[] {
     ...(declared ?? [])
       .flatMap((member) => member?.value ?? [])
       .filter((value) => !isNullish(value) && value.type !== Kind.TSEmptyBodyFunctionExpression),
-    ...(assignmentsByRoot(source, assignmentsNamed(source, key)).get(owner.root) ?? [])
-      .filter(({ object }) => samePath(pathOf(source, object), owner))
-      .map(({ value }) => value),
+    ...(valuesByOwner(source, assignmentsNamed(source, key)).get(owner.root)?.get(owner.keys.join()) ?? []),
   ];
 }
+
+/** Keeps `node = node.next` from growing a path for ever, and a much-assigned variable from costing more than a few. */
+const mostPaths = 64;
 
 /** One step from a path toward the values it may have. Nothing where it is as far as it goes. */
 function stepsFrom(source: Source, path: Path): Path[] | undefined {
@@ -145,7 +153,7 @@ function stepsFrom(source: Source, path: Path): Path[] | undefined {
   const [node, variable] = [rootNode(path), rootVariable(path)];
   const [key, ...rest] = path.keys;
 
-  const stored = key === undefined ? [] : storedIn(source, { root: path.root, keys: [] }, key);
+  const stored = key === undefined ? [] : storedIn(source, { root: path.root, keys: [] }, key).slice(0, mostPaths);
   if (stored.length > 0 && !variable) return stored.map((value) => through(value, rest));
   if (variable) {
     const writes = writesOf(source, variable);
@@ -169,9 +177,6 @@ function stepsFrom(source: Source, path: Path): Path[] | undefined {
   }
   return undefined;
 }
-
-/** Keeps `node = node.next` from growing a path for ever, and a much-assigned variable from costing more than a few. */
-const mostPaths = 64;
 
 /** Every value that a path may have, through conditionals, fields and variables assigned more than once. */
 export function possiblePaths(source: Source, start: Path): Path[] {
