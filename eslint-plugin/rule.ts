@@ -3,6 +3,7 @@ import type { JSONSchema4 } from '@typescript-eslint/utils/json-schema';
 import { positionOf, type Source } from './analysis/source.js';
 import type { Node, Range } from './analysis/syntax.js';
 import { packageRoot } from './manifest.js';
+import { mayHaveSignals } from './relevance.js';
 import { parseSettings, type Settings } from './settings.js';
 
 export interface Edit {
@@ -53,19 +54,15 @@ function settingsOf(all: Record<string, unknown>): Settings {
   return settings;
 }
 
-const sources = new WeakMap<object, Source | undefined>();
-
-/** Nothing for a file in which no rule can find anything. Only types can reveal a signal that is never named. */
+/** Nothing for a file in which a rule can find nothing. Types can reveal a signal that is never named. */
 function sourceOf({
   sourceCode,
   filename,
-}: Pick<TSESLint.RuleContext<string, []>, 'sourceCode' | 'filename'>): Source | undefined {
-  if (!sources.has(sourceCode)) {
-    const { text, ast, scopeManager, parserServices: services = {} } = sourceCode;
-    const matters = Boolean(services.program) || /abort|signal/i.test(text);
-    sources.set(sourceCode, matters && scopeManager ? { filename, text, ast, scopeManager, services } : undefined);
-  }
-  return sources.get(sourceCode);
+  options,
+}: Pick<TSESLint.RuleContext<string, [object?]>, 'sourceCode' | 'filename' | 'options'>): Source | undefined {
+  const { text, ast, scopeManager, parserServices: services = {} } = sourceCode;
+  const matters = Boolean(services.program) || mayHaveSignals(text, options[0]);
+  return matters && scopeManager ? { filename, text, ast, scopeManager, services } : undefined;
 }
 
 function report<Id extends string>(

@@ -150,3 +150,21 @@ export function headOf(node: Node): Range {
   if (isCall(node)) return [node.range[0], node.callee.range[1]];
   return node.type === Kind.AssignmentExpression ? node.left.range : node.range;
 }
+
+/** The name of a function, or of the variable or key that holds it. */
+export function functionName(fn: FunctionNode): string | undefined {
+  if (fn.id) return fn.id.name;
+  const { parent } = wrapped(fn);
+  switch (parent?.type) {
+    case Kind.Property:
+    case Kind.MethodDefinition:
+    case Kind.PropertyDefinition:
+      return keyOf(parent);
+    case Kind.VariableDeclarator:
+      return nameOf(parent.id);
+    case Kind.AssignmentExpression:
+      return nameOf(parent.left);
+    default:
+      return undefined;
+  }
+}

@@ -48,13 +48,15 @@ function lookUp(takers: Map<string, Taker>, written: string | undefined): Taker 
   return takers.get(written) ?? takers.get(meant.endsWith(' ') ? `${meant}default` : meant);
 }
 
+const mostKeys = 4;
+
 /** The row for a function of this name wherever it comes from: `query`, or `db.query`. */
 function lookUpByName(takers: Map<string, Taker>, callee: Node): Taker | undefined {
   let name = '';
   for (let at = unwrap(callee); ; at = unwrap(at.object)) {
     name = `${nameOf(at) ?? ''}${name && '.'}${name}`;
     const taker = takers.get(`* ${name}`);
-    if (taker || at.type !== Kind.MemberExpression || name.split('.').length === mostCalls) return taker;
+    if (taker || at.type !== Kind.MemberExpression || name.split('.').length === mostKeys) return taker;
   }
 }
 

@@ -1,5 +1,6 @@
 import { nameOfGiven } from '../analysis/forwarding/at-hand.js';
 import { dropsIn } from '../analysis/forwarding/drops.js';
+import { calleeName } from '../analysis/forwarding/names.js';
 import { excerptOf } from '../analysis/source.js';
 import { headOf } from '../analysis/syntax.js';
 import type { Slot } from '../analysis/types.js';
@@ -32,7 +33,7 @@ export const forwardSignal = defineRule({
   check: (source, { options, settings }) =>
     dropsIn(source, { ...options, settings }).map((drop) => {
       const { call, slot, omission, signal } = drop;
-      const names = { callee: excerptOf(source, call.callee), signal: nameOfGiven(signal) };
+      const names = { callee: calleeName(source, call), signal: nameOfGiven(signal) };
       const rest = omission.kind === 'rest' ? excerptOf(source, omission.node) : '';
       const edits = forward(source, drop, signal);
       return {

@@ -1,7 +1,8 @@
 import path from 'node:path';
 import { nameOfGiven } from '../analysis/forwarding/at-hand.js';
 import { gapsIn, type Link } from '../analysis/forwarding/gaps.js';
-import { excerptOf, lineOf, type Source } from '../analysis/source.js';
+import { calleeName } from '../analysis/forwarding/names.js';
+import { lineOf, type Source } from '../analysis/source.js';
 import { headOf } from '../analysis/syntax.js';
 import { defineRule } from '../rule.js';
 
@@ -47,7 +48,7 @@ export const noSignalGap = defineRule({
     }),
 });
 
-const calleeOf = ({ source, call }: Link): string => excerptOf(source, call.callee);
+const calleeOf = ({ source, call }: Link): string => calleeName(source, call);
 
 /** A link with its place, as seen from the file of the finding. */
 function describe(link: Link, from: Source): string {

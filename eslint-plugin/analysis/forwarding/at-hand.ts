@@ -3,9 +3,19 @@ import { annotationOf, documentedParameters, membersOfType, typeWrittenOn } from
 import { parameterOf, readsOf, variableOf, type Variable } from '../bindings.js';
 import { isSignalName, natureOfAnnotation } from '../signals.js';
 import { perFile, perKey, type Query, type Source } from '../source.js';
-import { isFunction, keyOf, Kind, memberOn, wrapped, type FunctionNode, type Node, type NodeOf } from '../syntax.js';
+import {
+  isFunction,
+  keyOf,
+  Kind,
+  memberOn,
+  nameOf,
+  wrapped,
+  type FunctionNode,
+  type Node,
+  type NodeOf,
+} from '../syntax.js';
 import { typesOf, type Holding, type Slot } from '../types.js';
-import { isLookalike, isLookalikeParameter, isReadAsSignal } from './lookalikes.js';
+import { actsAsSignal, isLookalike, isLookalikeParameter, isReadAsSignal } from './lookalikes.js';
 import { holdingOfRequest } from './requests.js';
 import { holdingsInText, holdingsWritten } from './written.js';
 
@@ -117,16 +127,17 @@ function holdingsOf(source: Source, variable: Variable, fn: FunctionNode, index:
   const annotated = holdingsAnnotated(source, variable, fn, index, keys);
   if (annotated.length > 0) return annotated;
   const reads = readsOf(variable);
-  const isSignal =
-    reads.flatMap((each) => memberOn(each) ?? []).some((member) => keyOf(member) === 'throwIfAborted') ||
-    ([variable.name, keys.at(-1)].some(namesOneSignal) &&
-      (/^(any|unknown)?$/.test(written ?? '') || reads.some(isReadAsSignal)) &&
-      !isLookalikeParameter(source, variable, fn, index));
+  const isNamed =
+    [variable.name, keys.at(-1)].some(namesOneSignal) && !isLookalikeParameter(source, variable, fn, index);
+  const isVague = /^(any|unknown)?$|signal['"]\]/i.test(written ?? '');
+  const isSignal = isVague ? isNamed || actsAsSignal(reads) : isNamed && reads.some(isReadAsSignal);
   return isSignal ? [{ keys: [], missing: missingByUse(reads) }] : read();
 }
 
-const slotAt = (index: number, [key, ...deeper]: string[]): Slot | undefined =>
-  deeper.length === 0 && !/^\d/.test(key ?? '') ? { index, key } : undefined;
+function slotAt(fn: FunctionNode, index: number, [key, ...deeper]: string[]): Slot | undefined {
+  const declaresThis = fn.params[0] && nameOf(fn.params[0]) === 'this';
+  return deeper.length === 0 && !/^\d/.test(key ?? '') ? { index: declaresThis ? index - 1 : index, key } : undefined;
+}
 
 function givenIn(source: Source, fn: FunctionNode, variable: Variable): Given[] {
   const [name] = variable.identifiers;
@@ -136,16 +147,17 @@ function givenIn(source: Source, fn: FunctionNode, variable: Variable): Given[] 
     const index = fn.params.findIndex((each) => patternOf(each) === pattern);
     if (pattern.type !== Kind.ObjectPattern || index < 0) return [];
     const holdings = [...holdingsLeftBy(source, pattern), ...holdingsRead(source, variable)];
-    return holdings.map((each) => ({ ...each, fn, holder: variable, slot: slotAt(index, each.keys) }));
+    return holdings.map((each) => ({ ...each, fn, holder: variable, slot: slotAt(fn, index, each.keys) }));
   }
   const parameter = parameterOf(source, variable);
-  if (!parameter) return [];
+  // By custom, such a name says that the parameter is left unused on purpose.
+  if (!parameter || (variable.name.startsWith('_') && readsOf(variable).length === 0)) return [];
   return holdingsOf(source, variable, fn, parameter.index, parameter.keys).map((each) => ({
     ...each,
     missing: each.missing ?? (name?.optional ? 'undefined' : undefined),
     fn,
     holder: variable,
-    slot: slotAt(parameter.index, [...parameter.keys, ...each.keys]),
+    slot: slotAt(fn, parameter.index, [...parameter.keys, ...each.keys]),
   }));
 }
 
@@ -166,7 +178,7 @@ export const givenTo = perKey([], (source, fn: FunctionNode): Given[] => {
     .flatMap((variable) => givenIn(source, fn, variable));
   const unbound = fn.params.map(patternOf).flatMap((holder, index): Given[] => {
     if (holder.type !== Kind.ObjectPattern || holder.properties.at(-1)?.type === Kind.RestElement) return [];
-    return holdingsLeftBy(source, holder).map((each) => ({ ...each, fn, holder, slot: slotAt(index, each.keys) }));
+    return holdingsLeftBy(source, holder).map((each) => ({ ...each, fn, holder, slot: slotAt(fn, index, each.keys) }));
   });
   return [...bound.sort((a, b) => a.keys.length - b.keys.length), ...unbound];
 });

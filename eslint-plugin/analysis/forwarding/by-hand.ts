@@ -1,8 +1,9 @@
-import { nodesOf, groupBy } from '../nodes.js';
-import { functionsOf, pathOf, possiblePaths, rootNode, samePath, type Path } from '../paths.js';
-import { listenersOf, registrationsIn } from '../registrations.js';
+import { groupBy, nodesOf, within } from '../nodes.js';
+import { functionsOf, isOnThis, pathOf, possiblePaths, rootNode, type Path } from '../paths.js';
+import { chainedOn } from '../promises.js';
+import { registrationsIn } from '../registrations.js';
 import { perFile, type Source } from '../source.js';
-import { callOf, Kind, methodOf, nameOf, unwrap, type FunctionNode, type Node } from '../syntax.js';
+import { Kind, methodOf, nameOf, unwrap, type FunctionNode, type Node } from '../syntax.js';
 import { functionAround } from './at-hand.js';
 import { holdsSignal } from './carriers.js';
 
@@ -13,27 +14,34 @@ interface Reaction {
   listeners: Node[];
 }
 
+/** What is chained on a promise of the abort, as in `once(signal, 'abort').then(stop)`. */
+const chainedListeners = (promise: Node): Node[] | undefined => chainedOn(promise)?.arguments;
+
 /** What the file sets up to run on abort: its registrations, and calls such as `onAbort(signal, stop)`. */
 export const reactionsIn = perFile((source): Reaction[] => {
-  const registered = registrationsIn(source).map((each) => {
-    const then =
-      each.kind === 'once' && each.node.parent?.type === Kind.MemberExpression ? callOf(each.node.parent) : undefined;
-    return {
-      node: each.node,
-      listeners: then?.arguments ?? [...listenersOf(source, each), ...(each.listener ? [each.listener] : [])],
-    };
+  const reaction = (node: Node, given: Node[]): Reaction => ({
+    node,
+    listeners: (chainedListeners(node) ?? given).flatMap((each) => [each, ...functionsOf(source, each)]),
   });
-  const wrapped = nodesOf(source, Kind.CallExpression)
+  const registered = registrationsIn(source).map(({ node, listener }) => reaction(node, listener ? [listener] : []));
+  const byWrapper = nodesOf(source, Kind.CallExpression)
     .filter((call) =>
       /^(on|add|when|listen|subscribe|register)\w*(abort|cancel)|^aborted$/i.test(nameOf(call.callee) ?? ''),
     )
     .filter((call) => call.arguments.some((each) => holdsSignal(source, each)))
-    .map((node) => {
-      const then = node.parent.type === Kind.MemberExpression ? callOf(node.parent) : undefined;
-      return { node, listeners: (then ?? node).arguments.flatMap((each) => functionsOf(source, each)) };
-    });
-  return [...registered, ...wrapped].sort((a, b) => a.node.range[0] - b.node.range[0]);
+    .map((call) =>
+      reaction(
+        call,
+        call.arguments.filter((each) => !holdsSignal(source, each)),
+      ),
+    );
+  return [...registered, ...byWrapper].sort((a, b) => a.node.range[0] - b.node.range[0]);
 });
+
+const reactionNodes = perFile((source) => reactionsIn(source).map(({ node }) => node));
+
+/** Whether some code sets something up to run on abort. */
+export const reactsWithin = (source: Source, outer: Node): boolean => within(reactionNodes(source), outer).length > 0;
 
 const stops =
   /abort|cancel|destroy|kill|close|stop|terminate|reject|resolve|clear|dispose|interrupt|release|unsubscribe|disconnect|^(end|return|throw|error|quit)$/i;
@@ -76,12 +84,13 @@ export function isStoppedByHand(source: Source, expression: Node): boolean {
   const stopped = stoppedIn(source).get(outermostFunction(source, expression));
   if (!stopped) return false;
   return possiblePaths(source, pathOf(source, expression)).some((path) => {
-    const made = rootNode(path);
     const others = stopped.get(path.root) ?? [];
-    if (made && made.type !== Kind.ClassBody && made.type !== Kind.Program) return others.length > 0;
-    const isWhole = (other: Path): boolean => other.keys.length > 0 || !made || path.keys.length === 0;
-    return others.some(
-      (other) => isWhole(other) && samePath(other, { root: path.root, keys: path.keys.slice(0, other.keys.length) }),
-    );
+    // The parts of what one call made, such as the `promise` and `reject` of a deferred, stop together.
+    if (rootNode(path) && !isOnThis(path)) return others.length > 0;
+    const covers = ({ keys }: Path): boolean =>
+      keys.length > 0 || !isOnThis(path)
+        ? keys.every((key, index) => key === path.keys[index])
+        : path.keys.length === 0;
+    return others.some(covers);
   });
 }

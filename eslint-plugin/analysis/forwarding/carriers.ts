@@ -49,10 +49,12 @@ function additionsTo(source: Source, variable: Variable): Node[] {
   });
 }
 
+const namesOptions = (name = ''): boolean => /(options|opts|config|init|context|request)$/i.test(name);
+
 /** The values that a variable is, or has inside. */
 function contentsOf(source: Source, variable: Variable): Node[] {
   const values = writesOf(source, variable).flatMap((write) =>
-    write.kind === 'value' && write.keys.length === 0 ? [write.value] : [],
+    write.kind === 'value' && (write.keys.length === 0 || namesOptions(write.keys.at(-1))) ? [write.value] : [],
   );
   const rest = restOf(variable);
   const whole = rest?.value && !rest.taken.some((key) => /signal/i.test(key ?? '')) ? [rest.value] : [];
@@ -98,6 +100,7 @@ function tracing(beyond: Query<Node, boolean>): Query<Node, boolean> {
     if (node.type === Kind.Identifier || node.type === Kind.MemberExpression || isCall(node)) {
       const nature = natureOf(source, node);
       if (nature === 'signal' || nature === 'controller') return !isBareTimeout(source, node);
+      if (!nature && /controller$/i.test(nameOf(node) ?? '')) return true;
     }
     const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
     return variable ? inVariable(source, variable) : beyond(source, node);
@@ -114,11 +117,7 @@ export const carriesSignal: Query<Node, boolean> = tracing((source, node) => {
   if (isCall(node)) return isGivenSignal(source, node) && typesOf(source)?.categoryOf(node) !== 'primitive';
   // What comes out of a wait has seldom kept the signal, but options that were worked out of options have.
   const maker = node.type === Kind.AwaitExpression ? unwrap(node.argument) : undefined;
-  return (
-    isCall(maker) &&
-    /(options|opts|config|init|context|request)$/i.test(nameOf(maker.callee) ?? '') &&
-    isGivenSignal(source, maker)
-  );
+  return isCall(maker) && namesOptions(nameOf(maker.callee)) && isGivenSignal(source, maker);
 });
 
 /** Whether the signal reaches a call in any way: as an argument, through the receiver, or in the callee's closure. */

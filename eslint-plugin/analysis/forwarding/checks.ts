@@ -65,14 +65,17 @@ export function uncheckedAmong(source: Source, fn: FunctionNode, waits: Node[]):
   // A state is the set of the waits that have had no check yet, one bit each.
   const bits = new Map(waits.map((wait, index) => [wait, 1n << BigInt(index)]));
   const loops = waits.filter(({ type }) => type === Kind.ForOfStatement);
-  let [checked, exposed] = [0n, 0n];
+  let [reached, checked, exposed] = [0n, 0n, 0n];
   const lessEndedLoops = (pending: bigint, at: Node): bigint =>
     loops.reduce((rest, loop) => (contains(loop, at) ? rest : rest & ~(bits.get(loop) ?? 0n)), pending);
 
   exitsOf(fn, 0n, {
     join: (a, b) => a | b,
+    // A wait that has failed needs no check.
+    mayThrow: isCall,
     after(node, before) {
       const own = bits.get(node) ?? 0n;
+      reached |= own;
       if (before === 0n) return own;
       if (isCheck(source, node)) {
         checked |= lessEndedLoops(before, node);
@@ -84,5 +87,5 @@ export function uncheckedAmong(source: Source, fn: FunctionNode, waits: Node[]):
       return own;
     },
   });
-  return waits.filter((wait) => ((bits.get(wait) ?? 0n) & (exposed | ~checked)) !== 0n);
+  return waits.filter((wait) => ((bits.get(wait) ?? 0n) & (exposed | (reached & ~checked))) !== 0n);
 }

@@ -1,11 +1,21 @@
 import { nodesOf } from '../nodes.js';
 import { resolve } from '../paths.js';
 import { isSignal } from '../signals.js';
-import { perFile, perKey, type Query, type Source } from '../source.js';
-import { isCall, isFunction, isLoop, Kind, nameOf, stringOf, unwrap, type Node, type NodeOf } from '../syntax.js';
+import { perKey, type Query, type Source } from '../source.js';
+import {
+  functionName,
+  isCall,
+  isFunction,
+  isLoop,
+  Kind,
+  nameOf,
+  stringOf,
+  unwrap,
+  type Node,
+  type NodeOf,
+} from '../syntax.js';
 import { functionAround } from './at-hand.js';
-import { reactionsIn } from './by-hand.js';
-import { nameOfFunction } from './names.js';
+import { reactsWithin } from './by-hand.js';
 
 /** Whether an abort can be the reason that `test` comes out as `outcome`. */
 function mayMeanAborted(source: Source, expression: Node, outcome: boolean, aliases = 2): boolean {
@@ -40,15 +50,13 @@ function waitsForAbort(source: Source, awaited: Node): boolean {
   if (!isFunction(first))
     return first !== undefined && /^once$|abort(ed)?$/i.test(nameOf(value.callee) ?? '') && isSignal(source, first);
   const calls = nodesOf(source, Kind.CallExpression, first);
+  const [settle, ...others] = first.params.map(nameOf);
   return (
-    first.params.length === 1 &&
-    calls.length <= 2 &&
-    calls.some((call) => reactionNodes(source).has(call)) &&
-    !calls.some((call) => nameOf(call.callee) === 'setTimeout')
+    others.length === 0 &&
+    reactsWithin(source, first) &&
+    calls.filter(({ callee }) => nameOf(callee) !== settle).length <= 1
   );
 }
-
-const reactionNodes = perFile((source) => new Set(reactionsIn(source).map(({ node }) => node)));
 
 /** Whether an abort is a way to get past a statement, so that what follows is meant to run after one. */
 function endsOnAbort(source: Source, statement: Node): boolean {
@@ -76,7 +84,7 @@ export type Aftermath = 'clean-up' | 'retry';
 function isRetried(source: Source, handler: Node): boolean {
   const fn = functionAround(source, handler);
   for (let above = handler.parent; above && above !== fn; above = above.parent) if (isLoop(above)) return true;
-  const name = fn && nameOfFunction(fn);
+  const name = fn && functionName(fn);
   return (
     name !== undefined && nodesOf(source, Kind.CallExpression, handler).some((call) => nameOf(call.callee) === name)
   );

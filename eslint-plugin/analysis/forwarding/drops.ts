@@ -1,11 +1,10 @@
 import type { Settings } from '../../settings.js';
 import { readsOf } from '../bindings.js';
 import { nodesOf } from '../nodes.js';
-import { pathOf, possiblePaths, resolve, rootNode } from '../paths.js';
+import { resolve } from '../paths.js';
 import type { Source } from '../source.js';
 import {
   callTaking,
-  isCall,
   Kind,
   memberOn,
   methodOf,
@@ -26,6 +25,7 @@ import { fateOf, isInRacingExecutor } from './fates.js';
 import { isTeardownName } from './names.js';
 import { omissionOf, type Omission } from './omissions.js';
 import { belongsTo } from './operations.js';
+import { endsWithSignal } from './provenance.js';
 import { mayBeRequest } from './requests.js';
 import { pauseOf } from './sleeps.js';
 
@@ -45,18 +45,6 @@ export interface Policy {
   requestSignals?: boolean;
 }
 
-/** Whether a value is, or is part of, what a call with the signal gave: a child's output, the body of a response. */
-export function comesFromSignal(source: Source, expression: Node, depth = 0): boolean {
-  if (carriesSignal(source, expression) || isStoppedByHand(source, expression)) return true;
-  return possiblePaths(source, pathOf(source, expression)).some((path) => {
-    const root = rootNode(path);
-    const maker = root?.type === Kind.AwaitExpression ? unwrap(root.argument) : root;
-    if (!isCall(maker) || depth > 3) return false;
-    const inputs = [methodOf(maker)?.object ?? [], maker.arguments].flat();
-    return isGivenSignal(source, maker) || inputs.some((input) => comesFromSignal(source, input, depth + 1));
-  });
-}
-
 /** Whether the signal may reach a known API by another way than its slot. One in the wrong place is misuse. */
 function arrivesAtKnownApi(source: Source, call: Call, { taker }: Callee): boolean {
   const [first] = call.arguments;
@@ -64,7 +52,7 @@ function arrivesAtKnownApi(source: Source, call: Call, { taker }: Callee): boole
   const receiver = callee.type === Kind.MemberExpression ? callee.object : callee;
   if (call.arguments.some((each) => holdsSignal(source, each)) || carriesSignal(source, receiver)) return true;
   if (taker?.work === 'request') return first !== undefined && mayBeRequest(source, first);
-  return taker?.work === 'watch' && [receiver, ...call.arguments].some((each) => comesFromSignal(source, each));
+  return taker?.work === 'watch' && [receiver, ...call.arguments].some((each) => endsWithSignal(source, each));
 }
 
 /** The expressions that stand for the result of a call: itself, and the reads of the variable that it is put in. */

@@ -1,8 +1,8 @@
 import { parameterOf, readsOf, variableOf, type Variable } from '../bindings.js';
 import { isExecutor } from '../callers.js';
 import { globalOf } from '../imports.js';
-import { nodesOf, within } from '../nodes.js';
-import { perFile, perKey, type Query, type Source } from '../source.js';
+import { nodesOf } from '../nodes.js';
+import { perKey, type Query, type Source } from '../source.js';
 import {
   callOf,
   callTaking,
@@ -18,7 +18,7 @@ import {
 } from '../syntax.js';
 import { usesOf } from '../uses.js';
 import { functionAround, givenTo } from './at-hand.js';
-import { isStoppedByHand, reactionsIn } from './by-hand.js';
+import { isStoppedByHand, reactsWithin } from './by-hand.js';
 import { carriesSignal, isGivenSignal } from './carriers.js';
 
 /**
@@ -30,12 +30,10 @@ export type Fate = (typeof fates)[number];
 
 const foremost = (all: Fate[]): Fate => fates.find((fate) => all.includes(fate)) ?? 'dropped';
 
-const reactionNodes = perFile((source) => reactionsIn(source).map(({ node }) => node));
-
 /** Whether a node runs in the executor of a promise that listens for the abort, which is a race made by hand. */
 export function isInRacingExecutor(source: Source, node: Node): boolean {
   const fn = functionAround(source, node);
-  return fn !== undefined && isExecutor(source, fn) && within(reactionNodes(source), fn).length > 0;
+  return fn !== undefined && isExecutor(source, fn) && reactsWithin(source, fn);
 }
 
 /** Whether an expression is the `resolve` or `reject` of a promise, or a function that calls one. */

@@ -17,6 +17,11 @@ import { usesOf } from '../uses.js';
 
 const signalMembers = /^(aborted|throwIfAborted|onabort|(add|remove)EventListener)$/;
 
+function keyRead(read: Node): string | undefined {
+  const member = memberOn(read);
+  return member && keyOf(member);
+}
+
 /** Whether a value is used as no abort signal would be: as text, as data, or as a reactive value. */
 function isUsedAsOther(source: Source, read: Node): boolean {
   const member = memberOn(read);
@@ -56,10 +61,12 @@ export function isLookalike(source: Source, reads: Node[]): boolean {
   return !reads.some(isReadAsSignal) && reads.some((read) => isUsedAsOther(source, read));
 }
 
-export function isReadAsSignal(read: Node): boolean {
-  const member = memberOn(read);
-  return member !== undefined && signalMembers.test(keyOf(member) ?? '');
-}
+export const isReadAsSignal = (read: Node): boolean => signalMembers.test(keyRead(read) ?? '');
+
+/** Whether `reads` show a signal whatever its name: they ask it to throw if aborted, and for nothing that it lacks. */
+export const actsAsSignal = (reads: Node[]): boolean =>
+  reads.some((read) => keyRead(read) === 'throwIfAborted') &&
+  reads.every((read) => isReadAsSignal(read) || (keyRead(read) ?? 'reason') === 'reason');
 
 /** The same for a parameter, whose default and callers tell something too. */
 export function isLookalikeParameter(source: Source, variable: Variable, fn: FunctionNode, index: number): boolean {

@@ -1,20 +1,10 @@
-import { keyOf, Kind, nameOf, wrapped, type FunctionNode } from '../syntax.js';
+import { excerptOf, type Source } from '../source.js';
+import { methodOf, unwrap, type Call } from '../syntax.js';
 
-/** The name of a function, or of the variable or key that holds it. */
-export function nameOfFunction(fn: FunctionNode): string | undefined {
-  const { parent } = wrapped(fn);
-  switch (parent?.type) {
-    case Kind.Property:
-    case Kind.MethodDefinition:
-    case Kind.PropertyDefinition:
-      return keyOf(parent);
-    case Kind.VariableDeclarator:
-      return nameOf(parent.id);
-    case Kind.AssignmentExpression:
-      return nameOf(parent.left);
-    default:
-      return fn.id?.name;
-  }
+/** The callee for a message. At the end of a chain of calls it is the last method alone. */
+export function calleeName(source: Source, call: Call): string {
+  const text = excerptOf(source, unwrap(call.callee));
+  return /[(\s…]/.test(text) ? (methodOf(call)?.name ?? text) : text;
 }
 
 const teardown =

@@ -1,14 +1,14 @@
 import { callRunning } from '../callers.js';
 import { apiOf } from '../imports.js';
 import { perFile, perKey, type Source } from '../source.js';
-import { nameOf, stringOf, type Call, type FunctionNode, type Node } from '../syntax.js';
+import { functionName, nameOf, stringOf, type Call, type FunctionNode, type Node } from '../syntax.js';
 import { usesOf, type Use } from '../uses.js';
 import { functionAround } from './at-hand.js';
 import { reactionsIn } from './by-hand.js';
 import { isGivenSignal, usesSignal } from './carriers.js';
 import { aftermathAt } from './clean-up.js';
 import { fateOf } from './fates.js';
-import { isTeardownName, nameOfFunction } from './names.js';
+import { isTeardownName } from './names.js';
 
 const listeners = perFile((source) => new Set(reactionsIn(source).flatMap((each) => each.listeners)));
 
@@ -73,7 +73,7 @@ function isStep(source: Source, fn: FunctionNode, operation: FunctionNode): bool
   const known = stepsOf(source, operation);
   if (!known.has(fn)) {
     known.set(fn, false);
-    const isCleanUp = listeners(source).has(fn) || isTeardownName(nameOfFunction(fn));
+    const isCleanUp = listeners(source).has(fn) || isTeardownName(functionName(fn));
     const runs = (use: Use): boolean => belongsTo(source, use.node, operation) && runsAsStep(source, fn, use);
     known.set(fn, !isCleanUp && usesOf(source, fn).some(runs));
   }

@@ -3,11 +3,10 @@ import { lookUp, parameterOf, type Variable } from '../bindings.js';
 import { apiAt, apiOf } from '../imports.js';
 import { pathOf, resolve } from '../paths.js';
 import type { Source } from '../source.js';
-import { isCall, Kind, methodOf, nameOf, stringOf, type FunctionNode, type Node } from '../syntax.js';
+import { functionName, isCall, Kind, methodOf, nameOf, stringOf, type FunctionNode, type Node } from '../syntax.js';
 import { shapeOf } from '../takers.js';
 import { typesOf, type Holding } from '../types.js';
 import { usesOf } from '../uses.js';
-import { nameOfFunction } from './names.js';
 
 const request: Holding = { keys: ['signal'], ambient: 'request' };
 const fetchEvent: Holding = { keys: ['request', 'signal'], ambient: 'request' };
@@ -20,7 +19,7 @@ function holdingOfHandler(source: Source, fn: FunctionNode, name: string): Holdi
     if (nameOf(call.callee) === 'addEventListener' && stringOf(call.arguments[0]) === 'fetch') return fetchEvent;
     if (apiOf(source, call.callee)?.name === 'Deno.serve') return request;
   }
-  const handler = nameOfFunction(fn) ?? '';
+  const handler = functionName(fn) ?? '';
   if (handler === 'onfetch') return fetchEvent;
   return /^(fetch|GET|POST|PUT|PATCH|DELETE|HEAD)$/.test(handler) && /^req(uest)?$/.test(name) ? request : undefined;
 }

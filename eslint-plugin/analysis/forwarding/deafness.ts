@@ -1,0 +1,135 @@
+import type { Settings } from '../../settings.js';
+import { parameterOf, readsOf, variableOf } from '../bindings.js';
+import { globalOf } from '../imports.js';
+import { returnedBy } from '../nodes.js';
+import { functionsOf, pathOf, possiblePaths, rootNode, rootVariable } from '../paths.js';
+import { answersAbort, isRace, promiseExecutedBy, settlingUses } from '../promises.js';
+import type { Source } from '../source.js';
+import {
+  callOf,
+  contains,
+  isCall,
+  isFunction,
+  Kind,
+  memberOn,
+  methodOf,
+  nameOf,
+  unwrap,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax.js';
+import { typesOf } from '../types.js';
+import { isStoppedByHand, reactsWithin } from './by-hand.js';
+import { calleeOf } from './callees.js';
+import { carriesSignal, isGivenSignal, partsOf } from './carriers.js';
+import { isTeardownName } from './names.js';
+import { endsWithSignal, makersOf } from './provenance.js';
+import { pauseOf } from './sleeps.js';
+
+const readsBody = /^(json|text|arrayBuffer|blob|bytes|formData|read|next|toArray)$/;
+const namesResponse = /^(res|resp)\d*$|response\d*$/i;
+const namesBody = /(body|stream|reader|iterator)$/i;
+
+/** Judges whether a wait for one value is deaf to an abort. Where it cannot tell, it says no. */
+export class Deafness {
+  readonly #seen = new Set<Node>();
+  readonly #source: Source;
+  readonly #settings: Settings;
+  readonly #operation: FunctionNode;
+
+  constructor(source: Source, settings: Settings, operation: FunctionNode) {
+    this.#source = source;
+    this.#settings = settings;
+    this.#operation = operation;
+  }
+
+  /** Whether a stream may end on abort, or would if the call that began it were given the signal. */
+  mayEnd(stream: Node): boolean {
+    const source = this.#source;
+    const variable = rootVariable(pathOf(source, stream));
+    const parameter = variable && parameterOf(source, variable);
+    // The source of a response that is handed in, or of a pipeline's stage, is out of sight.
+    if (parameter && (parameter.fn !== this.#operation || namesResponse.test(variable.name))) return true;
+    return (
+      endsWithSignal(source, stream) || makersOf(source, stream).some((call) => calleeOf(source, call, this.#settings))
+    );
+  }
+
+  /** Nothing unless the value is a function of the operation. Its `await`s are judged by themselves, which leaves its result. */
+  #ofLocal(callee: Node): boolean | undefined {
+    const local = functionsOf(this.#source, callee).filter((fn) => contains(this.#operation.body, fn));
+    if (local.length === 0) return undefined;
+    return local
+      .flatMap((fn) => returnedBy(this.#source, fn))
+      .some((result) => isCall(unwrap(result)) && this.of(result));
+  }
+
+  /** Whether an abort listener may settle a promise that is made with an executor. */
+  #isSettledByHand(executor: FunctionNode): boolean {
+    const source = this.#source;
+    const uses = (['resolve', 'reject'] as const).flatMap((which) => settlingUses(source, executor, which));
+    const isPutAway = uses.some(({ kind, keys }) => kind === 'stored' || keys.length > 0);
+    return uses.some((use) => answersAbort(source, use)) || (isPutAway && reactsWithin(source, this.#operation));
+  }
+
+  #ofCombination(call: Call): boolean | undefined {
+    const [first] = call.arguments;
+    const method = methodOf(call);
+    if (!method) return undefined;
+    if (/^(then|catch|finally)$/.test(method.name)) return this.of(method.object);
+    if (/^Promise\.(all|allSettled|resolve|reject)$/.test(globalOf(this.#source, call.callee) ?? ''))
+      return first !== undefined && this.of(first);
+    if (!first) return undefined;
+    if (isRace(call)) return (partsOf(unwrap(first)) ?? [first]).every((arm) => this.of(arm));
+    return /^(map|flatMap)$/.test(method.name)
+      ? (this.#ofLocal(first) ?? !carriesSignal(this.#source, first))
+      : undefined;
+  }
+
+  #readsBody(call: Call): boolean {
+    const method = methodOf(call);
+    if (method && readsBody.test(method.name) && this.mayEnd(method.object)) return true;
+    return call.arguments
+      .flatMap((each) => partsOf(unwrap(each)) ?? [each])
+      .some((each) => [namesResponse, namesBody].some((names) => names.test(nameOf(each) ?? '')) && this.mayEnd(each));
+  }
+
+  #ofCall(call: Call): boolean {
+    const source = this.#source;
+    const combined = this.#ofCombination(call);
+    if (combined !== undefined) return combined;
+    if (isTeardownName(nameOf(call.callee)) || calleeOf(source, call, this.#settings) || isGivenSignal(source, call))
+      return false;
+    const [first] = call.arguments;
+    if (isFunction(first) && promiseExecutedBy(first)) return !this.#isSettledByHand(first);
+    const local = pauseOf(source, call) ? undefined : this.#ofLocal(call.callee);
+    const receiver = methodOf(call)?.object;
+    return local ?? !(this.#readsBody(call) || (receiver !== undefined && isStoppedByHand(source, receiver)));
+  }
+
+  #ofName(node: Node): boolean {
+    const source = this.#source;
+    const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
+    const members = (variable ? readsOf(variable) : []).flatMap((read) => memberOn(read) ?? []);
+    const pushed = members.flatMap((member) => (nameOf(member) === 'push' ? (callOf(member)?.arguments ?? []) : []));
+    if (pushed.some((each) => this.of(each))) return true;
+    if (node.type === Kind.MemberExpression && carriesSignal(source, node.object)) return false;
+    return possiblePaths(source, pathOf(source, node)).every((path) => {
+      const made = path.keys.length === 0 ? rootNode(path) : undefined;
+      return made ? this.of(made) : path.root !== 'undefined' && !this.mayEnd(node);
+    });
+  }
+
+  of(expression: Node): boolean {
+    const source = this.#source;
+    const node = unwrap(expression);
+    if (this.#seen.has(node) || node.type === Kind.ObjectExpression || isStoppedByHand(source, node)) return false;
+    this.#seen.add(node);
+    const parts = partsOf(node);
+    if (parts) return parts.some((part) => this.of(part));
+    if (typesOf(source)?.categoryOf(node) === 'primitive' || pauseOf(source, node) === 'turn') return false;
+    if (isCall(node)) return this.#ofCall(node);
+    return (node.type === Kind.Identifier || node.type === Kind.MemberExpression) && this.#ofName(node);
+  }
+}

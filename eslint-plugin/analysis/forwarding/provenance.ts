@@ -1,0 +1,29 @@
+import { pathOf, possiblePaths, rootNode } from '../paths.js';
+import type { Source } from '../source.js';
+import { isCall, Kind, methodOf, unwrap, type Call, type Node } from '../syntax.js';
+import { isStoppedByHand } from './by-hand.js';
+import { carriesSignal, isGivenSignal } from './carriers.js';
+
+/** As far as from a reader, through two transforms, back to its request. */
+const mostMakers = 8;
+
+/** The calls that gave a value or what it is part of, and those that gave their receivers and arguments in turn. */
+export function makersOf(source: Source, expression: Node): Call[] {
+  const makers = new Set<Call>();
+  const add = (value: Node): void => {
+    for (const path of possiblePaths(source, pathOf(source, value))) {
+      const root = rootNode(path);
+      const maker = root?.type === Kind.AwaitExpression ? unwrap(root.argument) : root;
+      if (isCall(maker) && makers.size < mostMakers) makers.add(maker);
+    }
+  };
+  add(expression);
+  for (const maker of makers) [methodOf(maker)?.object ?? [], maker.arguments].flat().forEach(add);
+  return [...makers];
+}
+
+/** Whether an abort ends a stream or an emitter: the output of a child that has the signal, the body of a response. */
+export const endsWithSignal = (source: Source, expression: Node): boolean =>
+  carriesSignal(source, expression) ||
+  isStoppedByHand(source, expression) ||
+  makersOf(source, expression).some((maker) => isGivenSignal(source, maker) || isStoppedByHand(source, maker));
