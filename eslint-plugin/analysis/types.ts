@@ -38,7 +38,7 @@ export interface Types {
   holdingsOf(node: Node): Holding[];
   /** Whether a value may have the key. */
   hasKey(node: Node, key: string): boolean | undefined;
-  /** Where the callee takes a signal, in the overload that has a place for one and fits the arguments. */
+  /** Where the callee takes a signal, in an overload that fits the arguments. Nothing where its type shows no place. */
   callTypeOf(call: Call): CallType | undefined;
 }
 
@@ -153,12 +153,14 @@ function parametersOf(signature: Signature): { symbol: TsSymbol; optional: boole
   });
 }
 
-function slotsOfSignature(checker: TypeChecker, signature: Signature): Slot[] {
+/** Every stream of Node's inherits these, a hash included. Making one starts no work: a pipeline does, and is aborted. */
+const isStreamOptions = (type: Type): boolean => has(type, 'highWaterMark') && has(type, 'objectMode');
+
+function slotsOf(checker: TypeChecker, signature: Signature): Slot[] {
   return parametersOf(signature).flatMap(({ symbol, rest }, index) => {
-    const holdings = rest
-      ? []
-      : holdingsOfType(checker, checker.getTypeOfSymbol(symbol)).filter((each) => !each.ambient);
-    if (holdings.length === 0) return [];
+    const type = checker.getTypeOfSymbol(symbol);
+    const holdings = rest ? [] : holdingsOfType(checker, type).filter(({ ambient }) => !ambient);
+    if (holdings.length === 0 || armsOf(checker, type).some(isStreamOptions)) return [];
     // The `T` of a `Channel<T>` may be filled with a type that has a signal, but the channel knows nothing of that.
     const declared = symbol.valueDeclaration && checker.getTypeAtLocation(symbol.valueDeclaration);
     if (declared && holdingsOfType(checker, declared).length === 0) return [];
@@ -166,41 +168,40 @@ function slotsOfSignature(checker: TypeChecker, signature: Signature): Slot[] {
   });
 }
 
-/** Whether the arguments before the first slot suit an overload, and none is left over. */
+const requiredBy = (signature: Signature): number =>
+  parametersOf(signature).findLastIndex(({ optional }) => !optional) + 1;
+
+/** Whether the arguments suit an overload, once a signal has been put in one of its slots. */
 function fits(checker: TypeChecker, signature: Signature, slots: Slot[], given: (TsNode | undefined)[]): boolean {
-  const parameters = parametersOf(signature);
-  const generic = signature.getTypeParameters() !== undefined;
+  const isSlot = (index: number): boolean => slots.some((slot) => slot.index === index);
+  if (requiredBy(signature) > given.length + Number(isSlot(given.length))) return false;
+  const parameters = signature.getParameters();
   return given.every((argument, index) => {
     const parameter = parameters[index];
     if (!parameter || !argument) return false;
-    if (generic || slots.some((slot) => slot.index === index)) return true;
-    return checker.isTypeAssignableTo(checker.getTypeAtLocation(argument), checker.getTypeOfSymbol(parameter.symbol));
+    if (signature.getTypeParameters() || isSlot(index)) return true;
+    return checker.isTypeAssignableTo(checker.getTypeAtLocation(argument), checker.getTypeOfSymbol(parameter));
   });
 }
 
 function callTypeOf(
   checker: TypeChecker,
-  call: Call,
-  tsNodeOf: (node: Node) => TsNode | undefined,
+  signatures: readonly Signature[],
+  given: () => (TsNode | undefined)[],
 ): CallType | undefined {
-  const tsCallee = tsNodeOf(call.callee);
-  const callee = tsCallee && checker.getNonNullableType(checker.getTypeAtLocation(tsCallee));
-  const signatures = call.type === Kind.NewExpression ? callee?.getConstructSignatures() : callee?.getCallSignatures();
-  if (!signatures?.length) return undefined;
-  for (const signature of signatures) {
-    const slots = slotsOfSignature(checker, signature);
-    if (slots.length === 0) continue;
-    const required = parametersOf(signature).findLastIndex(({ optional }) => !optional) + 1;
-    if (signatures.length > 1) {
-      const complete = Math.max(
-        call.arguments.length,
-        ...slots.filter(({ index }) => index <= call.arguments.length).map(({ index }) => index + 1),
-      );
-      if (required > complete || !fits(checker, signature, slots, call.arguments.map(tsNodeOf))) continue;
-    }
-    return { slots, required, result: categoryOfType(checker, signature.getReturnType()) };
-  }
-  return { slots: [], required: 0, result: undefined };
+  const overloads = signatures.map((signature) => ({ signature, slots: slotsOf(checker, signature) }));
+  if (overloads.every(({ slots }) => slots.length === 0)) return undefined;
+  const nodes = given();
+  const [chosen, ...others] = overloads.filter(
+    ({ signature, slots }) => overloads.length === 1 || fits(checker, signature, slots, nodes),
+  );
+  // A later overload is the same call only if the signal is all that it adds.
+  const found = chosen?.slots.length
+    ? chosen
+    : others.find(({ slots }) => slots.some(({ index }) => index <= nodes.length));
+  if (!found) return undefined;
+  const { signature, slots } = found;
+  return { slots, required: requiredBy(signature), result: categoryOfType(checker, signature.getReturnType()) };
 }
 
 /** Nothing where the file has no type information. */
@@ -224,6 +225,12 @@ export const typesOf: (source: Source) => Types | undefined = perFile(({ service
         if (arms.some((arm) => has(arm, key))) return true;
         return arms.some((arm) => arm.getStringIndexType() ?? arm.getProperties().length === 0) ? undefined : false;
       }),
-    callTypeOf: (call) => callTypeOf(program.getTypeChecker(), call, (node) => tsNodes.get(node)),
+    callTypeOf: (call) =>
+      ask(call.callee, (checker, type) => {
+        const callee = checker.getNonNullableType(type);
+        const signatures =
+          call.type === Kind.NewExpression ? callee.getConstructSignatures() : callee.getCallSignatures();
+        return callTypeOf(checker, signatures, () => call.arguments.map((argument) => tsNodes.get(argument)));
+      }),
   };
 });

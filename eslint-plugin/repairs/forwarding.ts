@@ -48,7 +48,7 @@ export function spell(source: Source, signal: Given, at: Node): Spelling | undef
     return { text, mayBeMissing: isOptional || missing !== undefined, edits: [] };
   }
   const [key = '', ...deeper] = keys;
-  const name = freeName(source, key, signal.fn);
+  const name = freeName(source, key, signal.fn.body);
   const edits = [addProperty(source, holder, name === key ? key : `${key}: ${name}`)];
   return { text: [name, ...deeper].join('.'), mayBeMissing: missing !== undefined, edits };
 }

@@ -137,14 +137,11 @@ function declaredCallee(source: Source, call: Call): Callee | undefined {
 export function calleeOf(source: Source, call: Call, settings: Settings): Callee | undefined {
   const taker = takerOf(source, call, settings);
   if (taker) return knownCallee(source, call, taker);
-  const types = typesOf(source);
-  const type = types?.callTypeOf(call);
-  if (!type?.slots.length) return helperCallee(source, call, settings) ?? declaredCallee(source, call);
+  const type = typesOf(source)?.callTypeOf(call);
+  if (!type) return helperCallee(source, call, settings) ?? declaredCallee(source, call);
 
   const { slots, required, result } = type;
-  // A stream that has only been constructed or connected does nothing until it is read, and is aborted there.
-  if (call.type === Kind.NewExpression)
-    return { slots, required, work: types?.hasKey(call, 'pipe') ? 'over' : 'started' };
+  if (call.type === Kind.NewExpression) return { slots, required, work: 'started' };
   const isPendingResult = result === undefined ? isAwaited(call) : result === 'pending';
   return { slots, required, work: isPendingResult && nameOf(call.callee) !== 'pipeThrough' ? 'pending' : 'over' };
 }

@@ -45,6 +45,8 @@ export function pauseOf(source: Source, expression: Node): Pause | undefined {
   if (timer) return pauseBy(timer);
 
   const [delay] = node.arguments;
+  // As in `new Promise(setImmediate)`.
+  if (node.type === Kind.NewExpression) return delay && timers.test(nameOf(delay) ?? '') ? 'turn' : undefined;
   const inner = functionsOf(source, node.callee).map((fn) => timerIn(source, fn))[0];
   if (inner) return delay && pauseFor(delay) === 'turn' ? 'turn' : pauseBy(inner);
   if (apiOf(source, node.callee)?.module.startsWith('timers'))
