@@ -7,7 +7,8 @@ export interface Guard {
   holds: boolean;
 }
 
-function guardsFrom(expression: Node, holds: boolean): Guard[] {
+/** What is known once a test has come out as `holds` says. */
+export function guardsFrom(expression: Node, holds: boolean): Guard[] {
   const test = unwrap(expression);
   if (test.type === Kind.UnaryExpression && test.operator === '!') return guardsFrom(test.argument, !holds);
   if (test.type !== Kind.LogicalExpression || test.operator === '??') return [{ test, holds }];

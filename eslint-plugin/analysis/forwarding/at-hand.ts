@@ -1,4 +1,3 @@
-import { DefinitionType } from '@typescript-eslint/scope-manager';
 import { annotationOf, documentedParameters, membersOfType, typeWrittenOn } from '../annotations.js';
 import { parameterOf, readsOf, variableOf, type Variable } from '../bindings.js';
 import { isSignalName, natureOfAnnotation } from '../signals.js';
@@ -174,7 +173,10 @@ export const givenTo = perKey([], (source, fn: FunctionNode): Given[] => {
   if (fn.params.length === 0) return [];
   const bound = source.scopeManager
     .getDeclaredVariables(fn)
-    .filter(({ name, defs }) => name !== 'this' && defs.some(({ type }) => type === DefinitionType.Parameter))
+    .filter(
+      ({ name, defs }) =>
+        name !== 'this' && defs.some((definition) => definition.node === fn && definition.name !== fn.id),
+    )
     .flatMap((variable) => givenIn(source, fn, variable));
   const unbound = fn.params.map(patternOf).flatMap((holder, index): Given[] => {
     if (holder.type !== Kind.ObjectPattern || holder.properties.at(-1)?.type === Kind.RestElement) return [];

@@ -1,3 +1,4 @@
+import { guardsFrom, simplified } from '../guards.js';
 import { nodesOf } from '../nodes.js';
 import { resolve } from '../paths.js';
 import { isSignal } from '../signals.js';
@@ -16,26 +17,29 @@ import {
 } from '../syntax.js';
 import { functionAround } from './at-hand.js';
 import { reactsWithin } from './by-hand.js';
+import { holdsSignal } from './carriers.js';
 
-/** Whether an abort can be the reason that `test` comes out as `outcome`. */
+/** Whether an abort can be the reason that a test comes out as `outcome`. `aliases` is how many variables to look through. */
 function mayMeanAborted(source: Source, expression: Node, outcome: boolean, aliases = 2): boolean {
-  const test = unwrap(expression);
+  const { test, holds } = simplified({ test: unwrap(expression), holds: outcome });
   if (test.type === Kind.UnaryExpression)
-    return test.operator === '!' && mayMeanAborted(source, test.argument, !outcome, aliases);
+    return test.operator === '!' && mayMeanAborted(source, test.argument, !holds, aliases);
   if (test.type === Kind.LogicalExpression)
-    return [test.left, test.right].some((side) => mayMeanAborted(source, side, outcome, aliases));
-  if (test.type === Kind.BinaryExpression) {
-    const equal = test.operator.startsWith('=') === outcome;
-    if (/abort/i.test(stringOf(test.right) ?? '')) return equal;
-    const { right } = test;
-    if (right.type !== Kind.Literal || typeof right.value !== 'boolean') return false;
-    return mayMeanAborted(source, test.left, right.value === equal, aliases);
-  }
-  const name = nameOf(isCall(test) ? test.callee : test) ?? '';
-  if (/^(is|was|has)?(aborted|cancell?ed|AbortError)$/i.test(name)) return outcome;
+    return [test.left, test.right].some((side) => mayMeanAborted(source, side, holds, aliases));
+  if (test.type === Kind.BinaryExpression)
+    return /abort/i.test(stringOf(test.right) ?? '') && test.operator.startsWith('=') === holds;
+  if (/^(is|was|has)?(aborted|cancell?ed|AbortError)$/i.test(nameOf(isCall(test) ? test.callee : test) ?? ''))
+    return holds;
   const value = test.type === Kind.Identifier && aliases > 0 ? resolve(source, test) : undefined;
-  return value !== undefined && mayMeanAborted(source, value, outcome, aliases - 1);
+  return value !== undefined && mayMeanAborted(source, value, holds, aliases - 1);
 }
+
+/** Whether a test that comes out as `outcome` leaves no signal to heed: it may have aborted, or none was given. */
+const rulesSignalOut = (source: Source, test: Node, outcome: boolean): boolean =>
+  mayMeanAborted(source, test, outcome) ||
+  guardsFrom(test, outcome)
+    .map(simplified)
+    .some((guard) => !guard.holds && nameOf(guard.test) !== undefined && holdsSignal(source, guard.test));
 
 function leaves(statement: Node | undefined): boolean {
   if (statement?.type === Kind.BlockStatement) return leaves(statement.body.at(-1));
@@ -61,7 +65,7 @@ function waitsForAbort(source: Source, awaited: Node): boolean {
 /** Whether an abort is a way to get past a statement, so that what follows is meant to run after one. */
 function endsOnAbort(source: Source, statement: Node): boolean {
   if (statement.type === Kind.IfStatement)
-    return leaves(statement.consequent) && mayMeanAborted(source, statement.test, false);
+    return leaves(statement.consequent) && rulesSignalOut(source, statement.test, false);
   if (statement.type === Kind.ExpressionStatement)
     return statement.expression.type === Kind.AwaitExpression && waitsForAbort(source, statement.expression.argument);
   if (!isLoop(statement)) return false;
@@ -97,12 +101,12 @@ function aftermathEntered(source: Source, node: Node, parent: Node): Aftermath |
       return node === parent.handler && isRetried(source, node) ? 'retry' : when(node !== parent.block);
     case Kind.IfStatement:
     case Kind.ConditionalExpression:
-      return when(node !== parent.test && mayMeanAborted(source, parent.test, node === parent.consequent));
+      return when(node !== parent.test && rulesSignalOut(source, parent.test, node === parent.consequent));
     case Kind.LogicalExpression:
       return when(
         node === parent.right &&
           parent.operator !== '??' &&
-          mayMeanAborted(source, parent.left, parent.operator === '&&'),
+          rulesSignalOut(source, parent.left, parent.operator === '&&'),
       );
     case Kind.BlockStatement:
       return when(node.range[0] >= abortedFrom(source, parent));
@@ -111,7 +115,7 @@ function aftermathEntered(source: Source, node: Node, parent: Node): Aftermath |
   }
 }
 
-/** Whether a node runs, within its own function, after a failure or an abort. */
+/** Whether a node runs, within its own function, after a failure or an abort. Where there is no signal, it is as good as clean-up. */
 export const aftermathAt: Query<Node, Aftermath | undefined> = perKey(undefined, (source, node: Node) => {
   const { parent } = node;
   if (!parent || isFunction(parent)) return undefined;

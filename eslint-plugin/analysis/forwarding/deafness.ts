@@ -81,7 +81,7 @@ export class Deafness {
     if (/^Promise\.(all|allSettled|resolve|reject)$/.test(globalOf(this.#source, call.callee) ?? ''))
       return first !== undefined && this.of(first);
     if (!first) return undefined;
-    if (isRace(call)) return (partsOf(unwrap(first)) ?? [first]).every((arm) => this.of(arm));
+    if (isRace(call)) return partsOf(unwrap(first))?.every((arm) => this.of(arm)) ?? false;
     return /^(map|flatMap)$/.test(method.name)
       ? (this.#ofLocal(first) ?? !carriesSignal(this.#source, first))
       : undefined;
@@ -102,7 +102,7 @@ export class Deafness {
     if (isTeardownName(nameOf(call.callee)) || calleeOf(source, call, this.#settings) || isGivenSignal(source, call))
       return false;
     const [first] = call.arguments;
-    if (isFunction(first) && promiseExecutedBy(first)) return !this.#isSettledByHand(first);
+    if (isFunction(first) && promiseExecutedBy(first)) return first.params.length > 0 && !this.#isSettledByHand(first);
     const local = pauseOf(source, call) ? undefined : this.#ofLocal(call.callee);
     const receiver = methodOf(call)?.object;
     return local ?? !(this.#readsBody(call) || (receiver !== undefined && isStoppedByHand(source, receiver)));

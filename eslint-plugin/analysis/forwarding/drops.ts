@@ -10,6 +10,7 @@ import {
   methodOf,
   nameOf,
   propertyOf,
+  stringOf,
   unwrap,
   wrapped,
   type Call,
@@ -20,7 +21,7 @@ import type { Slot } from '../types.js';
 import { signalAt, type Given } from './at-hand.js';
 import { isStoppedByHand } from './by-hand.js';
 import { calleeOf, type Callee } from './callees.js';
-import { carriesSignal, holdsSignal, isGivenSignal } from './carriers.js';
+import { carriesSignal, holdsSignal, isGivenSignal, partsOf } from './carriers.js';
 import { fateOf, isInRacingExecutor } from './fates.js';
 import { isTeardownName } from './names.js';
 import { omissionOf, type Omission } from './omissions.js';
@@ -55,6 +56,16 @@ function arrivesAtKnownApi(source: Source, call: Call, { taker }: Callee): boole
   return taker?.work === 'watch' && [receiver, ...call.arguments].some((each) => endsWithSignal(source, each));
 }
 
+/** Whether the signal may reach any other callee beside its slot. The spreads in that are known to have none. */
+function arrivesBeside(source: Source, call: Call, { index }: Slot): boolean {
+  const options = call.arguments[index];
+  const values = (options && partsOf(unwrap(options))) ?? [];
+  return (
+    isGivenSignal(source, call, options) ||
+    values.some((each) => each.type !== Kind.SpreadElement && carriesSignal(source, each))
+  );
+}
+
 /** The expressions that stand for the result of a call: itself, and the reads of the variable that it is put in. */
 function resultsOf(source: Source, call: Call): Node[] {
   const { parent } = wrapped(call);
@@ -62,7 +73,7 @@ function resultsOf(source: Source, call: Call): Node[] {
   return [call, ...variables.flatMap(readsOf)];
 }
 
-/** Whether the call says that its work is to outlive the caller, or is a request that only names an entry of a cache. */
+/** Whether the call says that its work is to outlive the caller, or is a request that never goes to the network. */
 function isSetApart(source: Source, { call, slot }: Drop): boolean {
   const argument = call.arguments[slot.index];
   const options = argument && resolve(source, argument);
@@ -70,7 +81,7 @@ function isSetApart(source: Source, { call, slot }: Drop): boolean {
     const value = options?.type === Kind.ObjectExpression ? propertyOf(options, key)?.value : undefined;
     return value?.type === Kind.Literal && value.value === true;
   };
-  if (isSet('keepalive')) return true;
+  if (isSet('keepalive') || /^(data|blob):/.test(stringOf(call.arguments[0]) ?? '')) return true;
   return resultsOf(source, call).some((result) => {
     const user = callTaking(result);
     const isKey =
@@ -106,7 +117,7 @@ export function dropAt(
 ): Drop | undefined {
   if (callee.work === 'over' || (writesFile(call, callee) && !policy.fileWrites)) return undefined;
   const found = omissionOf(source, call, callee);
-  if (!found || (callee.taker ? arrivesAtKnownApi(source, call, callee) : isGivenSignal(source, call)))
+  if (!found || (callee.taker ? arrivesAtKnownApi(source, call, callee) : arrivesBeside(source, call, found.slot)))
     return undefined;
   const drop = { call, callee, ...found };
   return shouldStop(source, call, operation, callee.work) && !isSetApart(source, drop) ? drop : undefined;

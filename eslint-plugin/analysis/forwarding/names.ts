@@ -12,4 +12,6 @@ const teardown =
 
 /** Whether a function of this name undoes something, which an abort must not cut short. */
 export const isTeardownName = (name = ''): boolean =>
-  teardown.test(name) || /^(return|end|\[Symbol\.(dispose|asyncDispose)\])$/.test(name);
+  teardown.test(name) ||
+  /(Clean[uU]p|Tear[dD]own)$/.test(name) ||
+  /^(return|end|\[Symbol\.(dispose|asyncDispose)\])$/.test(name);

@@ -1,0 +1,156 @@
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { scratch, type Files } from '../../cli/scratch.js';
+
+const cli = fileURLToPath(new URL('../../../dist/cli/bin.js', import.meta.url));
+const compilerOptions = {
+  strict: true,
+  module: 'preserve',
+  lib: ['es2023', 'dom'],
+  types: [],
+  paths: { '@/*': ['./lib/*'] },
+};
+
+function check(files: Files, ...flags: string[]) {
+  const { root } = scratch({ 'tsconfig.json': { compilerOptions }, ...files });
+  const command = [cli, '--rule', 'no-signal-gap', '--format', 'json', ...flags];
+  const { status, stdout, stderr } = spawnSync(process.execPath, command, { cwd: root, encoding: 'utf8' });
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  return JSON.parse(stdout).findings;
+}
+
+const lines = (...text: string[]) => text.join('\n');
+const places = (findings) => findings.map(({ file, line }) => `${file}:${line}`);
+
+const catalogue = {
+  'lib/http.ts': 'export const download = async (path: string) => (await fetch(path)).text();',
+  'lib/books.ts': lines(
+    "import { download } from './http';",
+    'export class Books {',
+    '  async title(id: number) { return (await this.#record(id)).trim(); }',
+    '  #record(id: number) { return download(`/books/${id}`); }',
+    '}',
+  ),
+  'lib/index.ts': "export { Books as Catalogue } from './books';",
+  'main.ts': lines(
+    "import { Catalogue } from '@/index';",
+    'export async function show(books: Catalogue, options: { signal?: AbortSignal }) {',
+    '  console.log(await books.title(1));',
+    '}',
+  ),
+};
+
+test('lists the chain through re-exports, paths and methods, each link with its place', () => {
+  expect(check(catalogue)).toMatchObject([
+    {
+      severity: 'warning',
+      file: 'main.ts',
+      line: 3,
+      column: 21,
+      message:
+        '`books.title` has no place for `options.signal`, so an abort does not reach `fetch`: books.title → this.#record (lib/books.ts:3) → download (lib/books.ts:4) → fetch (lib/http.ts:1). Add a parameter for the signal, and pass it down.',
+      related: [
+        { file: 'lib/books.ts', line: 3, column: 43, message: '`this.#record` has no place for it either.' },
+        { file: 'lib/books.ts', line: 4, column: 32, message: '`download` has no place for it either.' },
+        { file: 'lib/http.ts', line: 1, column: 56, message: '`fetch` could take the signal.' },
+      ],
+    },
+  ]);
+});
+
+test('needs types', () => {
+  expect(check(catalogue, '--no-types')).toEqual([]);
+});
+
+test('gives every function of a circle its answer, wherever the circle is entered', () => {
+  const findings = check({
+    'main.ts': lines(
+      'async function first(n: number): Promise<unknown> { await second(n); return leave(); }',
+      'async function second(n: number): Promise<unknown> { return n && first(n - 1); }',
+      "const leave = () => fetch('/');",
+      'async function ping(): Promise<void> { await pong(); }',
+      'async function pong(): Promise<void> { await ping(); }',
+      'export async function run(signal: AbortSignal) {',
+      '  await first(1);',
+      '  await second(1);',
+      '  await ping();',
+      '}',
+    ),
+  });
+  expect(findings.map(({ line, related }) => [line, places(related)])).toEqual([
+    [7, ['main.ts:1', 'main.ts:3']],
+    [8, ['main.ts:2', 'main.ts:1', 'main.ts:3']],
+  ]);
+});
+
+test('holds the exemptions of forwarding at every link', () => {
+  const exempt = {
+    optedOut: "await fetch('/', { signal: null });",
+    ownSignal: "await fetch('/', { signal: shutdown.signal });",
+    cleanUp: 'try { tick(); } finally { await get(); }',
+    dropped: 'void get();',
+    inTimer: 'setTimeout(async () => { await get(); });',
+    cached: 'return (pending ??= get());',
+    raced: 'await race(get(), shutdown.signal);',
+    write: "await writeFile('a');",
+    teardown: 'await closeSession();',
+  };
+  const names = Object.keys(exempt);
+  const findings = check({
+    'lib/work.ts': lines(
+      'declare function tick(): void;',
+      'declare function race(work: Promise<unknown>, signal: AbortSignal): Promise<void>;',
+      'declare function writeFile(path: string, options?: { signal?: AbortSignal }): Promise<void>;',
+      'const shutdown = new AbortController();',
+      'let pending: Promise<Response> | undefined;',
+      "export const get = () => fetch('/');",
+      'const closeSession = () => get();',
+      "export const takesOne = (signal?: AbortSignal) => fetch('/', { signal });",
+      'export const forgetsIt = () => takesOne();',
+      ...Object.entries(exempt).map(([name, body]) => `export async function ${name}() { ${body} }`),
+    ),
+    'main.ts': lines(
+      "import * as work from './lib/work';",
+      'export async function run(signal: AbortSignal) {',
+      '  await work.forgetsIt();',
+      '  await work.takesOne();',
+      '  void work.get();',
+      '  await Promise.race([work.get(), new Promise((_, reject) => (signal.onabort = reject))]);',
+      '  try { signal.throwIfAborted(); } catch { await work.get(); }',
+      ...names.map((name) => `  await work.${name}();`),
+      '}',
+    ),
+  });
+  expect(places(findings)).toEqual(['main.ts:3']);
+});
+
+test("ends a chain at a known API of the user's", () => {
+  const files = {
+    'main.ts': lines(
+      'declare const pool: any;',
+      'const borrow = () => pool.acquire();',
+      'export const run = (signal: AbortSignal) => borrow();',
+    ),
+  };
+  const knownApis = [{ kind: 'takes-signal', module: '*', name: 'pool.acquire', argument: 0 }];
+  expect(check(files)).toEqual([]);
+  expect(places(check({ ...files, 'package.json': { abortlint: { knownApis } } }))).toEqual(['main.ts:3']);
+});
+
+test('follows a chain of thousands of functions, and lists its start and its end', () => {
+  const depth = 5000;
+  const steps = Array.from(
+    { length: depth },
+    (_, index) => `async function step${index}() { await step${index + 1}(); }`,
+  );
+  const [finding] = check({
+    'main.ts': lines(
+      ...steps,
+      `async function step${depth}() { await fetch('/'); }`,
+      'export const run = (signal: AbortSignal) => step0();',
+    ),
+  });
+  expect(finding.message).toContain('→ step11 (main.ts:11) → … → fetch (main.ts:5001).');
+  expect(finding.related).toHaveLength(12);
+});
