@@ -19,12 +19,12 @@ const typesOnly = {
 };
 
 export default defineConfig(
-  globalIgnores(['dist']),
+  globalIgnores(['**/dist']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
   {
-    files: ['{cli,eslint-plugin,runtime-tracker}/**/*.{ts,cts,mts}'],
+    files: ['{bench,cli,eslint-plugin,runtime-tracker}/**/*.{ts,cts,mts}'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
