@@ -9,7 +9,7 @@ import { UserError } from './user-error.js';
 type Command = (invocation: Invocation) => Promise<number>;
 
 /** Each is loaded when called for, so that none pays for the others at start-up. */
-const commands: Partial<Record<CommandName, () => Promise<Command>>> = {
+const commands: Record<CommandName, () => Promise<Command>> = {
   check: async () => (await import('./commands/check.js')).check,
   report: async () => (await import('./commands/report.js')).report,
   run: async () => (await import('./commands/run.js')).run,
@@ -22,8 +22,7 @@ async function dispatch(argv: string[]): Promise<number> {
     return 0;
   }
   const { configure } = await import('./invocation/invocation.js');
-  const command = await commands[request.command]?.();
-  if (!command) throw new UserError(`There is no command "${request.command}".`);
+  const command = await commands[request.command]();
   return command(configure(request, process.cwd()));
 }
 

@@ -13,7 +13,7 @@ const suppression = v.looseObject({
   stem: v.string(),
   /** Tells twins apart, as long as the lines around them stay. */
   within: v.optional(v.string()),
-  /** `runtime` where no rule reports it, so that only a run can show it to be mended. */
+  /** `runtime` where a check would not report it, so that only a run can show it to be mended. */
   evidence: v.picklist(['static', 'runtime']),
 });
 

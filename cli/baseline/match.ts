@@ -47,7 +47,7 @@ export function candidatesOf(findings: Finding[], linesOf: LineReader): Candidat
         code: excerpt?.lines[line - excerpt.line]?.trim(),
         stem: stemOf(fingerprint),
         within: digestOfHeadings(outline[line - 1]),
-        evidence: evidence === 'runtime' ? 'runtime' : 'static',
+        evidence: evidence === 'runtime' || (evidence === 'both' && finding.package) ? 'runtime' : 'static',
       };
       return { finding, entry };
     });

@@ -7,6 +7,8 @@ const execArgv = [
   // Most trees die young. In a larger nursery they do so without having been copied.
   '--min-semi-space-size=16',
   '--max-semi-space-size=32',
+  // A run is too short to earn back the time that inlining takes to compile.
+  '--no-turbo-inlining',
 ];
 
 export interface Death {

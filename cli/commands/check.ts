@@ -31,7 +31,7 @@ export async function check(invocation: Invocation): Promise<number> {
     scope: {
       wouldHaveFound({ file, rule, evidence }) {
         const absolute = path.resolve(cwd, file);
-        return !statOf(absolute) || (evidence === 'static' && rule in rules.enabled && checked.has(absolute));
+        return evidence === 'static' && (!statOf(absolute) || (rule in rules.enabled && checked.has(absolute)));
       },
     },
   });

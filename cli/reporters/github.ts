@@ -1,8 +1,7 @@
-import { docsOf } from '../catalogue.js';
 import type { Finding } from '../findings/finding.js';
 import { printable } from '../terminal/printable.js';
 import type { Reporter } from './index.js';
-import { describeObservation, furtherPlacesOf, placeOf, verdictOf } from './phrases.js';
+import { adviceOf, describeObservation, furtherPlacesOf, placeOf, verdictOf } from './phrases.js';
 
 /** A line break could otherwise start a workflow command of its own. */
 const escapeData = (text: string): string => printable(text.replace(/[%\r\n]/g, encodeURIComponent));
@@ -21,7 +20,7 @@ function annotationOf(finding: Finding, file: string): string {
     message,
     ...furtherPlacesOf(finding).map((place) => `${placeOf(place)}: ${place.message}`),
     runtime && describeObservation(runtime),
-    docsOf(rule)?.advice,
+    adviceOf(finding),
   ];
   // GitHub takes columns only for an annotation of one line.
   const span = endLine === undefined || endLine === line ? { col: column, endColumn } : { endLine };

@@ -1,4 +1,5 @@
 // What more than one format says, so that all say it alike.
+import { docsOf } from '../catalogue.js';
 import type { Finding, Location, Observation, Related } from '../findings/finding.js';
 import type { Counts, Problem, Report } from '../findings/report.js';
 import { counted } from '../wording.js';
@@ -20,6 +21,12 @@ export function describeCounts({ errors, warnings }: Counts): string {
 export function describeObservation({ verdict, count, tasks }: Observation): string {
   const leftBy = tasks.length > 0 ? `, left by ${tasks.map((task) => `"${task}"`).join(', ')}` : '';
   return `Seen at run time (${verdict}): ${counted(count, 'listener')}${leftBy}.`;
+}
+
+/** What to do. A reader cannot edit a dependency, so the rule's advice is of no use there. */
+export function adviceOf(finding: Finding): string | undefined {
+  if (finding.package === undefined || !finding.runtime) return docsOf(finding.rule)?.advice;
+  return `Update ${finding.package}, or report the leak there. Until then, give each call a signal of its own.`;
 }
 
 /** The ending that leaks or the links of a chain, then the places that a run showed. */

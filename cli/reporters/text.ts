@@ -1,13 +1,21 @@
 import { codeFrameColumns, type BabelCodeFrameOptions } from '@babel/code-frame';
 import { groupBy } from '../../eslint-plugin/analysis/nodes.js';
-import { docsOf } from '../catalogue.js';
+
 import type { Finding } from '../findings/finding.js';
 import type { Counts, Report } from '../findings/report.js';
 import type { Paint } from '../terminal/colour.js';
 import { printable } from '../terminal/printable.js';
 import { markedSpanOf } from './excerpt.js';
 import type { Reporter } from './index.js';
-import { describeCounts, describeObservation, furtherPlacesOf, ownCode, placeOf, verdictOf } from './phrases.js';
+import {
+  adviceOf,
+  describeCounts,
+  describeObservation,
+  furtherPlacesOf,
+  ownCode,
+  placeOf,
+  verdictOf,
+} from './phrases.js';
 
 const colours = { error: 'red', warning: 'yellow' } as const;
 const framesShown = 6;
@@ -35,7 +43,7 @@ function observationOf({ runtime }: Finding, paint: Paint): string[] {
 
 function describe(finding: Finding, paint: Paint): string[] {
   const { severity, rule, message } = finding;
-  const advice = docsOf(rule)?.advice;
+  const advice = adviceOf(finding);
   const frame = frameOf(finding, paint);
   const details = [
     ...message.split('\n').map(printable),
@@ -44,7 +52,7 @@ function describe(finding: Finding, paint: Paint): string[] {
       (place) => `${paint('cyan', printable(placeOf(place)))}  ${printable(place.message)}`,
     ),
     ...observationOf(finding, paint),
-    ...(advice ? [`${paint('green', 'What to do:')} ${advice}`] : []),
+    ...(advice ? [`${paint('green', 'What to do:')} ${printable(advice)}`] : []),
   ];
   const head = `${paint(colours[severity], severity)}  ${paint('bold', printable(rule))}  ${printable(placeOf(finding))}`;
   return [`  ${head}`, ...details.map((line) => line && `    ${line}`), ''];

@@ -1,11 +1,10 @@
-import { docsOf } from '../../catalogue.js';
 import type { Evidence, Finding, Observation } from '../../findings/finding.js';
 import { markedSpanOf } from '../excerpt.js';
-import { describeObservation, furtherPlacesOf, ownCode, placeOf } from '../phrases.js';
+import { adviceOf, describeObservation, furtherPlacesOf, ownCode, placeOf } from '../phrases.js';
 import { markup, prose, type Markup } from './markup.js';
 import { plotOf } from './plot.js';
 
-export const evidenceLabels: Record<Evidence, string> = {
+const evidenceLabels: Record<Evidence, string> = {
   both: 'read and seen',
   runtime: 'seen at run time',
   static: 'read in the code',
@@ -40,7 +39,7 @@ function chainOf(finding: Finding): Markup | false {
 }
 
 function observationOf(runtime: Observation): Markup {
-  const stack = markup`<details><summary>Stack</summary><pre>${runtime.stack.join('\n')}</pre></details>`;
+  const stack = markup`<details open><summary>Stack</summary><pre>${runtime.stack.join('\n')}</pre></details>`;
   return markup`<div class="seen">
     <div><p>${describeObservation(runtime)}</p>${runtime.stack.length > 0 && stack}</div>
     ${plotOf(runtime)}
@@ -49,7 +48,7 @@ function observationOf(runtime: Observation): Markup {
 
 export function cardOf(finding: Finding): Markup {
   const { severity, rule, evidence, message, runtime } = finding;
-  const advice = docsOf(rule)?.advice;
+  const advice = adviceOf(finding);
   const data = Object.entries(facets).map(([name, valueOf]) => markup` data-${name}="${valueOf(finding)}"`);
   return markup`<article class="finding ${severity}"${data}>
     <header>

@@ -77,7 +77,7 @@ mark { background: none; color: inherit; font-weight: 700; text-decoration: unde
   padding-top: 0.75rem; border-top: 1px solid var(--border); }
 .seen > * { min-width: 0; }
 summary { margin: 0.5rem 0; color: var(--muted); }
-details pre { padding: 0.5rem 0.75rem; }
+details pre { max-height: 7.5rem; padding: 0.5rem 0.75rem; }
 figcaption { font-size: 13px; }
 svg { display: block; width: 100%; }
 svg text { fill: var(--muted); font-size: 12px; }

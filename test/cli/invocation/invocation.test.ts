@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { parseArguments, type CommandRequest } from '../../../cli/invocation/arguments.js';
+import { configure } from '../../../cli/invocation/invocation.js';
+import { UserError } from '../../../cli/user-error.js';
+import { scratch } from '../scratch.js';
+
+const configured = (cwd: string, ...argv: string[]) => configure(parseArguments(argv) as CommandRequest, cwd);
+
+function severities(abortlint: object, ...argv: string[]) {
+  const { enabled } = configured(scratch({ 'package.json': { abortlint } }).root, ...argv).rules;
+  return Object.fromEntries(Object.entries(enabled).map(([name, { severity }]) => [name, severity]));
+}
+
+test('the presets decide which rules run', () => {
+  const recommended = {
+    'no-leaked-listener': 'error',
+    'forward-signal': 'error',
+    'no-misused-signal': 'error',
+    'check-aborted-first': 'warning',
+    'no-signal-gap': 'warning',
+  };
+  expect(severities({})).toEqual(recommended);
+  expect(Object.keys(severities({}, '--strict')).sort()).toEqual(
+    [...Object.keys(recommended), 'keep-abort-reason', 'no-unabortable-await'].sort(),
+  );
+});
+
+test('settings change severities, and --rule overrides which rules run', () => {
+  const rules = { 'abortlint/no-leaked-listener': 'warn', 'forward-signal': 'off', 'keep-abort-reason': [2] };
+  expect(severities({ rules })).toMatchObject({ 'no-leaked-listener': 'warning', 'keep-abort-reason': 'error' });
+  expect(severities({ rules }, '--strict')).not.toHaveProperty('forward-signal');
+  expect(severities({ rules }, '--rule', 'no-leaked-listener', '--rule', 'abortlint/forward-signal')).toEqual({
+    'no-leaked-listener': 'warning',
+    'forward-signal': 'error',
+  });
+});
+
+test("a workspace's package takes the settings of its root", () => {
+  const { root, at } = scratch({
+    'package.json': '\ufeff{ "abortlint": { "ignore": ["old"] } }',
+    'packages/a/package.json': { name: 'a' },
+  });
+  expect(configured(at('packages/a'))).toMatchObject({ settingsFolder: root, settings: { ignore: ['old'] } });
+});
+
+test.each([
+  [{ abortlint: { ignores: [] } }, 'package.json: abortlint.ignores is not a setting.'],
+  [{ abortlint: { rules: { 'forward-singal': 'off' } } }, /abortlint\.rules: .* Did you mean "forward-signal"\?/],
+  ['{\n"abortlint": {},\n}', 'package.json:3: Not valid JSON'],
+])('wrong settings are named: %j', (manifest, message) => {
+  const { root } = scratch({ 'package.json': manifest });
+  expect(() => configured(root)).toThrow(UserError);
+  expect(() => configured(root)).toThrow(message);
+});

@@ -1,0 +1,99 @@
+import { ESLint } from 'eslint';
+import { parser } from 'typescript-eslint';
+import { expect, test } from 'vitest';
+import { projectRules, rules } from '../../eslint-plugin/rules/index.js';
+import plugin from '../../eslint-plugin/index.js';
+import { leak } from '../cli/samples.js';
+import { project } from './abortlint.js';
+
+const compilerOptions = { strict: true, module: 'preserve', target: 'es2022', types: [] };
+const store =
+  'export type Stop = AbortSignal;\nexport declare function load(options?: { signal?: Stop }): Promise<void>;';
+const pageOver = (module: string) =>
+  `import { load, type Stop } from '${module}';\nexport async function show(stop: Stop) { await load(); }`;
+
+const everyRule = `import { setTimeout as sleep } from 'node:timers/promises';
+export class Poller<T> {
+  constructor(private readonly next: () => Promise<T>) {}
+  async poll(url: string, { signal }: { signal?: AbortSignal } = {}): Promise<T> {
+    await (fetch(url) satisfies Promise<Response>);
+    await sleep(100, { signal });
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    return new Promise<T>((resolve, reject) => {
+      /* 🛑 */ signal?.addEventListener('abort', () => reject(new Error('stopped')), { once: true });
+      this.next().then(resolve, reject);
+    });
+  }
+}
+/** @param {AbortSignal} until */
+export async function ping(url: string, until: AbortSignal) {
+  await fetch(url); // eslint-disable-line abortlint/forward-signal
+  return fetch(url, { method: 'HEAD' });
+}`;
+
+test.each([true, false])('ESLint and the CLI find the same (types: %s)', async (types) => {
+  const { root, json } = project({
+    'tsconfig.json': { compilerOptions },
+    'every-rule.ts': everyRule,
+    'leak.ts': `\ufeff${leak().replaceAll('\n', '\r\n')}`,
+    'page.ts': pageOver('./store'),
+    'store.ts': store,
+  });
+  const parserOptions = types
+    ? { project: true, tsconfigRootDir: root, disallowAutomaticSingleRunInference: true }
+    : {};
+  const baseConfig = [{ ...plugin.configs.strict, files: ['*.ts'], languageOptions: { parser, parserOptions } }];
+  const results = await new ESLint({ cwd: root, overrideConfigFile: true, baseConfig }).lintFiles('.');
+  const ofEslint = results.flatMap(({ filePath, messages }) =>
+    messages.map((each) => ({
+      ...each,
+      file: filePath.slice(root.length + 1),
+      rule: each.ruleId!.replace('abortlint/', ''),
+      severity: each.severity === 2 ? 'error' : 'warning',
+    })),
+  );
+  const ofCli = json('--strict', ...(types ? [] : ['--no-types'])).findings.filter(
+    ({ rule }) => !(rule in projectRules),
+  );
+
+  const described = (findings) =>
+    findings
+      .map((each) =>
+        ['file', 'line', 'column', 'endLine', 'endColumn', 'rule', 'severity', 'message']
+          .map((key) => each[key])
+          .join(' '),
+      )
+      .sort();
+  expect(described(ofCli)).toEqual(described(ofEslint));
+  expect(new Set(ofCli.map(({ rule }) => rule))).toEqual(new Set(Object.keys(rules)));
+  expect(ofCli.some(({ file }) => file === 'page.ts')).toBe(types);
+});
+
+test('each file gets the types of its own project, and a broken one costs only a warning and its types', () => {
+  const aliasing = (more: object) => ({
+    compilerOptions: { ...compilerOptions, paths: { '#store': ['../store.ts'] } },
+    ...more,
+  });
+  const { status, stderr, places } = project({
+    'store.ts': store,
+    'tsconfig.json': { files: [], references: [{ path: 'referenced/tsconfig.app.json' }] },
+    'referenced/tsconfig.app.json': aliasing({}),
+    'referenced/page.ts': pageOver('#store'),
+    'nearest/tsconfig.json': `\ufeff// With a comment.\n${JSON.stringify(aliasing({ include: ['src'] }))}`,
+    'nearest/src/page.ts': pageOver('#store'),
+    'nearest/test/not-included.ts': pageOver('#store'),
+    'broken/tsconfig.json': { extends: '@company/not-installed' },
+    'broken/page.ts': pageOver('../store'),
+    'broken/leak.ts': leak(),
+  }).json();
+  expect(status).toBe(1);
+  expect(places).toEqual([
+    'broken/leak.ts:3',
+    'nearest/src/page.ts:2',
+    'nearest/test/not-included.ts:2',
+    'referenced/page.ts:2',
+  ]);
+  expect(stderr).toMatch(
+    /^abortlint: warning: broken\/tsconfig\.json: .*without types: .*@company\/not-installed.*\n$/,
+  );
+});
