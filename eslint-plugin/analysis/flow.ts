@@ -126,10 +126,13 @@ class Flow<S> {
   }
 
   #switch(node: NodeOf<Kind.SwitchStatement>, start: S): S | undefined {
-    const chosen = this.run(node.discriminant, start);
+    let chosen = this.run(node.discriminant, start);
     const from = this.jumps.length;
     let state: S | undefined;
-    for (const { consequent } of node.cases) state = this.#all(consequent, this.#join(state, chosen));
+    for (const { test, consequent } of node.cases) {
+      chosen = this.run(test, chosen);
+      state = this.#all(consequent, this.#join(state, chosen));
+    }
     if (node.cases.every(({ test }) => test)) state = this.#join(state, chosen);
     return this.#land(from, (jump) => jump.kind === 'break' && jump.label === undefined, state);
   }

@@ -33,6 +33,7 @@ test.each([
   ['block: { if (x) break block; a(); } b();', 'end:b'],
   ['switch (x) { case 1: a(); case 2: b(); break; default: b(); }', 'end:b'],
   ['switch (x) { case 1: a(); }', 'end:'],
+  ['switch (x) { case a(): return; case b(): }', 'return:a end:ab'],
   ['try { a(); b(); } catch { c(); }', 'end:a'],
   ['try { await a(); return b(); } finally { c(); }', 'await:ac return:abc'],
   ['try { throw a(); } finally { return b(); }', 'return:ab'],
