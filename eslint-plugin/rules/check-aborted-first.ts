@@ -16,13 +16,14 @@ export const checkAbortedFirst = defineRule({
       '`{{signal}}` may have aborted already, and then its `abort` event never comes. Check `aborted` just before listening.',
     stale:
       '`{{signal}}` may have aborted during the wait on line {{line}}, and then its `abort` event never comes. Check `aborted` after that wait.',
+    late: '`{{signal}}` may have aborted by the time the function on line {{line}} runs, and then its `abort` event never comes. Check `aborted` within that function.',
     callListener: 'Call the listener at once if the signal has aborted.',
     skipWait: 'Do not wait if the signal has aborted.',
     throwFirst: 'Throw if the signal has aborted.',
   },
   check: (source) =>
     uncheckedRegistrations(source).map(({ registration, lapse }) => {
-      const since = lapse.kind === 'stale' ? lapse.since : undefined;
+      const since = lapse.kind === 'unchecked' ? undefined : lapse.since;
       const repairs = [
         { messageId: registration.listener ? 'callListener' : 'skipWait', edits: actAtOnce(source, registration) },
         { messageId: 'throwFirst', edits: throwFirst(source, registration) },
@@ -31,7 +32,7 @@ export const checkAbortedFirst = defineRule({
         messageId: lapse.kind,
         range: headOf(registration.node),
         data: { signal: excerptOf(source, registration.signal), ...(since && { line: lineOf(source, since) }) },
-        related: since && [{ node: since, message: 'The signal may abort during this wait.' }],
+        related: since && [{ node: since, message: 'The signal may abort between its check and this.' }],
         suggestions: repairs.flatMap(({ messageId, edits }) => (edits ? [{ messageId, edits }] : [])),
       };
     }),

@@ -87,6 +87,11 @@ export function checkedBy(source: Source, node: Node): Subject[] {
   switch (node.type) {
     case Kind.MemberExpression:
       return checkingKeys.includes(keyOf(node) ?? '') ? subjectsIn(source, node.object) : [];
+    case Kind.VariableDeclarator: {
+      const keys = node.id.type === Kind.ObjectPattern ? node.id.properties : [];
+      const takesAborted = keys.some((each) => each.type === Kind.Property && keyOf(each) === 'aborted');
+      return takesAborted && node.init ? subjectsIn(source, node.init) : [];
+    }
     case Kind.CallExpression:
     case Kind.NewExpression:
       return checkedByCall(source, node);
@@ -104,11 +109,11 @@ export function checkedBy(source: Source, node: Node): Subject[] {
   }
 }
 
-/** The signals that are not there, and so need no check, when `test` turns out as `holds` says. */
-export function absentBy(source: Source, test: Node, holds: boolean): Subject[] {
-  const plain = simplified({ test, holds });
-  if (plain.holds) return [];
-  const value = plain.test;
+/** The signals that need no check once `test` has turned out as `holds` says: they are missing, or have no reason. */
+export function clearedBy(source: Source, test: Node, holds: boolean): Subject[] {
+  const { test: value, holds: isThere } = simplified({ test, holds });
+  if (value.type === Kind.MemberExpression && keyOf(value) === 'reason') return subjectsIn(source, value.object);
+  if (isThere) return [];
   return subjectsIn(
     source,
     value.type === Kind.BinaryExpression && value.operator === 'instanceof' ? value.left : value,

@@ -1,7 +1,7 @@
 import { exitsOf } from '../flow.js';
 import { bisect, perKey } from '../source.js';
 import { ancestors, contains, isCall, isFunction, Kind, type FunctionNode, type Node } from '../syntax.js';
-import { absentBy, checkedBy } from './checks.js';
+import { checkedBy, clearedBy } from './checks.js';
 import type { Subject } from './subjects.js';
 
 /** How one place of a function stands toward a signal. */
@@ -73,7 +73,7 @@ export const coverageOf = perKey(undefined, (source, fn: FunctionNode): Coverage
     { checked: 0n, fresh: -1n },
     {
       join,
-      assume: (test, holds, state) => withChecked(state, absentBy(source, test, holds)),
+      assume: (test, holds, state) => withChecked(state, clearedBy(source, test, holds)),
       after(node, state) {
         if (isCall(node) || node.type === Kind.AssignmentExpression)
           states.set(node, join(states.get(node) ?? state, state));

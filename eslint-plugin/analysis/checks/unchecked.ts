@@ -18,8 +18,8 @@ import { directChecksIn, subjectsAtCall } from './checks.js';
 import { coverageOf } from './coverage.js';
 import { subjectsIn, subjectsOf, type Subject } from './subjects.js';
 
-/** Why a signal may have aborted unseen: nothing checks it, or time has passed since a check. */
-export type Lapse = { kind: 'unchecked' } | { kind: 'stale'; since: Node };
+/** Why a signal may have aborted unseen: nothing checks it, or a wait or a callback comes after the check. */
+export type Lapse = { kind: 'unchecked' } | { kind: 'stale' | 'late'; since: Node };
 
 export interface Unchecked {
   registration: Registration;
@@ -30,7 +30,8 @@ export interface Unchecked {
 const mostCallers = 4;
 
 /** What runs its callback in a later turn. */
-const deferrer = /^(then|catch|finally|setTimeout|setInterval|setImmediate|queueMicrotask|nextTick)$/;
+const deferrer =
+  /^(then|catch|finally|setTimeout|setInterval|setImmediate|queueMicrotask|nextTick|on|once|add(Event)?Listener)$/;
 
 function first<T>(items: T[], lapseOf: (item: T) => Lapse | undefined): Lapse | undefined {
   for (const item of items) {
@@ -102,8 +103,9 @@ function lapseOfStranger(
   const outer = enclosingFunction(fn);
   if (!outer) return { kind: 'unchecked' };
   const isChecked = coverageOf(source, outer)?.checksAnywhere(subject);
-  if (taker && deferrer.test(nameOf(taker.callee) ?? ''))
-    return isChecked ? { kind: 'stale', since: fn } : { kind: 'unchecked' };
+  const isReturned = fn.parent === outer || fn.parent.type === Kind.ReturnStatement;
+  if (isReturned || (taker && deferrer.test(nameOf(taker.callee) ?? '')))
+    return isChecked ? { kind: 'late', since: fn } : { kind: 'unchecked' };
   // It may well run at once, as the `start` of a stream does.
   return isChecked ? undefined : lapseOnEntry(source, outer, subject, callers);
 }

@@ -15,6 +15,8 @@ tester.run('check-aborted-first: what counts as a check', rule, {
     `function f(signal) { if (signal != null && signal.aborted === true) return; ${listen}; }`,
     `function f(signal) { if (signal instanceof AbortSignal && signal.aborted) return; ${listen}; }`,
     `function f(options) { if (options) options.signal.throwIfAborted(); options?.signal.addEventListener('abort', stop); }`,
+    `function f(signal) { const { aborted } = signal; if (!aborted) ${listen}; }`,
+    `function f(signal) { if (signal.reason !== undefined) return; ${listen}; }`,
     `function f(signal) { throwIfAborted(signal); ${listen}; }`,
     `function f(options) { checkCancelled(options); const { signal } = options; ${listen}; }`,
     `function bail(s) { if (s.aborted) throw s.reason; } function f(signal) { bail(signal); ${listen}; }`,
@@ -83,12 +85,21 @@ tester.run('check-aborted-first: a check goes stale', rule, {
     `function* f(signal) { signal.throwIfAborted();\nyield 1;\nvoid ${listen}; }`,
     `async function f(signal) { signal.throwIfAborted();\nfor await (const item of items)\nvoid ${listen}; }`,
     `async function f(signal) { signal.throwIfAborted();\nawait a();\nnew Promise(() => void ${listen}); }`,
-    `function f(signal) { signal.throwIfAborted();\nsetTimeout(() =>\nvoid ${listen}); }`,
+
     `async function f() { const signal = AbortSignal.timeout(9);\nawait a();\nvoid ${listen}; }`,
     `async function f() { const c = new AbortController(); const { signal } = c; on('end', () => c.abort());\nawait a();\nvoid ${listen}; }`,
     `async function f(signal) { signal.throwIfAborted();\nawait a(); watch(signal); } function watch(signal) {\nvoid ${listen}; }`,
     `async function f(signal) { signal.throwIfAborted();\nfor (;; await a()) {\nvoid ${listen}; } }`,
   ].map((code) => ({ code, errors: [{ messageId: 'stale', data: { signal: 'signal', line: 2 }, line: 3 }] })),
+});
+
+tester.run('check-aborted-first: a function that runs later', rule, {
+  valid: [`function f(signal) { socket.on('open', () => { signal.throwIfAborted(); ${listen}; }); }`],
+  invalid: [
+    `function f(signal) { signal.throwIfAborted();\nsetTimeout(() =>\nvoid ${listen}); }`,
+    `function f(signal) { signal.throwIfAborted();\nsocket.on('open', () =>\nvoid ${listen}); }`,
+    `function f(signal) { signal.throwIfAborted();\nreturn () =>\nvoid ${listen}; }`,
+  ].map((code) => ({ code, errors: [{ messageId: 'late', data: { signal: 'signal', line: 2 }, line: 3 }] })),
 });
 
 tester.run('check-aborted-first: suggestions', rule, {
