@@ -9,6 +9,7 @@ import { isSignal, natureOf } from '../signals.js';
 import { perFile, type Source } from '../source.js';
 import {
   callOf,
+  callTaking,
   enclosingFunction,
   isCall,
   isFunction,
@@ -49,10 +50,21 @@ function rejects(source: Source, callee: Node): boolean {
   return path.keys.at(-1) === 'reject' || nameOf(callee) === 'reject';
 }
 
-/** Anything called a controller that is told to `abort` is taken for one. */
+const signalOwners = perFile(
+  (source) =>
+    new Set(
+      membersNamed(source, 'signal').flatMap(({ object }) =>
+        object.type === Kind.Identifier ? (variableOf(source, object) ?? []) : [],
+      ),
+    ),
+);
+
+/** What is told to `abort` is taken for a controller if it is called one, or has a `signal` that the file reads. */
 function isController(source: Source, node: Node): boolean {
   const nature = natureOf(source, node);
-  return nature === 'controller' || (nature === undefined && /controller$/i.test(nameOf(node) ?? ''));
+  if (nature) return nature === 'controller';
+  const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
+  return /controller$/i.test(nameOf(node) ?? '') || (variable !== undefined && signalOwners(source).has(variable));
 }
 
 function kindOfCallee(source: Source, expression: Node): Answer['kind'] | undefined {
@@ -102,6 +114,14 @@ function isOnlyCalled(source: Source, fn: FunctionNode): boolean {
   return !declaration.parent.type.startsWith('Export') && variable !== undefined && readsOf(variable).every(callOf);
 }
 
+/** The call in which `fn` is written, if that runs it at once or as the next step of the same work. */
+function callLeadingTo(source: Source, fn: FunctionNode): Node | undefined {
+  const call = callTaking(fn);
+  return call && /^(then|finally|queueMicrotask|nextTick)$/.test(nameOf(call.callee) ?? '')
+    ? call
+    : callRunning(source, fn);
+}
+
 /** The functions that run only after an abort, or that branch on one, with their places that do. */
 function abortedFunctions(source: Source): Map<FunctionNode, Map<Node, State>> {
   const entered = new Map<FunctionNode, Signals>();
@@ -124,11 +144,11 @@ function abortedFunctions(source: Source): Map<FunctionNode, Map<Node, State>> {
     for (const [node, state] of places) {
       if (!state || !isCall(node)) continue;
       for (const fn of functionsOf(source, node.callee)) if (!entered.has(fn)) helpers.add(fn);
-      for (const each of node.arguments) if (isFunction(each) && callRunning(source, each)) helpers.add(each);
+      for (const each of node.arguments) if (isFunction(each) && callLeadingTo(source, each)) helpers.add(each);
     }
   }
   for (const fn of helpers) {
-    const running = callRunning(source, fn);
+    const running = callLeadingTo(source, fn);
     const calls = running ? [running] : isOnlyCalled(source, fn) ? callersOf(source, fn) : [];
     const [first = null, ...others] = calls.map(stateAt);
     const start = others.reduce((a, b) => a && b && merge(source, a, b), first);

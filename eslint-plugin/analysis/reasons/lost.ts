@@ -1,3 +1,4 @@
+import { annotationOf } from '../annotations.js';
 import { readsOf, variableOf, type Variable } from '../bindings.js';
 import { globalOf } from '../imports.js';
 import { groupBy, membersNamed, nodesOf } from '../nodes.js';
@@ -35,7 +36,7 @@ const readsReason = perKey(false, (source, outer: Node): boolean =>
 function callMayHoldReason(source: Source, call: Call, depth: number): boolean {
   const takesText = isBuiltInError(source, call) || globalOf(source, call.callee) === 'DOMException';
   if (call.arguments.slice(takesText ? 1 : 0).some((each) => mayHoldReason(source, each, depth + 1))) return true;
-  if (call.type === Kind.NewExpression) return false;
+  if (call.type === Kind.NewExpression || globalOf(source, call.callee)?.startsWith('Object.')) return false;
   const functions = functionsOf(source, call.callee);
   // A method that is not in sight may know the signal through its object.
   return functions.length > 0 ? functions.some((fn) => readsReason(source, fn)) : methodOf(call) !== undefined;
@@ -44,6 +45,7 @@ function callMayHoldReason(source: Source, call: Call, depth: number): boolean {
 function pathMayHoldReason(source: Source, path: Path, depth: number): boolean {
   const node = path.keys.length === 0 ? rootNode(path) : undefined;
   if (!node) {
+    if (/^(string|number|boolean)$/.test(annotationOf(source, path) ?? '')) return false;
     // Constants such as `ERR_ABORTED`, `Codes.Aborted` and `errors.ABORTED` are made before any abort.
     const root = typeof path.root === 'string' ? path.root : (rootVariable(path)?.name ?? '');
     return !/^[A-Z]/.test(path.keys.at(-1) ?? root);

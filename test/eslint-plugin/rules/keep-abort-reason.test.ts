@@ -68,10 +68,16 @@ tester.run('keep-abort-reason: throws', rule, {
       'if (!signal.aborted) return; throw ERROR;',
       'while (!signal.aborted) step(); throw ERROR;',
       'const bail = () => { throw ERROR; }; if (signal.aborted) bail();',
+      'if (signal.aborted) return close().then(() => { throw ERROR; });',
     ].map((body) => finding(inFunction(body), 'throw', 'ERROR', { passReason: 'signal.reason' })),
-    ...['new Stopped()', 'makeError()', "new DOMException('Stopped', 'AbortError')", '`stopped: ${signal.reason}`'].map(
-      (value) =>
-        finding(inFunction(`if (signal.aborted) throw ${value};`), 'throw', value, { passReason: 'signal.reason' }),
+    ...[
+      'new Stopped()',
+      "Object.assign(new Stopped(), { name: 'AbortError' })",
+      'makeError()',
+      "new DOMException('Stopped', 'AbortError')",
+      '`stopped: ${signal.reason}`',
+    ].map((value) =>
+      finding(inFunction(`if (signal.aborted) throw ${value};`), 'throw', value, { passReason: 'signal.reason' }),
     ),
     finding(
       inFunction('const own = new AbortController(); on(() => own.abort(why)); if (own.signal.aborted) throw ERROR;'),
@@ -139,9 +145,11 @@ tester.run('keep-abort-reason: relays', rule, {
     "const listeners = new AbortController(); signal.addEventListener('abort', () => listeners.abort(), { signal: listeners.signal });",
   ].map(inFunction),
   invalid: [
-    ...["signal.addEventListener('abort', () => inner.abort());", 'if (signal.aborted) inner.abort();'].map((body) =>
-      finding(inFunction(body), 'relay', 'abort()', { passReason: 'abort(signal.reason)' }),
-    ),
+    ...[
+      "signal.addEventListener('abort', () => inner.abort());",
+      'if (signal.aborted) inner.abort();',
+      'return (own) => { go(own.signal); if (signal.aborted) own.abort(); };',
+    ].map((body) => finding(inFunction(body), 'relay', 'abort()', { passReason: 'abort(signal.reason)' })),
     finding(
       inFunction("signal.addEventListener('abort', inner.abort.bind(inner));"),
       'event',
