@@ -42,7 +42,7 @@ function moveToSlot(source: Source, misplacement: Extract<Misplacement, { kind: 
   const index = call.arguments.findIndex((each) => each === argument);
   if (slot.key === undefined) return [];
   const options = signal === argument ? `{ ${entry(slot.key, textOf(source, argument))} }` : textOf(source, argument);
-  if (index === slot.index) return [{ range: argument.range, text: options }];
+  if (index === slot.index) return signal === argument ? [{ range: argument.range, text: options }] : [];
   // Options that also hold other things may be data that the callee is meant to get.
   const isOnlySignal =
     signal === argument || (argument.type === Kind.ObjectExpression && argument.properties.length === 1);

@@ -1,13 +1,27 @@
 import type { Settings } from '../../settings.js';
 import { variableOf } from '../bindings.js';
+import { calleeOf, type Callee } from '../forwarding/callees.js';
 import { apiOf, globalOf } from '../imports.js';
 import { nodesOf } from '../nodes.js';
 import { functionsOf, pathOf, resolve, storedIn } from '../paths.js';
 import { isSignal, isSignalName, natureOf } from '../signals.js';
 import type { Source } from '../source.js';
-import { isFunction, keyOf, Kind, nameOf, propertyOf, unwrap, type Call, type Node, type NodeOf } from '../syntax.js';
-import { slotOf, takerOf, type Slot, type Taker } from '../takers.js';
+import {
+  isFunction,
+  keyOf,
+  Kind,
+  nameOf,
+  propertyOf,
+  stringOf,
+  unwrap,
+  type Call,
+  type Node,
+  type NodeOf,
+} from '../syntax.js';
+import type { Slot } from '../types.js';
 import { isProvenSignal } from './certainty.js';
+import { hintsAtSignal } from './hints.js';
+import { mistakenKey, placeOf, type Place } from './places.js';
 
 type Property = NodeOf<Kind.Property>;
 
@@ -22,9 +36,6 @@ export type Misplacement = { call: Call } & (
 
 const isController = (source: Source, node: Node): boolean => natureOf(source, node) === 'controller';
 
-/** What people write for `signal`. `killSignal` and the like are options in their own right. */
-const mistakenKey = /^((abort|cancel(l?ation)?)_?(signal|controller|token)?|signals?|controller)$/i;
-
 /** The literal that an argument is, unless other code uses it too and may have a use for any of its keys. */
 function literalOf(source: Source, argument: Node | undefined): NodeOf<Kind.ObjectExpression> | undefined {
   const node = argument && unwrap(argument);
@@ -36,48 +47,30 @@ function literalOf(source: Source, argument: Node | undefined): NodeOf<Kind.Obje
 const propertiesOf = (source: Source, argument: Node | undefined): Property[] =>
   literalOf(source, argument)?.properties.filter((each) => each.type === Kind.Property) ?? [];
 
+/** A list or a map may hold a record whose `signal` is a controller by intent. */
+const storing = /^(push|unshift|set|add|assign|freeze|resolve|log|debug)$/;
+
 /** The values that a call puts where only a signal will do. */
-function signalPlaces(source: Source, call: Call, slot: Slot | undefined): Node[] {
+function signalsExpected(source: Source, call: Call, callee: Callee | undefined): (Node | null | undefined)[] {
   const [first] = call.arguments;
   const api = apiOf(source, call.callee);
-  const list =
-    first && api?.module === 'globalThis' && api.name === 'AbortSignal.any' ? resolve(source, first) : undefined;
-  if (list?.type === Kind.ArrayExpression) return list.elements.flatMap((each) => each ?? []);
-  if (first && api?.module === 'events' && /^(addAbortListener|once|on)$/.test(api.name) && isController(source, first))
-    return [first];
+  const list = first && api?.module === 'globalThis' && api.name === 'AbortSignal.any' && resolve(source, first);
+  if (list && list.type === Kind.ArrayExpression) return list.elements;
 
-  const functions = functionsOf(source, call.callee);
-  const isSignalParameter = (parameter: Node | undefined): boolean =>
-    parameter?.type === Kind.Identifier && isProvenSignal(source, parameter);
-  // A list or a map may hold a record whose `signal` is a controller by intent.
-  const stores = /^(push|unshift|set|add|assign|freeze|resolve|log|debug)$/.test(nameOf(call.callee) ?? '');
-  return call.arguments.flatMap((argument, index): Node[] => {
-    const isItself =
-      slot?.index === index
-        ? slot.key === undefined
-        : functions.length > 0 && functions.every(({ params }) => isSignalParameter(params[index]));
-    if (isItself) return [argument];
-    const keys = slot ? [slot.key] : stores || functions.length > 0 ? [] : ['signal', 'abortSignal'];
-    const isRead = (key: string): boolean =>
-      functions.some(({ params }) => {
-        const pattern = params[index]?.type === Kind.AssignmentPattern ? params[index].left : params[index];
-        return (
-          pattern?.type === Kind.ObjectPattern &&
-          pattern.properties.some(
-            (each) => each.type === Kind.Property && keyOf(each) === key && isSignalParameter(each.value),
-          )
-        );
-      });
-    return propertiesOf(source, argument)
-      .filter((property) => keys.includes(keyOf(property) ?? '') || isRead(keyOf(property) ?? ''))
-      .map(({ value }) => value);
+  const isUnknown =
+    !callee && functionsOf(source, call.callee).length === 0 && !storing.test(nameOf(call.callee) ?? '');
+  const guessed = call.arguments.flatMap((_, index) => ['signal', 'abortSignal'].map((key) => ({ index, key })));
+  const values = (isUnknown ? guessed : (callee?.slots ?? [])).map(({ index, key }) => {
+    const argument = call.arguments[index];
+    return key === undefined ? argument : propertiesOf(source, argument).find((each) => keyOf(each) === key)?.value;
   });
+  return api?.module === 'events' && /^(addAbortListener|once|on)$/.test(api.name) ? [first, ...values] : values;
 }
 
-/** Whether the argument in the slot may bring a signal, in which case one elsewhere is there for another purpose. */
-function isFilled(source: Source, call: Call, { index, key }: Slot, formerKey: string | undefined): boolean {
+/** Whether the argument in the place may bring a signal, in which case one elsewhere is there for another purpose. */
+function isFilled(source: Source, call: Call, { index, key, formerKey }: Place): boolean {
   const argument = call.arguments[index];
-  if (!argument || isFunction(argument)) return false;
+  if (!argument || isFunction(argument) || stringOf(argument) !== undefined) return false;
   const options = resolve(source, argument);
   if (options?.type !== Kind.ObjectExpression) return key === undefined || !isSignal(source, argument);
   const holds = (name: string | undefined): boolean =>
@@ -86,27 +79,31 @@ function isFilled(source: Source, call: Call, { index, key }: Slot, formerKey: s
   return holds(key) || holds(formerKey);
 }
 
-function wrongKey(source: Source, call: Call, { index, key }: Slot): Misplacement | undefined {
-  const property = propertiesOf(source, call.arguments[index]).find(
-    (each) => mistakenKey.test(keyOf(each) ?? '') && (isSignal(source, each.value) || isController(source, each.value)),
+function wrongKey(source: Source, call: Call, { index, key, isKnown }: Place): Misplacement | undefined {
+  const property = propertiesOf(source, call.arguments[index]).find((each) =>
+    mistakenKey.test(keyOf(each) ?? '')
+      ? isSignal(source, each.value) || isController(source, each.value)
+      : isKnown && isProvenSignal(source, each.value),
   );
   if (!property || key === undefined) return undefined;
   return { kind: 'wrongKey', call, property, key, isController: isController(source, property.value) };
 }
 
-function wrongPlace(source: Source, call: Call, slot: Slot, taker: Taker): Misplacement | undefined {
-  const takesAnything = taker.work === 'write' || taker.work === 'watch' || taker.sendsData;
+const signalAmong = (source: Source, options: Node): Node | undefined =>
+  propertiesOf(source, options).find((each) => isSignalName(keyOf(each)))?.value;
+
+function wrongPlace(source: Source, call: Call, place: Place): Misplacement | undefined {
   for (const [index, argument] of call.arguments.entries()) {
-    const signal = propertiesOf(source, argument).find((each) => isSignalName(keyOf(each)))?.value ?? argument;
-    const isWatched = index === 0 && taker.work === 'watch' && signal === argument;
-    if (
-      isWatched ||
-      !isSignal(source, signal) ||
-      (index === slot.index && slot.key !== undefined && signal !== argument)
-    )
-      continue;
-    if (index === slot.index || (index > 0 && !takesAnything) || isProvenSignal(source, signal))
-      return { kind: 'wrongPlace', call, argument, signal, slot };
+    const isPlace = index === place.index;
+    const isOptions = isPlace && place.key !== undefined;
+    const signal = isOptions
+      ? (propertiesOf(source, argument).flatMap(({ value }) => signalAmong(source, value) ?? [])[0] ?? argument)
+      : (signalAmong(source, argument) ?? argument);
+    const isBare = signal === argument;
+    if ((place.watches && index === 0 && isBare) || !(place.isKnown || (isPlace && isBare))) continue;
+    const isEvident = isPlace ? isBare || !isOptions : index > 0 && !place.takesAnything;
+    if ((isEvident ? isSignal : isProvenSignal)(source, signal))
+      return { kind: 'wrongPlace', call, argument, signal, slot: place };
   }
   return undefined;
 }
@@ -121,35 +118,19 @@ function givesTimerSignal(source: Source, call: Call): boolean {
   return functions.length > 0 ? functions.every(({ params }) => params.length === 0) : nameOf(callback) === 'resolve';
 }
 
-/** Not among the known APIs, since a listener needs no signal; but one that is given must be in its place. */
-const addEventListener: Taker = { module: '*', name: 'addEventListener', argument: 2, key: 'signal', work: 'watch' };
-
 function misplacementIn(source: Source, call: Call, settings: Settings): Misplacement | undefined {
   if (givesTimerSignal(source, call)) return { kind: 'timer', call };
-  const taker =
-    takerOf(source, call, settings) ?? (nameOf(call.callee) === 'addEventListener' ? addEventListener : undefined);
-  const slot = taker && slotOf(source, call, taker);
-  const controller = signalPlaces(source, call, slot).find((each) => isController(source, each));
+  const callee = calleeOf(source, call, settings);
+  const controller = signalsExpected(source, call, callee).find((each) => each && isController(source, each));
   if (controller) return { kind: 'controller', call, controller };
-  if (!slot || isFilled(source, call, slot, taker.formerKey)) return undefined;
-  return wrongKey(source, call, slot) ?? wrongPlace(source, call, slot, taker);
-}
+  const place = placeOf(source, call, callee);
+  if (!place || isFilled(source, call, place)) return undefined;
 
-/** A quick look at an argument's own text, which spares most calls the look-up of their callee. */
-function mayMatter(source: Source, argument: Node): boolean {
-  const node = unwrap(argument);
-  const value = node.type === Kind.Identifier ? (resolve(source, node) ?? node) : node;
-  if (value.type === Kind.ArrayExpression)
-    return value.elements.some((each) => each && /^(Identifier|MemberExpression)$/.test(each.type));
-  if (value.type === Kind.ObjectExpression)
-    return value.properties.some(
-      (each) => each.type === Kind.Property && /signal|abort|cancel|controller/i.test(keyOf(each) ?? ''),
-    );
-  return !isFunction(value) && value.type !== Kind.Literal;
+  return wrongKey(source, call, place) ?? wrongPlace(source, call, place);
 }
 
 /** The calls of the file that misplace a signal. */
 export const misplacementsIn = (source: Source, settings: Settings): Misplacement[] =>
   [...nodesOf(source, Kind.CallExpression), ...nodesOf(source, Kind.NewExpression)]
-    .filter((call) => call.arguments.some((each) => mayMatter(source, each)))
+    .filter((call) => call.arguments.some((each) => hintsAtSignal(source, each)))
     .flatMap((call) => misplacementIn(source, call, settings) ?? []);

@@ -86,6 +86,9 @@ tester.run('no-misused-signal: a key or place that the callee ignores', rule, {
       "signal.addEventListener('abort', this.onAbortSignal, { once: true });",
       'setTimeout((options) => go(options), 9, { signal });',
       'client.query({ abortSignal: signal });',
+      'function load(options) { return fetch(url, { signal: options.signal ?? options }); } load(signal);',
+      'function load({ signal, controller }) { return fetch(url, { signal }); } load({ controller });',
+      'function load(other, { signal }) { return fetch(url, { signal }); } load(controller.signal, {});',
     ].map(wrap),
     {
       code: wrap('db.query(text, signal);'),
@@ -95,6 +98,11 @@ tester.run('no-misused-signal: a key or place that the callee ignores', rule, {
   invalid: [
     ...findings('wrongKey', 'move', [
       ['fetch(url, { abortSignal: signal /* stop */ });', 'fetch(url, { signal: signal /* stop */ });'],
+      ['fetch(url, { singal: controller.signal });', 'fetch(url, { signal: controller.signal });'],
+      [
+        'function load({ signal }) { return fetch(url, { signal }); }\nload({ abortSignal: signal });',
+        'function load({ signal }) { return fetch(url, { signal }); }\nload({ signal: signal });',
+      ],
       ['fetch(url, { ...init, controller });', 'fetch(url, { ...init, signal: controller.signal });'],
       ['axios.get(url, { cancelToken: controller.signal });', 'axios.get(url, { signal: controller.signal });'],
       [
@@ -110,6 +118,13 @@ tester.run('no-misused-signal: a key or place that the callee ignores', rule, {
       ["el.addEventListener('click', go, signal);", "el.addEventListener('click', go, { signal });"],
       ['axios.post(url, { signal: controller.signal });', 'axios.post(url, undefined, { signal: controller.signal });'],
       ['axios.post(url, { name, signal: controller.signal });'],
+      ["spawn('ls', controller.signal);", "spawn('ls', { signal: controller.signal });"],
+      [
+        'function load({ signal }) { return fetch(url, { signal }); }\nload(signal);',
+        'function load({ signal }) { return fetch(url, { signal }); }\nload({ signal });',
+      ],
+      ['fetch(url, { headers: { signal: controller.signal } });'],
+      ["writeFile(url, text, 'utf8', { signal: controller.signal });"],
       ["fetch(url, { method: 'POST' }, { signal });"],
     ]),
     ...findings('timer', undefined, [['setTimeout(() => go(), 9, { signal });']]),
