@@ -1,3 +1,4 @@
+import { mayHaveSignals } from '../../eslint-plugin/relevance.js';
 import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
 import { tooDeep } from '../project/nesting.js';
@@ -7,8 +8,9 @@ import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
 import { withoutTypes, type FileResult, type Job, type Reply, type Setup } from './protocol.js';
 
-/** Without types, the rules find nothing in a file that says neither. */
-const mentionsSignals = /abort|signal/i;
+/** For a file with no types. Most are done with here, before their tree is built. */
+const mayHaveFindings = (code: string, { rules }: Setup): boolean =>
+  Object.values(rules.enabled).some(({ options }) => mayHaveSignals(code, options));
 
 function problemOf(error: unknown): { message: string; line?: number; column?: number } {
   if (error instanceof FileError) return { message: error.message, ...error.position };
@@ -21,7 +23,7 @@ async function checkFile(path: string, setup: Setup, project?: TypedProject): Pr
   try {
     const file = readSourceFile(path);
     const given = project?.sourceOf(file) ?? parse(path, file.text);
-    if ('code' in given && !mentionsSignals.test(given.code)) return nothing;
+    if ('code' in given && !mayHaveFindings(given.code, setup)) return nothing;
     const { checkSource, untypedSource } = await import('./check-source.js');
     return await checkSource(file, 'code' in given ? untypedSource(path, given) : given, setup);
   } catch (error) {

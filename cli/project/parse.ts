@@ -10,30 +10,42 @@ export interface Parsed {
   result: ParseResult;
 }
 
+type Reading = Pick<ParserOptions, 'lang' | 'sourceType'>;
+
 function codeOf(file: string, text: string): { code: string; dialect: Dialect } {
   // A file with no known extension was named outright: a script with a shebang, as a rule.
   const language = languageOf(file) ?? 'tsx';
   return language === 'component' ? codeOfComponent(text) : { code: text, dialect: language };
 }
 
-/** The ways to read a file, the likeliest first. */
-function readingsOf(file: string, code: string, dialect: Dialect): ParserOptions[] {
-  if (isDeclarationFile(file)) return [{ lang: 'dts' }];
-  const readings: ParserOptions[] = [
-    { lang: dialect, sourceType: 'unambiguous' },
-    { lang: dialect, sourceType: 'module' },
-    { lang: dialect, sourceType: 'commonjs' },
-  ];
+/**
+ * Another way to read a file, where the first failure calls for one. To try them all would be slow: the parser draws
+ * a frame for each error, and a wrong reading of a minified file gives thousands.
+ */
+function secondReading({ code, result }: Parsed, first: Reading): Reading | undefined {
+  const message = result.errors[0]?.message ?? '';
+  if (/\b(return|new\.target)\b/.test(message) && !result.module.hasModuleSyntax)
+    return { ...first, sourceType: 'commonjs' };
+  if (/\b(await|using)\b/.test(message)) return { ...first, sourceType: 'module' };
   // The common part of Flow is written as TypeScript is.
-  return dialect === 'jsx' && code.includes('@flow') ? [...readings, { lang: 'tsx', sourceType: 'module' }] : readings;
+  return first.lang === 'jsx' && code.includes('@flow') ? { ...first, lang: 'tsx' } : undefined;
 }
 
-function syntaxError({ code, result }: Parsed): FileError {
-  if (code.includes('\0')) return new FileError('Cannot be parsed: it is not text.');
-  const [error] = result.errors;
-  const position = locatorOf(code)(Math.max(0, ...(error?.labels ?? []).map(({ start }) => start)));
-  return new FileError(`Cannot be parsed: ${error?.message.replace(/\.$/, '') ?? 'unknown cause'}.`, position);
+function read(file: string, code: string, reading: Reading, semantic: boolean): Parsed {
+  // The scope analysis needs TypeScript's shape of tree, for JavaScript too.
+  const options = { ...reading, astType: 'ts', preserveParens: false, showSemanticErrors: semantic } as const;
+  try {
+    return { code, result: parseSync(file, code, options) };
+  } catch (error) {
+    // The parser hands the tree over as one JSON string, and V8 limits the length of those.
+    if (!(error instanceof Error && error.message.includes('rust `String`'))) throw error;
+    throw new FileError('Cannot be parsed: its syntax tree is larger than the limit of 512 MB.');
+  }
 }
+
+/** The last place that the first error points at: an earlier one is only where a bracket was opened. */
+const offsetOfError = ({ result }: Parsed): number =>
+  Math.max(0, ...(result.errors[0]?.labels ?? []).map(({ start }) => start));
 
 /**
  * Throws a `FileError`. The tree is built only when `result.program` is read, so a check of the syntax alone is cheap.
@@ -41,14 +53,17 @@ function syntaxError({ code, result }: Parsed): FileError {
  */
 export function parse(file: string, text: string, { semantic = false } = {}): Parsed {
   const { code, dialect } = codeOf(file, text);
-  const failures: FileError[] = [];
-  for (const reading of readingsOf(file, code, dialect)) {
-    // The scope analysis needs TypeScript's shape of tree, for JavaScript too.
-    const options = { ...reading, astType: 'ts', preserveParens: false, showSemanticErrors: semantic } as const;
-    const parsed = { code, result: parseSync(file, code, options) };
-    if (parsed.result.errors.length === 0) return parsed;
-    failures.push(syntaxError(parsed));
-  }
-  // The reading that got furthest is the one that the author meant.
-  throw failures.reduce((best, next) => ((next.position?.line ?? 0) > (best.position?.line ?? 0) ? next : best));
+  const likeliest: Reading = { lang: isDeclarationFile(file) ? 'dts' : dialect, sourceType: 'unambiguous' };
+  const first = read(file, code, likeliest, semantic);
+  if (first.result.errors.length === 0) return first;
+
+  const other = secondReading(first, likeliest);
+  const second = other ? read(file, code, other, semantic) : first;
+  if (second.result.errors.length === 0) return second;
+
+  if (code.includes('\0')) throw new FileError('Cannot be parsed: it is not text.');
+  // The reading that got further is the one that the author meant.
+  const meant = offsetOfError(second) > offsetOfError(first) ? second : first;
+  const cause = meant.result.errors[0]?.message.replace(/\.$/, '') ?? '';
+  throw new FileError(`Cannot be parsed: ${cause}.`, locatorOf(code)(offsetOfError(meant)));
 }

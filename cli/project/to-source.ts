@@ -51,19 +51,9 @@ function locate(program: RawNode, comments: Comment[], code: string): void {
   }));
 }
 
-function treeOf({ result }: Parsed): RawNode {
-  try {
-    return result.program as unknown as RawNode;
-  } catch {
-    // The parser hands the tree over as one JSON string.
-    throw new FileError('Cannot be parsed: its syntax tree is larger than the limit of 512 MB.');
-  }
-}
-
 /** Makes of oxc's tree what the rules expect of a parser. Throws a `FileError`. */
-export function toSource(filename: string, parsed: Parsed, services: Services): Source {
-  const { code, result } = parsed;
-  const program = treeOf(parsed);
+export function toSource(filename: string, { code, result }: Parsed, services: Services): Source {
+  const program = result.program as unknown as RawNode;
   link(program, code);
   locate(program, result.comments, code);
   const ast = program as unknown as TSESTree.Program;

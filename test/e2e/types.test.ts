@@ -38,6 +38,7 @@ test.each([true, false])('ESLint and the CLI find the same (types: %s)', async (
     'leak.ts': `\ufeff${leak().replaceAll('\n', '\r\n')}`,
     'page.ts': pageOver('./store'),
     'store.ts': store,
+    'route.ts': "export const GET = (request: Request) => fetch('/upstream');",
   });
   const parserOptions = types
     ? { project: true, tsconfigRootDir: root, disallowAutomaticSingleRunInference: true }

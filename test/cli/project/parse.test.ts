@@ -30,6 +30,7 @@ test.each([
   ['decorators', 'a.ts', '@A class B { constructor(@C private d: D) {} }'],
   ['a top-level return', 'a.js', 'if (x) return;'],
   ['a top-level await', 'a.js', 'await x;'],
+  ['a top-level loop that awaits', 'a.js', 'for await (const x of y); await using z = w;'],
   ['sloppy mode', 'a.js', 'with (x) { var await = 010; }'],
   ['a shebang and no extension', 'tool', '#!/usr/bin/env node'],
   ['simple Flow', 'a.js', '/* @flow */ let x: number;'],
