@@ -1,3 +1,4 @@
+import { quietly } from './core/quietly.js';
 import { captureCaller } from './core/stacks.js';
 import { endTask } from './core/suspects.js';
 import { installTracker } from './core/tracker.js';
@@ -60,8 +61,9 @@ export async function leaksOf(
   }
 }
 
-function track(operation: Operation, options: LeakOptions, file: string | undefined): Promise<Leak[]> {
+function track(entry: (operation: Operation) => unknown, operation: Operation, options: LeakOptions): Promise<Leak[]> {
   checkOperation(operation);
+  const file = quietly(() => captureCaller(entry))?.frames[0].file;
   return leaksOf(operation.name || 'anonymous function', ({ signal }) => operation(signal), options, file);
 }
 
@@ -70,11 +72,11 @@ function track(operation: Operation, options: LeakOptions, file: string | undefi
  * or on any other that it did not make. Rejects if `operation` does.
  */
 export async function findLeaks(operation: Operation, options: LeakOptions = {}): Promise<Leak[]> {
-  return track(operation, options, captureCaller(findLeaks)?.frames[0].file);
+  return track(findLeaks, operation, options);
 }
 
 /** Like `findLeaks`, but rejects with an error that describes the leaks, if there are any. */
 export async function assertNoLeaks(operation: Operation, options: LeakOptions = {}): Promise<void> {
-  const leaks = await track(operation, options, captureCaller(assertNoLeaks)?.frames[0].file);
+  const leaks = await track(assertNoLeaks, operation, options);
   if (leaks.length > 0) throw new LeakError(leaks);
 }

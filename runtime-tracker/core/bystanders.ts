@@ -4,13 +4,18 @@ const bystanders = [
   /^node:internal\/deps\/undici\//,
   /\/node_modules\/undici\/lib\/(web\/)?fetch\/request\.js$/,
   /^ext:deno_fetch\//,
+  // Bun's `util.aborted` does the same for its resource.
+  /^node:util$/,
   // Runners listen on the signals of their tests, and a DOM in JavaScript does what browsers do natively.
   /^node:internal\/test_runner\/test$/,
   /\/node_modules\/(vitest|@vitest\/runner|happy-dom)\//,
 ];
 
 /** Code that only passes a call on: the runtime's helpers, and spies put on `addEventListener`. */
-const messengers = [/^(node|ext|bun|internal):|^native$/, /\/node_modules\/(@vitest\/spy|tinyspy|jest-mock|sinon)\//];
+const messengers = [
+  /^(node|ext|bun|internal):|^native$|^\[native code\]$/,
+  /\/node_modules\/(@vitest\/spy|tinyspy|jest-mock|sinon)\//,
+];
 
 const listedIn =
   (patterns: RegExp[]) =>

@@ -7,6 +7,8 @@ import { isWithin, type Task, type Tasks } from './tasks.js';
 export interface StrayObserver {
   added(lot: Lot, signal: AbortSignal): void;
   removed(lot: Lot): void;
+  /** Some signal is about to abort. */
+  aborting(): void;
 }
 
 const RECENT_LOTS = 8;
@@ -55,6 +57,7 @@ export class Ledger {
   }
 
   aborting(signal: AbortSignal): void {
+    this.strays?.aborting();
     const watched = this.#watched(signal);
     watched.abortOrder = Math.min(watched.abortOrder, ++this.#aborts);
   }

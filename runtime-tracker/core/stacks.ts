@@ -2,6 +2,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Location } from '../types.js';
 import { isBystander, isMessenger } from './bystanders.js';
+import { quietly } from './quietly.js';
 
 export interface Frame extends Location {
   function: string | undefined;
@@ -52,7 +53,7 @@ function trace(boundary: Boundary, depth: number, format: unknown): unknown {
 
 /** Call sites are never source-mapped: only the text is that Node or a test runner makes of them. */
 function mappedLocations(boundary: Boundary, depth: number): (Location | undefined)[] {
-  const text = trace(boundary, depth, Reflect.get(Error, 'prepareStackTrace'));
+  const text = quietly(() => trace(boundary, depth, Reflect.get(Error, 'prepareStackTrace')));
   const lines = typeof text === 'string' ? text.split('\n').filter((line) => /^\s+at /.test(line)) : [];
   return lines.map((entry) => {
     const [, inBrackets, bare] = /^\s+at (?:.*? \((.*)\)|(?:async )?(.*))$/.exec(entry) ?? [];

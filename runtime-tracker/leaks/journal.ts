@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { quietly } from '../core/quietly.js';
 import { lineOf } from './leak.js';
 import { formatLeak } from './messages.js';
@@ -16,13 +15,7 @@ export const OBSERVED_FILE = 'observed';
 /** Takes all that stands so far, in place of what it was given before. `final` says that no more may come. */
 export type Journal = (sightings: Sighting[], final: boolean) => void;
 
-export function runFolder(): string | undefined {
-  const folder: unknown = process.env[RUN_VARIABLE] ?? getEnvironmentData(RUN_VARIABLE);
-  if (typeof folder !== 'string' || folder === '') return undefined;
-  // A worker may be given an environment of its own.
-  setEnvironmentData(RUN_VARIABLE, folder);
-  return folder;
-}
+export const runFolder = (): string | undefined => process.env[RUN_VARIABLE] || undefined;
 
 /** Writes at once and atomically, since the process may die at any moment and the file is read while it runs. */
 export function fileJournal(folder: string): Journal {

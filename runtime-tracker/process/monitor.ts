@@ -14,7 +14,7 @@ import { Piles, type Stage } from './piles.js';
 import { Survivors } from './survivors.js';
 
 /** How long a listener may stay after its response has closed. */
-const REQUEST_GRACE_MS = 500;
+const REQUEST_GRACE_MS = 250;
 const SWEEP_MS = 250;
 /** However much there is to count, sweeps take no more than this share of the time. */
 const SWEEP_SHARE = 0.05;
@@ -49,6 +49,12 @@ export class Monitor implements StrayObserver {
     if (this.#waiting.has(lot)) return;
     this.#piles.remove(lot);
     this.#survivors.remove(lot);
+  }
+
+  /** The abort is about to hide whatever has outstayed its grace since the last sweep. */
+  aborting(): void {
+    const oldest = this.#inGrace[0];
+    if (oldest && oldest.endedAt <= now() - REQUEST_GRACE_MS) this.#endGraces('running');
   }
 
   requestEnded(left: Suspect[]): void {

@@ -19,7 +19,16 @@ export function watchRequests(tasks: Tasks, onEnd: (suspects: Suspect[]) => void
 
     const task = tasks.begin('request', nameOf(request), parent);
     tasks.enter(task);
+    if (request.headers['content-length'] ?? request.headers['transfer-encoding']) emitInTask(request, task);
     response.on('close', end.bind(undefined, task));
+  }
+
+  /** From Node 24 on, the events of a body come in no task. */
+  function emitInTask(request: IncomingMessage, task: Task): void {
+    function emit(this: IncomingMessage, ...args: Parameters<IncomingMessage['emit']>): boolean {
+      return tasks.run(task, () => (Object.getPrototypeOf(this) as IncomingMessage).emit.apply(this, args));
+    }
+    Object.defineProperty(request, 'emit', { value: emit, writable: true, configurable: true });
   }
 
   function end(task: Task): void {

@@ -6,7 +6,7 @@ import { trackSuite, type Suite, type TrackedTest } from './suite.js';
 export type EnvironmentClass = new (...args: never[]) => object;
 
 // The little of Jest's types that is used here, so that these declarations compile where Jest is not installed.
-type Body = (this: object | undefined, ...args: unknown[]) => unknown;
+type Body = (...args: unknown[]) => unknown;
 interface Block {
   type: 'describeBlock';
   name: string;
@@ -22,87 +22,73 @@ interface Test {
   errors: unknown[];
   failing?: boolean;
 }
-interface Event {
-  name: string;
-  test?: Test;
-}
+type Handler = (event: { name: string; test?: Test }, state: { rootDescribeBlock: Block }) => Promise<void>;
 interface Config {
   projectConfig: { rootDir: string; testRunner: string };
 }
 interface Environment {
   global: Realm;
-  handleTestEvent?(event: Event, state: { rootDescribeBlock: Block }): unknown;
+  handleTestEvent?: Handler;
   teardown(): Promise<void>;
 }
 type Constructor = new (config: Config, context: { testPath: string }) => Environment;
 
 const namesOf = ({ name, parent }: Block | Test): string[] => (parent ? [...namesOf(parent), name] : []);
 
-/** Ties Jest's tests and hooks to tasks. Its events come too early for that, and concurrent tests overlap. */
-class Attempts {
-  /** Jest calls a test and its hooks with one `this`, new for each attempt. Nothing else tells a hook its test. */
-  readonly #byContext = new WeakMap<object, TrackedTest>();
-  readonly #byTest = new WeakMap<Test, TrackedTest>();
-  readonly #suite: Suite;
-  readonly #file: string;
+/** Ties Jest's tests to tasks. Their functions are wrapped, since a task entered in an event would not reach them. */
+function followTests(suite: Suite, file: string): Handler {
+  const attempts = new Map<Test, TrackedTest>();
+  /** Whose hooks are running. Concurrent tests overlap, but have none. */
+  let latest: Test | undefined;
 
-  constructor(suite: Suite, file: string) {
-    this.#suite = suite;
-    this.#file = file;
-  }
+  /** A proxy keeps the function's length, by which Jest knows that it takes `done`. */
+  const wrap = (body: Body, owner: () => Test | undefined): Body =>
+    new Proxy(body, {
+      apply(original, context: unknown, args: unknown[]) {
+        const proceed = (): unknown => Reflect.apply(original, context, args);
+        const test = owner();
+        if (!test) return proceed();
+        const attempt = attempts.get(test) ?? suite.begin(namesOf(test).join(' > '), file);
+        attempts.set(test, attempt);
+        return attempt.run(proceed);
+      },
+    });
 
-  wrapAll({ hooks, children }: Block): void {
-    for (const hook of hooks) if (hook.type.endsWith('Each')) hook.fn = this.#wrap(hook.fn);
+  function wrapAll({ hooks, children }: Block): void {
+    for (const hook of hooks) if (hook.type.endsWith('Each')) hook.fn = wrap(hook.fn, () => latest);
     for (const child of children) {
-      if (child.type === 'describeBlock') this.wrapAll(child);
-      else child.fn &&= this.#wrap(child.fn, child);
+      if (child.type === 'describeBlock') wrapAll(child);
+      else child.fn &&= wrap(child.fn, () => child);
     }
   }
 
-  async finish(test: Test): Promise<void> {
-    const attempt = this.#byTest.get(test);
-    this.#byTest.delete(test);
-    const error = test.errors.length === 0 && !test.failing ? await attempt?.judge() : undefined;
-    attempt?.dismiss();
+  return async ({ name, test }, { rootDescribeBlock }) => {
+    if (name === 'run_start') wrapAll(rootDescribeBlock);
+    if (name === 'test_start') latest = test;
+    if (name !== 'test_done' || !test) return;
+    const error = await attempts.get(test)?.end(test.errors.length === 0 && !test.failing);
+    attempts.delete(test);
     if (error) test.errors.push(error);
-  }
-
-  /** A proxy keeps the function's length, by which Jest knows that it takes `done`. */
-  #wrap(body: Body, test?: Test): Body {
-    return new Proxy(body, {
-      apply: (original, context: object | undefined, args: unknown[]) => {
-        const attempt = (context && this.#byContext.get(context)) ?? this.#suite.begin('a hook', this.#file);
-        if (context) this.#byContext.set(context, attempt);
-        if (test) {
-          attempt.name = namesOf(test).join(' > ');
-          this.#byTest.set(test, attempt);
-        }
-        return attempt.run(() => Reflect.apply(original, context, args));
-      },
-    });
-  }
+  };
 }
 
 /** Extends a Jest environment so that a test which leaks an abort listener fails. */
 export function withAbortlint<Base extends EnvironmentClass>(base: Base): Base {
   class Tracked extends (base as unknown as Constructor) {
     readonly #suite: Suite;
-    readonly #attempts: Attempts;
 
     constructor(config: Config, context: { testPath: string }) {
       super(config, context);
-      if (!('projectConfig' in config)) throw new Error('abortlint/jest needs Jest 28 or later.');
       if (/jest-jasmine2/.test(config.projectConfig.testRunner)) {
         throw new Error('abortlint/jest needs the test runner jest-circus: jest-jasmine2 does not tell it of tests.');
       }
       this.#suite = trackSuite(this.global, config.projectConfig.rootDir);
-      this.#attempts = new Attempts(this.#suite, context.testPath);
+      const follow = followTests(this.#suite, context.testPath);
 
       // The base may define its handler as a field, which would hide a method of this class.
       const inherited = this.handleTestEvent?.bind(this);
       this.handleTestEvent = async (event, state) => {
-        if (event.name === 'run_start') this.#attempts.wrapAll(state.rootDescribeBlock);
-        if (event.name === 'test_done' && event.test) await this.#attempts.finish(event.test);
+        await follow(event, state);
         await inherited?.(event, state);
       };
     }

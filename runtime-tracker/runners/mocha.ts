@@ -29,8 +29,7 @@ async function verdict(this: Context): Promise<void> {
   const test = running;
   running = undefined;
   this.timeout(0);
-  const error = this.currentTest.state === 'passed' ? await test?.judge() : undefined;
-  test?.dismiss();
+  const error = await test?.end(this.currentTest.state === 'passed');
   // A hook that throws would stop the whole run.
   if (error) this.test.error(error);
 }
@@ -49,12 +48,12 @@ function beforeAll(this: Context): void {
 }
 
 function beforeEach(this: Context): void {
-  running?.dismiss();
+  // A hook that threw has kept the last verdict from running.
+  void running?.end(false);
   running = suite.begin(this.currentTest.titlePath().join(' > '), this.currentTest.file);
 }
 
 function afterAll(): void {
-  running?.dismiss();
   stopIntercepting?.();
 }
 

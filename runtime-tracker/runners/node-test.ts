@@ -41,8 +41,7 @@ function begin(context: Context): Attempt {
 
   async function verdict(): Promise<void> {
     const { test, runnable } = attempt;
-    const error = runnable?.passed && !runnable.skipped ? await test.judge() : undefined;
-    test.dismiss();
+    const error = await test.end(runnable?.passed === true && !runnable.skipped);
     if (error) throw error;
   }
   // The first `after` hook adds the last, so the verdict follows `afterEach` and the test's own `t.after`.

@@ -10,15 +10,15 @@ import { judgeScope, toScope } from '../scopes.js';
 
 /** One attempt at one test, with its hooks. */
 export interface TrackedTest {
-  name: string;
   /** Runs a part of the test: a hook, its body, or all of it. */
   run<Result>(part: () => Result): Result;
   /** Takes the signal that the runner made for this test as the test's own. */
   adopt(signal: AbortSignal): void;
-  /** Ends a test that has passed, and gives the error that should fail it, if any. */
-  judge(): Promise<Error | undefined>;
-  /** Ends a test with no verdict. One that failed or was skipped may not have reached its clean-up. */
-  dismiss(): void;
+  /**
+   * Gives the error that should fail the test, if any. One that has not passed gets no verdict: it may not have
+   * reached its clean-up, and its own error must stand alone.
+   */
+  end(passed: boolean): Promise<Error | undefined>;
 }
 
 export interface Suite {
@@ -36,25 +36,20 @@ export function trackSuite(realm?: Realm, folder?: string): Suite {
 
   function begin(name: string, file: string | undefined): TrackedTest {
     const scope = toScope(tasks.begin('test', name, undefined, file));
-    const test: TrackedTest = {
-      name,
+    return {
       run: (part) => tasks.run(scope, part),
       adopt(signal) {
         ledger.adopt(signal, scope);
       },
-      async judge() {
-        scope.name = test.name;
+      async end(passed) {
+        if (!passed) return void endTask(scope);
         const leaks = groupByLine(await judgeScope(scope, settings), settings.root);
         const failing = leaks.filter(({ verdict }) => verdict === 'leaked' || settings.failOnLatent);
         // The runner shows a failure itself.
         record(run === undefined ? leaks.filter((leak) => !failing.includes(leak)) : leaks, settings.failOnLatent);
         return failing.length > 0 ? new LeakError(failing) : undefined;
       },
-      dismiss() {
-        endTask(scope);
-      },
     };
-    return test;
   }
 
   return { begin, uninstall };

@@ -28,14 +28,10 @@ const suite = trackSuite();
 vitest.aroundEach(async (runTest, { task, signal }) => {
   const test = suite.begin(task.fullTestName, task.file.filepath);
   test.adopt(signal);
-  try {
-    await test.run(runTest);
-    // Under `test.fails`, a leak would pass for the failure that is expected.
-    const error = task.result?.state === 'pass' && !task.fails ? await test.judge() : undefined;
-    if (error) throw error;
-  } finally {
-    test.dismiss();
-  }
+  await test.run(runTest);
+  // Under `test.fails`, a leak would pass for the failure that is expected.
+  const error = await test.end(task.result?.state === 'pass' && !task.fails);
+  if (error) throw error;
 }, NO_TIMEOUT);
 
 /** Only a broken promise is a mismatch. Any other error must get through `.not` as well. */

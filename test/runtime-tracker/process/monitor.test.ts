@@ -1,0 +1,201 @@
+import { describe, expect, test, type TestContext } from 'vitest';
+import { project } from '../project.js';
+
+const prelude = `import { once } from 'node:events';
+import http from 'node:http';
+import { setImmediate as turn, setTimeout as sleep } from 'node:timers/promises';
+import { attach } from './other.mjs';
+const shutdown = (globalThis.shutdown = new AbortController());
+const times = async (count, step) => { for (let i = 0; i < count; i++) await step(i); };
+const collect = () => times(4, () => sleep(1).then(() => gc()));
+async function serve(count, handler, body) {
+  const server = http.createServer(handler).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const target = { host: '127.0.0.1', port: server.address().port, method: 'POST', path: '/jobs?key=secret' };
+  await times(count, async () => {
+    const request = http.request(target);
+    if (body) await sleep(5, request.flushHeaders());
+    const [response] = await once(request.end(body), 'response');
+    await once(response.resume(), 'end');
+  });
+  server.close();
+}
+`;
+
+/** A line that ends in "// error leaked" or the like must get that verdict, and no other line any. */
+async function expectVerdicts(context: TestContext, body: string, ending: object = { status: 0 }) {
+  const source = prelude + body;
+  const other = "export const attach = (signal) => signal.addEventListener('abort', () => {});";
+  const folder = project({ 'main.mjs': source, 'other.mjs': other }, [], context);
+  const result = await folder.node('--expose-gc', '--import=abortlint/register', 'main.mjs');
+  const expected = source.split('\n').flatMap((text, index) => {
+    const [, severity, verdict, elsewhere] = /\/\/ (error|warning) (\S+)( in other)?$/.exec(text) ?? [];
+    return severity ? [`${severity} ${elsewhere ? 'other.mjs:1' : `main.mjs:${index + 1}`} ${verdict}`] : [];
+  });
+  const found = [...result.stderr.matchAll(/^abortlint (\w+): (\S+):\d+ \((.+)\)$/gm)].map((it) =>
+    it.slice(1).join(' '),
+  );
+  expect(found.sort(), result.stderr).toEqual(expected.sort());
+  expect(result).toMatchObject(ending);
+  return result.stderr;
+}
+
+describe.concurrent('with no task', () => {
+  test('ten listeners from one line are a pile when the work runs out', async (context) => {
+    const stderr = await expectVerdicts(
+      context,
+      `for (let i = 0; i < 10; i++) shutdown.signal.addEventListener('abort', () => {}); // error pile-up
+      for (let i = 0; i < 9; i++) shutdown.signal.addEventListener('abort', () => {});
+      await times(12, () => AbortSignal.any([shutdown.signal, (globalThis.second ??= new AbortController()).signal]).addEventListener('abort', () => {})); // error pile-up
+      globalThis.late = AbortSignal.abort();
+      await times(11, () => late.addEventListener('abort', () => {}, { once: true })); // error pile-up
+      await times(13, () => { const f = () => {}; shutdown.signal.addEventListener('abort', f, true); shutdown.signal.removeEventListener('abort', f); }); // error pile-up`,
+    );
+    expect(stderr.match(/\d+(?= abort listeners on)/g)?.sort()).toEqual(['10', '11', '12', '13']);
+  });
+
+  test('what is removed, bounded, fired by another source or spread over signals is none', (context) =>
+    expectVerdicts(
+      context,
+      `const stops = Array.from({ length: 50 }, () => () => {});
+      await times(50, (i) => turn(shutdown.signal.addEventListener('abort', stops[i])));
+      for (const stop of stops) shutdown.signal.removeEventListener('abort', stop);
+      await times(50, () => turn(attach(AbortSignal.any([shutdown.signal, AbortSignal.timeout(1e6)]))));
+      await times(50, () => turn(attach(new AbortController().signal)));
+      await times(150, async () => {
+        const own = new AbortController();
+        await turn(AbortSignal.any([shutdown.signal, own.signal]).addEventListener('abort', () => {}));
+        own.abort();
+      });
+      const registry = (globalThis.registry = new FinalizationRegistry((stop) => shutdown.signal.removeEventListener('abort', stop)));
+      for (const stop of stops) { shutdown.signal.addEventListener('abort', stop); registry.register({}, stop); }`,
+    ));
+
+  test('a collected signal had a pile, unless its own file fanned out on it', (context) =>
+    expectVerdicts(
+      context,
+      `const own = (work) => work(new AbortController().signal);
+      const parts = (part) => Promise.all(Array.from({ length: 20 }, (_, i) => part(i)));
+      await own((signal) => times(20, () => turn(signal.addEventListener('abort', () => {})))); // error pile-up
+      await own((signal) => times(20, () => signal.addEventListener('abort', () => {}))); // error pile-up
+      await own((signal) => parts(() => attach(signal))); // error pile-up in other
+      await own((signal) => parts(() => signal.addEventListener('abort', () => {})));
+      await own((signal) => parts(async (i) => { await times(i % 3, () => {}); signal.addEventListener('abort', () => {}); }));
+      await collect();
+      process.exit();`,
+    ));
+
+  test('an abort leaves a warning for what gathered over time and is not then removed', (context) =>
+    expectVerdicts(
+      context,
+      `const { signal } = shutdown;
+      await times(20, () => turn(signal.addEventListener('abort', () => {}, { once: true }))); // warning pile-up
+      await times(20, () => turn(AbortSignal.any([signal]).addEventListener('abort', () => {}))); // warning pile-up
+      await times(20, () => turn(signal.addEventListener('abort', function stop() { setImmediate(() => signal.removeEventListener('abort', stop)); }, { once: true })));
+      for (let i = 0; i < 20; i++) signal.addEventListener('abort', () => {});
+      shutdown.abort();`,
+    ));
+
+  const pile = "for (let i = 0; i < 20; i++) shutdown.signal.addEventListener('abort', () => {}); // warning pile-up\n";
+  const killed = (name: string) => `setTimeout(() => {}, 1e5); process.kill(process.pid, '${name}');`;
+  test.for([
+    ['process.exit', 'process.exit(7);', { status: 7 }],
+    [
+      'process.exit after a false end',
+      "process.once('beforeExit', () => setTimeout(() => process.exit(), 1));",
+      { status: 0 },
+    ],
+    ['an uncaught error', "setImmediate(() => { throw new Error('own'); });", { status: 1 }],
+    ['SIGINT', killed('SIGINT'), { signal: 'SIGINT' }],
+    ['SIGTERM', killed('SIGTERM'), { signal: 'SIGTERM' }],
+    [
+      'a signal that the program handles',
+      `process.once('SIGINT', () => setTimeout(() => process.exit(5), 20)); ${killed('SIGINT')}`,
+      { status: 5 },
+    ],
+    [
+      'a signal that a library raises again if it is the only listener',
+      `process.on('SIGTERM', function last() {
+        if (process.listenerCount('SIGTERM') === 1) process.off('SIGTERM', last).kill(process.pid, 'SIGTERM');
+      }); ${killed('SIGTERM')}`,
+      { signal: 'SIGTERM' },
+    ],
+  ] as const)('a pile is a warning when cut short by %s', ([, end, ending], context) =>
+    expectVerdicts(context, pile + end, ending),
+  );
+
+  test("a fan-out that is over is not blamed on a sudden end, and a clean program's signals are left alone", (context) =>
+    expectVerdicts(
+      context,
+      `console.log(process.listenerCount('SIGINT'));
+      (({ signal }) => { for (let i = 0; i < 20; i++) signal.addEventListener('abort', () => {}); })(new AbortController());
+      await sleep(1);
+      process.exit();`,
+      { status: 0, stdout: '0\n' },
+    ));
+
+  test('the program sees beforeExit once', (context) =>
+    expectVerdicts(context, `${pile.replace('warning', 'error')}process.on('beforeExit', () => console.log('end'));`, {
+      stdout: 'end\n',
+    }));
+});
+
+describe.concurrent('requests', () => {
+  test('three that leave a listener are a leak, two are not, and their own signals never', async (context) => {
+    const stderr = await expectVerdicts(
+      context,
+      `let seen = 0;
+      await serve(3, (request, response) => {
+        shutdown.signal.addEventListener('abort', () => {}); // error leaked
+        AbortSignal.any([shutdown.signal]).addEventListener('abort', () => {}); // error leaked
+        if (++seen <= 2) for (let i = 0; i < 3; i++) shutdown.signal.addEventListener('abort', () => {});
+        const own = (globalThis[seen] = new AbortController());
+        for (let i = 0; i < 20; i++) attach(own.signal);
+        const stop = () => {};
+        shutdown.signal.addEventListener('abort', stop);
+        response.end().on('close', () => setTimeout(() => shutdown.signal.removeEventListener('abort', stop), 5));
+      });`,
+    );
+    expect(stderr).toContain('Task: POST /jobs\n');
+  });
+
+  test('a request is still the task when its body arrives', (context) =>
+    expectVerdicts(
+      context,
+      `await serve(3, (request, response) => request.resume().on('end', () => {
+        shutdown.signal.addEventListener('abort', () => {}); // error leaked
+        response.end();
+      }), 'body');`,
+    ));
+
+  test('a leak that is established stands after the abort', (context) =>
+    expectVerdicts(
+      context,
+      `await serve(3, (request, response) => response.end(shutdown.signal.addEventListener('abort', () => {}))); // error leaked
+      await sleep(400);
+      shutdown.abort();`,
+    ));
+
+  test('one request that leaves many makes a pile', (context) =>
+    expectVerdicts(
+      context,
+      `await serve(1, (request, response) => times(10, () => attach(shutdown.signal)).then(() => response.end())); // error pile-up in other`,
+    ));
+
+  test('a signal from outside that does not last is no leak', (context) =>
+    expectVerdicts(
+      context,
+      `const spare = Array.from({ length: 5 }, () => new AbortController().signal);
+      await serve(5, (request, response) => response.end(attach(spare.pop())));`,
+    ));
+
+  test('those in flight at the end are no pile', (context) =>
+    expectVerdicts(
+      context,
+      `let open = 0;
+      const server = http.createServer(() => {
+        attach(shutdown.signal);
+        if (++open === 15) process.exit();
+      }).listen(0, '127.0.0.1', () => times(15, () => http.get({ host: '127.0.0.1', port: server.address().port })));`,
+    ));
+});

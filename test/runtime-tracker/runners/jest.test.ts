@@ -1,0 +1,83 @@
+import { expect, test, type TestContext } from 'vitest';
+import { project } from '../project.js';
+import {
+  COMMON,
+  commonTests,
+  CONCURRENT,
+  concurrentTests,
+  expectOutcomes,
+  fromJestJson,
+  requires,
+  subject,
+} from './suite.js';
+
+const ownTests = `
+it('leaks before done', (done) => { subscribe(signal); delay(1).then(done); });
+it.each([1])('leaks in row %i', () => subscribe(signal));
+it.failing('passes by failing as expected', () => { throw subscribe(signal); });
+it.todo('skips as a todo');
+it('leaks under fake timers', () => { jest.useFakeTimers(); subscribe(signal); });
+it('passes under them', () => { hold(10, signal); });
+`;
+const OWN = 6;
+
+const retried = `${requires}
+jest.retryTimes(1);
+const { signal } = new AbortController();
+let attempts = 0;
+it('leaks on every retry', () => subscribe(signal));
+it('passes on its second attempt', () => { if (attempts++ === 0) throw subscribe(signal); });
+`;
+
+async function jest(context: TestContext, testEnvironment: string, files: Record<string, string>) {
+  const config = {
+    testEnvironment,
+    cacheDirectory: '<rootDir>/.cache',
+    transformIgnorePatterns: ['node_modules', 'cjs$'],
+  };
+  const all = { ...files, 'subject.cjs': subject, 'jest.config.json': config };
+  const folder = project(all, ['jest', 'jest-environment-jsdom'], context);
+  await folder.node('node_modules/jest/bin/jest.js', '--runInBand', '--no-watchman', '--json', '--outputFile=out');
+  return fromJestJson(folder.read('out'));
+}
+
+test.concurrent('abortlint/jest', async (context) => {
+  const suite = requires + commonTests + concurrentTests('it.concurrent') + ownTests;
+  const outcomes = await jest(context, 'abortlint/jest', { 'a.test.js': suite, 'b.test.js': retried });
+  expectOutcomes(outcomes, COMMON + CONCURRENT + OWN + 2);
+  const line = suite.split('\n').findIndex((text) => text.includes('leaks on a shared signal')) + 1;
+  expect(outcomes.find(({ title }) => title === 'leaks on a shared signal')?.failure).toContain(`a.test.js:${line}:`);
+});
+
+test.concurrent('abortlint/jest-jsdom', async (context) => {
+  expectOutcomes(await jest(context, 'abortlint/jest-jsdom', { 'a.test.js': requires + commonTests }), COMMON);
+});
+
+test.concurrent('a wrapped environment keeps its handler, and the assertions need no environment', async (context) => {
+  const environment = `const { withAbortlint } = require('abortlint/jest');
+    const { TestEnvironment } = require('node:module').createRequire(require.resolve('jest'))('jest-environment-node');
+    module.exports = withAbortlint(class extends TestEnvironment {
+      handleTestEvent({ name }) { this.global.lastEvent = name; }
+    });`;
+  const wrapped = `${requires}
+    const { signal } = new AbortController();
+    it('leaks', () => subscribe(signal));
+    it('passes with its handler', () => expect(lastEvent).toBe('test_fn_start'));`;
+  const plain = `/** @jest-environment node */
+    ${requires}
+    it('passes with findLeaks', async () => expect(await findLeaks(subscribe)).toMatchObject([{ line: 2 }]));`;
+  const files = { 'environment.cjs': environment, 'a.test.js': wrapped, 'b.test.js': plain, 'c.test.js': plain };
+  expectOutcomes(await jest(context, './environment.cjs', files), 4);
+});
+
+test.concurrent.for([
+  [
+    'jest',
+    { 'node_modules/jest-environment-node/package.json': { version: '27.5.1' } },
+    'jest-environment-node 28 or later',
+  ],
+  ['jest-jsdom', {}, 'jest-environment-jsdom, which is not installed'],
+] as const)('abortlint/%s says what it lacks', async ([adapter, files, message], context) => {
+  const { stderr } = await project(files, [], context).node('--require', `abortlint/${adapter}`, '--eval', '');
+  expect(stderr).toContain(`abortlint/${adapter} needs ${message}`);
+});
