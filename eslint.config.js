@@ -40,4 +40,6 @@ export default defineConfig(
     message: 'The tracker has no dependency.',
   }),
   abortlint.configs.recommended,
+  // These leak on purpose.
+  { files: ['test/runtime-tracker/**'], rules: { 'abortlint/no-leaked-listener': 'off' } },
 );

@@ -34,13 +34,13 @@ export function checkDuration(ms: number | undefined, name: string): void {
   }
 }
 
-/** Runs `work` as a task, with a controller that was made outside it. `file` is where latent leaks start from. */
-export async function leaksOf(
-  name: string,
-  work: (controller: AbortController) => unknown,
+/** Runs `work` as a task named after the operation, with a controller that was made outside it. `file` is where latent leaks start from. */
+export async function leaksOf<Result>(
+  { name }: Operation,
+  work: (controller: AbortController) => Result,
   { accept = [], graceMs, includeLatent }: LeakOptions,
   file?: string,
-): Promise<Leak[]> {
+): Promise<{ result: Awaited<Result>; leaks: Leak[] }> {
   checkDuration(graceMs, 'graceMs');
   const accepted = checkAccepted(accept, 'options.accept');
   const settings = readSettings();
@@ -48,12 +48,12 @@ export async function leaksOf(
   const { tasks } = tracker;
   const controller = new AbortController();
   const latentIn = (includeLatent ?? settings.failOnLatent) ? file : undefined;
-  const scope = toScope(tasks.begin('call', name, tasks.current, latentIn));
+  const scope = toScope(tasks.begin('call', name || 'anonymous function', tasks.current, latentIn));
   scope.accepted.push(...accepted);
   outliving.add(controller.signal);
   try {
-    await tasks.run(scope, () => work(controller));
-    return groupByLine(await judgeScope(scope, settings, graceMs), settings.root);
+    const result = await tasks.run(scope, () => work(controller));
+    return { result, leaks: groupByLine(await judgeScope(scope, settings, graceMs), settings.root) };
   } finally {
     endTask(scope);
     outliving.delete(controller.signal);
@@ -61,10 +61,14 @@ export async function leaksOf(
   }
 }
 
-function track(entry: (operation: Operation) => unknown, operation: Operation, options: LeakOptions): Promise<Leak[]> {
+async function track(
+  entry: (operation: Operation) => unknown,
+  operation: Operation,
+  options: LeakOptions,
+): Promise<Leak[]> {
   checkOperation(operation);
   const file = quietly(() => captureCaller(entry))?.frames[0].file;
-  return leaksOf(operation.name || 'anonymous function', ({ signal }) => operation(signal), options, file);
+  return (await leaksOf(operation, ({ signal }) => operation(signal), options, file)).leaks;
 }
 
 /**

@@ -1,6 +1,6 @@
 import { installTracker } from './core/tracker.js';
 
-export { assertAbortable, type AbortableOptions } from './abortable.js';
+export { assertAbortable, type AbortableOptions } from './abortable/assert-abortable.js';
 export { assertNoLeaks, findLeaks, type LeakOptions } from './find-leaks.js';
 export { acceptLeaks, startTask, type Span } from './spans.js';
 export type { AcceptedLeak, Leak, Location } from './types.js';

@@ -11,11 +11,10 @@ const bystanders = [
   /\/node_modules\/(vitest|@vitest\/runner|happy-dom)\//,
 ];
 
+const runtime = /^(node|ext|bun|internal):/;
+
 /** Code that only passes a call on: the runtime's helpers, and spies put on `addEventListener`. */
-const messengers = [
-  /^(node|ext|bun|internal):|^native$|^\[native code\]$/,
-  /\/node_modules\/(@vitest\/spy|tinyspy|jest-mock|sinon)\//,
-];
+const messengers = [runtime, /^(native|\[native code\])$/, /\/node_modules\/(@vitest\/spy|tinyspy|jest-mock|sinon)\//];
 
 const listedIn =
   (patterns: RegExp[]) =>
@@ -24,3 +23,4 @@ const listedIn =
 
 export const isBystander = listedIn(bystanders);
 export const isMessenger = listedIn(messengers);
+export const isRuntime = listedIn([runtime]);

@@ -5,16 +5,31 @@ interface Interception {
   restore(): void;
 }
 
+/** Where in a property a function is held. */
+interface Slot {
+  read(owner: object, key: string): unknown;
+  holding(own: PropertyDescriptor | undefined, replacement: Callable): PropertyDescriptor;
+}
+
+const value: Slot = {
+  read: (owner, key): unknown => Reflect.get(owner, key),
+  // An own property that is not enumerable would hide an inherited one from `for…in`.
+  holding: (own, value) => ({ value, enumerable: own?.enumerable ?? true, writable: true, configurable: true }),
+};
+
+export const setter: Slot = {
+  read: (owner, key): unknown => Reflect.get(Object.getOwnPropertyDescriptor(owner, key) ?? {}, 'set'),
+  holding: (own, set) => ({ ...own, set }),
+};
+
 const interceptions = new WeakMap<object, Interception>();
 
-/** Gives a property a new value. The function returned undoes that, unless someone has replaced it since. */
-export function replace(owner: object, key: string, value: unknown): () => void {
+/** The function returned undoes this, unless someone has replaced the property since. */
+function replace(owner: object, key: string, slot: Slot, replacement: Callable): () => void {
   const own = Object.getOwnPropertyDescriptor(owner, key);
-  // An own property would otherwise hide an inherited one from `for…in`.
-  const enumerable = own?.enumerable ?? true;
-  Object.defineProperty(owner, key, { value, enumerable, writable: true, configurable: true });
+  Object.defineProperty(owner, key, slot.holding(own, replacement));
   return () => {
-    if (Reflect.get(owner, key) !== value) return;
+    if (slot.read(owner, key) !== replacement) return;
     if (own) Object.defineProperty(owner, key, own);
     else Reflect.deleteProperty(owner, key);
   };
@@ -24,30 +39,31 @@ export function replace(owner: object, key: string, value: unknown): () => void 
  * Puts a proxy in place of a function or class, which keeps its name, length, `instanceof` and subclasses.
  * One that is intercepted already is left as it is, until each caller has called the function returned.
  */
-export function intercept(owner: object, key: string, traps: ProxyHandler<Callable>): () => void {
-  const original: unknown = Reflect.get(owner, key);
+export function intercept(owner: object, key: string, traps: ProxyHandler<Callable>, slot = value): () => void {
+  const original = slot.read(owner, key);
   if (typeof original !== 'function') return () => undefined;
-  const interception = interceptions.get(original) ?? putProxy(owner, key, original as Callable, { ...traps });
+
+  function start(): Interception {
+    const proxy = new Proxy(original as Callable, traps);
+    const undo = [replace(owner, key, slot, proxy)];
+    if (traps.construct) undo.push(replace(proxy.prototype as object, 'constructor', value, proxy));
+    const started = {
+      users: 0,
+      restore(): void {
+        for (const step of undo) step();
+        // The program may have kept the proxy.
+        delete traps.apply;
+        delete traps.construct;
+        interceptions.delete(proxy);
+      },
+    };
+    interceptions.set(proxy, started);
+    return started;
+  }
+
+  const interception = interceptions.get(original) ?? start();
   interception.users++;
   return () => {
     if (--interception.users === 0) interception.restore();
   };
-}
-
-function putProxy(owner: object, key: string, original: Callable, traps: ProxyHandler<Callable>): Interception {
-  const proxy = new Proxy(original, traps);
-  const undo = [replace(owner, key, proxy)];
-  if (traps.construct) undo.push(replace(original.prototype as object, 'constructor', proxy));
-  const interception = {
-    users: 0,
-    restore(): void {
-      for (const step of undo) step();
-      // The program may have kept the proxy.
-      delete traps.apply;
-      delete traps.construct;
-      interceptions.delete(proxy);
-    },
-  };
-  interceptions.set(proxy, interception);
-  return interception;
 }

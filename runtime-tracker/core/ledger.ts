@@ -7,12 +7,15 @@ import { isWithin, type Task, type Tasks } from './tasks.js';
 export interface StrayObserver {
   added(lot: Lot, signal: AbortSignal): void;
   removed(lot: Lot): void;
+  /** A running task has many listeners on signals that outlive it. */
+  crowded(task: Task): void;
   /** Some signal is about to abort. */
   aborting(): void;
 }
 
 const RECENT_LOTS = 8;
 const PRUNE_FROM = 64;
+export const CROWD = 100;
 
 /** Reads an option without running a getter, which the program could notice. */
 const option = (options: unknown, name: string): unknown =>
@@ -44,7 +47,8 @@ export class Ledger {
     const watched = this.made(signal, madeAt);
     const parents = from.map((parent) => this.#referenced(parent));
     watched.bounded = parents.some(({ bounded }) => bounded);
-    if (parents.length > 0) watched.sources = [...new Set(parents.flatMap((parent) => parent.sources ?? parent))];
+    if (parents.length > 0)
+      watched.sources = Array.from(new Set(parents.flatMap((parent) => parent.sources ?? parent)));
   }
 
   bounded(signal: AbortSignal): void {
@@ -89,6 +93,7 @@ export class Ledger {
     lot.count++;
     (watched.lotOf ??= new WeakMap()).set(listener, lot);
     if (!task) this.strays?.added(lot, signal);
+    else if (lot.count % CROWD === 0 || task.lots.length === CROWD) this.strays?.crowded(task);
   }
 
   removed(signal: AbortSignal, listener: object, options: unknown): void {

@@ -18,17 +18,13 @@ function happyDomListeners(signal: AbortSignal): unknown[] | undefined {
   return phases && Object.values(phases).flatMap((byType) => byType.get('abort') ?? []);
 }
 
-/** Node lists the wrapper of `onabort` even after `onabort = null`. */
-const isEmptyWrapper = (listener: object): boolean =>
-  typeof listener === 'function' &&
-  Object.hasOwn(listener, 'handler') &&
-  typeof Reflect.get(listener, 'handler') !== 'function';
-
 export const isListener = (value: unknown): value is object =>
   typeof value === 'function' || (typeof value === 'object' && value !== null);
 
 /** The abort listeners that are on a signal now. `getEventListeners` throws for the signals of a DOM library. */
 export function listenersOf(signal: AbortSignal): object[] {
   const listed: unknown[] = jsdomListeners(signal) ?? happyDomListeners(signal) ?? getEventListeners(signal, 'abort');
-  return listed.filter((listener): listener is object => isListener(listener) && !isEmptyWrapper(listener));
+  // Most lists hold a wrapper in place of `onabort`, and keep it after `onabort = null`.
+  if (signal.onabort && !listed.includes(signal.onabort)) listed.push(signal.onabort);
+  return listed.filter(isListener);
 }

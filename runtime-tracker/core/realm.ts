@@ -1,4 +1,4 @@
-import { intercept } from './intercept.js';
+import { intercept, setter } from './intercept.js';
 import type { Ledger } from './ledger.js';
 import { isListener } from './listeners.js';
 import { quietly } from './quietly.js';
@@ -27,6 +27,9 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
   }
   const currentAdd = current('addEventListener');
   const currentRemove = current('removeEventListener');
+
+  /** The setter may add a wrapper of its own, which stands for whichever handler is set. */
+  let isSettingOnabort = false;
 
   function construct(original: Method, args: unknown[], newTarget: object): object {
     const controller = Reflect.construct(original, args, newTarget as Method) as object;
@@ -71,7 +74,11 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
 
   function add(original: Method, signal: AbortSignal, args: unknown[]): unknown {
     const [type, listener, options] = args;
-    const isNew = type === 'abort' && isListener(listener) && quietly(() => ledger.wouldAdd(signal, listener, options));
+    const isNew =
+      type === 'abort' &&
+      !isSettingOnabort &&
+      isListener(listener) &&
+      quietly(() => ledger.wouldAdd(signal, listener, options));
     const result = Reflect.apply(currentAdd(original), signal, args);
     if (isNew) {
       quietly(() => {
@@ -93,6 +100,23 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
     return result;
   }
 
+  function setOnabort(original: Method, signal: AbortSignal, args: unknown[]): void {
+    const [handler] = args;
+    const previous = quietly(() => signal.onabort);
+    const isNew = isListener(handler) && quietly(() => ledger.wouldAdd(signal, handler, undefined));
+    isSettingOnabort = true;
+    try {
+      Reflect.apply(original, signal, args);
+    } finally {
+      isSettingOnabort = false;
+    }
+    quietly(() => {
+      if (previous && previous !== handler) ledger.removed(signal, previous, undefined);
+      const stack = isNew && captureStack(setOnabort);
+      if (stack) ledger.added(signal, handler, stack);
+    });
+  }
+
   const undo = [
     intercept(realm, 'AbortController', { construct }),
     intercept(AbortController.prototype, 'abort', { apply: abort }),
@@ -101,6 +125,7 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
     intercept(AbortSignal, 'timeout', { apply: timeout }),
     intercept(AbortSignal.prototype, 'addEventListener', { apply: add }),
     intercept(AbortSignal.prototype, 'removeEventListener', { apply: remove }),
+    intercept(AbortSignal.prototype, 'onabort', { apply: setOnabort }, setter),
   ];
   return () => {
     for (const step of undo) step();

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Location } from '../types.js';
-import { isBystander, isMessenger } from './bystanders.js';
+import { isBystander, isMessenger, isRuntime } from './bystanders.js';
 import { quietly } from './quietly.js';
 
 export interface Frame extends Location {
@@ -21,12 +21,30 @@ export interface Stack {
 /** The frames from this function inwards are left out. */
 type Boundary = (...args: never[]) => unknown;
 
+type Reading = Stack | 'bystander' | 'too-shallow';
+
+/** Stacks by the file, line and column of each frame in turn. */
+interface Tree {
+  branches?: Map<unknown, Tree>;
+  reading?: Reading;
+}
+
+/** Bun counts the proxy as a frame. */
+const SHALLOW = 2;
+const USUAL = 10;
 /** Enough to get from inside a dependency to the user's line that called it. */
 const DEEP = 64;
-const MAX_KNOWN = 10_000;
+const MAX_KNOWN = 2000;
 const trackerFolder = path.join(__dirname, '..', path.sep);
 
-const known = new Map<string, Stack | 'bystander' | 'too-shallow'>();
+/** Bun drops the frame of a tail call, and may be left with none. The listener is there all the same. */
+const unknownStack: Stack = {
+  line: '',
+  frames: [{ file: '<unknown>', line: 1, column: 1, function: undefined, mapped: undefined }],
+};
+
+const known: Tree = {};
+let readings = 0;
 
 /** The dependency that a file belongs to. */
 export const packageOf = (file: string): string | undefined =>
@@ -62,46 +80,52 @@ function mappedLocations(boundary: Boundary, depth: number): (Location | undefin
   });
 }
 
-function readStack(sites: NodeJS.CallSite[], boundary: Boundary, depth: number): Stack | 'bystander' {
+function readStack(sites: NodeJS.CallSite[], boundary: Boundary, depth: number): Reading {
   const files = sites.map((site) => toPath(site.getFileName() ?? ''));
   const isShown = (file: string): boolean => file !== '' && !isMessenger(file) && !file.startsWith(trackerFolder);
   if (isBystander(files.find((file) => isShown(file) || isBystander(file)) ?? '')) return 'bystander';
+  const isCutOff = depth === USUAL && sites.length === depth;
+  if (isCutOff && !files.some((file) => isShown(file) && !packageOf(file))) return 'too-shallow';
 
   const mapped = mappedLocations(boundary, depth);
-  const [first, ...callers] = sites
-    .map((site, index) => ({
-      file: files[index] ?? '',
-      line: site.getLineNumber() ?? 1,
-      column: site.getColumnNumber() ?? 1,
-      function: site.getFunctionName()?.split('.').at(-1) || undefined,
-      mapped: mapped.length === sites.length ? mapped[index] : undefined,
-    }))
-    .filter(({ file }) => isShown(file));
-  return first ? { line: `${first.file}:${first.line}:${first.column}`, frames: [first, ...callers] } : 'bystander';
+  const frames = sites.map((site, index) => ({
+    file: files[index] ?? '',
+    line: site.getLineNumber() ?? 1,
+    column: site.getColumnNumber() ?? 1,
+    function: site.getFunctionName()?.split('.').at(-1) || undefined,
+    mapped: mapped.length === sites.length ? mapped[index] : undefined,
+  }));
+  const [first, ...callers] = frames.filter(({ file }) => isShown(file));
+  if (first) return { line: `${first.file}:${first.line}:${first.column}`, frames: [first, ...callers] };
+  return depth === SHALLOW || files.some(isRuntime) ? 'bystander' : unknownStack;
 }
 
-function lookUp(boundary: Boundary, depth: number, deepen: boolean): Stack | undefined {
+function branchAt(tree: Tree, key: unknown): Tree {
+  let branch = tree.branches?.get(key);
+  if (!branch) {
+    branch = {};
+    (tree.branches ??= new Map()).set(key, branch);
+  }
+  return branch;
+}
+
+function lookUp(boundary: Boundary, depth: number): Stack | undefined {
   const sites = trace(boundary, depth, keepCallSites);
   if (!Array.isArray(sites)) return undefined;
-  let key = String(depth);
+  let leaf = branchAt(known, depth);
   for (const site of sites as NodeJS.CallSite[]) {
-    key += `\n${site.getFileName() ?? ''}:${site.getLineNumber() ?? 0}:${site.getColumnNumber() ?? 0}`;
+    leaf = branchAt(branchAt(branchAt(leaf, site.getFileName()), site.getLineNumber()), site.getColumnNumber());
   }
-
-  let stack = known.get(key);
-  if (stack === undefined) {
-    stack = readStack(sites as NodeJS.CallSite[], boundary, depth);
-    const lacksUser = stack !== 'bystander' && stack.frames.every(({ file }) => packageOf(file));
-    if (deepen && lacksUser && sites.length === depth) stack = 'too-shallow';
-    if (known.size >= MAX_KNOWN) known.clear();
-    known.set(key, stack);
+  if (leaf.reading === undefined) {
+    leaf.reading = readStack(sites as NodeJS.CallSite[], boundary, depth);
+    if (++readings % MAX_KNOWN === 0) known.branches?.clear();
   }
-  if (stack === 'too-shallow') return lookUp(boundary, DEEP, false);
-  return stack === 'bystander' ? undefined : stack;
+  if (leaf.reading === 'too-shallow') return lookUp(boundary, DEEP);
+  return leaf.reading === 'bystander' ? undefined : leaf.reading;
 }
 
 /** The stack of the call to `boundary`, or nothing if that call is not the program's doing. */
-export const captureStack = (boundary: Boundary): Stack | undefined => lookUp(boundary, 10, true);
+export const captureStack = (boundary: Boundary): Stack | undefined => lookUp(boundary, USUAL);
 
-/** The same with one frame, which costs less. */
-export const captureCaller = (boundary: Boundary): Stack | undefined => lookUp(boundary, 1, false);
+/** The same with little more than the caller, which costs less. */
+export const captureCaller = (boundary: Boundary): Stack | undefined => lookUp(boundary, SHALLOW);

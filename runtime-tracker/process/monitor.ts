@@ -1,9 +1,10 @@
 import { now, setTimeout } from '../core/clock.js';
 import { collect, collectUntil } from '../core/collector.js';
-import type { StrayObserver } from '../core/ledger.js';
-import { hasFired, isCollected, type Lot } from '../core/lots.js';
+import { CROWD, type StrayObserver } from '../core/ledger.js';
+import { hasFired, isCollected, total, type Lot } from '../core/lots.js';
 import { quietly } from '../core/quietly.js';
-import { remaining, type Suspect } from '../core/suspects.js';
+import { endTask, remaining, type Suspect } from '../core/suspects.js';
+import type { Task } from '../core/tasks.js';
 import { isAccepted } from '../leaks/accept.js';
 import type { Journal } from '../leaks/journal.js';
 import { toLeak } from '../leaks/leak.js';
@@ -49,6 +50,12 @@ export class Monitor implements StrayObserver {
     if (this.#waiting.has(lot)) return;
     this.#piles.remove(lot);
     this.#survivors.remove(lot);
+  }
+
+  /** A request that streams may never end, so its pile must show while it grows. It is no task from here on. */
+  crowded(task: Task): void {
+    if (task.kind !== 'request' || total(task.lots.filter((lot) => !hasFired(lot))) < CROWD) return;
+    for (const { lot } of endTask(task)) if (!this.#isAccepted(lot)) this.#piles.add(lot, lot.count, undefined);
   }
 
   /** The abort is about to hide whatever has outstayed its grace since the last sweep. */

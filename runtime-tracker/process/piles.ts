@@ -73,7 +73,7 @@ export class Piles {
   add(lot: Lot, count: number, burst: number | undefined, signal?: AbortSignal): void {
     for (const source of holdersOf(lot)) {
       const pile = this.#find(source, lot) ?? this.#start(source, lot);
-      if (lot.count === count) pile.lots.push(lot);
+      if (lot.count === count && pile.lots.at(-1) !== lot) pile.lots.push(lot);
       pile.count += count;
       pile.burstSize = (burst !== undefined && burst === pile.burst ? pile.burstSize : 0) + count;
       pile.burst = burst;
@@ -177,12 +177,12 @@ export class Piles {
     return pile;
   }
 
-  #start(source: Watched, { stack, late }: Lot): Pile {
+  #start(source: Watched, lot: Lot): Pile {
     const pile: Pile = {
       source,
-      stack,
-      late,
-      lots: [],
+      stack: lot.stack,
+      late: lot.late,
+      lots: [lot],
       count: 0,
       untilRecount: PILE,
       burst: undefined,

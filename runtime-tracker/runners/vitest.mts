@@ -1,6 +1,6 @@
 // eslint-disable-next-line @typescript-eslint/no-restricted-imports -- only Vitest loads this file
 import * as vitest from 'vitest';
-import { AbortableError, assertAbortable, type AbortableOptions } from '../abortable.js';
+import { AbortableError, assertAbortable, type AbortableOptions } from '../abortable/assert-abortable.js';
 import { assertNoLeaks, type LeakOptions, type Operation } from '../find-leaks.js';
 import { LeakError } from '../leaks/leak-error.js';
 import { peerVersion } from './peers.js';

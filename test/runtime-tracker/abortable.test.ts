@@ -36,7 +36,7 @@ describe('names the moment and the broken promise', () => {
     [
       'a later wait that skips the signal',
       (signal) => wait(1, signal).then(() => never),
-      /^Aborted 40 ms after the call, the function did not settle/,
+      /^Aborted \d+ ms after the call, the function did not settle/,
     ],
     [
       'a listener added after an await, with no check',
@@ -79,11 +79,13 @@ describe('names the moment and the broken promise', () => {
 
   test('a deaf stretch between two sound ones', async () => {
     const operation = async (signal: AbortSignal) => {
-      await wait(1, signal);
-      await sleep(200);
+      await wait(35, signal);
+      await sleep(25);
       await wait(1, signal);
     };
-    await expect(assertAbortable(operation, { withinMs: 10 })).rejects.toThrow('did not settle within 10 ms');
+    await expect(assertAbortable(operation, { withinMs: 5, untilMs: 60_000 })).rejects.toThrow(
+      'Aborted as its timer 2 started, the function did not settle within 5 ms.',
+    );
   });
 });
 

@@ -182,6 +182,18 @@ describe.concurrent('requests', () => {
       `await serve(1, (request, response) => times(10, () => attach(shutdown.signal)).then(() => response.end())); // error pile-up in other`,
     ));
 
+  test('one that never ends shows its pile as it grows', async (context) => {
+    const stderr = await expectVerdicts(
+      context,
+      `await serve(1, async () => {
+        await times(450, () => turn(shutdown.signal.addEventListener('abort', () => {}))); // warning pile-up
+        process.kill(process.pid, 'SIGKILL');
+      });`,
+      { signal: 'SIGKILL' },
+    );
+    expect(stderr).toContain('never removed one');
+  });
+
   test('a signal from outside that does not last is no leak', (context) =>
     expectVerdicts(
       context,

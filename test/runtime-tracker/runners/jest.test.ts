@@ -37,20 +37,31 @@ async function jest(context: TestContext, testEnvironment: string, files: Record
   };
   const all = { ...files, 'subject.cjs': subject, 'jest.config.json': config };
   const folder = project(all, ['jest', 'jest-environment-jsdom'], context);
-  await folder.node('node_modules/jest/bin/jest.js', '--runInBand', '--no-watchman', '--json', '--outputFile=out');
-  return fromJestJson(folder.read('out'));
+  const { stderr } = await folder.node(
+    'node_modules/jest/bin/jest.js',
+    '--runInBand',
+    '--no-watchman',
+    '--json',
+    '--outputFile=out',
+  );
+  return { outcomes: fromJestJson(folder.read('out')), stderr };
 }
 
 test.concurrent('abortlint/jest', async (context) => {
   const suite = requires + commonTests + concurrentTests('it.concurrent') + ownTests;
-  const outcomes = await jest(context, 'abortlint/jest', { 'a.test.js': suite, 'b.test.js': retried });
+  const { outcomes, stderr } = await jest(context, 'abortlint/jest', { 'a.test.js': suite, 'b.test.js': retried });
   expectOutcomes(outcomes, COMMON + CONCURRENT + OWN + 2);
+  expect(stderr).toContain('subject.cjs:2:10 (latent)');
   const line = suite.split('\n').findIndex((text) => text.includes('leaks on a shared signal')) + 1;
   expect(outcomes.find(({ title }) => title === 'leaks on a shared signal')?.failure).toContain(`a.test.js:${line}:`);
 });
 
 test.concurrent('abortlint/jest-jsdom', async (context) => {
-  expectOutcomes(await jest(context, 'abortlint/jest-jsdom', { 'a.test.js': requires + commonTests }), COMMON);
+  const onabort = `it('passes by seeing onabort', async () => {
+    expect(await findLeaks((given) => { given.onabort = () => {}; })).toHaveLength(1);
+  });`;
+  const { outcomes } = await jest(context, 'abortlint/jest-jsdom', { 'a.test.js': requires + commonTests + onabort });
+  expectOutcomes(outcomes, COMMON + 1);
 });
 
 test.concurrent('a wrapped environment keeps its handler, and the assertions need no environment', async (context) => {
@@ -67,7 +78,7 @@ test.concurrent('a wrapped environment keeps its handler, and the assertions nee
     ${requires}
     it('passes with findLeaks', async () => expect(await findLeaks(subscribe)).toMatchObject([{ line: 2 }]));`;
   const files = { 'environment.cjs': environment, 'a.test.js': wrapped, 'b.test.js': plain, 'c.test.js': plain };
-  expectOutcomes(await jest(context, './environment.cjs', files), 4);
+  expectOutcomes((await jest(context, './environment.cjs', files)).outcomes, 4);
 });
 
 test.concurrent.for([

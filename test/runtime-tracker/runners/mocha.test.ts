@@ -33,13 +33,14 @@ test.concurrent.for([['in one process'], ['in parallel', '--parallel', '--jobs=2
     const reporter = ['--reporter=json', '--reporter-option=output=out', '--timeout=0'];
     const args = ['node_modules/mocha/bin/mocha.js', '--require=abortlint/mocha', ...reporter, ...flags];
     // Mocha is only linked into the project, so it would not look there for the adapter.
-    const { status } = await folder.start(args, { NODE_PATH: folder.at('node_modules') }).ended;
+    const { status, stderr } = await folder.start(args, { NODE_PATH: folder.at('node_modules') }).ended;
     const { passes, pending, failures }: Record<string, Listed> = JSON.parse(folder.read('out'));
     const as = (state: Outcome['state'], listed: Listed) =>
       listed.map(({ title, err }) => [title, { title, state, failure: err.message ?? '' }] as const);
     // Mocha has announced a pass by the time afterEach runs, so it lists a leaking test twice.
     const outcomes = new Map([...as('passed', passes), ...as('skipped', pending), ...as('failed', failures)]);
     expectOutcomes([...outcomes.values()], COMMON + 4);
+    expect(stderr).toContain('subject.cjs:2:10 (latent)');
     expect(status).toBe(failures.length);
   },
 );
