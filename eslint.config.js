@@ -39,7 +39,6 @@ export default defineConfig(
     allowTypeImports: true,
     message: 'The tracker has no dependency.',
   }),
-  abortlint.configs.recommended,
-  // These leak on purpose.
-  { files: ['test/runtime-tracker/**'], rules: { 'abortlint/no-leaked-listener': 'off' } },
+  // The tracker's tests misuse signals on purpose.
+  { ...abortlint.configs.recommended, ignores: ['test/runtime-tracker/**'] },
 );

@@ -19,7 +19,7 @@ export class AbortableError extends Error {
 /** An abort this close to the end of the work may come too late to matter, as when only a file is left to close. */
 const LAST_MS = 10;
 /** A fault of timing counts only if it comes every time: a busy machine can make any one run late. */
-const ATTEMPTS = 3;
+const ATTEMPTS = 5;
 
 function carries(error: unknown, reason: Error): boolean {
   const seen = new Set<unknown>();

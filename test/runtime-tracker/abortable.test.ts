@@ -79,8 +79,8 @@ describe('names the moment and the broken promise', () => {
 
   test('a deaf stretch between two sound ones', async () => {
     const operation = async (signal: AbortSignal) => {
-      await wait(35, signal);
-      await sleep(25);
+      await wait(1, signal);
+      await sleep(400);
       await wait(1, signal);
     };
     await expect(assertAbortable(operation, { withinMs: 5, untilMs: 60_000 })).rejects.toThrow(
