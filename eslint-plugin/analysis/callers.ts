@@ -1,7 +1,6 @@
-import { parameterOf } from './bindings.js';
 import { globalOf } from './imports.js';
 import { groupBy, nodesOf } from './nodes.js';
-import { extend, functionsOf, pathOf, rootVariable, type Path } from './paths.js';
+import { extend, functionsOf, parameterAt, pathOf, type Path } from './paths.js';
 import { perFile, type Source } from './source.js';
 import { callOf, callTaking, Kind, methodOf, type Call, type FunctionNode } from './syntax.js';
 
@@ -38,8 +37,7 @@ export function callRunning(source: Source, fn: FunctionNode): Call | undefined 
  * Nothing where the call gives no such argument.
  */
 export function pathAtCall(source: Source, path: Path, fn: FunctionNode, call: Call): Path | undefined {
-  const variable = rootVariable(path);
-  const parameter = variable && parameterOf(source, variable);
+  const parameter = parameterAt(source, path);
   if (parameter?.fn !== fn) return path;
   const [first] = fn.params;
   const index = parameter.index - (first?.type === Kind.Identifier && first.name === 'this' ? 1 : 0);

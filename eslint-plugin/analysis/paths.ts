@@ -1,4 +1,4 @@
-import { variableOf, writesOf, type Variable } from './bindings.js';
+import { parameterOf, variableOf, writesOf, type Variable } from './bindings.js';
 import { groupBy, membersNamed, nodesOf } from './nodes.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
 import {
@@ -31,6 +31,12 @@ export const rootVariable = ({ root }: Path): Variable | undefined =>
   typeof root === 'object' && 'defs' in root ? root : undefined;
 export const isOnThis = (path: Path): boolean =>
   rootNode(path)?.type === Kind.ClassBody || rootNode(path)?.type === Kind.Program;
+
+/** The parameter that a path starts from. */
+export function parameterAt(source: Source, path: Path): ReturnType<typeof parameterOf> {
+  const variable = rootVariable(path);
+  return variable && parameterOf(source, variable);
+}
 
 export const samePath = (a: Path, b: Path): boolean =>
   a.root === b.root && a.keys.length === b.keys.length && a.keys.every((key, index) => key === b.keys[index]);

@@ -1,6 +1,6 @@
-import { parameterOf, readsOf, variableOf } from '../bindings.js';
+import { readsOf, variableOf } from '../bindings.js';
 import { callersOf, callRunning, isExecutor } from '../callers.js';
-import { pathOf, rootVariable, storedIn, type Path } from '../paths.js';
+import { parameterAt, pathOf, storedIn, type Path } from '../paths.js';
 import { isInAbortListener, registrationsIn, type Registration } from '../registrations.js';
 import { perFile, perKey, type Source } from '../source.js';
 import {
@@ -96,10 +96,9 @@ function lapseOfStranger(
   subject: Extract<Subject, { kind: 'outside' }>,
   callers: number,
 ): Lapse | undefined {
-  const variable = rootVariable(subject.path);
   const taker = callTaking(fn.parent.type === Kind.Property ? fn.parent.parent : fn);
   // What hands a callback a signal has most likely just made it.
-  if (variable && parameterOf(source, variable)?.fn === fn) return taker ? undefined : { kind: 'unchecked' };
+  if (parameterAt(source, subject.path)?.fn === fn) return taker ? undefined : { kind: 'unchecked' };
   const outer = enclosingFunction(fn);
   if (!outer) return { kind: 'unchecked' };
   const isChecked = coverageOf(source, outer)?.checksAnywhere(subject);

@@ -1,10 +1,10 @@
 import type { Settings } from '../../settings.js';
-import { parameterOf, readsOf, variableOf } from '../bindings.js';
+import { readsOf, variableOf } from '../bindings.js';
 import { callersOf, pathAtCall } from '../callers.js';
 import { apiOf } from '../imports.js';
 import { groupBy, membersNamed, nodesOf } from '../nodes.js';
 import { originsOf } from '../origins.js';
-import { pathOf, resolve, rootVariable, samePath, storedIn, type Path } from '../paths.js';
+import { parameterAt, pathOf, resolve, samePath, storedIn, type Path } from '../paths.js';
 import { eventNameOf, listenersOf, methodCalls, registrationsIn, type Registration } from '../registrations.js';
 import { isSignal } from '../signals.js';
 import { perFile, perKey, type Source } from '../source.js';
@@ -69,7 +69,7 @@ function lacksAbort(source: Source, target: Node): boolean {
   return (
     isPlainSignal(source, target) ??
     (!isTypeScript(source) &&
-      parameterBehind(source, pathOf(source, target)) !== undefined &&
+      parameterAt(source, pathOf(source, target)) !== undefined &&
       membersOf(source, target, 'signal').length === 0 &&
       membersOf(source, target, 'abort').every((member) => callOf(member)))
   );
@@ -128,17 +128,12 @@ function stoppers(source: Source): MemberMisuse[] {
   });
 }
 
-function parameterBehind(source: Source, path: Path): ReturnType<typeof parameterOf> {
-  const variable = rootVariable(path);
-  return variable && parameterOf(source, variable);
-}
-
 /** Whether a signal comes from a caller, other than one in this file that makes it for the purpose. */
 function isCallers(source: Source, signal: Node): boolean {
   const outside = (path: Path): Path[] =>
     originsOf(source, path).flatMap((origin) => (origin.kind === 'outside' ? [origin.path] : []));
   return outside(pathOf(source, signal)).some((path) => {
-    const fn = parameterBehind(source, path)?.fn;
+    const fn = parameterAt(source, path)?.fn;
     const calls = fn ? callersOf(source, fn) : [];
     if (!fn || calls.length === 0) return fn !== undefined;
     return calls.flatMap((call) => pathAtCall(source, path, fn, call) ?? []).some((each) => outside(each).length > 0);

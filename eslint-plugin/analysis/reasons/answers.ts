@@ -3,7 +3,7 @@ import { callersOf, callRunning, isExecutor } from '../callers.js';
 import { exitsOf } from '../flow.js';
 import { simplified } from '../guards.js';
 import { membersNamed } from '../nodes.js';
-import { functionsOf, mentionsIn, pathOf, rootVariable, samePath } from '../paths.js';
+import { functionsOf, mentionsIn, parameterAt, pathOf, rootVariable, samePath } from '../paths.js';
 import { listenersOf, registrationsIn } from '../registrations.js';
 import { isSignal, natureOf } from '../signals.js';
 import { perFile, type Source } from '../source.js';
@@ -44,8 +44,7 @@ function merge(source: Source, a: Signals, b: Signals): Signals {
 
 function rejects(source: Source, callee: Node): boolean {
   const path = pathOf(source, callee);
-  const variable = rootVariable(path);
-  const parameter = variable && parameterOf(source, variable);
+  const parameter = parameterAt(source, path);
   if (parameter && isExecutor(source, parameter.fn)) return parameter.index === 1 && path.keys.length === 0;
   return path.keys.at(-1) === 'reject' || nameOf(callee) === 'reject';
 }
