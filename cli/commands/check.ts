@@ -17,7 +17,7 @@ export async function check(invocation: Invocation): Promise<number> {
   const found = findFiles(operands, cwd, { folder: settingsFolder, patterns: settings.ignore });
   const { findings, problems, warnings, files, repairs } = await checkFiles(found.files, invocation);
 
-  for (const warning of warnings) tell('warning', warning);
+  for (const warning of [...found.warnings, ...warnings]) tell('warning', warning);
   if (repairs.findings > 0)
     tell('note', `Repaired ${counted(repairs.findings, 'finding')} in ${counted(repairs.files, 'file')}.`);
   else if (options.fix === 'fixes' && findings.length > 0)

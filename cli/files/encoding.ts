@@ -32,6 +32,9 @@ function encodingOf(bytes: Buffer): Encoding {
   return { name: gapsOfWindows1252.some((byte) => bytes.includes(byte)) ? 'latin1' : 'windows1252', hasMark: false };
 }
 
+/** Nothing in a file's bytes says which code page it is in. */
+export const isGuess = ({ name }: Encoding): boolean => !name.startsWith('utf');
+
 /** The text comes without its byte-order mark. */
 export function decode(bytes: Buffer): { text: string; encoding: Encoding } {
   const encoding = encodingOf(bytes);

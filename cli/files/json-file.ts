@@ -1,15 +1,19 @@
 import fs from 'node:fs';
+import { tell } from '../terminal/messages.js';
 import { causeOf, UserError } from '../user-error.js';
-import { decode } from './encoding.js';
+import { decode, isGuess } from './encoding.js';
 
 /** Throws a `UserError` that calls the file `name`. */
 export function readJson(file: string, name: string): unknown {
-  let text: string;
+  let bytes: Buffer;
   try {
-    ({ text } = decode(fs.readFileSync(file)));
+    bytes = fs.readFileSync(file);
   } catch (error) {
     throw new UserError(`${name}: Cannot be read: ${causeOf(error)}.`);
   }
+  const { text, encoding } = decode(bytes);
+  if (isGuess(encoding))
+    tell('warning', `${name}: It is not in Unicode, so it is read as Windows-1252. Save it as UTF-8.`);
   if (text.trim() === '') throw new UserError(`${name}: The file is empty.`);
   try {
     return JSON.parse(text);

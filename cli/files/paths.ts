@@ -21,6 +21,15 @@ export function statOf(file: string): fs.Stats | undefined {
   }
 }
 
+/** `file` with its links resolved, or as it is where that fails. */
+export function realPathOf(file: string): string {
+  try {
+    return fs.realpathSync.native(file);
+  } catch {
+    return file;
+  }
+}
+
 /** The file called `name` in `folder`, or in the nearest folder above it. */
 export function nearestFile(folder: string, name: string): string | undefined {
   return foldersUpFrom(folder)

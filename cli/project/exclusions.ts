@@ -37,9 +37,18 @@ export function isExcluded({ setting, gitignores }: Exclusions, target: string):
   return false;
 }
 
-export function withGitignore(exclusions: Exclusions, folder: string): Exclusions {
-  const text = textIfReadable(path.join(folder, '.gitignore'));
-  return text ? { ...exclusions, gitignores: [layerOf(folder, text), ...exclusions.gitignores] } : exclusions;
+/**
+ * What holds inside `folder`. A list that excludes the folder itself has been overruled, by a nearer list or by the
+ * command line, and is set aside: it would exclude all that the folder holds.
+ */
+export function enter({ setting, gitignores }: Exclusions, folder: string): Exclusions {
+  const admits = (layer: Layer): boolean => !isExcluded({ gitignores: [layer] }, path.join(folder, path.sep));
+  const file = path.join(folder, '.gitignore');
+  const own = statOf(file) ? [layerOf(folder, textIfReadable(file) ?? '')] : [];
+  return {
+    setting: setting && admits(setting) ? setting : undefined,
+    gitignores: [...own, ...gitignores.filter(admits)],
+  };
 }
 
 /** The folders above `folder` whose .gitignore bears on it: up to its repository's root, or else to `fallback`. */
@@ -50,13 +59,7 @@ function governingFolders(folder: string, fallback: string): string[] {
   return folders.slice(1).filter((each) => !leadsOutside(relativePath(fallback, each)));
 }
 
-/** What holds on entering `folder`. A list that excludes the folder itself is set aside, since it was asked for. */
-export function exclusionsAbove(folder: string, setting: IgnoreSetting): Exclusions {
-  const admits = (layer: Layer): boolean => !isExcluded({ gitignores: [layer] }, path.join(folder, path.sep));
-  const { gitignores } = governingFolders(folder, setting.folder).reduceRight(withGitignore, { gitignores: [] });
-  const own = layerOf(setting.folder, setting.patterns);
-  return {
-    setting: setting.patterns.length > 0 && admits(own) ? own : undefined,
-    gitignores: gitignores.filter(admits),
-  };
+export function exclusionsAbove(folder: string, { folder: root, patterns }: IgnoreSetting): Exclusions {
+  const setting = patterns.length > 0 ? layerOf(root, patterns) : undefined;
+  return governingFolders(folder, root).reduceRight(enter, { setting, gitignores: [] });
 }

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
-import { relativePath, statOf } from '../files/paths.js';
+import { realPathOf, relativePath, statOf } from '../files/paths.js';
 import type { Problem } from '../findings/report.js';
 import { causeOf } from '../user-error.js';
 import { didYouMean } from '../wording.js';
-import { exclusionsAbove, isExcluded, withGitignore, type Exclusions, type IgnoreSetting } from './exclusions.js';
+import { enter, exclusionsAbove, isExcluded, type Exclusions, type IgnoreSetting } from './exclusions.js';
 import { extensions, isDeclarationFile, languageOf } from './languages.js';
 
 const neverEntered = new Set(['node_modules', '.git']);
@@ -14,6 +14,7 @@ interface Search {
   cwd: string;
   setting: IgnoreSetting;
   problems: Problem[];
+  warnings: string[];
 }
 
 const isSource = (file: string): boolean => languageOf(file) !== undefined && !isDeclarationFile(file);
@@ -30,14 +31,17 @@ function entriesOf(folder: string, { cwd, problems }: Search): fs.Dirent[] {
 /** As in Git and ESLint, a link to a folder is not followed. So no loop of links is entered. */
 function* walk(folder: string, above: Exclusions, search: Search): Generator<string> {
   const entries = entriesOf(folder, search);
-  const exclusions = entries.some(({ name }) => name === '.gitignore') ? withGitignore(above, folder) : above;
+  const exclusions = enter(above, folder);
   for (const entry of entries) {
     const child = path.join(folder, entry.name);
     if (entry.isDirectory()) {
       if (!neverEntered.has(entry.name) && !isExcluded(exclusions, child + path.sep))
         yield* walk(child, exclusions, search);
     } else if (isSource(entry.name) && !isExcluded(exclusions, child)) {
-      if (entry.isFile() || statOf(child)?.isFile()) yield child;
+      const target = entry.isSymbolicLink() ? statOf(child) : entry;
+      if (target?.isFile()) yield child;
+      // There is no code behind it to miss, so the job is still done in full.
+      else if (!target) search.warnings.push(`${relativePath(search.cwd, child)}: This link leads to no file.`);
     }
   }
 }
@@ -82,7 +86,7 @@ function filesNamedBy(operand: string, search: Search): string[] {
 function distinct(files: string[]): string[] {
   const byRealPath = new Map<string, string>();
   for (const file of files) {
-    const real = fs.realpathSync.native(file);
+    const real = realPathOf(file);
     if (real === file || !byRealPath.has(real)) byRealPath.set(real, file);
   }
   return [...byRealPath.values()];
@@ -93,8 +97,8 @@ export function findFiles(
   operands: string[],
   cwd: string,
   setting: IgnoreSetting,
-): { files: string[]; problems: Problem[] } {
-  const search: Search = { cwd, setting, problems: [] };
+): { files: string[] } & Pick<Search, 'problems' | 'warnings'> {
+  const search: Search = { cwd, setting, problems: [], warnings: [] };
   const files = (operands.length > 0 ? operands : ['.']).flatMap((operand) => filesNamedBy(operand, search));
-  return { files: distinct(files), problems: search.problems };
+  return { files: distinct(files), problems: search.problems, warnings: search.warnings };
 }

@@ -11,6 +11,13 @@ test('a report of version 1 is read whole, and written with the same fields', ()
   expect(JSON.parse(stdout)).toEqual(JSON.parse(report));
 });
 
+test('a report in a code page is read, with a warning that this is a guess', () => {
+  const { json } = project({ 'old.json': Buffer.from(report.replaceAll('→', 'é'), 'latin1') });
+  const { findings, stderr } = json('report', 'old.json');
+  expect(findings[2].message).toContain('loadUser é request');
+  expect(stderr).toContain('warning: old.json: It is not in Unicode');
+});
+
 test('a baseline of version 1 is read whole, and hides what it hid', () => {
   const { json, read } = project({ 'old.json': report, 'abortlint-suppressions.json': baseline });
   expect(json('report', 'old.json', '--suppress-all')).toMatchObject({ findings: [], summary: { suppressed: 4 } });

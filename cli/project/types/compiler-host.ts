@@ -1,6 +1,5 @@
-import fs from 'node:fs';
 import { Project, ts } from 'ts-morph';
-import { statOf } from '../../files/paths.js';
+import { realPathOf, statOf } from '../../files/paths.js';
 import { textIfReadable } from '../../files/source-file.js';
 
 /** Where ts-morph's file system serves the lib.*.d.ts files that it bundles. */
@@ -43,7 +42,7 @@ export function compilerHostIn(
     directoryExists: (file) => statOf(file)?.isDirectory() === true,
     getDirectories: (file) => ts.sys.getDirectories(file),
     readDirectory: (...query) => ts.sys.readDirectory(...query),
-    realpath: (file) => (statOf(file) ? fs.realpathSync.native(file) : file),
+    realpath: realPathOf,
     getCurrentDirectory: () => folder,
     getDefaultLibLocation: () => libFolder,
     getDefaultLibFileName: (options) => `${libFolder}/${ts.getDefaultLibFileName(options)}`,

@@ -38,7 +38,8 @@ test('settings change severities, and --rule overrides which rules run', () => {
 test("a workspace's package takes the settings of its root", () => {
   const { root, at } = scratch({
     'package.json': '\ufeff{ "abortlint": { "ignore": ["old"] } }',
-    'packages/a/package.json': { name: 'a' },
+    'packages/package.json': '{ broken, and nothing to do with us',
+    'packages/a/package.json': { devDependencies: { abortlint: '*' } },
   });
   expect(configured(at('packages/a'))).toMatchObject({ settingsFolder: root, settings: { ignore: ['old'] } });
 });

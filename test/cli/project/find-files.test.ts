@@ -42,6 +42,15 @@ test('each .gitignore holds below its folder, and the nearest decides', () => {
   expect(find([], { cwd: 'src' })).toEqual(['src/kept.gen.js', 'src/top.js']);
 });
 
+test('a nearer list, or the setting, can bring an ignored folder back', () => {
+  const { find } = tree({
+    ...empty('build/a.js', 'src/build/a.js', 'out/a.js'),
+    '.gitignore': 'build/\nout/',
+    'src/.gitignore': '!build/',
+  });
+  expect(find([], { patterns: ['!out/'] })).toEqual(['out/a.js', 'src/build/a.js']);
+});
+
 test('what is named outright is checked, though it is ignored', () => {
   const { find } = tree({
     ...empty('out/a.js', 'old/a.js', 'node_modules/x/a.js', 'bin/tool', 'a.js'),
@@ -70,6 +79,7 @@ test('links give no file twice, and no loop', () => {
   fs.symlinkSync('real.js', at('src/alias.js'));
   fs.symlinkSync('../outside.txt', at('src/linked.js'));
   expect(find(['.', 'src', 'src/real.js'])).toEqual(['src/real.js', 'src/linked.js']);
+  expect(search([]).warnings).toEqual(['src/self.js: This link leads to no file.']);
   expect(search(['src/self.js']).problems[0].message).toMatch(/too many symbolic links/);
 });
 
