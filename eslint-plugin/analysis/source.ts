@@ -48,6 +48,24 @@ export function perKey<K extends object, T>(whileRunning: T, compute: Query<K, T
   };
 }
 
+/** Real code nests a few of these. Thousands of functions that each call the next would overflow the stack. */
+const mostNested = 100;
+
+/** `perKey` for a question that leads from name to name. Past a depth it gives `fallback`, as it does in a circle. */
+export function perLink<K extends object, T>(fallback: T, compute: Query<K, T>): Query<K, T> {
+  const query = perKey(fallback, compute);
+  let nested = 0;
+  return (source, key) => {
+    if (nested === mostNested) return fallback;
+    nested++;
+    try {
+      return query(source, key);
+    } finally {
+      nested--;
+    }
+  };
+}
+
 export const textOf = (source: Source, node: TSESTree.Node): string => source.text.slice(...node.range);
 
 /** The text of `node` for a message: on one line, and short. */

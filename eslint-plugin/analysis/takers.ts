@@ -82,14 +82,15 @@ export function shapeOf(source: Source, argument: Node): Shape | undefined {
   if (value?.type === Kind.NewExpression && apiOf(source, value.callee)?.name === 'URL') return 'url';
   const written = annotationOf(source, pathOf(source, argument)) ?? '';
   if (/^(readonly )?\w+\[\]$|^(Readonly)?Array<\w+>$/.test(written)) return 'list';
-  if (written === 'string') return 'string';
+  if (written === 'string' || written === 'BufferEncoding') return 'string';
   if (/^(string \| )?URL( \| string)?$/.test(written)) return 'url';
   if (value && !isCall(value)) return undefined;
   // Only the name is left to go by.
   const name = nameOf(argument) ?? '';
   if (/(url|uri|href|endpoint)$/i.test(name)) return 'url';
   if (/(args|argv)$/i.test(name)) return 'list';
-  return /^(cb|callback|done|on[A-Z]\w*)$/.test(name) ? 'function' : undefined;
+  if (name === 'encoding') return 'string';
+  return /^(cb|callback|done|resolve|listener|handler|(on|handle)[A-Z]\w*)$/.test(name) ? 'function' : undefined;
 }
 
 /** Where this call of a known API takes its signal. Nothing where the arguments do not show which form is meant. */

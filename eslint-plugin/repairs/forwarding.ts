@@ -1,9 +1,9 @@
-import { readsOf, lookUp } from '../analysis/bindings.js';
+import { typeWrittenOn } from '../analysis/annotations.js';
+import { lookUp, readsOf, type Variable } from '../analysis/bindings.js';
 import type { Given } from '../analysis/forwarding/at-hand.js';
 import type { Drop } from '../analysis/forwarding/drops.js';
-import { textOf, type Source } from '../analysis/source.js';
+import { perKey, textOf, type Source } from '../analysis/source.js';
 import { Kind, memberOn, unwrap, type Call, type Node, type NodeOf } from '../analysis/syntax.js';
-import { typeWrittenOn } from '../analysis/annotations.js';
 import type { Edit } from '../rule.js';
 import { breakAt, freeName, insertAt } from './layout.js';
 
@@ -22,28 +22,23 @@ function addProperty(source: Source, object: NodeOf<Kind.ObjectExpression | Kind
 }
 
 /** Whether the options that hold a signal may be left out themselves. */
-function mayLackHolder(source: Source, { holder }: Given): boolean {
-  if (!('defs' in holder)) return false;
+const mayBeLeftOut = perKey(true, (source, holder: Variable): boolean => {
   const [name] = holder.identifiers;
   if (!name || name.parent.type === Kind.AssignmentPattern || name.parent.type === Kind.RestElement) return false;
   const written = typeWrittenOn(name);
   if (written)
-    return (
-      name.optional || /\b(undefined|null)\b/.test(written.type === Kind.TSTypeLiteral ? '' : textOf(source, written))
-    );
-  const isTakenForGranted = readsOf(holder).some((read) => memberOn(read)?.optional === false);
-  const isTested = readsOf(holder).some(
-    (read) => memberOn(read)?.optional ?? read.parent?.type === Kind.LogicalExpression,
-  );
-  return isTested || !isTakenForGranted;
-}
+    return name.optional || (written.type === Kind.TSUnionType && /\b(undefined|null)$/.test(textOf(source, written)));
+  const reads = readsOf(holder);
+  const isTested = reads.some((read) => memberOn(read)?.optional ?? read.parent?.type === Kind.LogicalExpression);
+  return isTested || !reads.some((read) => memberOn(read));
+});
 
 /** Nothing where another variable hides the signal. */
 export function spell(source: Source, signal: Given, at: Node): Spelling | undefined {
   const { holder, keys, missing } = signal;
   if ('defs' in holder) {
     if (lookUp(source, holder.name, at) !== holder) return undefined;
-    const isOptional = keys.length > 0 && !signal.ambient && mayLackHolder(source, signal);
+    const isOptional = keys.length > 0 && !signal.ambient && mayBeLeftOut(source, holder);
     const text = holder.name + keys.map((key) => `${isOptional ? '?' : ''}.${key}`).join('');
     return { text, mayBeMissing: isOptional || missing !== undefined, edits: [] };
   }

@@ -3,7 +3,7 @@ import { parameterOf, readsOf, variableOf } from '../bindings.js';
 import { apiOf } from '../imports.js';
 import { returnedBy } from '../nodes.js';
 import { functionsOf, resolve } from '../paths.js';
-import { perKey, textOf, type Query, type Source } from '../source.js';
+import { perLink, textOf, type Query, type Source } from '../source.js';
 import {
   callTaking,
   isCall,
@@ -55,7 +55,7 @@ function knownCallee(source: Source, call: Call, taker: Taker): Callee {
 const isAwaited = (call: Call): boolean => wrapped(call).parent?.type === Kind.AwaitExpression;
 
 /** Whether the work of a function of this file goes on after it has returned. */
-const isPending: Query<FunctionNode, boolean> = perKey(false, (source, fn: FunctionNode): boolean => {
+const isPending: Query<FunctionNode, boolean> = perLink(false, (source, fn: FunctionNode): boolean => {
   if (fn.async) return true;
   if (fn.returnType) return returnsPending(source, fn.returnType);
   return returnedBy(source, fn).some((result) => {

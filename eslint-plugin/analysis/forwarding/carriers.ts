@@ -2,7 +2,7 @@ import { readsOf, variableOf, writesOf, type Variable } from '../bindings.js';
 import { globalOf } from '../imports.js';
 import { resolve } from '../paths.js';
 import { natureOf } from '../signals.js';
-import { perKey, type Query, type Source } from '../source.js';
+import { perKey, perLink, type Query, type Source } from '../source.js';
 import {
   callTaking,
   isCall,
@@ -88,7 +88,7 @@ function isGivenVariable(source: Source, variable: Variable): boolean {
 
 /** Builds a test that looks through literals and variables, and asks `beyond` about any other value. */
 function tracing(beyond: Query<Node, boolean>): Query<Node, boolean> {
-  const inVariable: Query<Variable, boolean> = perKey(
+  const inVariable: Query<Variable, boolean> = perLink(
     false,
     (source, variable: Variable) =>
       isGivenVariable(source, variable) || contentsOf(source, variable).some((value) => test(source, value)),
@@ -120,9 +120,13 @@ export const carriesSignal: Query<Node, boolean> = tracing((source, node) => {
   return isCall(maker) && namesOptions(nameOf(maker.callee)) && isGivenSignal(source, maker);
 });
 
+const carriersAmong: Query<Call, Node[]> = perKey([], (source, call: Call): Node[] =>
+  call.arguments.filter((each) => carriesSignal(source, each)),
+);
+
 /** Whether the signal reaches a call in any way: as an argument, through the receiver, or in the callee's closure. */
 export function isGivenSignal(source: Source, call: Call, except?: Node): boolean {
-  if (call.arguments.some((each) => each !== except && carriesSignal(source, each))) return true;
+  if (carriersAmong(source, call).some((each) => each !== except)) return true;
   const callee = unwrap(call.callee);
   return carriesSignal(source, callee.type === Kind.MemberExpression ? callee.object : callee);
 }

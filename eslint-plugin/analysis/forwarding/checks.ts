@@ -4,7 +4,6 @@ import { globalOf } from '../imports.js';
 import { isSignal } from '../signals.js';
 import { perKey, type Query, type Source } from '../source.js';
 import {
-  contains,
   isCall,
   isFunction,
   keyOf,
@@ -64,17 +63,20 @@ function isEffect(source: Source, node: Node): boolean {
 export function uncheckedAmong(source: Source, fn: FunctionNode, waits: Node[]): Node[] {
   // A state is the set of the waits that have had no check yet, one bit each.
   const bits = new Map(waits.map((wait, index) => [wait, 1n << BigInt(index)]));
-  const loops = waits.filter(({ type }) => type === Kind.ForOfStatement);
+  const bitOf = (node: Node): bigint => bits.get(node) ?? 0n;
+  const loops = waits.reduce((all, wait) => (wait.type === Kind.ForOfStatement ? all | bitOf(wait) : all), 0n);
+  const loopsAround: Query<Node, bigint> = perKey(0n, (_, node: Node): bigint =>
+    node === fn || !node.parent ? 0n : (loops & bitOf(node)) | loopsAround(source, node.parent),
+  );
+  const lessEndedLoops = (pending: bigint, at: Node): bigint => pending & (~loops | loopsAround(source, at));
   let [reached, checked, exposed] = [0n, 0n, 0n];
-  const lessEndedLoops = (pending: bigint, at: Node): bigint =>
-    loops.reduce((rest, loop) => (contains(loop, at) ? rest : rest & ~(bits.get(loop) ?? 0n)), pending);
 
   exitsOf(fn, 0n, {
     join: (a, b) => a | b,
     // A wait that has failed needs no check.
     mayThrow: isCall,
     after(node, before) {
-      const own = bits.get(node) ?? 0n;
+      const own = bitOf(node);
       reached |= own;
       if (before === 0n) return own;
       if (isCheck(source, node)) {
@@ -82,10 +84,10 @@ export function uncheckedAmong(source: Source, fn: FunctionNode, waits: Node[]):
         return 0n;
       }
       // To wait again is to go on as if nothing had happened.
-      if (own === 0n && !(isEffect(source, node) && !aftermathAt(source, node))) return before;
+      if (own === 0n && (!isEffect(source, node) || aftermathAt(source, node))) return before;
       exposed |= lessEndedLoops(before, node);
       return own;
     },
   });
-  return waits.filter((wait) => ((bits.get(wait) ?? 0n) & (exposed | (reached & ~checked))) !== 0n);
+  return waits.filter((wait) => (bitOf(wait) & (exposed | (reached & ~checked))) !== 0n);
 }

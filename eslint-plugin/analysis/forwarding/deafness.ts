@@ -1,10 +1,10 @@
 import type { Settings } from '../../settings.js';
-import { parameterOf, readsOf, variableOf } from '../bindings.js';
+import { readsOf, variableOf, type Variable } from '../bindings.js';
 import { globalOf } from '../imports.js';
 import { returnedBy } from '../nodes.js';
-import { functionsOf, pathOf, possiblePaths, rootNode, rootVariable } from '../paths.js';
+import { functionsOf, parameterAt, pathOf, possiblePaths, rootNode, rootVariable } from '../paths.js';
 import { answersAbort, isRace, promiseExecutedBy, settlingUses } from '../promises.js';
-import type { Source } from '../source.js';
+import { perKey, perLink, type Source } from '../source.js';
 import {
   callOf,
   contains,
@@ -31,9 +31,8 @@ const readsBody = /^(json|text|arrayBuffer|blob|bytes|formData|read|next|toArray
 const namesResponse = /^(res|resp)\d*$|response\d*$/i;
 const namesBody = /(body|stream|reader|iterator)$/i;
 
-/** Judges whether a wait for one value is deaf to an abort. Where it cannot tell, it says no. */
+/** Judges whether a wait within an operation is deaf to an abort. Where it cannot tell, it says no. */
 export class Deafness {
-  readonly #seen = new Set<Node>();
   readonly #source: Source;
   readonly #settings: Settings;
   readonly #operation: FunctionNode;
@@ -47,10 +46,11 @@ export class Deafness {
   /** Whether a stream may end on abort, or would if the call that began it were given the signal. */
   mayEnd(stream: Node): boolean {
     const source = this.#source;
-    const variable = rootVariable(pathOf(source, stream));
-    const parameter = variable && parameterOf(source, variable);
+    const path = pathOf(source, stream);
+    const parameter = parameterAt(source, path);
     // The source of a response that is handed in, or of a pipeline's stage, is out of sight.
-    if (parameter && (parameter.fn !== this.#operation || namesResponse.test(variable.name))) return true;
+    if (parameter && (parameter.fn !== this.#operation || namesResponse.test(rootVariable(path)?.name ?? '')))
+      return true;
     return (
       endsWithSignal(source, stream) || makersOf(source, stream).some((call) => calleeOf(source, call, this.#settings))
     );
@@ -110,10 +110,6 @@ export class Deafness {
 
   #ofName(node: Node): boolean {
     const source = this.#source;
-    const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
-    const members = (variable ? readsOf(variable) : []).flatMap((read) => memberOn(read) ?? []);
-    const pushed = members.flatMap((member) => (nameOf(member) === 'push' ? (callOf(member)?.arguments ?? []) : []));
-    if (pushed.some((each) => this.of(each))) return true;
     if (node.type === Kind.MemberExpression && carriesSignal(source, node.object)) return false;
     return possiblePaths(source, pathOf(source, node)).every((path) => {
       const made = path.keys.length === 0 ? rootNode(path) : undefined;
@@ -121,15 +117,25 @@ export class Deafness {
     });
   }
 
-  of(expression: Node): boolean {
-    const source = this.#source;
-    const node = unwrap(expression);
-    if (this.#seen.has(node) || node.type === Kind.ObjectExpression || isStoppedByHand(source, node)) return false;
-    this.#seen.add(node);
+  readonly #ofVariable = perKey(false, (_, variable: Variable): boolean => {
+    const reads = readsOf(variable);
+    const members = reads.flatMap((read) => memberOn(read) ?? []);
+    const pushed = members.flatMap((member) => (nameOf(member) === 'push' ? (callOf(member)?.arguments ?? []) : []));
+    return pushed.some((each) => this.of(each)) || (reads[0] !== undefined && this.#ofName(reads[0]));
+  });
+
+  readonly #ofValue = perLink(false, (source, node: Node): boolean => {
+    if (node.type === Kind.ObjectExpression || isStoppedByHand(source, node)) return false;
     const parts = partsOf(node);
     if (parts) return parts.some((part) => this.of(part));
     if (typesOf(source)?.categoryOf(node) === 'primitive' || pauseOf(source, node) === 'turn') return false;
     if (isCall(node)) return this.#ofCall(node);
-    return (node.type === Kind.Identifier || node.type === Kind.MemberExpression) && this.#ofName(node);
+    if (node.type !== Kind.Identifier) return node.type === Kind.MemberExpression && this.#ofName(node);
+    const variable = variableOf(source, node);
+    return variable ? this.#ofVariable(source, variable) : this.#ofName(node);
+  });
+
+  of(expression: Node): boolean {
+    return this.#ofValue(this.#source, unwrap(expression));
   }
 }

@@ -1,12 +1,12 @@
 import type { Settings } from '../../settings.js';
-import { readsOf } from '../bindings.js';
-import { nodesOf } from '../nodes.js';
+import { directChecksIn } from '../checks/checks.js';
+import { nodesOf, within } from '../nodes.js';
 import { resolve } from '../paths.js';
-import type { Source } from '../source.js';
+import { textOf, type Source } from '../source.js';
 import {
-  callTaking,
+  callOf,
+  keyOf,
   Kind,
-  memberOn,
   methodOf,
   nameOf,
   propertyOf,
@@ -17,7 +17,9 @@ import {
   type FunctionNode,
   type Node,
 } from '../syntax.js';
+import { takerOf } from '../takers.js';
 import type { Slot } from '../types.js';
+import { usesOf, type Use } from '../uses.js';
 import { signalAt, type Given } from './at-hand.js';
 import { isStoppedByHand } from './by-hand.js';
 import { calleeOf, type Callee } from './callees.js';
@@ -66,31 +68,28 @@ function arrivesBeside(source: Source, call: Call, { index }: Slot): boolean {
   );
 }
 
-/** The expressions that stand for the result of a call: itself, and the reads of the variable that it is put in. */
-function resultsOf(source: Source, call: Call): Node[] {
-  const { parent } = wrapped(call);
-  const variables = parent?.type === Kind.VariableDeclarator ? source.scopeManager.getDeclaredVariables(parent) : [];
-  return [call, ...variables.flatMap(readsOf)];
-}
-
-/** Whether the call says that its work is to outlive the caller, or is a request that never goes to the network. */
+/** Whether the options say that a request is to outlive the caller, or its address that it never goes to the network. */
 function isSetApart(source: Source, { call, slot }: Drop): boolean {
   const argument = call.arguments[slot.index];
   const options = argument && resolve(source, argument);
-  const isSet = (key: string): boolean => {
-    const value = options?.type === Kind.ObjectExpression ? propertyOf(options, key)?.value : undefined;
-    return value?.type === Kind.Literal && value.value === true;
-  };
-  if (isSet('keepalive') || /^(data|blob):/.test(stringOf(call.arguments[0]) ?? '')) return true;
-  return resultsOf(source, call).some((result) => {
-    const user = callTaking(result);
-    const isKey =
-      nameOf(call.callee) === 'Request' &&
-      user &&
-      /^(match|matchAll|put|delete)$/.test(methodOf(user)?.name ?? '') &&
-      /cache/i.test(source.text.slice(...user.callee.range));
-    return isKey === true || nameOf(memberOn(result) ?? call) === 'unref';
-  });
+  const keepalive = options?.type === Kind.ObjectExpression ? propertyOf(options, 'keepalive')?.value : undefined;
+  return (
+    (keepalive?.type === Kind.Literal && keepalive.value === true) ||
+    /^(data|blob):/.test(stringOf(call.arguments[0]) ?? '')
+  );
+}
+
+/** Whether this use of what a call has started shows that the call needs no signal of its own. */
+function excuses(source: Source, use: Use, settings: Settings): boolean {
+  if (use.kind === 'passed') return /cache\w*\.(match|put|delete)/i.test(textOf(source, use.call.callee));
+  if (use.kind === 'read') {
+    // The signal belongs to the question, not to the interface that asks it.
+    const method = callOf(use.member);
+    return keyOf(use.member) === 'unref' || (method !== undefined && takerOf(source, method, settings) !== undefined);
+  }
+  // To leave a loop over a stream is to destroy it.
+  const loop = use.node.parent;
+  return loop?.type === Kind.ForOfStatement && within(directChecksIn(source), loop).length > 0;
 }
 
 /** Whether an abort of `operation` ought to stop a call, and nothing else sees to that. */
@@ -100,8 +99,12 @@ export function shouldStop(source: Source, call: Call, operation: FunctionNode, 
   const fate = fateOf(source, call);
   if (fate !== 'awaited' && (fate !== 'dropped' || work !== 'started')) return false;
   const { parent } = wrapped(call);
-  const values = [call, parent?.type === Kind.AwaitExpression ? parent : [], methodOf(call)?.object ?? []].flat();
-  return !isInRacingExecutor(source, call) && !values.some((value) => isStoppedByHand(source, value));
+  const values: (Node | undefined)[] = [
+    call,
+    parent?.type === Kind.AwaitExpression ? parent : undefined,
+    methodOf(call)?.object,
+  ];
+  return !isInRacingExecutor(source, call) && !values.some((value) => value && isStoppedByHand(source, value));
 }
 
 const writesFile = (call: Call, { taker }: Callee): boolean =>
@@ -120,7 +123,9 @@ export function dropAt(
   if (!found || (callee.taker ? arrivesAtKnownApi(source, call, callee) : arrivesBeside(source, call, found.slot)))
     return undefined;
   const drop = { call, callee, ...found };
-  return shouldStop(source, call, operation, callee.work) && !isSetApart(source, drop) ? drop : undefined;
+  if (!shouldStop(source, call, operation, callee.work) || isSetApart(source, drop)) return undefined;
+  const uses = callee.work === 'started' ? usesOf(source, call) : [];
+  return uses.some((use) => excuses(source, use, policy.settings)) ? undefined : drop;
 }
 
 /** The calls and constructions of a file, or of a part of it, in the order of the text. */

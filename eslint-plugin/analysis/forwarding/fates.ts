@@ -1,8 +1,8 @@
 import { parameterOf, readsOf, variableOf, type Variable } from '../bindings.js';
 import { isExecutor } from '../callers.js';
-import { globalOf } from '../imports.js';
+
 import { nodesOf } from '../nodes.js';
-import { perKey, type Query, type Source } from '../source.js';
+import { perKey, perLink, type Query, type Source } from '../source.js';
 import {
   callOf,
   callTaking,
@@ -19,7 +19,7 @@ import {
 import { usesOf } from '../uses.js';
 import { functionAround, givenTo } from './at-hand.js';
 import { isStoppedByHand, reactsWithin } from './by-hand.js';
-import { carriesSignal, isGivenSignal } from './carriers.js';
+import { carriesSignal, isGivenSignal, partsOf } from './carriers.js';
 
 /**
  * What becomes of a promise, or of other work under way. Where there are several, the earliest of these counts.
@@ -48,7 +48,7 @@ function settles(source: Source, expression: Node): boolean {
   return parameter?.index === 0 && isExecutor(source, parameter.fn);
 }
 
-const fateOfVariable: Query<Variable, Fate> = perKey<Variable, Fate>('dropped', (source, variable) =>
+const fateOfVariable: Query<Variable, Fate> = perLink<Variable, Fate>('dropped', (source, variable) =>
   foremost(readsOf(variable).map((read) => fateOf(source, read))),
 );
 
@@ -65,6 +65,8 @@ function fateInStore(source: Source, target: Node, { fromAround = false } = {}):
 /** These hand on what they are given, and an abort of one part does not stop the others. */
 const passesOn = /^(then|catch|finally|map|flatMap|reduce|from|concat|all|allSettled|any|resolve)$/;
 
+const cacheName = /cache|memo(ize|ise|$)|dedup|single_?flight|^(once|lazy)$/i;
+
 function fateAsArgument(source: Source, call: Call, argument: Node): Fate {
   const name = nameOf(call.callee) ?? '';
   const method = methodOf(call);
@@ -74,29 +76,30 @@ function fateAsArgument(source: Source, call: Call, argument: Node): Fate {
   if (name === 'pipeline' && !isFunction(argument)) return 'raced';
   if (method && /^(push|unshift|add|set)$/.test(name) && !isFunction(argument))
     return fateInStore(source, method.object, { fromAround: name === 'push' });
-  const isRace = globalOf(source, call.callee) === 'Promise.race';
-  if (!isRace && isGivenSignal(source, call, argument)) return 'raced';
-  const isCache = /cache|memo|dedup|single_?flight|^(once|lazy)$/i.test(
-    `${name} ${nameOf(method?.object ?? call) ?? ''}`.trim(),
-  );
+  if (isGivenSignal(source, call, argument)) return 'raced';
+  const isCache = [name, method && nameOf(method.object)].some((each) => cacheName.test(each ?? ''));
   return isCache && isFunction(argument) ? 'shared' : fateOf(source, call);
 }
 
+/** The parts of a list or an object that end on abort. */
+const rivalsIn = perKey([], (source, whole: Node): Node[] =>
+  (partsOf(whole) ?? []).filter((part) => carriesSignal(source, part) || isStoppedByHand(source, part)),
+);
+
 /** The fate of a part of a list or an object, beside which there may be a signal. */
-function fateAsPart(source: Source, whole: Node, others: Node[]): Fate {
+function fateAsPart(source: Source, whole: Node, part: Node): Fate {
   const call = callTaking(whole);
-  if (!call || (methodOf(call) && passesOn.test(nameOf(call.callee) ?? ''))) return fateOf(source, whole);
-  const isRival = (other: Node): boolean => carriesSignal(source, other) || isStoppedByHand(source, other);
-  return others.some(isRival) ? 'raced' : fateOf(source, whole);
+  const mayRace = call && !passesOn.test(methodOf(call)?.name ?? '');
+  return mayRace && rivalsIn(source, whole).some((rival) => rival !== part) ? 'raced' : fateOf(source, whole);
 }
 
 /** What a function returns is waited for, unless the function is a step of another that races or ignores it. */
-function fateAsResult(source: Source, fn: FunctionNode | undefined): Fate {
-  if (!fn || !functionAround(source, fn) || givenTo(source, fn).length > 0) return 'awaited';
+const fateOfResult: Query<FunctionNode, Fate> = perLink<FunctionNode, Fate>('awaited', (source, fn) => {
+  if (!functionAround(source, fn) || givenTo(source, fn).length > 0) return 'awaited';
   const uses = usesOf(source, fn);
   if (uses.some((use) => use.kind === 'passed' && nameOf(use.call.callee) === 'forEach')) return 'dropped';
   return uses.length > 0 && uses.every((use) => fateOf(source, use.node) === 'raced') ? 'raced' : 'awaited';
-}
+});
 
 const isResult = (node: Node): boolean => {
   const { parent } = wrapped(node);
@@ -109,8 +112,10 @@ export const fateOf: Query<Node, Fate> = perKey<Node, Fate>('dropped', (source, 
   const { parent } = node;
   switch (parent?.type) {
     case Kind.ReturnStatement:
-    case Kind.ArrowFunctionExpression:
-      return fateAsResult(source, functionAround(source, node));
+    case Kind.ArrowFunctionExpression: {
+      const fn = functionAround(source, node);
+      return fn ? fateOfResult(source, fn) : 'dropped';
+    }
     case Kind.AwaitExpression:
       return isResult(parent) && fateOf(source, parent) === 'raced' ? 'raced' : 'awaited';
     case Kind.YieldExpression:
@@ -122,19 +127,9 @@ export const fateOf: Query<Node, Fate> = perKey<Node, Fate>('dropped', (source, 
     case Kind.SpreadElement:
       return fateOf(source, parent);
     case Kind.ArrayExpression:
-      return fateAsPart(
-        source,
-        parent,
-        parent.elements.flatMap((each) => (each && each !== node ? [each] : [])),
-      );
-    case Kind.Property: {
-      const object = parent.parent;
-      if (object.type !== Kind.ObjectExpression) return 'dropped';
-      const others = object.properties.flatMap((each) =>
-        each === parent ? [] : [each.type === Kind.Property ? each.value : each],
-      );
-      return fateAsPart(source, object, others);
-    }
+      return fateAsPart(source, parent, node);
+    case Kind.Property:
+      return fateAsPart(source, parent.parent, node);
     case Kind.MemberExpression: {
       const call = callOf(parent);
       if (parent.object !== node) return 'dropped';

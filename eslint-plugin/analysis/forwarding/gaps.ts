@@ -1,10 +1,12 @@
 import type { Settings } from '../../settings.js';
 import type { Source } from '../source.js';
-import { Kind, type Call, type FunctionNode } from '../syntax.js';
+import { Kind, methodOf, type Call, type FunctionNode } from '../syntax.js';
 import { signalAt, type Given } from './at-hand.js';
 import { calleeOf } from './callees.js';
 import { isGivenSignal } from './carriers.js';
 import { callsIn, dropAt, shouldStop } from './drops.js';
+import { endsWithSignal } from './provenance.js';
+import { pauseOf } from './sleeps.js';
 
 /** A call on the way from a gap down to the call that could take the signal. */
 export interface Link {
@@ -45,6 +47,9 @@ class Summaries {
     if (call.type === Kind.NewExpression || !shouldStop(source, call, operation, 'pending')) return undefined;
     const definition = source.services.abortlint?.definitionOf(call);
     if (!definition || isGivenSignal(source, call)) return undefined;
+    // A page or a cursor that was fetched with the signal may have kept it for the next.
+    const receiver = methodOf(call)?.object;
+    if (receiver && endsWithSignal(source, receiver)) return undefined;
     // A function with a signal at hand answers for its own calls.
     if (signalAt(definition.source, definition.fn.body)) return undefined;
     const summary = this.#known.get(definition.fn) ?? { ...definition, settled: false };
@@ -57,7 +62,7 @@ class Summaries {
     const { source, fn } = summary;
     const steps: { call: Call; callee: Summary }[] = [];
     for (const call of callsIn(source, fn.body)) {
-      if (signalAt(source, call)) continue;
+      if (signalAt(source, call) || pauseOf(source, call) === 'turn') continue;
       const taker = calleeOf(source, call, this.#settings);
       if (taker && dropAt(source, call, taker, fn, { settings: this.#settings })) {
         summary.chain = { source, call };

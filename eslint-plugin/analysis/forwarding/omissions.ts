@@ -1,19 +1,10 @@
 import { readsOf, variableOf, writesOf, type Variable } from '../bindings.js';
-import { perKey, type Source } from '../source.js';
-import {
-  callTaking,
-  isNullish,
-  keyOf,
-  Kind,
-  memberOn,
-  propertyOf,
-  unwrap,
-  wrapped,
-  type Call,
-  type Node,
-} from '../syntax.js';
+import { resolve } from '../paths.js';
+import { perKey, textOf, type Source } from '../source.js';
+import { callTaking, isNullish, keyOf, Kind, memberOn, unwrap, wrapped, type Call, type Node } from '../syntax.js';
 import { shapeOf } from '../takers.js';
 import { typesOf, type Slot } from '../types.js';
+import { functionAround } from './at-hand.js';
 import type { Callee } from './callees.js';
 import { holdsSignal, isBareTimeout, partsOf, restOf } from './carriers.js';
 
@@ -28,25 +19,36 @@ export type Omission =
   | { kind: 'rest'; node: Node }
   | { kind: 'timeout'; node: Node };
 
-/** The keys that may be added to the object in a variable, and how many calls get the chance to add any. */
-const exposureOf = perKey(
-  { keys: new Set<string | undefined>(), calls: new Set<string>() },
-  (source, variable: Variable) => {
-    const exposure = { keys: new Set<string | undefined>(), calls: new Set<string>() };
-    for (const read of readsOf(variable)) {
-      const member = memberOn(read);
-      const { parent } = wrapped(member ?? read);
-      if (member) {
-        if (parent?.type === Kind.AssignmentExpression) exposure.keys.add(member.computed ? undefined : keyOf(member));
-      } else if (parent?.type !== Kind.SpreadElement) {
-        const callee = callTaking(read)?.callee;
-        if (callee) exposure.calls.add(source.text.slice(...callee.range));
-        else exposure.keys.add(undefined);
-      }
+function variableAt(source: Source, expression: Node): Variable | undefined {
+  const node = unwrap(expression);
+  return node.type === Kind.Identifier ? variableOf(source, node) : undefined;
+}
+
+/** What may change the object in a variable after it was made. */
+interface Exposure {
+  /** The keys that are assigned to. `undefined` is any key. */
+  keys: Set<string | undefined>;
+  /** The functions that it is passed to, as they are written. */
+  calls: Set<string>;
+}
+
+const unexposed = (): Exposure => ({ keys: new Set(), calls: new Set() });
+
+const exposureOf = perKey(unexposed(), (source, variable: Variable): Exposure => {
+  const exposure = unexposed();
+  for (const read of readsOf(variable)) {
+    const member = memberOn(read);
+    const { parent } = wrapped(member ?? read);
+    if (member) {
+      if (parent?.type === Kind.AssignmentExpression) exposure.keys.add(member.computed ? undefined : keyOf(member));
+    } else if (parent?.type !== Kind.SpreadElement) {
+      const callee = callTaking(read)?.callee;
+      if (callee) exposure.calls.add(textOf(source, callee));
+      else exposure.keys.add(undefined);
     }
-    return exposure;
-  },
-);
+  }
+  return exposure;
+});
 
 /** Whether nothing can have given the object in a variable one of the keys. It may go to one function: the callee. */
 function staysAsMade(source: Source, variable: Variable, keys: string[], mostCalls: number): boolean {
@@ -55,21 +57,22 @@ function staysAsMade(source: Source, variable: Variable, keys: string[], mostCal
   return !isAdded && exposure.calls.size <= mostCalls && writesOf(source, variable).length === 1;
 }
 
+const mostSteps = 8;
+
 /** Whether it is certain that options have none of the keys. `depth` counts the spreads and variables on the way. */
 function lacks(source: Source, expression: Node, keys: string[], depth = 0): boolean {
   const node = unwrap(expression);
-  if (depth > 8) return false;
+  if (depth > mostSteps) return false;
   if (isNullish(node)) return true;
   if (node.type === Kind.ObjectExpression) {
     return node.properties.every((each) => {
-      if (each.type === Kind.Property)
-        return !keys.includes(keyOf(each) ?? '') && !keyOf(each)?.startsWith('[') && keyOf(each) !== undefined;
+      if (each.type === Kind.Property) return !each.computed && !keys.includes(keyOf(each) ?? '');
       return lacks(source, each.argument, keys, depth + 1) || lacksByType(source, each.argument, keys);
     });
   }
   if (node.type === Kind.ConditionalExpression || node.type === Kind.LogicalExpression)
     return partsOf(node)?.every((part) => lacks(source, part, keys, depth + 1)) ?? false;
-  const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
+  const variable = variableAt(source, node);
   if (!variable || !staysAsMade(source, variable, keys, wrapped(node).parent?.type === Kind.SpreadElement ? 0 : 1))
     return false;
   const [write] = writesOf(source, variable);
@@ -82,27 +85,28 @@ const lacksByType = (source: Source, spread: Node, keys: string[]): boolean =>
   keys.every((key) => typesOf(source)?.hasKey(spread, key) === false) &&
   !holdsSignal(source, spread);
 
+/** The bare timeout that options have for a signal. They are written in the call, or in a variable of its function. */
+function timeoutIn(source: Source, argument: Node, keys: string[]): Node | undefined {
+  const variable = variableAt(source, argument);
+  const options = !variable || staysAsMade(source, variable, keys, 1) ? resolve(source, argument) : undefined;
+  if (options?.type !== Kind.ObjectExpression || functionAround(source, options) !== functionAround(source, argument))
+    return undefined;
+  const last = options.properties.findLast(
+    (each) => each.type === Kind.SpreadElement || keys.includes(keyOf(each) ?? ''),
+  );
+  return last?.type === Kind.Property && isBareTimeout(source, last.value) ? last.value : undefined;
+}
+
 function omissionInOptions(source: Source, node: Node, keys: string[], { taker }: Callee): Omission | undefined {
   if (isNullish(node)) return { kind: 'nothing', node };
   const shape = shapeOf(source, node);
   if (shape === 'function' && taker?.callback) return { kind: 'callback', node };
   if (shape === 'string' && taker?.shorthand) return { kind: 'shorthand', node };
 
-  const options = unwrap(node);
-  if (options.type === Kind.ObjectExpression) {
-    const [property, ...others] = keys.flatMap((key) => propertyOf(options, key) ?? []);
-    const spreadAfter = (each: Node): boolean =>
-      each.type === Kind.SpreadElement && each.range[0] > (property?.range[0] ?? 0);
-    if (
-      property &&
-      others.length === 0 &&
-      isBareTimeout(source, property.value) &&
-      !options.properties.some(spreadAfter)
-    )
-      return { kind: 'timeout', node: property.value };
-  }
+  const timeout = timeoutIn(source, node, keys);
+  if (timeout) return { kind: 'timeout', node: timeout };
   if (!lacks(source, node, keys) || holdsSignal(source, node)) return undefined;
-  const variable = options.type === Kind.Identifier ? variableOf(source, options) : undefined;
+  const variable = variableAt(source, node);
   return { kind: variable && restOf(variable) ? 'rest' : 'options', node };
 }
 
@@ -117,12 +121,7 @@ function omissionAt(source: Source, call: Call, index: number, callee: Callee): 
   }
   const keys = callee.slots.flatMap((slot) => (slot.index === index ? (slot.key ?? []) : []));
   if (keys.length === 0) return undefined;
-  return omissionInOptions(
-    source,
-    node,
-    [...keys, ...(callee.taker?.formerKey ? [callee.taker.formerKey] : [])],
-    callee,
-  );
+  return omissionInOptions(source, node, keys.concat(callee.taker?.formerKey ?? []), callee);
 }
 
 /** The slot in which a call should put a signal, if it is certain that none of its slots gets one. */

@@ -1,6 +1,6 @@
 import { callRunning } from '../callers.js';
 import { apiOf } from '../imports.js';
-import { perFile, perKey, type Source } from '../source.js';
+import { perFile, perKey, perLink, type Query, type Source } from '../source.js';
 import { functionName, nameOf, stringOf, type Call, type FunctionNode, type Node } from '../syntax.js';
 import { usesOf, type Use } from '../uses.js';
 import { functionAround } from './at-hand.js';
@@ -66,19 +66,15 @@ function runsAsStep(source: Source, fn: FunctionNode, use: Use): boolean {
   }
 }
 
-const stepsOf = perKey<FunctionNode, Map<FunctionNode, boolean>>(new Map(), () => new Map());
-
-function isStep(source: Source, fn: FunctionNode, operation: FunctionNode): boolean {
-  if (fn === operation) return true;
-  const known = stepsOf(source, operation);
-  if (!known.has(fn)) {
-    known.set(fn, false);
-    const isCleanUp = listeners(source).has(fn) || isTeardownName(functionName(fn));
-    const runs = (use: Use): boolean => belongsTo(source, use.node, operation) && runsAsStep(source, fn, use);
-    known.set(fn, !isCleanUp && usesOf(source, fn).some(runs));
-  }
-  return known.get(fn) ?? false;
-}
+/** Tells of each function within an operation whether it is a step of it. */
+const stepsOf = perKey<FunctionNode, Query<FunctionNode, boolean>>(
+  () => false,
+  (_, operation) =>
+    perLink(false, (source, fn: FunctionNode) => {
+      if (listeners(source).has(fn) || isTeardownName(functionName(fn))) return false;
+      return usesOf(source, fn).some((use) => belongsTo(source, use.node, operation) && runsAsStep(source, fn, use));
+    }),
+);
 
 /**
  * Whether a node within `operation` is part of its work, which an abort should stop. Clean-up is not, nor is what runs
@@ -88,5 +84,5 @@ export function belongsTo(source: Source, node: Node, operation: FunctionNode, {
   const aftermath = aftermathAt(source, node);
   if (aftermath === 'clean-up' || (aftermath === 'retry' && !isBackOff)) return false;
   const fn = functionAround(source, node);
-  return fn !== undefined && isStep(source, fn, operation);
+  return fn === operation || (fn !== undefined && stepsOf(source, operation)(source, fn));
 }

@@ -16,15 +16,13 @@ export interface Wait {
   signal: Given;
 }
 
-function waitAt(source: Source, node: Wait['node'], settings: Settings): Wait | undefined {
-  const signal = signalAt(source, node);
-  // What is thrown ends the function anyway.
-  if (!signal || node.parent.type === Kind.ThrowStatement) return undefined;
+function waitAt(source: Source, node: Wait['node'], signal: Given, deafness: Deafness): Wait | undefined {
   const isLoop = node.type === Kind.ForOfStatement;
   const value = isLoop ? node.right : node.argument;
   const isSleep = !isLoop && pauseOf(source, value) === 'sleep';
-  if (!belongsTo(source, node, signal.fn, { isBackOff: isSleep })) return undefined;
-  const deafness = new Deafness(source, settings, signal.fn);
+  // What is thrown ends the function anyway.
+  if (node.parent.type === Kind.ThrowStatement || !belongsTo(source, node, signal.fn, { isBackOff: isSleep }))
+    return undefined;
   if (!deafness.of(value) || (isLoop ? deafness.mayEnd(value) : fateOf(source, value) === 'raced')) return undefined;
   return { node, signal, kind: isLoop ? 'loop' : isSleep ? 'sleep' : 'await' };
 }
@@ -35,16 +33,19 @@ export function unabortableWaitsIn(source: Source, settings: Settings): Wait[] {
     ...nodesOf(source, Kind.AwaitExpression),
     ...nodesOf(source, Kind.ForOfStatement).filter((loop) => loop.await),
   ];
-  const waits = nodes.flatMap((node) => waitAt(source, node, settings) ?? []);
-  return [...groupBy(waits, ({ node }) => functionAround(source, node))].flatMap(([fn, own]) => {
+  return [...groupBy(nodes, (node) => functionAround(source, node))].flatMap(([fn, own]) => {
+    const signal = fn && signalAt(source, fn.body);
+    if (!signal) return [];
+    const deafness = new Deafness(source, settings, signal.fn);
+    const waits = own.flatMap((node) => waitAt(source, node, signal, deafness) ?? []);
+    if (waits.length === 0) return [];
     const unchecked = new Set(
-      fn &&
-        uncheckedAmong(
-          source,
-          fn,
-          own.map(({ node }) => node),
-        ),
+      uncheckedAmong(
+        source,
+        fn,
+        waits.map(({ node }) => node),
+      ),
     );
-    return own.filter(({ node, kind }) => kind === 'sleep' || unchecked.has(node));
+    return waits.filter(({ node, kind }) => kind === 'sleep' || unchecked.has(node));
   });
 }

@@ -1,3 +1,5 @@
+import { EventEmitter } from 'node:events';
+import { createRequire } from 'node:module';
 import { Linter } from 'eslint';
 import { expect, test } from 'vitest';
 import plugin from '../../../eslint-plugin/index.js';
@@ -82,6 +84,14 @@ tester.run('forward-signal: known APIs', rule, {
     ['', "await fetch(request); await fetch('data:,');"],
     ['', 'const request = new Request(url); await fetch(request, { signal });'],
     ['', 'await cache.match(new Request(url));'],
+    [
+      "import { createInterface } from 'readline/promises';",
+      "const rl = createInterface({ input }); await rl.question('?', { signal });",
+    ],
+    [
+      "import { createReadStream } from 'fs';",
+      'for await (const chunk of createReadStream(url)) signal.throwIfAborted();',
+    ],
   ].map(withImport),
   invalid: [
     ['', 'await «globalThis.fetch»(url⟦, { signal }⟧);'],
@@ -105,6 +115,14 @@ tester.run('forward-signal: known APIs', rule, {
       "await «sh»('ls'⟦, { signal }⟧);",
     ],
     ["import http from 'node:http';", "«http.request»({ host: 'a'⟦, signal⟧ }, onResponse).end();"],
+    [
+      "import { createReadStream } from 'fs';",
+      'for await (const chunk of «createReadStream»(url⟦, { signal }⟧)) use(chunk);',
+    ],
+    [
+      "import { createInterface } from 'readline';",
+      'for await (const line of «createInterface»({ input⟦, signal⟧ })) use(line);',
+    ],
     ["import https = require('https');", '«https.get»(url, ⟦{ signal }, ⟧onResponse);'],
     [
       "import { createInterface } from 'readline/promises'; const rl = createInterface(io);",
@@ -154,6 +172,11 @@ tester.run('forward-signal: the arguments', rule, {
     takenOut('const f = (url, { signal, ...init }) => «fetch»(url, ⟦{ ...⟧init⟦, signal }⟧);'),
     takenOut(
       'function f(url, o) { const { signal, ...init } = o; return «fetch»(url, ⟦{ ...⟧init⟦, signal: o?.signal }⟧); }',
+    ),
+    replaced(
+      inside(
+        'const init = { signal: ⟦AbortSignal.any([signal, ⟧AbortSignal.timeout(5)⟦])⟧ }; await «fetch»(url, init);',
+      ),
     ),
     replaced(inside('await «fetch»(url, { signal: ⟦AbortSignal.any([signal, ⟧AbortSignal.timeout(5)⟦])⟧ });')),
     replaced(
@@ -391,6 +414,32 @@ test('forward-signal says what goes on, and where the signal belongs', () => {
       'Combine `signal` with the timeout.',
     ],
   ]);
+});
+
+test('forward-signal gets through thousands of functions that each call the next', () => {
+  const steps = Array.from(
+    { length: 3000 },
+    (_, index) => `function step${index}(signal) { return step${index + 1}(); }`,
+  );
+  const code = [...steps, 'async function step3000(signal) {}'].join('\n');
+  expect(messagesOf(code).at(-1)?.[1]).toBe('Pass `signal` to `step3000`.');
+});
+
+test("forward-signal's suggestion lets an abort end the wait", async () => {
+  const code = `const { once } = require('node:events');
+    return async (bus, options) => { if (!options.signal.aborted) await once(bus, 'ready'); return 'ready'; };`;
+  const config = { ...plugin.configs.recommended, languageOptions: { sourceType: 'commonjs' } };
+  const [{ suggestions }] = new Linter().verify(code, config);
+  const { range, text } = suggestions[0].fix;
+  const outcomeOf = (source) => {
+    const [bus, controller] = [new EventEmitter(), new AbortController()];
+    const outcome = new Function('require', source)(createRequire(import.meta.url))(bus, { signal: controller.signal });
+    controller.abort();
+    bus.emit('ready');
+    return outcome.catch(({ name }) => name);
+  };
+  expect(await outcomeOf(code)).toBe('ready');
+  expect(await outcomeOf(code.slice(0, range[0]) + text + code.slice(range[1]))).toBe('AbortError');
 });
 
 test('only the strict preset counts the signal of a request', () => {

@@ -108,6 +108,8 @@ test('holds the exemptions of forwarding at every link', () => {
       'const closeSession = () => get();',
       "export const takesOne = (signal?: AbortSignal) => fetch('/', { signal });",
       'export const forgetsIt = () => takesOne();',
+
+      'export class Page { static async first(signal: AbortSignal) { return new Page(); } next() { return get(); } }',
       ...Object.entries(exempt).map(([name, body]) => `export async function ${name}() { ${body} }`),
     ),
     'main.ts': lines(
@@ -116,6 +118,7 @@ test('holds the exemptions of forwarding at every link', () => {
       '  await work.forgetsIt();',
       '  await work.takesOne();',
       '  void work.get();',
+      '  const page = await work.Page.first(signal); await page.next();',
       '  await Promise.race([work.get(), new Promise((_, reject) => (signal.onabort = reject))]);',
       '  try { signal.throwIfAborted(); } catch { await work.get(); }',
       ...names.map((name) => `  await work.${name}();`),
