@@ -1,3 +1,4 @@
+import { projectRules } from '../../eslint-plugin/rules/index.js';
 import type { Draft } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
 import type { Invocation } from '../invocation/invocation.js';
@@ -50,6 +51,10 @@ export async function checkFiles(files: string[], { cwd, options, settings, rule
   const warnings = new Set<string>();
   const repairs: FileResult[] = [];
   let jobs = planJobs(files, cwd, options.types);
+  if (jobs.every(({ tsconfig }) => tsconfig === undefined)) {
+    for (const name of rules.only?.filter((each) => each in projectRules) ?? [])
+      warnings.add(`${name} can find nothing without types, which need a tsconfig.json.`);
+  }
   for (let pass = 0; jobs.length > 0; pass++) {
     const fix = pass < maxRepairPasses ? options.fix : 'none';
     const results = await runPass(jobs, { cwd, settings, rules, fix, inlineConfig: options.inlineConfig }, warnings);

@@ -31,7 +31,8 @@ async function runJob(worker: WorkerProcess, job: Job, setup: Setup, listener: L
   if (state.refusal !== undefined) throw new UserError(state.refusal);
   if (!death) return;
 
-  const { current: file } = state;
+  // With types, any death but the parser's is put down to their memory.
+  const file = death.kind === 'overflow' || job.tsconfig === undefined ? state.current : undefined;
   if (file !== undefined) {
     pending.delete(file);
     const message = death.kind === 'overflow' ? tooDeep : `Not checked: ${death.cause}.`;

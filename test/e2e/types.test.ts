@@ -98,3 +98,8 @@ test('each file gets the types of its own project, and a broken one costs only a
     /^abortlint: warning: broken\/tsconfig\.json: .*without types: .*@company\/not-installed.*\n$/,
   );
 });
+
+test('a rule that is blind without types says so', () => {
+  const { stderr } = project({ 'a.js': '' }).abortlint('--rule', 'no-signal-gap');
+  expect(stderr).toContain('warning: no-signal-gap can find nothing without types');
+});
