@@ -55,7 +55,7 @@ const isAdded = (source: Source, object: Node, key: string): boolean =>
   key !== 'onabort' && storedIn(source, pathOf(source, object), key).length > 0;
 
 const controllerMembers = (source: Source): MemberMisuse[] =>
-  signalKeys.flatMap((key) =>
+  (source.text.includes('AbortController') ? signalKeys : []).flatMap((key) =>
     membersNamed(source, key)
       .filter(({ object }) => isPlainController(source, object) && !isAdded(source, object, key))
       .map((member) => ({ kind: 'controllerMember', member })),
@@ -97,9 +97,10 @@ const wrongAborts = (source: Source, settings: Settings): MemberMisuse[] =>
 /** The target and the event name of a call that adds or removes a listener. */
 function listeningBy(source: Source, call: Call): (Node | undefined)[] {
   const [first, second] = call.arguments;
-  const method = methodOf(call);
-  if (/^(add|remove)EventListener$/.test(method?.name ?? '')) return [method?.object, first];
-  const waits = /^(once|on)$/.test(nameOf(call.callee) ?? '') && apiOf(source, call.callee)?.module === 'events';
+  if (!second) return [];
+  const name = nameOf(call.callee);
+  if (name === 'addEventListener' || name === 'removeEventListener') return [methodOf(call)?.object, first];
+  const waits = (name === 'once' || name === 'on') && apiOf(source, call.callee)?.module === 'events';
   return waits ? [first, second] : [];
 }
 
