@@ -1,5 +1,6 @@
 import os from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isatty } from 'node:tty';
 import spawn from 'cross-spawn';
 
 export type Ending =
@@ -20,7 +21,7 @@ export function runCommand(command: string, args: string[], env: NodeJS.ProcessE
     function pass(signal: NodeJS.Signals): void {
       if (++interrupts >= KILL_AT_INTERRUPT) child.kill('SIGKILL');
       // A terminal sends Ctrl-C to the command as well, and many take a second one for "quit at once".
-      else if (signal !== 'SIGINT' || !process.stdin.isTTY) child.kill(signal);
+      else if (signal !== 'SIGINT' || interrupts > 1 || !isatty(0)) child.kill(signal);
     }
 
     function end(ending: Ending): void {

@@ -12,7 +12,7 @@ export interface Trial {
   reason: Error | undefined;
   /** From the call to the abort, or to the end if there was none. */
   ms: number;
-  /** When it started each of its timers. Bun and Deno do not tell. */
+  /** When it started each of its timers. Bun does not tell. */
   timers: number[];
 }
 

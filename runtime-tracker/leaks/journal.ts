@@ -1,6 +1,6 @@
-import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { now } from '../core/clock.js';
 import { quietly } from '../core/quietly.js';
 import { lineOf } from './leak.js';
 import { formatLeak } from './messages.js';
@@ -19,7 +19,8 @@ export const runFolder = (): string | undefined => process.env[RUN_VARIABLE] || 
 
 /** Writes at once and atomically, since the process may die at any moment and the file is read while it runs. */
 export function fileJournal(folder: string): Journal {
-  const file = path.join(folder, `${process.pid}-${randomUUID()}`);
+  // A process has a journal for each thread and adapter. Loading `node:crypto` for a name would slow every start.
+  const file = path.join(folder, `${process.pid}-${now()}-${Math.random()}`);
   const { writeFileSync, renameSync } = fs;
   let written: string | undefined;
   return (sightings) => {

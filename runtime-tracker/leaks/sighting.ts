@@ -18,13 +18,17 @@ const MAX_POINTS = 120;
 
 /** Adds a point. A long timeline is thinned where its points lie closest, so that it covers the whole run. */
 export function extendTimeline(timeline: Sighting['timeline'], ms: number, count: number): Sighting['timeline'] {
-  if (timeline.at(-1)?.[1] === count && timeline.at(-2)?.[1] === count) timeline.pop();
+  if (timeline.at(-1)?.[1] === count) return timeline;
   timeline.push([Math.round(ms), count]);
   if (timeline.length <= MAX_POINTS) return timeline;
   const gaps = timeline.slice(2).map(([time], index) => time - (timeline[index]?.[0] ?? 0));
   timeline.splice(gaps.indexOf(Math.min(...gaps)) + 1, 1);
   return timeline;
 }
+
+/** Whether a count has grown enough to deserve a point between two sweeps. */
+export const hasGrown = (timeline: Sighting['timeline'], count: number): boolean =>
+  count > 1.05 * (timeline.at(-1)?.[1] ?? 0);
 
 const weakness = ({ severity, cause }: Sighting): number =>
   (severity === 'error' ? 0 : CAUSES.length) + CAUSES.indexOf(cause);

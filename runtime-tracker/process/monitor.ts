@@ -1,7 +1,7 @@
 import { now, setTimeout } from '../core/clock.js';
 import { collect, collectUntil } from '../core/collector.js';
 import { CROWD, type StrayObserver } from '../core/ledger.js';
-import { hasFired, isCollected, total, type Lot } from '../core/lots.js';
+import { hasFired, total, type Lot } from '../core/lots.js';
 import { quietly } from '../core/quietly.js';
 import { endTask, remaining, type Suspect } from '../core/suspects.js';
 import type { Task } from '../core/tasks.js';
@@ -12,7 +12,7 @@ import type { Settings } from '../leaks/settings.js';
 import { mergeSightings, type Sighting } from '../leaks/sighting.js';
 import { currentBurst } from './bursts.js';
 import { Piles, type Stage } from './piles.js';
-import { Survivors } from './survivors.js';
+import { Survivors, wasKept } from './survivors.js';
 
 /** How long a listener may stay after its response has closed. */
 const REQUEST_GRACE_MS = 250;
@@ -110,12 +110,14 @@ export class Monitor implements StrayObserver {
     this.#inGrace = this.#inGrace.slice(ended.length);
     const attached = new Set(remaining(ended.flatMap(({ suspects }) => suspects)));
     for (const { endedAt, suspects } of ended) {
-      if (endedAt <= cutoff) this.#survivors.add(suspects.filter((suspect) => attached.has(suspect)));
-      for (const { lot, holder } of suspects) {
-        this.#waiting.delete(lot);
-        // A pile shows what too few requests, an abort or a sudden end would otherwise hide.
-        if (lot.count > 0 && (hasFired(lot) || !isCollected(holder))) this.#piles.add(lot, lot.count, undefined);
-      }
+      if (endedAt <= cutoff)
+        this.#survivors.add(
+          suspects.filter((suspect) => attached.has(suspect)),
+          endedAt,
+        );
+      for (const { lot } of suspects) this.#waiting.delete(lot);
+      // A pile shows what too few requests, an abort or a sudden end would otherwise hide.
+      for (const { lot } of suspects.filter(wasKept)) this.#piles.add(lot, lot.count, undefined);
     }
   }
 

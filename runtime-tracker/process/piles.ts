@@ -2,7 +2,7 @@ import { now } from '../core/clock.js';
 import { abortOrderOf, confirm, holdersOf, isCollected, total, type Lot, type Watched } from '../core/lots.js';
 import { quietly } from '../core/quietly.js';
 import type { Stack } from '../core/stacks.js';
-import { extendTimeline, type Cause, type Sighting } from '../leaks/sighting.js';
+import { extendTimeline, hasGrown, type Cause, type Sighting } from '../leaks/sighting.js';
 
 /** How far the process has got: it runs on, is being stopped, or has nothing left to do. */
 export type Stage = 'running' | 'cut-short' | 'out-of-work';
@@ -79,6 +79,7 @@ export class Piles {
       pile.burst = burst;
       pile.largestBurst = Math.max(pile.largestBurst, pile.burstSize);
       pile.untilRecount -= count;
+      if (pile.timeline && hasGrown(pile.timeline, pile.count)) extendTimeline(pile.timeline, now(), pile.count);
       const hasBecomeLarge = pile.count >= PILE && !this.#large.has(pile);
       if (pile.untilRecount > 0 && !hasBecomeLarge) continue;
 
@@ -168,7 +169,7 @@ export class Piles {
       const signal = pile.source.ref?.deref();
       if (signal) this.#collected.register(signal, pile);
     }
-    if (pile.timeline.at(-1)?.[1] !== pile.count) extendTimeline(pile.timeline, now(), pile.count);
+    extendTimeline(pile.timeline, now(), pile.count);
   }
 
   #find(source: Watched, { stack, late }: Lot): Pile | undefined {

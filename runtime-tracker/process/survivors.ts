@@ -1,15 +1,17 @@
-import { now } from '../core/clock.js';
 import { hasFired, isCollected, total, type Lot } from '../core/lots.js';
 import type { Stack } from '../core/stacks.js';
 import type { Suspect } from '../core/suspects.js';
 import { MAX_TASK_NAMES } from '../leaks/leak.js';
-import { extendTimeline, type Sighting } from '../leaks/sighting.js';
+import { extendTimeline, hasGrown, type Sighting } from '../leaks/sighting.js';
 
 /** A listener that one request, or two, leave behind may be a pool or a cache that is meant to stay. */
 const REQUESTS = 3;
 
 /** What one request has left from one line. */
-type Leftover = [Suspect, ...Suspect[]];
+interface Leftover {
+  endedAt: number;
+  suspects: [Suspect, ...Suspect[]];
+}
 
 interface Line {
   /** Leftovers that no collection has yet shown to be on live signals. */
@@ -26,10 +28,15 @@ export interface RequestLeak {
   madeAt: Stack | undefined;
   count: number;
   tasks: string[];
+  /** When the request ended that last added to the count. */
+  changedAt: number;
   timeline: Sighting['timeline'];
 }
 
-const isAttached = ({ lot, holder }: Suspect): boolean => lot.count > 0 && (hasFired(lot) || !isCollected(holder));
+/** Still there, or taken away by nothing but an abort. */
+export const wasKept = ({ lot, holder }: Suspect): boolean => lot.count > 0 && (hasFired(lot) || !isCollected(holder));
+
+const remains = ({ suspects }: Leftover): boolean => suspects.some(wasKept);
 
 /** The listeners that have outlived their requests and the grace, by line. */
 export class Survivors {
@@ -37,12 +44,12 @@ export class Survivors {
   readonly #counted = new WeakSet<Lot>();
 
   /** Takes what one request has left. */
-  add(suspects: Suspect[]): void {
+  add(suspects: Suspect[], endedAt: number): void {
     const byLine = new Map<string, Leftover>();
     for (const suspect of suspects) {
       const leftover = byLine.get(suspect.lot.stack.line);
-      if (leftover) leftover.push(suspect);
-      else byLine.set(suspect.lot.stack.line, [suspect]);
+      if (leftover) leftover.suspects.push(suspect);
+      else byLine.set(suspect.lot.stack.line, { endedAt, suspects: [suspect] });
     }
     for (const [key, leftover] of byLine) {
       const line = this.#lines.get(key) ?? { unproven: [], proveAt: REQUESTS, removedLate: 0, leak: undefined };
@@ -69,7 +76,7 @@ export class Survivors {
     for (const line of this.#lines.values()) {
       const isDue = line.unproven.length >= (eager ? REQUESTS : line.proveAt);
       if (!isDue) continue;
-      line.unproven = line.unproven.filter((leftover) => leftover.some(isAttached));
+      line.unproven = line.unproven.filter(remains);
       needed ||= line.unproven.length >= REQUESTS;
     }
     return needed;
@@ -79,13 +86,15 @@ export class Survivors {
   prove(): void {
     for (const line of this.#lines.values()) {
       if (line.unproven.length === 0) continue;
-      line.unproven = line.unproven.filter((leftover) => leftover.some(isAttached));
-      const first = line.unproven[0]?.[0];
+      line.unproven = line.unproven.filter(remains);
+      const first = line.unproven[0];
       if (!first || line.unproven.length < REQUESTS) {
         line.proveAt = Math.min(2 * line.proveAt, 10_000);
         continue;
       }
-      line.leak = { stack: first.lot.stack, madeAt: first.holder.madeAt, count: 0, tasks: [], timeline: [[0, 0]] };
+      const [{ lot, holder }] = first.suspects;
+      const timeline = extendTimeline([], first.endedAt, 0);
+      line.leak = { stack: lot.stack, madeAt: holder.madeAt, count: 0, tasks: [], timeline, changedAt: 0 };
       for (const leftover of line.unproven.splice(0)) this.#count(line.leak, leftover);
     }
   }
@@ -94,16 +103,18 @@ export class Survivors {
   verdicts(workIsDone: boolean): RequestLeak[] {
     return [...this.#lines.values()].flatMap(({ leak, removedLate }) => {
       if (!leak || leak.count < REQUESTS || (!workIsDone && leak.count <= removedLate)) return [];
-      if (leak.timeline.at(-1)?.[1] !== leak.count) extendTimeline(leak.timeline, now(), leak.count);
+      extendTimeline(leak.timeline, leak.changedAt, leak.count);
       return [leak];
     });
   }
 
-  #count(leak: RequestLeak, leftover: Leftover): void {
-    const lots = leftover.map(({ lot }) => lot);
+  #count(leak: RequestLeak, { endedAt, suspects }: Leftover): void {
+    const lots = suspects.map(({ lot }) => lot);
     for (const lot of lots) this.#counted.add(lot);
     leak.count += total(lots);
-    const { taskName } = leftover[0];
+    leak.changedAt = endedAt;
+    if (hasGrown(leak.timeline, leak.count)) extendTimeline(leak.timeline, endedAt, leak.count);
+    const [{ taskName }] = suspects;
     if (leak.tasks.length < MAX_TASK_NAMES && !leak.tasks.includes(taskName)) leak.tasks.push(taskName);
   }
 }

@@ -1,4 +1,3 @@
-import { trackedEnvironment, type EnvironmentClass } from './jest-environment.js';
+import { trackedEnvironment } from './jest-environment.js';
 
-const environment: EnvironmentClass = trackedEnvironment('jest-environment-jsdom', 'abortlint/jest-jsdom');
-export default environment;
+export = trackedEnvironment('jest-environment-jsdom', 'abortlint/jest-jsdom');

@@ -1,6 +1,3 @@
-import { trackedEnvironment, type EnvironmentClass } from './jest-environment.js';
+import { trackedEnvironment, withAbortlint } from './jest-environment.js';
 
-export { withAbortlint } from './jest-environment.js';
-
-const environment: EnvironmentClass = trackedEnvironment('jest-environment-node', 'abortlint/jest');
-export default environment;
+export = Object.assign(trackedEnvironment('jest-environment-node', 'abortlint/jest'), { withAbortlint });

@@ -74,7 +74,7 @@ describe.concurrent('what is tracked', () => {
     ]);
     const { stack, timeline } = findings[0].runtime!;
     expect(stack).toContain('poll (main.cjs:3:25)');
-    expect([timeline[0][1], timeline.at(-1)?.[1]]).toEqual([0, 12]);
+    expect(timeline.map(([, count]) => count)).toEqual([0, 10, 11, 12]);
     expect(stderr).toContain('{ "package": "@scope/waits", "function": "deep" }');
   });
 

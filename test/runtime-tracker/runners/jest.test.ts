@@ -81,6 +81,13 @@ test.concurrent('a wrapped environment keeps its handler, and the assertions nee
   expectOutcomes((await jest(context, './environment.cjs', files)).outcomes, 4);
 });
 
+test.concurrent('abortlint/jest can be imported', async (context) => {
+  const program = `import Environment, { withAbortlint } from 'abortlint/jest';
+    console.log(typeof withAbortlint(Environment).prototype.getVmContext);`;
+  const folder = project({ 'a.mjs': program }, ['jest-environment-node'], context);
+  expect(await folder.node('a.mjs')).toMatchObject({ stdout: 'function\n' });
+});
+
 test.concurrent.for([
   [
     'jest',
