@@ -45,6 +45,7 @@ export class Ledger {
 
   derived(signal: AbortSignal, madeAt: Stack | undefined, from: AbortSignal[]): void {
     const watched = this.made(signal, madeAt);
+    watched.ref = new WeakRef(signal);
     const parents = from.map((parent) => this.#referenced(parent));
     watched.bounded = parents.some(({ bounded }) => bounded);
     if (parents.length > 0)
@@ -93,7 +94,7 @@ export class Ledger {
     lot.count++;
     (watched.lotOf ??= new WeakMap()).set(listener, lot);
     if (!task) this.strays?.added(lot, signal);
-    else if (lot.count % CROWD === 0 || task.lots.length === CROWD) this.strays?.crowded(task);
+    else if (lot.count % CROWD === 0 || task.lots.length % CROWD === 0) this.strays?.crowded(task);
   }
 
   removed(signal: AbortSignal, listener: object, options: unknown): void {

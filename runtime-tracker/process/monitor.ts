@@ -110,11 +110,8 @@ export class Monitor implements StrayObserver {
     this.#inGrace = this.#inGrace.slice(ended.length);
     const attached = new Set(remaining(ended.flatMap(({ suspects }) => suspects)));
     for (const { endedAt, suspects } of ended) {
-      if (endedAt <= cutoff)
-        this.#survivors.add(
-          suspects.filter((suspect) => attached.has(suspect)),
-          endedAt,
-        );
+      const outstaying = endedAt <= cutoff ? suspects.filter((suspect) => attached.has(suspect)) : [];
+      this.#survivors.add(outstaying, endedAt);
       for (const { lot } of suspects) this.#waiting.delete(lot);
       // A pile shows what too few requests, an abort or a sudden end would otherwise hide.
       for (const { lot } of suspects.filter(wasKept)) this.#piles.add(lot, lot.count, undefined);

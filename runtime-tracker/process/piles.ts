@@ -46,6 +46,10 @@ const isBurst = ({ largestBurst, count }: Pile): boolean => largestBurst > count
 const isFanOut = (pile: Pile): boolean =>
   isBurst(pile) && (pile.source.madeAt ?? pile.stack).frames[0].file === pile.stack.frames[0].file;
 
+/** A derived signal does not keep its sources alive, so its work may go on after one of them is collected. */
+const survivorOf = ({ lots }: Pile): AbortSignal | undefined =>
+  lots.find(({ signal }) => !isCollected(signal))?.signal.ref?.deref();
+
 export class Piles {
   readonly #bySource = new WeakMap<Watched, Pile>();
   /** Smaller piles are reachable only from their signals, and go when those do. */
@@ -124,7 +128,7 @@ export class Piles {
 
   #causeOf(pile: Pile, stage: Stage): Cause | undefined {
     if (!pile.late && pile.source.abortOrder < Infinity) return isBurst(pile) ? undefined : 'swept';
-    if (isCollected(pile.source)) {
+    if (isCollected(pile.source) && (stage !== 'running' || !survivorOf(pile))) {
       if (isFanOut(pile)) return undefined;
       // A process that is cut short drops its signals with their work still in flight.
       return stage === 'cut-short' ? 'cut-short' : 'collected';
@@ -140,7 +144,9 @@ export class Piles {
   #settle(pile: Pile): void {
     if (!this.#large.has(pile)) return;
     this.#recount(pile);
-    if (!this.#large.delete(pile)) return;
+    const survivor = survivorOf(pile);
+    if (survivor) this.#collected.register(survivor, pile);
+    if (survivor || !this.#large.delete(pile)) return;
     const cause = this.#causeOf(pile, 'running');
     if (!cause) return;
     const key = `${cause} ${pile.stack.line}`;

@@ -85,6 +85,19 @@ describe.concurrent('with no task', () => {
       process.exit();`,
     ));
 
+  test('a derived signal is in use until it is collected itself', (context) =>
+    expectVerdicts(
+      context,
+      `const sources = [new AbortController().signal, new AbortController().signal];
+      const either = AbortSignal.any([sources[0], shutdown.signal]);
+      const stops = Array.from({ length: 20 }, () => () => {});
+      await times(20, (i) => turn(either.addEventListener('abort', stops[i])));
+      await times(20, () => turn(AbortSignal.any([sources[1]]).addEventListener('abort', () => {}))); // error pile-up
+      sources.length = 0;
+      await collect();
+      for (const stop of stops) either.removeEventListener('abort', stop);`,
+    ));
+
   test('an abort leaves a warning for what gathered over time and is not then removed', (context) =>
     expectVerdicts(
       context,
@@ -102,7 +115,7 @@ describe.concurrent('with no task', () => {
     ['process.exit', 'process.exit(7);', { status: 7 }],
     [
       'process.exit after a false end',
-      "process.once('beforeExit', () => setTimeout(() => process.exit(), 1));",
+      "process.once('beforeExit', () => turn().then(() => process.exit()));",
       { status: 0 },
     ],
     ['an uncaught error', "setImmediate(() => { throw new Error('own'); });", { status: 1 }],
