@@ -1,5 +1,5 @@
 import { parameterOf, variableOf, writesOf, type Variable } from './bindings.js';
-import { groupBy, membersNamed, nodesOf } from './nodes.js';
+import { groupBy, membersNamed, nodesOf, returnedBy } from './nodes.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
 import {
   ancestors,
@@ -111,16 +111,24 @@ export function resolve(source: Source, expression: Node): Node | undefined {
   return path.keys.length === 0 && !isOnThis(path) ? rootNode(path) : undefined;
 }
 
+interface Member {
+  key: string | undefined;
+  value: Node | null;
+}
+
+/** The values of a class's fields, methods and getters, by key. */
 const classMembers = perKey(
   new Map<string | undefined, never[]>(),
-  (_, body: Node): Map<string | undefined, { value: Node | null }[]> => {
-    const members = body.type === Kind.ClassBody ? body.body : [];
-    return groupBy(
-      members
-        .filter((member) => member.type === Kind.PropertyDefinition || member.type === Kind.MethodDefinition)
-        .filter((member) => member.type === Kind.PropertyDefinition || member.kind === 'method'),
-      keyOf,
-    );
+  (source, body: Node): Map<string | undefined, Member[]> => {
+    const members = (body.type === Kind.ClassBody ? body.body : []).flatMap((member): Member | Member[] => {
+      if (member.type !== Kind.PropertyDefinition && member.type !== Kind.MethodDefinition) return [];
+      const key = keyOf(member);
+      if (member.type === Kind.PropertyDefinition || member.kind === 'method') return { key, value: member.value };
+      return member.kind === 'get' && isFunction(member.value)
+        ? returnedBy(source, member.value).map((value) => ({ key, value }))
+        : [];
+    });
+    return groupBy(members, ({ key }) => key);
   },
 );
 

@@ -5,7 +5,6 @@ import { listenersOf } from '../registrations.js';
 import { isSignal } from '../signals.js';
 import type { Source } from '../source.js';
 import {
-  ancestors,
   callOf,
   callTaking,
   contains,
@@ -21,7 +20,7 @@ import {
 } from '../syntax.js';
 import { usesOf, type Use } from '../uses.js';
 import type { Duty } from './duty.js';
-import type { Level } from './operation.js';
+import { usesOfPrivate, type Level } from './operation.js';
 import { optionOf, removalsOf, type NearMiss } from './removals.js';
 
 /** Something that one of the operation's functions does about the duty. */
@@ -64,13 +63,8 @@ export function isBookkeeping(duty: Duty, use: Use): boolean {
 
 /** A private field or method that nothing reads discharges nothing. Nor does one that only serves as the listener. */
 function isDeadEnd(source: Source, duty: Duty, use: Use): boolean {
-  if (use.kind !== 'stored') return false;
-  const isPrivate = use.key.startsWith('#') || ('accessibility' in use.at && use.at.accessibility === 'private');
-  const body = [...ancestors(use.at)].find(({ type }) => type === Kind.ClassBody);
-  if (!isPrivate || !body) return false;
-  return within(membersNamed(source, use.key), body).every((member) =>
-    callableUses(source, usesOf(source, member, use.keys)).every((each) => isBookkeeping(duty, each)),
-  );
+  const uses = usesOfPrivate(source, use);
+  return uses !== undefined && callableUses(source, uses).every((each) => isBookkeeping(duty, each));
 }
 
 /** Whether a use of a merged signal passes it on as a signal, which gives no one the duty to clear it. */

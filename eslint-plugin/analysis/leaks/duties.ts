@@ -15,6 +15,7 @@ import type { Duty } from './duty.js';
 import { fateOf } from './fate.js';
 import { outlives } from './lifetime.js';
 import { levelsAround } from './operation.js';
+import { isEarlierHandler } from './removals.js';
 
 /** Where a helper finds a value among its arguments. */
 interface Slot {
@@ -179,7 +180,7 @@ function dutyOfCall(source: Source, call: Call, settings: Settings, depth: numbe
 /** An `onabort` set where the signal has no `addEventListener`, or put back as it was, adds nothing to a real signal. */
 const isFallback = (source: Source, { node, listener }: Duty): boolean =>
   conditionsAround(node).some(({ test }) => textOf(source, test).includes('addEventListener')) ||
-  (listener !== undefined && pathOf(source, listener).keys.at(-1) === 'onabort');
+  (listener !== undefined && isEarlierHandler(source, listener));
 
 /** The duties that arise within `outer`: from registrations, and from calls to helpers that hand one on. */
 export function dutiesWithin(source: Source, outer: Node, settings: Settings, depth = 0): Duty[] {

@@ -139,6 +139,10 @@ class Trace {
     return this.#skipped.get(through);
   }
 
+  #discharges(node: Node): boolean {
+    return this.#attempts.get(node)?.some(({ kind }) => kind === 'discharge') ?? false;
+  }
+
   #isEnding(attempt: Attempt): boolean {
     if (attempt.kind !== 'handOn' || !attempt.remover || !this.#settlings.settlers.has(attempt.remover)) return false;
     return attempt.use.kind !== 'returned' && coverageOf(this.#source, attempt.use) !== 'all';
@@ -172,7 +176,9 @@ class Trace {
 
     let skips = false;
     for (const settling of this.#settlings.at.get(node) ?? []) {
-      const ending = this.#endingOf(settling);
+      // In `finish(resolve)` the function that cleans up is the one that settles.
+      const isLeftToCallee = settling.use.kind === 'passed' && this.#discharges(node);
+      const ending = isLeftToCallee ? undefined : this.#endingOf(settling);
       if (!ending) continue;
       skips = true;
       const counts = settling.use.kind !== 'called' || this.#failsToStart(node);
@@ -215,10 +221,7 @@ class Trace {
           mentionsIn(this.#source, test).some((path) => isMutable(this.#source, path));
         return forgets ? changed(paths, (facts) => facts & ~finished) : paths;
       },
-      mayThrow: (node) =>
-        node !== this.#duty.node &&
-        this.#attempts.get(node)?.[0]?.kind !== 'discharge' &&
-        isExpectedToThrow(this.#source, node),
+      mayThrow: (node) => node !== this.#duty.node && !this.#discharges(node) && isExpectedToThrow(this.#source, node),
     };
   }
 

@@ -23,7 +23,8 @@ import { allCallsOf, functionName, isConstructor, outermostAnchor } from './oper
 const mostCallers = 3;
 
 /** Methods that an object runs once in its life, or once for each controller that it makes. */
-const lifecycle = /^[_#]?(start|init(iali[sz]e)?|run|open|connect|listen|setup|main|activate|(before|after)Start)$/i;
+const lifecycle =
+  /^[_#]?(start|init(iali[sz]e)?|run|open|connect|listen|setup|main|activate|(before|after)Start|stop|close|dispose|destroy)$/i;
 
 function waitsEachRound(source: Source, loop: Loop): boolean {
   if (loop.type === Kind.ForOfStatement && loop.await) return true;
@@ -84,8 +85,8 @@ function madeOutlives(source: Source, made: Node, at: Node): boolean | undefined
 function isOfOperation(source: Source, path: Path): boolean {
   const variable = rootVariable(path);
   const names = [variable?.name, ...path.keys];
-  if (names.at(-1) !== 'signal' || !variable) return false;
-  if (/^_?(req|request|raw)$/.test(names.at(-2) ?? '')) return true;
+  if (!variable || path.keys.length === 0) return false;
+  if (names.at(-1) === 'signal' && /^_?(req|request|raw)$/.test(names.at(-2) ?? '')) return true;
   const owner = { root: path.root, keys: path.keys.slice(0, -1) };
   return (
     parameterOf(source, variable) !== undefined &&

@@ -1,6 +1,8 @@
+import { membersNamed, within } from '../nodes.js';
 import { promiseExecutedBy } from '../promises.js';
 import type { Source } from '../source.js';
 import {
+  ancestors,
   callTaking,
   enclosingFunction,
   keyOf,
@@ -11,7 +13,7 @@ import {
   type FunctionNode,
   type Node,
 } from '../syntax.js';
-import { usesOf } from '../uses.js';
+import { usesOf, type Use } from '../uses.js';
 
 /** A function of an operation, and the node in it at which the registration happens. */
 export interface Level {
@@ -78,9 +80,19 @@ export function functionName(fn: FunctionNode): string | undefined {
     : undefined;
 }
 
+/** What its class does with a private field or method. Nothing for any other use. */
+export function usesOfPrivate(source: Source, use: Use): Use[] | undefined {
+  if (use.kind !== 'stored') return undefined;
+  const isPrivate = use.key.startsWith('#') || ('accessibility' in use.at && use.at.accessibility === 'private');
+  const body = [...ancestors(use.at)].find(({ type }) => type === Kind.ClassBody);
+  return isPrivate && body
+    ? within(membersNamed(source, use.key), body).flatMap((member) => usesOf(source, member, use.keys))
+    : undefined;
+}
+
 /** All the calls of a function, where the file shows that there are no others. */
 export function allCallsOf(source: Source, fn: FunctionNode): Call[] | undefined {
-  const uses = usesOf(source, fn);
+  const uses = usesOf(source, fn).flatMap((use) => usesOfPrivate(source, use) ?? use);
   const calls = uses.flatMap((use) => (use.kind === 'called' ? use.call : []));
   return calls.length > 0 && calls.length === uses.length ? calls : undefined;
 }

@@ -134,6 +134,9 @@ function keeps(use: Use, duty: Duty): boolean {
   );
 }
 
+export const isEarlierHandler = (source: Source, value: Node): boolean =>
+  pathOf(source, value).keys.at(-1) === 'onabort';
+
 function handlerResets(source: Source, duty: Duty): Node[] {
   const around = levelsAround(source, duty.node).at(-1)?.fn;
   const all = membersNamed(source, 'onabort');
@@ -146,7 +149,7 @@ function handlerResets(source: Source, duty: Duty): Node[] {
     const resets =
       parent?.type === Kind.AssignmentExpression &&
       parent !== duty.node &&
-      functionsOf(source, parent.right).length === 0;
+      (isEarlierHandler(source, parent.right) || functionsOf(source, parent.right).length === 0);
     return resets && !isOtherSignal(source, duty, member.object) ? parent : [];
   });
 }

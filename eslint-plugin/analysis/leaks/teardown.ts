@@ -44,7 +44,7 @@ import type { Duty } from './duty.js';
 import type { Ending } from './endings.js';
 import { subscribedEvent } from './hooks.js';
 import { roundAround } from './lifetime.js';
-import { allCallsOf, isConstructor, iterationOf, streamStartedBy, type Level } from './operation.js';
+import { allCallsOf, functionName, isConstructor, iterationOf, streamStartedBy, type Level } from './operation.js';
 import { settlingsOf, type Settling } from './settling.js';
 
 /** A use of `resolve` or `reject` by which the operation in `fn` ends with no abort. */
@@ -250,7 +250,12 @@ function endingOfFunction(source: Source, duty: Duty, level: Level): Ending | un
   const host = callTaking(fn);
   if (/^(use(Layout)?Effect|(create)?observable|watchEffect)$/i.test(nameOf(host?.callee ?? fn) ?? ''))
     return { kind: 'teardown', node: returned.at(-1) ?? host ?? fn };
-  const ending = endAfterWait(source, level) ?? settledAt(source, duty, fn);
+  // What a function sets up and does not hand back is meant to last, even if setting it up takes a wait.
+  const setsUp =
+    returned.length === 0 &&
+    !fn.generator &&
+    /^[_#]?(init(iali[sz]e)?|start|setup|listen|activate)$/i.test(functionName(fn) ?? '');
+  const ending = (setsUp ? undefined : endAfterWait(source, level)) ?? settledAt(source, duty, fn);
   if (ending) return ending;
   const result = streamStartedBy(fn) ?? returned.find((value) => endsSooner(source, duty, fn, value));
   if (result) return { kind: fn.async ? 'return' : 'result', node: result };

@@ -1,7 +1,9 @@
+import { annotationOf } from '../../analysis/annotations.js';
 import { followsAbort } from '../../analysis/guards.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
 import { removalsOf } from '../../analysis/leaks/removals.js';
 import { ownNodesOf, returnedBy } from '../../analysis/nodes.js';
+import { pathOf } from '../../analysis/paths.js';
 import { mayReject, settlingUses } from '../../analysis/promises.js';
 import { textOf, type Source } from '../../analysis/source.js';
 import {
@@ -73,6 +75,8 @@ function awaitsFor(source: Source, fn: FunctionNode, returned: Node[]): Edit[] |
 }
 
 function mayBePromise(source: Source, value: Node): boolean {
+  if (/^(string|number|boolean)( \| (undefined|null))*$/.test(annotationOf(source, pathOf(source, value)) ?? ''))
+    return false;
   const { type } = unwrap(value);
   return (
     type === Kind.CallExpression ||

@@ -37,9 +37,10 @@ import { finallyBlock, finallyCall, leavingsOf, resolvesToLiveValue, type Cleanu
 import { mayNeedListener } from './needs.js';
 import { namedListener, removalOf, type Removal } from './removal.js';
 
-/** The statement that does nothing but register. */
+/** The statement that does nothing but register, or the body of an executor that does nothing else. */
 function statementOf(duty: Duty): Node | undefined {
   const { parent } = wrapped(duty.node);
+  if (isFunction(parent) && promiseExecutedBy(parent)) return wrapped(duty.node);
   if (parent?.type === Kind.VariableDeclarator)
     return parent.parent.declarations.length === 1 ? parent.parent : undefined;
   return parent?.type === Kind.ExpressionStatement ? parent : undefined;
@@ -71,7 +72,7 @@ function declareBefore(source: Source, from: Node, code: string, inner: Edit[]):
   return [{ range: [start, from.range[1]], text: lines.join(lineEnd) }];
 }
 
-/** The edits at the registration: its listener gets a name, and `after` runs behind it. A lone `if` branch gets braces. */
+/** The edits at the registration: its listener gets a name, and `after` runs behind it. A lone branch or body gets braces. */
 function editsAround(source: Source, statement: Node, { declaration, edits }: Removal, after?: string): Edit[] {
   const { lineEnd, step, semicolon } = layoutOf(source);
   if (statementAround(statement) === statement) {
@@ -91,7 +92,7 @@ function editsAround(source: Source, statement: Node, { declaration, edits }: Re
   );
   const lines = [
     ...(declaration ? [declaration(inner) + semicolon] : []),
-    registration,
+    registration + (isFunction(statement.parent) ? semicolon : ''),
     ...(after === undefined ? [] : [after + semicolon]),
   ];
   const gap = /\s*$/.exec(source.text.slice(statement.parent?.range[0], statement.range[0]))?.[0] ?? '';
@@ -112,7 +113,8 @@ function undoneIn(source: Source, duty: Duty, cleanup: Cleanup, scope: Node): Ed
   const statement = statementOf(duty);
   const isBeside = cleanup.follows && statement === cleanup.from;
   const removal = removalOf(source, duty, scope, !isBeside);
-  if (!statement || !removal || hasLoopBetween(duty.node, cleanup.from)) return undefined;
+  const isParenthesized = isFunction(statement?.parent) && statement.parent.range[1] !== statement.range[1];
+  if (!statement || !removal || isParenthesized || hasLoopBetween(duty.node, cleanup.from)) return undefined;
   if (isBeside) return [...editsAround(source, statement, removal), ...cleanup.run(removal.code)];
   const name = freeName(source, 'stopListening', scope);
   const inner = editsAround(source, statement, removal, `${name} = () => ${removal.code}`);
