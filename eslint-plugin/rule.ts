@@ -55,13 +55,16 @@ function settingsOf(all: Record<string, unknown>): Settings {
 }
 
 /** Nothing for a file in which a rule can find nothing. Types can reveal a signal that is never named. */
-function sourceOf({
-  sourceCode,
-  filename,
-  options,
-}: Pick<TSESLint.RuleContext<string, [object?]>, 'sourceCode' | 'filename' | 'options'>): Source | undefined {
+function sourceOf(
+  {
+    sourceCode,
+    filename,
+    options,
+  }: Pick<TSESLint.RuleContext<string, [object?]>, 'sourceCode' | 'filename' | 'options'>,
+  settings: Settings,
+): Source | undefined {
   const { text, ast, scopeManager, parserServices: services = {} } = sourceCode;
-  const matters = Boolean(services.program) || mayHaveSignals(text, options[0]);
+  const matters = Boolean(services.program) || mayHaveSignals(text, options[0], settings.knownApis);
   return matters && scopeManager ? { filename, text, ast, scopeManager, services } : undefined;
 }
 
@@ -109,7 +112,7 @@ export function defineRule<Id extends string, Options extends object = object>(
     },
     create(context) {
       const settings = settingsOf(context.settings);
-      const source = sourceOf(context);
+      const source = sourceOf(context, settings);
       if (!source) return {};
       return {
         // By the end of the walk every node has its `parent`, whatever the host.

@@ -1,9 +1,12 @@
-import { DefinitionType, type Scope, type Variable } from '@typescript-eslint/scope-manager';
+import type { Definition, DefinitionType, Scope, Variable } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import { perKey, type Source } from './source.js';
 import { isFunction, isNullish, keyOf, Kind, type FunctionNode, type Node } from './syntax.js';
 
 export type { Variable };
+
+/** As text, since loading the enum would load all of the scope manager. */
+const kindOfDefinition = ({ type }: Definition): `${DefinitionType}` => type;
 
 function scopeAround(source: Source, node: Node): Scope | null {
   for (let at: Node | undefined = node; at; at = at.parent) {
@@ -17,7 +20,7 @@ function scopeAround(source: Source, node: Node): Scope | null {
 export function lookUp(source: Source, name: string, node: Node): Variable | undefined {
   for (let scope = scopeAround(source, node); scope; scope = scope.upper) {
     const variable = scope.set.get(name);
-    if (variable?.defs.some(({ type }) => type !== DefinitionType.Type)) return variable;
+    if (variable?.defs.some((definition) => kindOfDefinition(definition) !== 'Type')) return variable;
   }
   return undefined;
 }
@@ -79,11 +82,12 @@ export const writesOf = perKey([], (_, variable: Variable): Write[] => {
     variable.references.filter((reference) => reference.isWrite()).map(({ identifier }) => identifier),
   );
   const declared: Write[] = [];
-  for (const { type, name, node } of variable.defs) {
-    if (type === DefinitionType.Parameter) targets.add(name);
-    else if (type === DefinitionType.FunctionName || type === DefinitionType.ClassName) {
+  for (const definition of variable.defs) {
+    const [type, { name, node }] = [kindOfDefinition(definition), definition];
+    if (type === 'Parameter') targets.add(name);
+    else if (type === 'FunctionName' || type === 'ClassName') {
       if (node.type !== Kind.TSDeclareFunction) declared.push({ kind: 'value', value: node, keys: [] });
-    } else if (type !== DefinitionType.Variable && type !== DefinitionType.Type) declared.push({ kind: 'unknown' });
+    } else if (type !== 'Variable' && type !== 'Type') declared.push({ kind: 'unknown' });
   }
   const written = Array.from(targets, (target) => writeThrough(target));
   return [...declared, ...written.filter((write) => write.kind !== 'value' || !isNullish(write.value))];

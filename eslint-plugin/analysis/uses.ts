@@ -1,5 +1,5 @@
 import { readsOf, variableOf, type Variable } from './bindings.js';
-import { membersNamed, within } from './nodes.js';
+import { membersNamed, nodesOf, within } from './nodes.js';
 import { isOnThis, pathOf, rootNode, rootVariable } from './paths.js';
 import type { Source } from './source.js';
 import {
@@ -178,9 +178,11 @@ export function usesOfNamed(source: Source, expression: Node): Use[] {
   const path = pathOf(source, expression);
   const [root, variable, key] = [rootNode(path), rootVariable(path), path.keys.at(-1)];
   if (key !== undefined) {
-    const members = membersNamed(source, key);
-    for (const member of root && isOnThis(path) ? within(members, root) : members) follower.value(member, []);
+    const scope = isOnThis(path) ? root : (variable?.scope.block ?? (root && enclosingFunction(root)));
+    for (const member of within(membersNamed(source, key), scope ?? source.ast)) follower.value(member, []);
   }
+  if (root && isOnThis(path) && key === undefined)
+    for (const each of nodesOf(source, Kind.ThisExpression, root)) follower.value(each, []);
   if (variable && key === undefined) follower.variable(variable, [], expression);
   else if (root && !isOnThis(path)) follower.value(root, path.keys);
   // A destructured name is neither of those.

@@ -1,6 +1,6 @@
 import { lookUp } from '../analysis/bindings.js';
 import { groupBy, nodesOf, within } from '../analysis/nodes.js';
-import { perFile, type Source } from '../analysis/source.js';
+import { perFile, textOf, type Source } from '../analysis/source.js';
 import { ancestors, enclosingFunction, Kind, type Node, type Range } from '../analysis/syntax.js';
 import type { Edit } from '../rule.js';
 
@@ -57,16 +57,22 @@ export function insertBefore(source: Source, statement: Node, code: string): Edi
   );
 }
 
+/** The offsets of the line breaks that are a part of a string or template. */
+const verbatimBreaks = perFile((source) => {
+  const texts = [...nodesOf(source, Kind.TemplateElement), ...nodesOf(source, Kind.Literal)];
+  return new Set(
+    texts.flatMap((node) => Array.from(textOf(source, node).matchAll(/\n/g), ({ index }) => node.range[0] + index)),
+  );
+});
+
 /** The text of `range`, with `to` in place of the indentation `from` on each later line. Strings and templates stay. */
-export function moved(source: Source, [start, end]: Range, around: Node, from: string, to: string): string {
-  const verbatim = [...nodesOf(source, Kind.TemplateElement, around), ...nodesOf(source, Kind.Literal, around)];
+export function moved(source: Source, [start, end]: Range, from: string, to: string): string {
   return source.text.slice(start, end).replace(/\n([\t ]*)/g, (whole, indent: string, offset: number) => {
     const at = start + offset;
-    const stays =
-      /[\r\n]/.test(source.text[at + whole.length] ?? '') ||
-      !indent.startsWith(from) ||
-      verbatim.some(({ range }) => range[0] <= at && at < range[1]);
-    return stays ? whole : `\n${to}${indent.slice(from.length)}`;
+    const isBlank = /[\r\n]/.test(source.text[at + whole.length] ?? '');
+    return isBlank || !indent.startsWith(from) || verbatimBreaks(source).has(at)
+      ? whole
+      : `\n${to}${indent.slice(from.length)}`;
   });
 }
 

@@ -46,6 +46,7 @@ const endings: Record<Ending['kind'], string> = {
   teardown: 'the effect or subscription is torn down',
   timer: 'the timer fires',
   close: 'the resource closes',
+  served: 'the request or connection is over',
   success: 'the work succeeds',
   failure: 'the work fails or is cut short',
   early: 'the clean-up has already run',

@@ -1,6 +1,6 @@
 import { dutyGivers, type Giver } from '../../known-apis/duty-givers.js';
 import type { Settings } from '../../settings.js';
-import { parameterOf } from '../bindings.js';
+import { parameterOf, variableOf, writesOf } from '../bindings.js';
 import { conditionsAround } from '../guards.js';
 import { apiOf } from '../imports.js';
 import { nodesOf, returnedBy } from '../nodes.js';
@@ -9,7 +9,7 @@ import { extend, functionsOf, pathOf, resolve, rootVariable, type Path } from '.
 import { listenersOf, registrationsIn, type Registration } from '../registrations.js';
 import { isSignal, isSignalName, natureOfPath } from '../signals.js';
 import { perFile, textOf, type Source } from '../source.js';
-import { keyOf, Kind, methodOf, nameOf, unwrap, type Call, type FunctionNode, type Node } from '../syntax.js';
+import { contains, keyOf, Kind, methodOf, nameOf, unwrap, type Call, type FunctionNode, type Node } from '../syntax.js';
 import { disposeKey } from '../uses.js';
 import type { Duty } from './duty.js';
 import { fateOf } from './fate.js';
@@ -37,10 +37,28 @@ interface Summary {
 /** How many helpers deep a duty is followed. */
 const deepest = 8;
 
+/** What a statement that surely ran before has put in place of a parameter, as in `signal = own.signal`. */
+function lastAssigned(source: Source, expression: Node): Node | undefined {
+  const variable = expression.type === Kind.Identifier ? variableOf(source, expression) : undefined;
+  const last = (variable && parameterOf(source, variable) ? writesOf(source, variable) : []).findLast(
+    (write) => write.kind === 'value' && write.value.range[1] < expression.range[0],
+  );
+  const value = last?.kind === 'value' && last.keys.length === 0 ? last.value : undefined;
+  const statement =
+    value?.parent?.type === Kind.AssignmentExpression && value.parent.operator === '='
+      ? value.parent.parent
+      : undefined;
+  return statement?.parent?.type === Kind.BlockStatement && contains(statement.parent, expression) ? value : undefined;
+}
+
 function dutyOfRegistration(source: Source, registration: Registration): Duty {
   const undo =
     registration.kind === 'addAbortListener' ? [[disposeKey]] : registration.kind === 'on' ? [['return']] : [];
-  return { ...registration, signals: [pathOf(source, registration.signal)], undo };
+  return {
+    ...registration,
+    signals: [pathOf(source, lastAssigned(source, registration.signal) ?? registration.signal)],
+    undo,
+  };
 }
 
 const registeredDuties = perFile(

@@ -38,6 +38,7 @@ export interface Ending {
     | 'teardown'
     | 'timer'
     | 'close'
+    | 'served'
     /** The work that the clean-up hangs on ends the other way. */
     | 'success'
     | 'failure'

@@ -8,6 +8,7 @@ import {
   ancestors,
   contains,
   enclosingFunction,
+  functionName,
   isFunction,
   isLoop,
   Kind,
@@ -17,7 +18,7 @@ import {
   type Node,
 } from '../syntax.js';
 import { usesOf } from '../uses.js';
-import { allCallsOf, functionName, isConstructor, outermostAnchor } from './operation.js';
+import { allCallsOf, isConstructor, outermostAnchor } from './operation.js';
 
 /** How many callers up a signal is followed before it counts as long-lived. */
 const mostCallers = 3;

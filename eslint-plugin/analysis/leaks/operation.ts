@@ -67,19 +67,6 @@ export function outermostAnchor(source: Source, node: Node): Node {
 export const isConstructor = ({ parent }: FunctionNode): boolean =>
   parent.type === Kind.MethodDefinition && parent.kind === 'constructor';
 
-/** The name that a function is declared under. */
-export function functionName(fn: FunctionNode): string | undefined {
-  const { parent } = fn;
-  if (fn.id) return fn.id.name;
-  if (parent.type === Kind.VariableDeclarator) return nameOf(parent.id);
-  if (parent.type === Kind.AssignmentExpression) return nameOf(parent.left);
-  return parent.type === Kind.MethodDefinition ||
-    parent.type === Kind.Property ||
-    parent.type === Kind.PropertyDefinition
-    ? keyOf(parent)
-    : undefined;
-}
-
 /** What its class does with a private field or method. Nothing for any other use. */
 export function usesOfPrivate(source: Source, use: Use): Use[] | undefined {
   if (use.kind !== 'stored') return undefined;

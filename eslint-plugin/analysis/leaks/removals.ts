@@ -1,7 +1,7 @@
 import { parameterOf } from '../bindings.js';
 import { groupBy, membersNamed, within } from '../nodes.js';
 import { originsOf } from '../origins.js';
-import { functionsOf, mayBeSame, pathOf, resolve, rootVariable, type Path } from '../paths.js';
+import { functionsOf, isOnThis, mayBeSame, pathOf, resolve, rootVariable, type Path } from '../paths.js';
 import { eventNameOf, methodCalls, registrationsIn } from '../registrations.js';
 import { perFile, type Source } from '../source.js';
 import {
@@ -106,15 +106,24 @@ const hasOpenRemoval = perFile((source) =>
   ),
 );
 
+/** The keys of the fields that listeners are removed from, other than an object's own. */
+const removedFields = perFile(
+  (source) =>
+    new Set(
+      abortRemovals(source).flatMap(({ arguments: [, listener] }) => {
+        const path = listener && pathOf(source, listener);
+        return path && !isOnThis(path) ? path.keys.slice(-1) : [];
+      }),
+    ),
+);
+
 const registrationsByListener = perFile((source) =>
   groupBy(registrationsIn(source), ({ listener }) => listener && pathOf(source, listener).root),
 );
 
 /** A removal beside the registration, from the same signal, of a function that nothing added. */
 function removalOfOtherFunction(source: Source, duty: Duty): Call | undefined {
-  const around =
-    [...ancestors(duty.node)].find(({ type }) => type === Kind.ClassBody) ?? levelsAround(source, duty.node).at(-1)?.fn;
-  return within(abortRemovals(source), around ?? duty.node).find((call) => {
+  return within(abortRemovals(source), surroundingsOf(source, duty)).find((call) => {
     const [target, listener] = [methodOf(call)?.object, call.arguments[1]];
     if (!target || !listener || !isOnSignal(source, duty, target) || isOpen(source, listener)) return false;
     const path = pathOf(source, listener);
@@ -137,22 +146,24 @@ function keeps(use: Use, duty: Duty): boolean {
 export const isEarlierHandler = (source: Source, value: Node): boolean =>
   pathOf(source, value).keys.at(-1) === 'onabort';
 
-function handlerResets(source: Source, duty: Duty): Node[] {
-  const around = levelsAround(source, duty.node).at(-1)?.fn;
-  const all = membersNamed(source, 'onabort');
-  return (
-    around && duty.signals.every(({ keys }) => keys.length === 0) && around.parent.type !== Kind.MethodDefinition
-      ? within(all, around)
-      : all
-  ).flatMap((member) => {
+/** The places where `onabort` is cleared or put back as it was. */
+const handlersReset = perFile((source) =>
+  membersNamed(source, 'onabort').filter((member) => {
     const { parent } = wrapped(member);
-    const resets =
-      parent?.type === Kind.AssignmentExpression &&
-      parent !== duty.node &&
-      (isEarlierHandler(source, parent.right) || functionsOf(source, parent.right).length === 0);
-    return resets && !isOtherSignal(source, duty, member.object) ? parent : [];
-  });
-}
+    if (parent?.type !== Kind.AssignmentExpression || parent.left !== wrapped(member)) return false;
+    return isEarlierHandler(source, parent.right) || functionsOf(source, parent.right).length === 0;
+  }),
+);
+
+/** The class or else the function in which code that undoes a registration can be expected. */
+const surroundingsOf = (source: Source, { node }: Duty): Node =>
+  [...ancestors(node)].find(({ type }) => type === Kind.ClassBody) ?? levelsAround(source, node).at(-1)?.fn ?? node;
+
+const handlerResets = (source: Source, duty: Duty): Node[] =>
+  within(handlersReset(source), surroundingsOf(source, duty))
+    .filter(({ object }) => !isOtherSignal(source, duty, object))
+    .flatMap((member) => wrapped(member).parent ?? [])
+    .filter((assignment) => assignment !== duty.node);
 
 /** Where the file takes a duty's listener off by naming it. */
 export function removalsOf(source: Source, duty: Duty): Removals {
@@ -174,8 +185,11 @@ export function removalsOf(source: Source, duty: Duty): Removals {
     (use.kind === 'passed' &&
       use.call.arguments.some((each) => isOnSignal(source, duty, each)) &&
       !functionsOf(source, use.call.callee).some((fn) => contains(fn, duty.node)));
+  const isRemovedAsField = removedFields(source).has(pathOf(source, duty.listener).keys.at(-1) ?? '');
   const handedOn =
-    nodes.size === 0 && !nearMiss && kept.length > 0 && (hasOpenRemoval(source) || kept.some(isMeantForRemoval));
+    nodes.size === 0 &&
+    !nearMiss &&
+    (isRemovedAsField || (kept.length > 0 && hasOpenRemoval(source)) || kept.some(isMeantForRemoval));
   const other = nodes.size === 0 && !nearMiss ? removalOfOtherFunction(source, duty) : undefined;
   return { nodes: [...nodes], nearMiss: other ? { cause: 'otherFunction', call: other } : nearMiss, handedOn };
 }

@@ -10,6 +10,7 @@ import {
   possiblePaths,
   resolve,
   rootNode,
+  rootVariable,
   samePath,
   type Path,
 } from '../paths.js';
@@ -29,6 +30,7 @@ import {
   callTaking,
   contains,
   enclosingFunction,
+  functionName,
   isCall,
   isFunction,
   keyOf,
@@ -36,6 +38,7 @@ import {
   methodOf,
   nameOf,
   unwrap,
+  type Call,
   type FunctionNode,
   type Node,
 } from '../syntax.js';
@@ -44,7 +47,7 @@ import type { Duty } from './duty.js';
 import type { Ending } from './endings.js';
 import { subscribedEvent } from './hooks.js';
 import { roundAround } from './lifetime.js';
-import { allCallsOf, functionName, isConstructor, iterationOf, streamStartedBy, type Level } from './operation.js';
+import { allCallsOf, isConstructor, iterationOf, streamStartedBy, type Level } from './operation.js';
 import { settlingsOf, type Settling } from './settling.js';
 
 /** A use of `resolve` or `reject` by which the operation in `fn` ends with no abort. */
@@ -227,6 +230,21 @@ function closingWatched(source: Source, duty: Duty, fn: FunctionNode): Node | un
   });
 }
 
+/** Whether `fn` handles one request or connection, and the listener is about that one. */
+function servesOneClient(source: Source, duty: Duty, fn: FunctionNode): boolean {
+  const isServer = (call: Call): boolean =>
+    /^create(Secure)?Server$/.test(nameOf(call.callee) ?? '') ||
+    /^(request|connection|upgrade)$/.test(subscribedEvent(source, call) ?? '');
+  const isHandler =
+    /^_?(res|response|reply)$/.test(nameOf(fn.params[1] ?? fn) ?? '') ||
+    usesOf(source, fn).some((use) => use.kind === 'passed' && isServer(use.call));
+  const isLocal = (path: Path): boolean => {
+    const declaration = rootNode(path) ?? rootVariable(path)?.identifiers[0];
+    return declaration !== undefined && contains(fn, declaration);
+  };
+  return isHandler && listenersOf(source, duty).some((listener) => mentionsIn(source, listener.body).some(isLocal));
+}
+
 /** Whether a class shows that its objects come to an end: by a base class, a result, or a way to finish. */
 function hasAnEnd(source: Source, body: Node | undefined): boolean {
   if (body?.type !== Kind.ClassBody) return false;
@@ -263,7 +281,12 @@ function endingOfFunction(source: Source, duty: Duty, level: Level): Ending | un
   const timer = timerCleared(source, duty, fn);
   if (timer) return { kind: 'timer', node: timer };
   const closing = closingWatched(source, duty, fn);
-  return closing && { kind: 'close', node: closing };
+  if (closing) return { kind: 'close', node: closing };
+  if (servesOneClient(source, duty, fn)) return { kind: 'served', node: fn };
+  const relayed = ownNodesOf(source, Kind.CallExpression, fn).find(
+    (call) => /^(then|fetch)$/.test(nameOf(call.callee) ?? '') && isRelayedTo(source, duty, call),
+  );
+  return relayed && { kind: 'success', node: relayed };
 }
 
 /**

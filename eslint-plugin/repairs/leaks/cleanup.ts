@@ -2,10 +2,10 @@ import { annotationOf } from '../../analysis/annotations.js';
 import { followsAbort } from '../../analysis/guards.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
 import { removalsOf } from '../../analysis/leaks/removals.js';
-import { ownNodesOf, returnedBy } from '../../analysis/nodes.js';
+import { ownNodesOf, returnedBy, within } from '../../analysis/nodes.js';
 import { pathOf } from '../../analysis/paths.js';
 import { mayReject, settlingUses } from '../../analysis/promises.js';
-import { textOf, type Source } from '../../analysis/source.js';
+import { perKey, textOf, type Query, type Source } from '../../analysis/source.js';
 import {
   ancestors,
   callTaking,
@@ -37,11 +37,13 @@ export interface Cleanup {
 
 const leavingKinds = [Kind.AwaitExpression, Kind.YieldExpression, Kind.ReturnStatement, Kind.ThrowStatement] as const;
 
-/** The places in `fn` at which it waits or may end, in no order. */
-export const leavingsOf = (source: Source, fn: FunctionNode): Node[] => [
-  ...leavingKinds.flatMap((kind): Node[] => ownNodesOf(source, kind, fn)),
-  ...ownNodesOf(source, Kind.ForOfStatement, fn).filter((loop) => loop.await),
-];
+/** The places in `fn` at which it waits or may end, in the order of the text. */
+export const leavingsOf: Query<FunctionNode, Node[]> = perKey([], (source, fn: FunctionNode): Node[] =>
+  [
+    ...leavingKinds.flatMap((kind): Node[] => ownNodesOf(source, kind, fn)),
+    ...ownNodesOf(source, Kind.ForOfStatement, fn).filter((loop) => loop.await),
+  ].sort((a, b) => a.range[0] - b.range[0]),
+);
 
 /** Whether wrapping these statements in a block hides a variable from code outside them. */
 function hidesVariables(source: Source, statements: Node[], [start, end]: [number, number]): boolean {
@@ -90,7 +92,7 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
   const siblings: Node[] = from.parent?.type === Kind.BlockStatement ? from.parent.body : [];
   const leavings = leavingsOf(source, fn).filter(({ range }) => range[0] > duty.node.range[0]);
   const rest = siblings.slice(siblings.indexOf(from) + 1);
-  const firstIndex = rest.findIndex((statement) => leavings.some((node) => contains(statement, node)));
+  const firstIndex = rest.findIndex((statement) => within(leavings, statement).length > 0);
   const statements = rest.slice(firstIndex, rest.findLastIndex(({ type }) => type !== Kind.FunctionDeclaration) + 1);
   const [first, last] = [statements[0], statements.at(-1)];
   if (firstIndex < 0 || !first || !last || leavings.some((node) => contains(from, node) && !followsAbort(source, node)))
@@ -108,9 +110,8 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
 
   // A removal after the last wait is what the `finally` now does.
   const lastWait = Math.max(
-    0,
-    ...leavings.filter(({ type }) => type !== Kind.ReturnStatement).map((node) => node.range[1]),
-    ...awaits.map((edit) => edit.range[0]),
+    leavings.findLast(({ type }) => type !== Kind.ReturnStatement)?.range[1] ?? 0,
+    awaits.at(-1)?.range[0] ?? 0,
   );
   const removals = removalsOf(source, duty).nodes.map((node) => wrapped(node).parent);
   const redundant = statements.filter((statement) => statement.range[0] > lastWait && removals.includes(statement));
@@ -121,7 +122,7 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
       const { lineEnd, step, semicolon } = layoutOf(source);
       const indent = indentOf(source, first);
       const edits = [...awaits, ...redundant.map((statement) => deletion(source, statement))];
-      const body = applied(range, edits, (part) => moved(source, part, fn, '', step));
+      const body = applied(range, edits, (part) => moved(source, part, '', step));
       const isInline = !startsLine(source, first) && !body.includes('\n') && !body.includes('//');
       const [inner, outer] = isInline ? [' ', ' '] : [lineEnd + indent + step, lineEnd + indent];
       return [{ range, text: `try {${inner}${body.trimEnd()}${outer}} finally {${inner}${code}${semicolon}${outer}}` }];

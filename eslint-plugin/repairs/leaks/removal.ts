@@ -103,9 +103,7 @@ export function namedListener(source: Source, duty: Duty, scope: Node): Removal 
   if (!reads || (!isFunction(inner) && !(isCall(inner) && methodOf(inner)?.name === 'bind'))) return undefined;
   const name = freeName(source, 'onAbort', scope);
   const declaration = (indent: string): string => {
-    const text = applied(listener.range, reads, (part) =>
-      moved(source, part, listener, indentOf(source, listener), indent),
-    );
+    const text = applied(listener.range, reads, (part) => moved(source, part, indentOf(source, listener), indent));
     return `const ${name} = ${isFunction(listener) ? withTypes(source, listener, text) : text}`;
   };
   return { code: name, declaration, edits: [{ range: listener.range, text: name }] };

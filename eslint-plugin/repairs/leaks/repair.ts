@@ -61,7 +61,7 @@ function declareBefore(source: Source, from: Node, code: string, inner: Edit[]):
   const body = applied(
     from.range,
     inner.map((edit) => ({ ...edit, text: edit.text.replaceAll(/\n(?=[^\r\n])/g, `\n${shift}`) })),
-    (part) => moved(source, part, from, '', shift),
+    (part) => moved(source, part, '', shift),
   );
   const lines = [
     ' {',
@@ -88,7 +88,7 @@ function editsAround(source: Source, statement: Node, { declaration, edits }: Re
   const indent = indentOf(source, statement.parent ?? statement);
   const inner = indent + step;
   const registration = applied(statement.range, edits, (part) =>
-    moved(source, part, statement, indentOf(source, statement), inner),
+    moved(source, part, indentOf(source, statement), inner),
   );
   const lines = [
     ...(declaration ? [declaration(inner) + semicolon] : []),

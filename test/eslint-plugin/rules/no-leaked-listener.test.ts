@@ -421,6 +421,14 @@ describe('idioms of removal', () => {
   }`,
   );
   sound(
+    'an object that is its own listener',
+    `export class Poller {
+    constructor(signal) { this.signal = signal; signal.addEventListener('abort', this); }
+    handleEvent() { this.close(); }
+    close() { this.signal.removeEventListener('abort', this); }
+  }`,
+  );
+  sound(
     'a bound method',
     `export class Poller {
     constructor(signal) { this.signal = signal; this.stop = this.stop.bind(this); signal.addEventListener('abort', this.stop); }
@@ -595,6 +603,24 @@ describe('the listener as teardown', () => {
   }`,
   );
   leaks(
+    'a request that is answered',
+    'onceIsNoCleanup',
+    `const shutdown = new AbortController();
+  createServer((incoming, outgoing) => { // ends
+    shutdown.signal.addEventListener('abort', () => outgoing.destroy(), { once: true }); // leaks
+    outgoing.end('ok');
+  });`,
+  );
+  leaks(
+    'a relay to work that is not awaited',
+    'neverRemoved',
+    `export function load(url, show, signal) {
+    const own = new AbortController();
+    signal.addEventListener('abort', () => own.abort()); // leaks
+    fetch(url, { signal: own.signal }).then(show); // ends
+  }`,
+  );
+  leaks(
     'an observable',
     'neverRemoved',
     `export const rows = (job, signal) => new Observable(() => {
@@ -610,6 +636,10 @@ describe('how long the signal lives', () => {
   sound(
     'made for the call',
     `export async function f(job) { const own = { controller: new AbortController() }; ${waiting('own.controller.signal')} }`,
+  );
+  sound(
+    'put in place of the parameter',
+    `export async function f(job, signal) { signal = new AbortController().signal; ${waiting('signal')} }`,
   );
   sound(
     'bounded by a timeout',
