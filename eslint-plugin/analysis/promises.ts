@@ -58,8 +58,8 @@ export function chainedOn(promise: Node): Call | undefined {
 }
 
 /** The uses of a promise and of those chained on it. */
-export function promiseUses(source: Source, promise: Node, keys: string[] = []): Use[] {
-  const uses = usesOf(source, promise, keys);
+export function promiseUses(source: Source, promise: Node): Use[] {
+  const uses = usesOf(source, promise);
   const seen = new Set<Node>([promise]);
   for (const use of uses) {
     const next = use.kind === 'read' ? chainedOn(use.node) : undefined;

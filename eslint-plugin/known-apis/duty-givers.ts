@@ -2,6 +2,8 @@ import type { DutyGiver } from '../settings.js';
 
 /** A function that listens on the signals it is given until its caller undoes that. */
 export type Giver = Omit<DutyGiver, 'kind'> & {
+  /** The argument that becomes the listener, which the caller may then remove by itself. */
+  listener?: number;
   /** The result is a signal, so passing it on does not hand on the duty. */
   givesSignal?: true;
 };
@@ -10,5 +12,5 @@ export const dutyGivers: Giver[] = [
   { module: 'any-signal', name: 'anySignal', argument: 0, undo: { method: 'clear' }, givesSignal: true },
   { module: 'abort-utils', name: 'onAbort', argument: 0, undo: 'dispose' },
   // Libraries that support older runtimes keep their own copy of Node's function, under its name.
-  { module: '*', name: 'addAbortListener', argument: 0, undo: 'dispose' },
+  { module: '*', name: 'addAbortListener', argument: 0, listener: 1, undo: 'dispose' },
 ];

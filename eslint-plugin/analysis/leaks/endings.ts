@@ -1,7 +1,6 @@
-import { parameterOf } from '../bindings.js';
 import { exitsOf, type Exit, type Question } from '../flow.js';
 import { groupBy, nodesOf, ownNodesOf } from '../nodes.js';
-import { functionsOf, mentionsIn, pathOf, rootVariable } from '../paths.js';
+import { functionsOf, mentionsIn, parameterAt, pathOf } from '../paths.js';
 import { promiseExecutedBy, waitMayReject } from '../promises.js';
 import { textOf, type Source } from '../source.js';
 import {
@@ -243,8 +242,7 @@ class Trace {
   timerEnding(attempts: Attempt[]): Ending | undefined {
     const waitsForInput = attempts.every(({ node }) => {
       const method = isCall(node) ? methodOf(node) : undefined;
-      const variable = method?.name === 'finally' ? rootVariable(pathOf(this.#source, method.object)) : undefined;
-      return variable && parameterOf(this.#source, variable);
+      return method?.name === 'finally' && parameterAt(this.#source, pathOf(this.#source, method.object));
     });
     const timers = this.#settlings.endings.filter(
       ({ use }) => use.kind === 'passed' && textOf(this.#source, use.call.callee).includes('setTimeout'),

@@ -1,6 +1,5 @@
-import { parameterOf } from '../bindings.js';
 import { membersNamed, within } from '../nodes.js';
-import { pathOf, rootVariable } from '../paths.js';
+import { parameterAt, pathOf } from '../paths.js';
 import { chainedOn, mayReject, promiseUses } from '../promises.js';
 import { eventNameOf, isInAbortListener } from '../registrations.js';
 import type { Source } from '../source.js';
@@ -33,8 +32,7 @@ function coverageOfThen(source: Source, call: Call, index: number): Coverage {
 function coverageOfStream(source: Source, stream: Call, method: string | undefined): Coverage {
   if (method === 'pull' || method === 'flush' || method === 'close') return 'success';
   const closesItself = within(membersNamed(source, 'close'), stream).some((member) => {
-    const variable = callOf(member) && rootVariable(pathOf(source, member.object));
-    const parameter = variable && parameterOf(source, variable);
+    const parameter = callOf(member) && parameterAt(source, pathOf(source, member.object));
     return parameter && within([parameter.fn], stream).length > 0 && !isInAbortListener(source, member);
   });
   return method === 'cancel' && closesItself ? 'failure' : 'unknown';

@@ -1,7 +1,7 @@
 import { parameterOf } from '../bindings.js';
 import { nodesOf } from '../nodes.js';
 import { originsOf, type Origin } from '../origins.js';
-import { extend, pathOf, rootVariable, type Path } from '../paths.js';
+import { extend, parameterAt, pathOf, rootVariable, type Path } from '../paths.js';
 import { natureOfPath } from '../signals.js';
 import type { Source } from '../source.js';
 import {
@@ -97,8 +97,7 @@ function isOfOperation(source: Source, path: Path): boolean {
 
 function outsideOutlives(source: Source, path: Path, at: Node, callers: number): boolean {
   if (roundAround(source, at)) return true;
-  const variable = rootVariable(path);
-  const parameter = variable && parameterOf(source, variable);
+  const parameter = parameterAt(source, path);
   const calls = parameter && callers < mostCallers ? allCallsOf(source, parameter.fn) : undefined;
   if (!parameter || !calls) return !isOfOperation(source, path);
   return calls.some((call) => {

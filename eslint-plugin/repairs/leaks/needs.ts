@@ -1,8 +1,7 @@
 import type { Duty } from '../../analysis/leaks/duty.js';
-import { cancelledBy } from '../../analysis/leaks/teardown.js';
-import { nodesOf } from '../../analysis/nodes.js';
+import { actedOnBy, cancelledBy } from '../../analysis/leaks/listener.js';
+
 import { mentionsIn, pathOf, possiblePaths, rootNode, samePath, type Path } from '../../analysis/paths.js';
-import { listenersOf } from '../../analysis/registrations.js';
 import { natureOf, natureOfPath } from '../../analysis/signals.js';
 import type { Source } from '../../analysis/source.js';
 import { isCall, isFunction, Kind, methodOf, nameOf, unwrap, type Node } from '../../analysis/syntax.js';
@@ -26,12 +25,8 @@ export function mayNeedListener(source: Source, duty: Duty, value: Node, depth =
     return node.properties.some((each) => within(each.type === Kind.Property ? each.value : each.argument));
   if (node.type === Kind.ArrayExpression) return node.elements.some((each) => each && within(each));
 
-  const actedOn = listenersOf(source, duty)
-    .flatMap((fn) => nodesOf(source, Kind.CallExpression, fn))
-    .flatMap((call) => methodOf(call)?.object ?? [])
-    .map((object) => pathOf(source, object));
   const path = pathOf(source, node);
-  if (actedOn.some((each) => samePath(each, path))) return true;
+  if (actedOnBy(source, duty).some((each) => samePath(each, path))) return true;
   if (!isCall(node)) {
     return possiblePaths(source, path).some((each) => {
       const made = each.keys.length === 0 ? rootNode(each) : undefined;

@@ -1,0 +1,49 @@
+import { callersOf } from '../callers.js';
+import { pathOf, rootNode } from '../paths.js';
+import { answersAbort, isDeferred, isRace, promiseExecutedBy, promiseUses, settlingUses } from '../promises.js';
+import { textOf, type Source } from '../source.js';
+import { isCall, isFunction, methodOf, nameOf, unwrap, type Node } from '../syntax.js';
+import { usesOf } from '../uses.js';
+import type { Ending } from './endings.js';
+import { allCallsOf } from './operation.js';
+
+/** How many functions a promise is followed out of. */
+const deepest = 3;
+
+/** What can drop a promise that only the abort settles. Awaiting it by itself cannot. */
+export function dropOfAbortPromise(source: Source, promise: Node, onlyRejects: boolean, depth = 0): Ending | undefined {
+  const further = (call: Node): Ending | undefined =>
+    depth < deepest ? dropOfAbortPromise(source, call, onlyRejects, depth + 1) : undefined;
+  for (const use of promiseUses(source, promise)) {
+    if (use.kind === 'passed' && isRace(use.call)) return { kind: 'race', node: use.call };
+    if (use.keys.length > 0) continue;
+    if (use.kind === 'passed') {
+      // It joins a list for a race, or goes through a wrapper that is taken to give it back.
+      if (methodOf(use.call)?.name === 'push') return { kind: 'race', node: use.call };
+      if (usesOf(source, use.call).some(({ kind }) => kind === 'returned')) return further(use.call);
+    } else if (use.kind === 'returned') {
+      const ending = callersOf(source, use.fn).map(further).find(Boolean);
+      if (ending) return ending;
+      // A promise that can only reject is of no use but in a race. One that resolves is as likely to be awaited.
+      if (onlyRejects && !allCallsOf(source, use.fn)) return { kind: 'result', node: use.node };
+    }
+  }
+  return undefined;
+}
+
+/** Whether a value is a promise that only an abort settles. */
+export function isAbortPromise(source: Source, expression: Node): boolean {
+  const path = pathOf(source, expression);
+  const made = rootNode(path);
+  if (!isCall(made)) return false;
+  const executor = made.arguments[0] && unwrap(made.arguments[0]);
+  const maker = isFunction(executor) && promiseExecutedBy(executor) ? executor : isDeferred(made) ? made : undefined;
+  if (!maker)
+    return (
+      /^(once|aborted|(waitFor|until|when)Abort\w*)$/i.test(nameOf(made.callee) ?? '') &&
+      /abort/i.test(textOf(source, made))
+    );
+  return (['resolve', 'reject'] as const).every((which) =>
+    settlingUses(source, maker, which).every((use) => answersAbort(source, use)),
+  );
+}

@@ -1,0 +1,121 @@
+import { dutyGivers, type Giver } from '../../known-apis/duty-givers.js';
+import type { Settings } from '../../settings.js';
+import { apiOf } from '../imports.js';
+import { returnedBy } from '../nodes.js';
+import { originsOf } from '../origins.js';
+import { extend, parameterAt, pathOf, resolve, type Path } from '../paths.js';
+import { isSignal } from '../signals.js';
+import { type Source } from '../source.js';
+import { Kind, nameOf, type Call, type FunctionNode, type Node } from '../syntax.js';
+import { disposeKey } from '../uses.js';
+import type { Duty } from './duty.js';
+import { fateOf } from './fate.js';
+import { outlives } from './lifetime.js';
+import { actedOnBy, callsOfListener } from './listener.js';
+
+/** Where a helper finds a value among its arguments. */
+interface Slot {
+  index: number | 'all';
+  keys: string[];
+}
+
+/** The duty that a helper leaves to each of its callers. */
+export interface Summary {
+  /** Nothing where the signal is the helper's own affair, such as a field. */
+  signals: Slot[] | undefined;
+  listener?: number;
+  /** The argument that the listener aborts. */
+  relaysTo?: number;
+  undo: string[][];
+  givesSignal?: boolean;
+}
+
+function slotOf(source: Source, fn: FunctionNode, path: Path): Slot | undefined {
+  const parameter = parameterAt(source, path);
+  if (parameter?.fn !== fn) return undefined;
+  const keys = [...parameter.keys, ...path.keys];
+  return fn.params[parameter.index]?.type === Kind.RestElement
+    ? { index: 'all', keys: keys.slice(1) }
+    : { index: parameter.index, keys };
+}
+
+function argumentOf(source: Source, fn: FunctionNode, path: Path | undefined): number | undefined {
+  const slot = path && slotOf(source, fn, path);
+  return slot?.keys.length === 0 && slot.index !== 'all' ? slot.index : undefined;
+}
+
+/** What a duty that arises in `fn` leaves to its callers. */
+export function summaryOfDuty(source: Source, fn: FunctionNode, duty: Duty): Summary | undefined {
+  const fate = fateOf(source, duty);
+  if (fate.kind !== 'returned' && fate.kind !== 'teardown') return undefined;
+  const origins = duty.signals.flatMap((signal) => originsOf(source, signal));
+  const slots = origins.flatMap((origin) => (origin.kind === 'outside' ? (slotOf(source, fn, origin.path) ?? []) : []));
+  if (slots.length === 0 && !duty.signals.some((signal) => outlives(source, signal, duty.node))) return undefined;
+
+  const listener = argumentOf(source, fn, duty.listener && pathOf(source, duty.listener));
+  const signals = slots.length > 0 ? slots : undefined;
+  if (fate.kind === 'returned') {
+    const givesSignal =
+      fate.undo.every((keys) => keys.length === 1) && returnedBy(source, fn).some((value) => isSignal(source, value));
+    return { signals, listener, undo: fate.undo, givesSignal };
+  }
+  // A helper that starts work of its own means it to last. One that only wires up its arguments is the caller's affair.
+  const [relayed] = callsOfListener(source, duty).length === 1 ? actedOnBy(source, duty, /^abort$/) : [];
+  const relaysTo = argumentOf(source, fn, relayed);
+  return listener === undefined && relaysTo === undefined ? undefined : { signals, listener, relaysTo, undo: [] };
+}
+
+/** `isRead` says that the callee's own code has been read, which then counts for more than a built-in row for its name. */
+export function summaryOfKnownApi(
+  source: Source,
+  call: Call,
+  settings: Settings,
+  isRead: boolean,
+): Summary | undefined {
+  const api = apiOf(source, call.callee);
+  const givers: Giver[] = [
+    ...settings.knownApis.filter((row) => row.kind === 'returns-duty'),
+    ...(isRead ? [] : dutyGivers),
+  ];
+  const giver = givers.find(({ module, name }) =>
+    module === '*' ? name === nameOf(call.callee) : module === api?.module && name === (api.name || 'default'),
+  );
+  if (!giver) return undefined;
+  const { argument, key, undo, listener, givesSignal } = giver;
+  return {
+    signals: [{ index: argument, keys: key === undefined ? [] : [key] }],
+    listener,
+    undo: [undo === 'call' ? [] : [undo === 'dispose' ? disposeKey : undo.method]],
+    givesSignal,
+  };
+}
+
+/** Stands for a signal that a helper has from elsewhere. Like any global, it outlives the call. */
+const ownSignal: Path = { root: 'signal', keys: [] };
+
+function signalsIn(source: Source, argument: Node, keys: string[]): Path[] {
+  if (argument.type === Kind.SpreadElement) return [extend(source, pathOf(source, argument.argument), ['*', ...keys])];
+  const isList = keys.length === 0 && resolve(source, argument)?.type === Kind.ArrayExpression;
+  return [extend(source, pathOf(source, argument), isList ? ['*'] : keys)];
+}
+
+/** The duty that one call of a helper gets. */
+export function dutyOfCall(source: Source, call: Call, summary: Summary): Duty | undefined {
+  if (summary.relaysTo !== undefined) {
+    const relayed = call.arguments[summary.relaysTo];
+    if (!relayed || resolve(source, relayed)?.type !== Kind.NewExpression) return undefined;
+  }
+  const given = summary.signals?.flatMap(({ index, keys }) =>
+    (index === 'all' ? call.arguments : call.arguments.slice(index, index + 1)).map((argument) => ({ argument, keys })),
+  );
+  if (given?.length === 0) return undefined;
+  return {
+    kind: 'helper',
+    node: call,
+    signal: given?.[0]?.argument ?? call.callee,
+    signals: given?.flatMap(({ argument, keys }) => signalsIn(source, argument, keys)) ?? [ownSignal],
+    listener: summary.listener === undefined ? undefined : call.arguments[summary.listener],
+    undo: summary.undo,
+    givesSignal: summary.givesSignal,
+  };
+}
