@@ -2,15 +2,25 @@ import { mayHaveSignals } from '../../eslint-plugin/relevance.js';
 import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
 import { tooDeep } from '../project/nesting.js';
-import { parse } from '../project/parse.js';
+import { parse, type Parsed } from '../project/parse.js';
 import type { Tsconfig } from '../project/types/tsconfig.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
 import { withoutTypes, type FileResult, type Job, type Reply, type Setup } from './protocol.js';
 
+/** The rules read the types of JSDoc, and ESLint its directives. What any other comment says changes no finding. */
+function withoutProse({ code, result }: Parsed): string {
+  const prose = result.comments.filter(({ value }) => !/@\w+\s*\{(?!@)|abortlint/.test(value));
+  const starts = [0, ...prose.map(({ end }) => end)];
+  return starts.map((start, index) => code.slice(start, prose[index]?.start)).join(' ');
+}
+
 /** For a file with no types. Most are done with here, before their tree is built. */
-const mayHaveFindings = (code: string, { rules }: Setup): boolean =>
-  Object.values(rules.enabled).some(({ options }) => mayHaveSignals(code, options));
+function mayHaveFindings(parsed: Parsed, { rules }: Setup): boolean {
+  const options = new Set(Object.values(rules.enabled).map((rule) => rule.options));
+  const matters = (text: string): boolean => [...options].some((each) => mayHaveSignals(text, each));
+  return matters(parsed.code) && matters(withoutProse(parsed));
+}
 
 function problemOf(error: unknown): { message: string; line?: number; column?: number } {
   if (error instanceof FileError) return { message: error.message, ...error.position };
@@ -23,7 +33,7 @@ async function checkFile(path: string, setup: Setup, project?: TypedProject): Pr
   try {
     const file = readSourceFile(path);
     const given = project?.sourceOf(file) ?? parse(path, file.text);
-    if ('code' in given && !mayHaveFindings(given.code, setup)) return nothing;
+    if ('code' in given && !mayHaveFindings(given, setup)) return nothing;
     const { checkSource, untypedSource } = await import('./check-source.js');
     return await checkSource(file, 'code' in given ? untypedSource(path, given) : given, setup);
   } catch (error) {

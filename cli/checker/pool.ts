@@ -8,6 +8,8 @@ import { WorkerProcess } from './worker-process.js';
 /** Each worker must load and warm up the rules for itself, which takes as long as checking this many files. */
 const filesPerWorker = 300;
 const maxWorkers = 4;
+/** With fewer files each, V8's optimiser takes more from the other workers' cores than it gives back. */
+const filesWorthOptimising = 2000;
 
 export interface Listener {
   onResult(result: FileResult): void;
@@ -49,11 +51,12 @@ async function runJob(worker: WorkerProcess, job: Job, setup: Setup, listener: L
 export async function runJobs(jobs: Job[], setup: Setup, listener: Listener): Promise<void> {
   const typed = jobs.filter(({ tsconfig }) => tsconfig !== undefined);
   const untyped = jobs.filter(({ tsconfig }) => tsconfig === undefined);
-  const wanted = Math.ceil(untyped.reduce((sum, { files }) => sum + files.length, 0) / filesPerWorker);
-  const count = Math.max(1, Math.min(wanted, availableParallelism(), maxWorkers));
+  const total = untyped.reduce((sum, { files }) => sum + files.length, 0);
+  const count = Math.max(1, Math.min(Math.ceil(total / filesPerWorker), availableParallelism(), maxWorkers));
+  const isWorthOptimising = count === 1 || total / count > filesWorthOptimising;
 
   const work = async (own: Job[]): Promise<void> => {
-    const worker = new WorkerProcess();
+    const worker = new WorkerProcess({ optimises: isWorthOptimising || own.length > 0 });
     const next = (): Job | undefined => own.shift() ?? untyped.shift();
     try {
       for (let job = next(); job; job = next()) await runJob(worker, job, setup, listener);

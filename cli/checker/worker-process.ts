@@ -27,12 +27,19 @@ function deathOf(code: number | null, signal: NodeJS.Signals | null, stderr: str
 
 /** A worker that starts when it is first asked, and again after a death. It does one job at a time. */
 export class WorkerProcess {
+  readonly #execArgv: string[];
   #child: ChildProcess | undefined;
+
+  constructor({ optimises }: { optimises: boolean }) {
+    this.#execArgv = optimises ? execArgv : [...execArgv, '--no-opt'];
+  }
 
   /** Resolves when the job is done, or to the worker's death. */
   ask(request: Request, onReply: (reply: Reply) => void): Promise<Death | undefined> {
     const child = (this.#child ??= fork(new URL('worker.js', import.meta.url), {
-      execArgv,
+      execArgv: this.#execArgv,
+      // A worker uses no network, and loading certificates can double the time that Node takes to start.
+      env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     }));
     return new Promise((resolve, reject) => {

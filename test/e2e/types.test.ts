@@ -38,6 +38,7 @@ test.each([true, false])('ESLint and the CLI find the same (types: %s)', async (
     'leak.ts': `\ufeff${leak().replaceAll('\n', '\r\n')}`,
     'page.ts': pageOver('./store'),
     'store.ts': store,
+    'jsdoc.ts': '/** @param {AbortSignal} until */\nexport const get = (until) => fetch("/");',
     'route.ts': "export const GET = (request: Request) => fetch('/upstream');",
   });
   const parserOptions = types
