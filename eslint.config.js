@@ -39,6 +39,6 @@ export default defineConfig(
     allowTypeImports: true,
     message: 'The tracker has no dependency.',
   }),
-  // The tracker's tests misuse signals on purpose.
-  { ...abortlint.configs.recommended, ignores: ['test/runtime-tracker/**'] },
+  // The example and the tracker's tests misuse signals on purpose.
+  { ...abortlint.configs.recommended, ignores: ['examples/server.js', 'test/runtime-tracker/**'] },
 );

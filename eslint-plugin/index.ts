@@ -24,5 +24,4 @@ const plugin: ESLint.Plugin & { configs: Record<Preset, Linter.Config> } = Objec
   configs: { recommended: config('recommended'), strict: config('strict') },
 });
 
-// The second name makes `require` give the plugin itself, for an eslint.config.cjs.
-export { plugin as default, plugin as 'module.exports' };
+export default plugin;

@@ -1,6 +1,6 @@
 import { lookUp } from '../analysis/bindings.js';
 import { groupBy, nodesOf, within } from '../analysis/nodes.js';
-import { perFile, textOf, type Source } from '../analysis/source.js';
+import { perFile, positionOf, textOf, type Source } from '../analysis/source.js';
 import { ancestors, enclosingFunction, Kind, type Node, type Range } from '../analysis/syntax.js';
 import type { Edit } from '../rule.js';
 
@@ -17,8 +17,7 @@ export const layoutOf = perFile((source) => {
   };
 });
 
-const lineStart = ({ text }: Source, offset: number): number =>
-  offset === 0 ? 0 : text.lastIndexOf('\n', offset - 1) + 1;
+const lineStart = (source: Source, offset: number): number => offset - positionOf(source, offset).column + 1;
 
 /** The indentation of the line on which `node` starts. */
 export const indentOf = (source: Source, node: Node): string =>

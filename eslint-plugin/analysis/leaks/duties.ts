@@ -58,13 +58,19 @@ function summaryOf(source: Source, fn: FunctionNode, settings: Settings, depth: 
   return summaries.get(fn);
 }
 
+const mentionsSignals = perFile(({ text }) => /signal/i.test(text));
+
 /** Whether an argument is a signal or holds one, by its looks alone: this is asked of every call. */
 function carriesSignal(source: Source, argument: Node): boolean {
   const node = unwrap(argument.type === Kind.SpreadElement ? argument.argument : argument);
   if (node.type === Kind.ArrayExpression) return node.elements.some((each) => each && carriesSignal(source, each));
   if (node.type === Kind.ObjectExpression)
-    return node.properties.some((each) => each.type === Kind.Property && isSignalName(keyOf(each)));
+    return node.properties.some(
+      (each) => each.type === Kind.Property && (isSignalName(keyOf(each)) || carriesSignal(source, each.value)),
+    );
   const name = nameOf(node);
+  // Options may hold one, in a file that deals in signals at all.
+  if (/(opt(ion)?s|init|config)$/i.test(name ?? '') && mentionsSignals(source)) return true;
   return name !== undefined && (isSignalName(name) || natureOfPath(source, pathOf(source, node)) === 'signal');
 }
 

@@ -8,7 +8,7 @@ import { findLeaks } from '../../../../runtime-tracker/index.js';
 import { operations } from './grammar.js';
 import { lint } from './lint.js';
 
-const numRuns = Number(process.env.AGREEMENT_RUNS ?? 80);
+const numRuns = import.meta.env.MODE === 'long' ? 3000 : 80;
 const seed = Number(process.env.AGREEMENT_SEED ?? 1);
 
 /** Runs `op` once. `choose` decides each branch, whether each step fails, and where a generator's consumer stops. */

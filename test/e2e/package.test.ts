@@ -1,0 +1,148 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { describe, expect, it } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
+import { project } from './abortlint.js';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+
+/** The value of an expression in a process that loads the built package by its name. */
+function evaluate(expression: string) {
+  const script = `Promise.resolve(${expression}).then((value) => console.log(JSON.stringify(value)))`;
+  return JSON.parse(execFileSync(process.execPath, ['-e', script], { cwd: root, encoding: 'utf8' }));
+}
+
+// Users' programs depend on all that is listed here. Add to the lists; never rename or take out.
+describe('the public surface', () => {
+  it('entry points', () => {
+    expect(manifest.bin).toEqual({ abortlint: 'dist/cli/bin.js' });
+    expect(Object.keys(manifest.exports)).toEqual([
+      './eslint-plugin',
+      './runtime',
+      './register',
+      './vitest',
+      './jest',
+      './jest-jsdom',
+      './mocha',
+      './node-test',
+      './package.json',
+    ]);
+  });
+
+  it.each(["require('abortlint/runtime')", "import('abortlint/runtime')"])('%s', (load) => {
+    const names = evaluate(
+      `Promise.resolve(${load}).then((all) => Object.keys(all).filter((name) => typeof all[name] === 'function').sort())`,
+    );
+    expect(names).toEqual(['acceptLeaks', 'assertAbortable', 'assertNoLeaks', 'findLeaks', 'install', 'startTask']);
+  });
+
+  it('the wrapper for other Jest environments', () => {
+    expect(evaluate("typeof require('abortlint/jest').withAbortlint")).toBe('function');
+  });
+
+  it('the presets, the same by import and by require', () => {
+    expect(
+      evaluate(
+        "import('abortlint/eslint-plugin').then((loaded) => loaded.default === require('abortlint/eslint-plugin'))",
+      ),
+    ).toBe(true);
+    const recommended = {
+      'abortlint/no-leaked-listener': 'error',
+      'abortlint/forward-signal': 'error',
+      'abortlint/no-misused-signal': 'error',
+      'abortlint/check-aborted-first': 'warn',
+    };
+    expect(evaluate("require('abortlint/eslint-plugin').configs.recommended.rules")).toEqual(recommended);
+    expect(evaluate("require('abortlint/eslint-plugin').configs.strict.rules")).toEqual({
+      ...recommended,
+      'abortlint/forward-signal': ['error', { requestSignals: true }],
+      'abortlint/no-unabortable-await': 'warn',
+      'abortlint/keep-abort-reason': 'error',
+    });
+  });
+
+  it("the rules' options", () => {
+    const options = evaluate(
+      "Object.entries(require('abortlint/eslint-plugin').rules).flatMap(([name, { meta }]) => Object.keys(meta.schema[0]?.properties ?? {}).map((key) => `${name} ${key}`))",
+    );
+    expect(options).toEqual(['forward-signal fileWrites', 'forward-signal requestSignals']);
+  });
+
+  it('flags', () => {
+    const listed = project({})
+      .abortlint('--help')
+      .stdout.match(/(?<=^ +(-\w, )?)--[a-z-]+/gm);
+    expect(listed).toEqual([
+      '--rule',
+      '--strict',
+      '--no-types',
+      '--no-inline-config',
+      '--fix',
+      '--fix-suggestions',
+      '--format',
+      '--output-file',
+      '--max-warnings',
+      '--suppress-all',
+      '--prune-suppressions',
+      '--suppressions-location',
+      '--help',
+      '--version',
+    ]);
+  });
+
+  it('JSON fields', () => {
+    const { abortlint, at, read } = project({});
+    abortlint('run', '-f', 'json', '-o', at('seen.json'), '--', process.execPath, `${root}examples/server.js`);
+    const report = JSON.parse(read('seen.json'));
+    const [finding] = report.findings;
+    const keys = (object: object) => Object.keys(object).sort().join(' ');
+    expect(report.version).toBe(1);
+    expect([report, report.summary, finding, finding.related[0], finding.runtime, finding.excerpt].map(keys)).toEqual([
+      'findings problems summary version',
+      'byPackage byRule dependencies errors filesChecked ownCode processesObserved suppressed warnings',
+      'column endColumn endLine evidence excerpt file fingerprint line message related rule runtime severity',
+      'column file line message',
+      'count signalMadeAt stack tasks timeline verdict',
+      'column line lines',
+    ]);
+  });
+});
+
+it('requiring the Vitest adapter says what to do instead', () => {
+  const { stderr } = spawnSync(process.execPath, ['-e', "require('abortlint/vitest')"], {
+    cwd: root,
+    encoding: 'utf8',
+  });
+  expect(stderr).toContain("List it in Vitest's `setupFiles`");
+});
+
+it('the tarball holds the build and the manual, and nothing else', () => {
+  const [{ files }] = JSON.parse(
+    execFileSync('npm', ['pack', '--dry-run', '--json', '--ignore-scripts'], { cwd: root, encoding: 'utf8' }),
+  );
+  const paths = files.map(({ path }) => path);
+  expect(paths).toEqual(
+    expect.arrayContaining([
+      'README.md',
+      'dist/cli/bin.js',
+      'dist/runtime-tracker/package.json',
+      'docs/rules/no-leaked-listener.md',
+    ]),
+  );
+  expect(
+    paths.filter(
+      (path) => !/^(LICENSE|README\.md|package\.json|docs\/.+\.md|dist\/.+\.([cm]?js|d\.[cm]?ts|json))$/.test(path),
+    ),
+  ).toEqual([]);
+});
+
+it('the demo shows both faults, sees the leak happen, and exits with 0', () => {
+  const { status, stdout, stderr } = spawnSync(process.execPath, ['examples/demo.js'], {
+    cwd: root,
+    encoding: 'utf8',
+    env: { ...process.env, NO_COLOR: '1' },
+  });
+  expect(stdout).toMatch(/no-leaked-listener +examples\/server\.js:11:5[^]+forward-signal +examples\/server\.js:17:26/);
+  expect(stderr).toContain('20 listeners');
+  expect(status).toBe(0);
+});
