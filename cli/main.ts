@@ -1,5 +1,6 @@
 import { version } from '../eslint-plugin/manifest.js';
-import { parseArguments } from './invocation/arguments.js';
+import { WorkerProcess } from './checker/worker-process.js';
+import { parseArguments, type CommandRequest } from './invocation/arguments.js';
 import type { CommandName } from './invocation/flags.js';
 import { help } from './invocation/help.js';
 import type { Invocation } from './invocation/invocation.js';
@@ -15,15 +16,21 @@ const commands: Record<CommandName, () => Promise<Command>> = {
   run: async () => (await import('./commands/run.js')).run,
 };
 
+async function perform(request: CommandRequest): Promise<number> {
+  const [{ configure }, command] = await Promise.all([
+    import('./invocation/invocation.js'),
+    commands[request.command](),
+  ]);
+  return command(configure(request, process.cwd()));
+}
+
 async function dispatch(argv: string[]): Promise<number> {
   const request = parseArguments(argv);
   if (request.kind !== 'command') {
     process.stdout.write(request.kind === 'help' ? help : `${version}\n`);
     return 0;
   }
-  const { configure } = await import('./invocation/invocation.js');
-  const command = await commands[request.command]();
-  return command(configure(request, process.cwd()));
+  return request.command === 'check' ? WorkerProcess.aheadOf(() => perform(request)) : perform(request);
 }
 
 /** Resolves to the exit code. */

@@ -1,11 +1,13 @@
 import { mayHaveSignals } from '../../eslint-plugin/relevance.js';
 import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
+import { faultInOptions } from '../project/lint.js';
 import { tooDeep } from '../project/nesting.js';
 import { parse, type Parsed } from '../project/parse.js';
 import type { Tsconfig } from '../project/types/tsconfig.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
+import { checkSource, untypedSource } from './check-source.js';
 import { withoutTypes, type FileResult, type Job, type Reply, type Setup } from './protocol.js';
 
 /** The rules read the types of JSDoc, and ESLint its directives. What any other comment says changes no finding. */
@@ -16,9 +18,10 @@ function withoutProse({ code, result }: Parsed): string {
 }
 
 /** For a file with no types. Most are done with here, before their tree is built. */
-function mayHaveFindings(parsed: Parsed, { rules }: Setup): boolean {
+function mayHaveFindings(parsed: Parsed, { rules, settings }: Setup): boolean {
   const options = new Set(Object.values(rules.enabled).map((rule) => rule.options));
-  const matters = (text: string): boolean => [...options].some((each) => mayHaveSignals(text, each));
+  const matters = (text: string): boolean =>
+    [...options].some((each) => mayHaveSignals(text, each, settings.knownApis));
   return matters(parsed.code) && matters(withoutProse(parsed));
 }
 
@@ -34,7 +37,7 @@ async function checkFile(path: string, setup: Setup, project?: TypedProject): Pr
     const file = readSourceFile(path);
     const given = project?.sourceOf(file) ?? parse(path, file.text);
     if ('code' in given && !mayHaveFindings(given, setup)) return nothing;
-    const { checkSource, untypedSource } = await import('./check-source.js');
+
     return await checkSource(file, 'code' in given ? untypedSource(path, given) : given, setup);
   } catch (error) {
     return { ...nothing, problem: { file: relativePath(setup.cwd, path), ...problemOf(error) } };
@@ -52,21 +55,13 @@ async function* checkProject(files: string[], setup: Setup, tsconfig?: Tsconfig)
       yield { kind: 'warning', message: withoutTypes(relativePath(setup.cwd, tsconfig.file), causeOf(error)) };
     }
   }
-  for (const file of files) {
-    yield { kind: 'started', file };
-    yield { kind: 'checked', result: await checkFile(file, setup, project) };
-  }
+  yield { kind: 'starting', files };
+  for (const file of files) yield { kind: 'checked', result: await checkFile(file, setup, project) };
 }
 
-async function refusalOf(setup: Setup): Promise<string | undefined> {
-  if (!Object.values(setup.settings.rules).some(Array.isArray)) return undefined;
-  const { faultInOptions } = await import('../project/lint.js');
-  return faultInOptions(setup);
-}
-
-/** ESLint and TypeScript are loaded only once a file calls for them. */
+/** TypeScript is loaded only for a job that has types. */
 export async function* checkJob({ files, tsconfig }: Job, setup: Setup): AsyncGenerator<Reply> {
-  const refusal = await refusalOf(setup);
+  const refusal = Object.values(setup.settings.rules).some(Array.isArray) ? faultInOptions(setup) : undefined;
   if (refusal !== undefined) {
     yield { kind: 'refused', message: `package.json: abortlint.rules.${refusal}` };
   } else if (tsconfig === undefined) {

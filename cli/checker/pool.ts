@@ -3,66 +3,87 @@ import { relativePath } from '../files/paths.js';
 import { tooDeep } from '../project/nesting.js';
 import { UserError } from '../user-error.js';
 import { withoutTypes, type FileResult, type Job, type Setup } from './protocol.js';
-import { WorkerProcess } from './worker-process.js';
+import { WorkerProcess, type Death } from './worker-process.js';
 
 /** Each worker must load and warm up the rules for itself, which takes as long as checking this many files. */
 const filesPerWorker = 300;
+/** V8's compiler and collector keep a second core busy. */
+const coresPerWorker = 2;
 const maxWorkers = 4;
-/** With fewer files each, V8's optimiser takes more from the other workers' cores than it gives back. */
-const filesWorthOptimising = 2000;
 
 export interface Listener {
   onResult(result: FileResult): void;
   onWarning(message: string): void;
 }
 
-/** Does a job to its end. A file that kills the worker is named, and a new worker takes the rest. */
-async function runJob(worker: WorkerProcess, job: Job, setup: Setup, listener: Listener): Promise<void> {
+/** A job that its worker did not survive. */
+interface Accident {
+  death: Death;
+  /** The file that it was busy with, if any. */
+  file?: string;
+  unfinished: string[];
+}
+
+async function attempt(
+  worker: WorkerProcess,
+  job: Job,
+  setup: Setup,
+  listener: Listener,
+): Promise<Accident | undefined> {
   const pending = new Set(job.files);
-  const state: { current?: string; refusal?: string } = {};
+  const state: { order: string[]; refusal?: string } = { order: [] };
   const death = await worker.ask({ job, setup }, (reply) => {
-    if (reply.kind === 'started') state.current = reply.file;
+    if (reply.kind === 'starting') state.order = reply.files;
     else if (reply.kind === 'warning') listener.onWarning(reply.message);
     else if (reply.kind === 'refused') state.refusal = reply.message;
     else if (reply.kind === 'checked') {
-      state.current = undefined;
       pending.delete(reply.result.file);
       listener.onResult(reply.result);
     }
   });
   if (state.refusal !== undefined) throw new UserError(state.refusal);
-  if (!death) return;
+  return death && { death, file: state.order.find((file) => pending.has(file)), unfinished: [...pending] };
+}
 
+/** Names what killed a worker, and gives the job that is left for the next. */
+function recover({ death, file, unfinished }: Accident, job: Job, { cwd }: Setup, listener: Listener): Job {
   // With types, any death but the parser's is put down to their memory.
-  const file = death.kind === 'overflow' || job.tsconfig === undefined ? state.current : undefined;
-  if (file !== undefined) {
-    pending.delete(file);
-    const message = death.kind === 'overflow' ? tooDeep : `Not checked: ${death.cause}.`;
-    const problem = { file: relativePath(setup.cwd, file), message };
-    listener.onResult({ file, findings: [], warnings: [], repaired: 0, problem });
-    if (pending.size > 0) await runJob(worker, { ...job, files: [...pending] }, setup, listener);
-  } else if (job.tsconfig !== undefined) {
-    listener.onWarning(withoutTypes(relativePath(setup.cwd, job.tsconfig), death.cause));
-    await runJob(worker, { files: [...pending] }, setup, listener);
-  } else throw new UserError(`No file can be checked: ${death.cause}.`);
+  if (job.tsconfig !== undefined && (file === undefined || death.kind !== 'overflow')) {
+    listener.onWarning(withoutTypes(relativePath(cwd, job.tsconfig), death.cause));
+    return { files: unfinished };
+  }
+  if (file === undefined) throw new UserError(`No file can be checked: ${death.cause}.`);
+  const message = death.kind === 'overflow' ? tooDeep : `Not checked: ${death.cause}.`;
+  const problem = { file: relativePath(cwd, file), message };
+  listener.onResult({ file, findings: [], warnings: [], repaired: 0, problem });
+  return { ...job, files: unfinished.filter((each) => each !== file) };
+}
+
+/** Does the jobs of `own`, then those of `shared` until none is left, with one worker at a time. */
+async function work(own: Job[], shared: Job[], setup: Setup, listener: Listener): Promise<void> {
+  let worker: WorkerProcess | undefined;
+  const next = (): Job | undefined => own.shift() ?? shared.shift();
+  try {
+    for (let job = next(); job; job = next()) {
+      worker ??= WorkerProcess.start();
+      const accident = await attempt(worker, job, setup, listener);
+      if (!accident) continue;
+      worker = undefined;
+      const rest = recover(accident, job, setup, listener);
+      if (rest.files.length > 0) own.unshift(rest);
+    }
+  } finally {
+    worker?.stop();
+  }
 }
 
 /** Shares the jobs out among workers. Those with types all go to one, so that one project is in memory at a time. */
 export async function runJobs(jobs: Job[], setup: Setup, listener: Listener): Promise<void> {
   const typed = jobs.filter(({ tsconfig }) => tsconfig !== undefined);
   const untyped = jobs.filter(({ tsconfig }) => tsconfig === undefined);
-  const total = untyped.reduce((sum, { files }) => sum + files.length, 0);
-  const count = Math.max(1, Math.min(Math.ceil(total / filesPerWorker), availableParallelism(), maxWorkers));
-  const isWorthOptimising = count === 1 || total / count > filesWorthOptimising;
-
-  const work = async (own: Job[]): Promise<void> => {
-    const worker = new WorkerProcess({ optimises: isWorthOptimising || own.length > 0 });
-    const next = (): Job | undefined => own.shift() ?? untyped.shift();
-    try {
-      for (let job = next(); job; job = next()) await runJob(worker, job, setup, listener);
-    } finally {
-      worker.stop();
-    }
-  };
-  await Promise.all(Array.from({ length: count }, (_, index) => work(index === 0 ? typed : [])));
+  const wanted = Math.ceil(untyped.flatMap(({ files }) => files).length / filesPerWorker);
+  const count = Math.max(1, Math.min(wanted, Math.floor(availableParallelism() / coresPerWorker), maxWorkers));
+  await Promise.all(
+    Array.from({ length: count }, (_, index) => work(index === 0 ? typed : [], untyped, setup, listener)),
+  );
 }

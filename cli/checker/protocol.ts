@@ -31,8 +31,8 @@ export interface Request {
 }
 
 export type Reply =
-  /** Sent before each file, so that a crash can be put down to it. */
-  | { kind: 'started'; file: string }
+  /** These files come next, in this order. So a crash can be put down to the first that has no result. */
+  | { kind: 'starting'; files: string[] }
   | { kind: 'checked'; result: FileResult }
   | { kind: 'warning'; message: string }
   /** The settings are wrong: no file can be checked. */

@@ -25,50 +25,59 @@ function deathOf(code: number | null, signal: NodeJS.Signals | null, stderr: str
   return { kind: 'other', cause: said ?? `the checking process ended with ${signal ?? `code ${String(code)}`}` };
 }
 
-/** A worker that starts when it is first asked, and again after a death. It does one job at a time. */
+/** One process that does one job at a time, until it dies or is stopped. */
 export class WorkerProcess {
-  readonly #execArgv: string[];
-  #child: ChildProcess | undefined;
+  static #spare: WorkerProcess | undefined;
+  readonly #child: ChildProcess;
+  readonly #death: Promise<Death>;
 
-  constructor({ optimises }: { optimises: boolean }) {
-    this.#execArgv = optimises ? execArgv : [...execArgv, '--no-opt'];
-  }
-
-  /** Resolves when the job is done, or to the worker's death. */
-  ask(request: Request, onReply: (reply: Reply) => void): Promise<Death | undefined> {
-    const child = (this.#child ??= fork(new URL('worker.js', import.meta.url), {
-      execArgv: this.#execArgv,
+  private constructor() {
+    const child = (this.#child = fork(new URL('worker.js', import.meta.url), {
+      execArgv,
       // A worker uses no network, and loading certificates can double the time that Node takes to start.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     }));
-    return new Promise((resolve, reject) => {
+    this.#death = new Promise((resolve) => {
       let stderr = '';
-      const listen = (method: 'on' | 'off'): void => {
-        child[method]('message', onMessage)[method]('close', onClose)[method]('error', reject);
-        child.stderr?.[method]('data', onStderr);
-      };
-      const onStderr = (chunk: Buffer): void => {
-        stderr += chunk.toString();
-      };
-      const onMessage = (reply: Reply): void => {
-        onReply(reply);
-        if (reply.kind !== 'done') return;
-        listen('off');
-        resolve(undefined);
-      };
-      const onClose = (code: number | null, signal: NodeJS.Signals | null): void => {
-        this.#child = undefined;
+      child.stderr?.on('data', (chunk: Buffer) => (stderr += chunk.toString()));
+      child.on('error', ({ message }) => {
+        resolve({ kind: 'other', cause: message });
+      });
+      child.on('close', (code, signal) => {
         resolve(deathOf(code, signal, stderr));
-      };
-      listen('on');
-      // A request that cannot be sent shows as the worker's death.
-      child.send(request, () => undefined);
+      });
     });
   }
 
+  static start(): WorkerProcess {
+    const worker = this.#spare ?? new WorkerProcess();
+    this.#spare = undefined;
+    return worker;
+  }
+
+  /** Starts the first worker ahead of `work`, so that it loads its modules while this process loads its own. */
+  static async aheadOf<T>(work: () => Promise<T>): Promise<T> {
+    this.#spare = new WorkerProcess();
+    return work().finally(() => this.#spare?.stop());
+  }
+
+  /** Resolves when the job is done, or to the worker's death. */
+  async ask(request: Request, onReply: (reply: Reply) => void): Promise<Death | undefined> {
+    const done = new Promise<undefined>((resolve) => {
+      this.#child.on('message', (reply: Reply) => {
+        if (reply.kind === 'done') resolve(undefined);
+        else onReply(reply);
+      });
+    });
+    // A request that cannot be sent shows as the worker's death.
+    if (this.#child.connected) this.#child.send(request, () => undefined);
+    const death = await Promise.race([done, this.#death]);
+    this.#child.removeAllListeners('message');
+    return death;
+  }
+
   stop(): void {
-    this.#child?.kill();
-    this.#child = undefined;
+    this.#child.kill();
   }
 }
