@@ -7,6 +7,8 @@ import { isWithin, type Task, type Tasks } from './tasks.js';
 export interface StrayObserver {
   added(lot: Lot, signal: AbortSignal): void;
   removed(lot: Lot): void;
+  /** The stack with which a request adds `listener`. It may know that without `capture`. */
+  requestStack(listener: object, capture: () => Stack | undefined): Stack | undefined;
   /** A running task has many listeners on signals that outlive it. */
   crowded(task: Task): void;
   /** Some signal is about to abort. */
@@ -80,9 +82,11 @@ export class Ledger {
     return true;
   }
 
-  added(signal: AbortSignal, listener: object, stack: Stack): void {
-    const watched = this.#watched(signal);
+  added(signal: AbortSignal, listener: object, capture: () => Stack | undefined): void {
     const task = this.#tasks.current;
+    const stack = task?.kind === 'request' && this.strays ? this.strays.requestStack(listener, capture) : capture();
+    if (!stack) return;
+    const watched = this.#watched(signal);
     const late = signal.aborted;
     const recent = watched.recent ?? [];
     let lot = recent.find((old) => old.count > 0 && old.stack === stack && old.task === task && old.late === late);

@@ -82,8 +82,7 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
     const result = Reflect.apply(currentAdd(original), signal, args);
     if (isNew) {
       quietly(() => {
-        const stack = captureStack(add);
-        if (stack) ledger.added(signal, listener, stack);
+        ledger.added(signal, listener, () => captureStack(add));
       });
     }
     return result;
@@ -112,8 +111,7 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
     }
     quietly(() => {
       if (previous && previous !== handler) ledger.removed(signal, previous, undefined);
-      const stack = isNew && captureStack(setOnabort);
-      if (stack) ledger.added(signal, handler, stack);
+      if (isNew) ledger.added(signal, handler, () => captureStack(setOnabort));
     });
   }
 

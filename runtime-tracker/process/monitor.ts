@@ -3,6 +3,7 @@ import { collect, collectUntil } from '../core/collector.js';
 import { CROWD, type StrayObserver } from '../core/ledger.js';
 import { hasFired, total, type Lot } from '../core/lots.js';
 import { quietly } from '../core/quietly.js';
+import type { Stack } from '../core/stacks.js';
 import { endTask, remaining, type Suspect } from '../core/suspects.js';
 import type { Task } from '../core/tasks.js';
 import { isAccepted } from '../leaks/accept.js';
@@ -11,6 +12,7 @@ import { toLeak } from '../leaks/leak.js';
 import type { Settings } from '../leaks/settings.js';
 import { mergeSightings, type Sighting } from '../leaks/sighting.js';
 import { currentBurst } from './bursts.js';
+import { Habits } from './habits.js';
 import { Piles, type Stage } from './piles.js';
 import { Survivors, wasKept } from './survivors.js';
 
@@ -25,6 +27,7 @@ export class Monitor implements StrayObserver {
   readonly #piles = new Piles((listeners) => {
     this.#pileChanged(listeners);
   });
+  readonly #habits = new Habits();
   readonly #survivors = new Survivors();
   /** What ended requests have left, oldest first, until their grace is over. */
   #inGrace: { endedAt: number; suspects: Suspect[] }[] = [];
@@ -52,6 +55,10 @@ export class Monitor implements StrayObserver {
     this.#survivors.remove(lot);
   }
 
+  requestStack(listener: object, capture: () => Stack | undefined): Stack | undefined {
+    return this.#habits.stackOf(listener, capture);
+  }
+
   /** A request that streams may never end, so its pile must show while it grows. It is no task from here on. */
   crowded(task: Task): void {
     if (task.kind !== 'request' || total(task.lots.filter((lot) => !hasFired(lot))) < CROWD) return;
@@ -65,6 +72,7 @@ export class Monitor implements StrayObserver {
   }
 
   requestEnded(left: Suspect[]): void {
+    for (const { lot } of left) this.#habits.doubt(lot.stack);
     const suspects = left.filter(({ lot }) => !this.#isAccepted(lot));
     if (suspects.length === 0) return;
     for (const { lot } of suspects) this.#waiting.add(lot);

@@ -207,6 +207,21 @@ describe.concurrent('requests', () => {
     expect(stderr).toContain('never removed one');
   });
 
+  test('after many sound ones, a leak is still found, and not blamed on a line with the same listener', (context) =>
+    expectVerdicts(
+      context,
+      `let seen = 0;
+      await serve(215, (request, response) => {
+        const [stop, twin, other] = [() => 1, () => 1, () => 2];
+        if (++seen <= 210) shutdown.signal.addEventListener('abort', stop);
+        else shutdown.signal.addEventListener('abort', twin); // error leaked
+        shutdown.signal.addEventListener('abort', other); // error leaked
+        shutdown.signal.removeEventListener('abort', stop);
+        if (seen <= 212) shutdown.signal.removeEventListener('abort', other);
+        response.end();
+      });`,
+    ));
+
   test('a signal from outside that does not last is no leak', (context) =>
     expectVerdicts(
       context,
