@@ -68,18 +68,18 @@ export const isConstructor = ({ parent }: FunctionNode): boolean =>
   parent.type === Kind.MethodDefinition && parent.kind === 'constructor';
 
 /** What its class does with a private field or method. Nothing for any other use. */
-export function usesOfPrivate(source: Source, use: Use): Use[] | undefined {
+export function usesOfPrivate(source: Source, use: Use, privateKey = /^#/): Use[] | undefined {
   if (use.kind !== 'stored') return undefined;
-  const isPrivate = use.key.startsWith('#') || ('accessibility' in use.at && use.at.accessibility === 'private');
+  const isPrivate = privateKey.test(use.key) || ('accessibility' in use.at && use.at.accessibility === 'private');
   const body = [...ancestors(use.at)].find(({ type }) => type === Kind.ClassBody);
   return isPrivate && body
     ? within(membersNamed(source, use.key), body).flatMap((member) => usesOf(source, member, use.keys))
     : undefined;
 }
 
-/** All the calls of a function, where the file shows that there are no others. */
+/** All the calls of a function, where the file shows that there are no others, be it only by a leading `_`. */
 export function allCallsOf(source: Source, fn: FunctionNode): Call[] | undefined {
-  const uses = usesOf(source, fn).flatMap((use) => usesOfPrivate(source, use) ?? use);
+  const uses = usesOf(source, fn).flatMap((use) => usesOfPrivate(source, use, /^[#_]/) ?? use);
   const calls = uses.flatMap((use) => (use.kind === 'called' ? use.call : []));
   return calls.length > 0 && calls.length === uses.length ? calls : undefined;
 }

@@ -65,7 +65,7 @@ export function endsSooner(source: Source, duty: Duty, fn: FunctionNode, value: 
 }
 
 const endingMember =
-  /^[_#]?(close|stop|end|then|result)|dispose|destroy|terminate|cancel|finish|release|clean|complete|done|promise|defer/i;
+  /^[_#]?(close|stop|end|dispose|destroy|terminate|cancel|finish|release|cleanup|complete|done|then|result|promise|deferred)(l?e?d|Promise)?$|dispose\]$/i;
 
 /** Whether `fn` is the constructor of objects that come to an end, as a base class, a result or a way to finish shows. */
 export function constructsFinite(source: Source, fn: FunctionNode): boolean {

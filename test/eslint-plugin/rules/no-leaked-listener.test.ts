@@ -555,6 +555,7 @@ describe('the listener as teardown', () => {
   sound(
     'an object with no end',
     `export class Registry {
+    #refreshPromise;
     constructor(signal) { signal.addEventListener('abort', () => this.items.clear()); }
   }`,
   );
@@ -682,6 +683,8 @@ describe('how long the signal lives', () => {
     `export class Upload {
     send(job) { return this.#wait(job, new AbortController().signal); }
     async #wait(job, signal) { ${waiting('signal')} }
+    retry(job) { return this._wait(job, AbortSignal.timeout(5)); }
+    async _wait(job, signal) { ${waiting('signal')} }
   }`,
   );
   sound(
