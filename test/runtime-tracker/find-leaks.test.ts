@@ -40,8 +40,11 @@ describe('leaks', () => {
     'the loser of a race': (signal) => Promise.race([once(signal, 'abort'), Promise.resolve()]),
     'a derived signal': (signal) =>
       AbortSignal.any([new AbortController().signal, signal]).addEventListener('abort', () => {}),
-    'a signal derived twice': (signal) =>
-      AbortSignal.any([AbortSignal.any([signal])]).addEventListener('abort', () => {}),
+    'a signal derived twice': (signal) => {
+      // Node 22 lets the second go, listener and all, once the first is collected.
+      const first = AbortSignal.any([signal]);
+      AbortSignal.any([first]).addEventListener('abort', () => first);
+    },
     'a removal of another function': (signal) => {
       signal.addEventListener('abort', () => {});
       signal.removeEventListener('abort', () => {});
