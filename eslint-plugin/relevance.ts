@@ -1,5 +1,11 @@
 import type { Settings } from './settings.js';
 
+/** Whether a text may use a known API: it has its module or, for one that is not imported, its last name. */
+export const isNamedIn = (text: string, { module, name }: { module: string; name: string }): boolean =>
+  text.includes(
+    module === '*' || module === 'globalThis' ? name.slice(name.lastIndexOf('.') + 1) : module.replace(/^node:/, ''),
+  );
+
 /**
  * Whether the rules can find anything in a file that has no types. A signal that is never named can only be that of a
  * request, which a rule's option makes count, or be given to one of the user's known APIs.
@@ -10,6 +16,6 @@ export function mayHaveSignals(
   knownApis: Settings['knownApis'] = [],
 ): boolean {
   if (/abort|signal/i.test(text)) return true;
-  if (knownApis.some(({ module, name }) => text.includes(module === '*' ? name : module))) return true;
+  if (knownApis.some((row) => isNamedIn(text, row))) return true;
   return options !== undefined && Reflect.get(options, 'requestSignals') === true && /req|fetch/i.test(text);
 }

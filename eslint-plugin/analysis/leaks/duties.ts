@@ -12,7 +12,7 @@ import { disposeKey } from '../uses.js';
 import type { Duty } from './duty.js';
 import { levelsAround } from './operation.js';
 import { isEarlierHandler } from './removals.js';
-import { dutyOfCall, Summary, summaryOfDuty, summaryOfKnownApi } from './summaries.js';
+import { dutyOfCall, namesGiver, Summary, summaryOfDuty, summaryOfKnownApi } from './summaries.js';
 
 /** How many helpers deep a duty is followed. */
 const deepest = 8;
@@ -78,12 +78,14 @@ const registeringFunctions = perFile(
   (source) => new Set(registrationsIn(source).map(({ node }) => levelsAround(source, node).at(-1)?.fn)),
 );
 
+const seesOtherFiles = ({ services }: Source): boolean => Boolean(services.abortlint && services.program);
+
 /** The function of this file or, where the host can tell, of another that a call runs, if it may register. */
 function helperCalled(source: Source, call: Call): Definition | undefined {
   const [fn, ...others] = functionsOf(source, call.callee);
   if (fn && (others.length > 0 || fn === unwrap(call.callee))) return undefined;
   if (fn && registeringFunctions(source).has(fn)) return { source, fn };
-  if (!call.arguments.some((each) => carriesSignal(source, each))) return undefined;
+  if ((!fn && !seesOtherFiles(source)) || !call.arguments.some((each) => carriesSignal(source, each))) return undefined;
   return fn ? { source, fn } : source.services.abortlint?.definitionOf(call);
 }
 
@@ -103,6 +105,7 @@ const isFallback = (source: Source, { node, listener }: Duty): boolean =>
 /** The duties that arise within `outer`: from registrations, and from calls to helpers that hand one on. */
 export function dutiesWithin(source: Source, outer: Node, settings: Settings, depth = 0): Duty[] {
   const registered = registeredDuties(source);
+  if (registered.size === 0 && !seesOtherFiles(source) && !namesGiver(source, settings)) return [];
   const handlers = nodesOf(source, Kind.AssignmentExpression, outer)
     .flatMap((node) => registered.get(node) ?? [])
     .filter((duty) => !isFallback(source, duty));

@@ -1,12 +1,13 @@
 import { dutyGivers, type Giver } from '../../known-apis/duty-givers.js';
+import { isNamedIn } from '../../relevance.js';
 import type { Settings } from '../../settings.js';
-import { apiOf } from '../imports.js';
+import { rowFinder } from '../known-apis.js';
 import { returnedBy } from '../nodes.js';
 import { originsOf } from '../origins.js';
 import { extend, parameterAt, pathOf, resolve, type Path } from '../paths.js';
 import { isSignal } from '../signals.js';
 import { type Source } from '../source.js';
-import { Kind, nameOf, type Call, type FunctionNode, type Node } from '../syntax.js';
+import { Kind, type Call, type FunctionNode, type Node } from '../syntax.js';
 import { disposeKey } from '../uses.js';
 import type { Duty } from './duty.js';
 import { fateOf } from './fate.js';
@@ -65,6 +66,21 @@ export function summaryOfDuty(source: Source, fn: FunctionNode, duty: Duty): Sum
   return listener === undefined && relaysTo === undefined ? undefined : { signals, listener, relaysTo, undo: [] };
 }
 
+const giversIn = ({ knownApis }: Settings): Giver[] => [
+  ...dutyGivers,
+  ...knownApis.filter((row) => row.kind === 'returns-duty'),
+];
+const giverOf = rowFinder(giversIn);
+
+const named = new WeakMap<Source['ast'], boolean>();
+
+/** Whether a file's text names any known API that returns a duty. */
+export function namesGiver({ ast, text }: Source, settings: Settings): boolean {
+  const isNamed = named.get(ast) ?? giversIn(settings).some((row) => isNamedIn(text, row));
+  named.set(ast, isNamed);
+  return isNamed;
+}
+
 /** `isRead` says that the callee's own code has been read, which then counts for more than a built-in row for its name. */
 export function summaryOfKnownApi(
   source: Source,
@@ -72,15 +88,8 @@ export function summaryOfKnownApi(
   settings: Settings,
   isRead: boolean,
 ): Summary | undefined {
-  const api = apiOf(source, call.callee);
-  const givers: Giver[] = [
-    ...settings.knownApis.filter((row) => row.kind === 'returns-duty'),
-    ...(isRead ? [] : dutyGivers),
-  ];
-  const giver = givers.find(({ module, name }) =>
-    module === '*' ? name === nameOf(call.callee) : module === api?.module && name === (api.name || 'default'),
-  );
-  if (!giver) return undefined;
+  const giver = namesGiver(source, settings) ? giverOf(source, call, settings) : undefined;
+  if (!giver || (isRead && dutyGivers.includes(giver))) return undefined;
   const { argument, key, undo, listener, givesSignal } = giver;
   return {
     signals: [{ index: argument, keys: key === undefined ? [] : [key] }],

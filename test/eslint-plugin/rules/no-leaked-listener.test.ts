@@ -824,6 +824,9 @@ describe('helpers', () => {
   leaks("a wrapper from the user's settings", 'droppedDisposer', using('stop.whenStopped(options, job.stop)'), {
     settings: { knownApis: [row] },
   });
+  leaks('one known by its dotted name alone', 'droppedDisposer', using('job.hooks.onStop(options, job.stop)'), {
+    settings: { knownApis: [{ ...row, module: '*', name: 'hooks.onStop' }] },
+  });
   sound('the same with no settings', using('stop.whenStopped(options, job.stop)'));
   it('a wrong entry is named', () => {
     expect(() => lint('', { settings: { knownApis: [{ ...row, undo: 'cancel' }] } })).toThrow(
