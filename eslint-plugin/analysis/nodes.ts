@@ -4,9 +4,11 @@ import { contains, enclosingFunction, keyOf, Kind, type FunctionNode, type Node,
 
 const isNode = (value: unknown): value is Node => typeof value === 'object' && value !== null && 'type' in value;
 
+const keysOf = (node: Node): readonly string[] => visitorKeys[node.type] ?? getKeys(node);
+
 export function childrenOf(node: Node): Node[] {
   const children: Node[] = [];
-  for (const key of visitorKeys[node.type] ?? getKeys(node)) {
+  for (const key of keysOf(node)) {
     const value: unknown = Reflect.get(node, key);
     if (isNode(value)) children.push(value);
     else if (Array.isArray(value)) for (const each of value) if (isNode(each)) children.push(each);
@@ -25,23 +27,47 @@ export function groupBy<T, K>(items: Iterable<T>, keyOfItem: (item: T) => K): Ma
   return groups;
 }
 
+/** No code runs within these, and they are a good part of a TypeScript file. */
+const notEntered = new Set([
+  Kind.TSTypeAnnotation,
+  Kind.TSTypeAliasDeclaration,
+  Kind.TSInterfaceDeclaration,
+  Kind.TSTypeParameterDeclaration,
+  Kind.TSTypeParameterInstantiation,
+  Kind.TSDeclareFunction,
+  Kind.ImportDeclaration,
+]);
+
+interface Bucket {
+  nodes: Node[];
+  /** The children to enter, by key. */
+  keys: readonly string[];
+}
+
+// This is the one pass over a whole file that the rules make, so it builds no list but those that it keeps.
 const byKind = perFile(({ ast }) => {
-  const all: Node[] = [];
-  const pending: Node[] = [ast];
-  for (let node = pending.pop(); node; node = pending.pop()) {
-    all.push(node);
-    for (const child of childrenOf(node).reverse()) pending.push(child);
+  const buckets = new Map<Kind, Bucket>();
+  const unordered = new Set<Bucket>();
+  function visit(node: Node): void {
+    let bucket = buckets.get(node.type);
+    if (!bucket) buckets.set(node.type, (bucket = { nodes: [], keys: notEntered.has(node.type) ? [] : keysOf(node) }));
+    // The order of a walk is that of the text, but for templates and decorators.
+    if (node.range[0] < (bucket.nodes.at(-1)?.range[0] ?? 0)) unordered.add(bucket);
+    bucket.nodes.push(node);
+    for (const key of bucket.keys) {
+      const value: unknown = Reflect.get(node, key);
+      if (isNode(value)) visit(value);
+      else if (Array.isArray(value)) for (const each of value) if (isNode(each)) visit(each);
+    }
   }
-  // The order of a walk is nearly that of the text, but not in templates and decorators.
-  return groupBy(
-    all.sort((a, b) => a.range[0] - b.range[0]),
-    (node) => node.type,
-  );
+  visit(ast);
+  for (const { nodes } of unordered) nodes.sort((a, b) => a.range[0] - b.range[0]);
+  return buckets;
 });
 
-/** The nodes of a kind in the order of the text: all of the file's, or those within `outer`. */
+/** The nodes of a kind in the order of the text: all of the file's, or those within `outer`. Types are not entered. */
 export function nodesOf<K extends Kind>(source: Source, kind: K, outer?: Node): NodeOf<K>[] {
-  const all = (byKind(source).get(kind) ?? []) as NodeOf<K>[];
+  const all = (byKind(source).get(kind)?.nodes ?? []) as NodeOf<K>[];
   return outer ? within(all, outer) : all;
 }
 

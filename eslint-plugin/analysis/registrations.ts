@@ -57,7 +57,7 @@ function registrationByCall(source: Source, node: Call): Registration | undefine
 
 /** The file's own registrations, in the order of the text. Calls to helpers that register are not among them. */
 export const registrationsIn = perFile((source): Registration[] => {
-  if (!/abort/i.test(source.text)) return [];
+  if (!/['"`]abort['"`]|onabort|addAbortListener/.test(source.text)) return [];
   const calls = nodesOf(source, Kind.CallExpression).flatMap((call) => registrationByCall(source, call) ?? []);
   const handlers = membersNamed(source, 'onabort').flatMap((member): Registration[] => {
     const node = wrapped(member).parent;

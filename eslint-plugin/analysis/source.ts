@@ -1,6 +1,6 @@
 import type { ScopeManager } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
-import type { Node as TsNode, Program } from 'typescript';
+import type { Program, Node as TsNode } from 'typescript';
 import type { Host } from '../host.js';
 
 /** The part of typescript-eslint's parser services that the rules read. The CLI builds the same from ts-morph. */
@@ -27,8 +27,8 @@ export interface Source {
 export function perFile<T>(compute: (source: Source) => T): (source: Source) => T {
   const known = new WeakMap<TSESTree.Program, { value: T }>();
   return (source) => {
-    const entry = known.get(source.ast) ?? { value: compute(source) };
-    known.set(source.ast, entry);
+    let entry = known.get(source.ast);
+    if (!entry) known.set(source.ast, (entry = { value: compute(source) }));
     return entry.value;
   };
 }
@@ -37,14 +37,16 @@ export type Query<K, T> = (source: Source, key: K) => T;
 
 /** Makes `compute` run once a key. While it runs, asking again for the same key gives `whileRunning`. */
 export function perKey<K extends object, T>(whileRunning: T, compute: Query<K, T>): Query<K, T> {
-  const known = new WeakMap<K, { value: T }>();
+  // A plain map for each file costs the collector far less than one weak map for all nodes.
+  const answersIn = perFile(() => new Map<K, T>());
   return (source, key) => {
-    let entry = known.get(key);
-    if (!entry) {
-      known.set(key, (entry = { value: whileRunning }));
-      entry.value = compute(source, key);
-    }
-    return entry.value;
+    const answers = answersIn(source);
+    const known = answers.get(key);
+    if (known !== undefined || answers.has(key)) return known as T;
+    answers.set(key, whileRunning);
+    const answer = compute(source, key);
+    answers.set(key, answer);
+    return answer;
   };
 }
 
