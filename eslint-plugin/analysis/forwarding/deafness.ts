@@ -82,9 +82,7 @@ export class Deafness {
       return first !== undefined && this.of(first);
     if (!first) return undefined;
     if (isRace(call)) return partsOf(unwrap(first))?.every((arm) => this.of(arm)) ?? false;
-    return /^(map|flatMap)$/.test(method.name)
-      ? (this.#ofLocal(first) ?? !carriesSignal(this.#source, first))
-      : undefined;
+    return /^(map|flatMap)$/.test(method.name) ? this.#ofLocal(first) : undefined;
   }
 
   #readsBody(call: Call): boolean {

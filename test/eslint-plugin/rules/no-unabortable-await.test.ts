@@ -17,7 +17,7 @@ tester.run('no-unabortable-await: waits that an abort ends', rule, {
   valid: [
     'async function run() { await work(); } // no signal',
     ...all([
-      'await work(signal); await work({ nested: { signal } })',
+      'await work(signal); await work({ nested: { signal } }); await ports.map(80, { signal })',
       'const options = await withDefaultOptions({ signal }); await work(options)',
       'const { options } = prepare(url, signal); await work(options)',
       'const client = new Client({ signal }); await client.send()',
