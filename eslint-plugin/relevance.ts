@@ -6,6 +6,10 @@ export const isNamedIn = (text: string, { module, name }: { module: string; name
     module === '*' || module === 'globalThis' ? name.slice(name.lastIndexOf('.') + 1) : module.replace(/^node:/, ''),
   );
 
+/** The ways in which a file with no types shows a `Request` or a fetch event among its parameters. */
+const requestHandler =
+  /[:{]\s*((Next)?Request|FetchEvent)\b|Deno\.serve|['"]fetch['"]|onfetch|\b(fetch|GET|POST|PUT|PATCH|DELETE|HEAD)\b[^;)]{0,80}\breq/;
+
 /**
  * Whether the rules can find anything in a file that has no types. A signal that is never named can only be that of a
  * request, which a rule's option makes count, or be given to one of the user's known APIs.
@@ -17,5 +21,5 @@ export function mayHaveSignals(
 ): boolean {
   if (/abort|signal/i.test(text)) return true;
   if (knownApis.some((row) => isNamedIn(text, row))) return true;
-  return options !== undefined && Reflect.get(options, 'requestSignals') === true && /req|fetch/i.test(text);
+  return options !== undefined && Reflect.get(options, 'requestSignals') === true && requestHandler.test(text);
 }

@@ -11,12 +11,11 @@ const localTypes = perFile((source) =>
   ),
 );
 
-/** The members that a written type is known to have, through the interfaces and aliases of this file. */
-export function membersOfType(source: Source, type: Node, seen: Set<Node> = new Set()): Map<string, Node> {
+function gatherMembers(source: Source, type: Node, seen: Set<Node>): Map<string, Node> {
   if (seen.has(type)) return new Map();
   seen.add(type);
   const merged = (types: Node[]): Map<string, Node> =>
-    new Map(types.flatMap((each) => [...membersOfType(source, each, seen)]));
+    new Map(types.flatMap((each) => [...gatherMembers(source, each, seen)]));
   const named = (name: Node): Node[] =>
     name.type === Kind.Identifier ? (localTypes(source).get(name.name) ?? []) : [];
   switch (type.type) {
@@ -38,6 +37,16 @@ export function membersOfType(source: Source, type: Node, seen: Set<Node> = new 
     default:
       return new Map();
   }
+}
+
+const membersByText = perFile(() => new Map<string, Map<string, Node>>());
+
+/** The members that a written type is known to have, through the interfaces and aliases of this file. */
+export function membersOfType(source: Source, type: Node): ReadonlyMap<string, Node> {
+  const [known, text] = [membersByText(source), textOf(source, type)];
+  const members = known.get(text) ?? gatherMembers(source, type, new Set());
+  known.set(text, members);
+  return members;
 }
 
 /** The type written on a parameter, a variable's name or a field. */

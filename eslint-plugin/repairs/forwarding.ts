@@ -1,7 +1,7 @@
 import { typeWrittenOn } from '../analysis/annotations.js';
 import { lookUp, readsOf, type Variable } from '../analysis/bindings.js';
-import type { Given } from '../analysis/forwarding/at-hand.js';
 import type { Drop } from '../analysis/forwarding/drops.js';
+import type { Given } from '../analysis/forwarding/parameters.js';
 import { perKey, textOf, type Source } from '../analysis/source.js';
 import { Kind, memberOn, unwrap, type Call, type Node, type NodeOf } from '../analysis/syntax.js';
 import type { Edit } from '../rule.js';

@@ -1,6 +1,6 @@
-import { nameOfGiven } from '../analysis/forwarding/at-hand.js';
 import { dropsIn } from '../analysis/forwarding/drops.js';
 import { calleeName } from '../analysis/forwarding/names.js';
+import { nameOfGiven } from '../analysis/forwarding/parameters.js';
 import { excerptOf } from '../analysis/source.js';
 import { headOf } from '../analysis/syntax.js';
 import type { Slot } from '../analysis/types.js';

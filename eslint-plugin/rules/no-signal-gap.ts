@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { nameOfGiven } from '../analysis/forwarding/at-hand.js';
 import { gapsIn, type Link } from '../analysis/forwarding/gaps.js';
 import { calleeName } from '../analysis/forwarding/names.js';
+import { nameOfGiven } from '../analysis/forwarding/parameters.js';
 import { lineOf, type Source } from '../analysis/source.js';
 import { headOf } from '../analysis/syntax.js';
 import { defineRule } from '../rule.js';

@@ -1,4 +1,4 @@
-import { nameOfGiven } from '../analysis/forwarding/at-hand.js';
+import { nameOfGiven } from '../analysis/forwarding/parameters.js';
 import { unabortableWaitsIn, type Wait } from '../analysis/forwarding/waits.js';
 import { headOf, Kind, unwrap, type Range } from '../analysis/syntax.js';
 import { checkAfter, sleepWithSignal } from '../repairs/waits.js';

@@ -1,189 +1,8 @@
-import { annotationOf, documentedParameters, membersOfType, typeWrittenOn } from '../annotations.js';
-import { parameterOf, readsOf, variableOf, type Variable } from '../bindings.js';
-import { isSignalName, natureOfAnnotation } from '../signals.js';
+import { nodesOf } from '../nodes.js';
 import { perFile, perKey, type Query, type Source } from '../source.js';
-import {
-  isFunction,
-  keyOf,
-  Kind,
-  memberOn,
-  nameOf,
-  wrapped,
-  type FunctionNode,
-  type Node,
-  type NodeOf,
-} from '../syntax.js';
-import { typesOf, type Holding, type Slot } from '../types.js';
-import { actsAsSignal, isLookalike, isLookalikeParameter, isReadAsSignal } from './lookalikes.js';
-import { holdingOfRequest } from './requests.js';
-import { holdingsInText, holdingsWritten } from './written.js';
-
-/** A signal that a function is given. */
-export interface Given extends Holding {
-  fn: FunctionNode;
-  /** What `keys` are read from: a parameter's variable, or a pattern that does not take the signal out yet. */
-  holder: Variable | NodeOf<Kind.ObjectPattern>;
-  /** Where a caller puts it. Nothing where that is deeper than a key of an argument. */
-  slot?: Slot;
-}
-
-const namesOneSignal = (name: string | undefined): name is string => isSignalName(name) && !/signals/i.test(name ?? '');
-
-const patternOf = (parameter: Node): Node => (parameter.type === Kind.AssignmentPattern ? parameter.left : parameter);
-
-/** The object pattern that a value is taken apart by, as in `const { signal } = options ?? {}`. */
-function patternTaking(read: Node): NodeOf<Kind.ObjectPattern> | undefined {
-  const { parent } = wrapped(read);
-  if (parent?.type === Kind.LogicalExpression) return patternTaking(parent);
-  return parent?.type === Kind.VariableDeclarator && parent.id.type === Kind.ObjectPattern ? parent.id : undefined;
-}
-
-/** The expressions that stand for each key that the function reads from a variable. */
-function keysRead(source: Source, variable: Variable): Map<string, Node[]> {
-  const keys = new Map<string, Node[]>();
-  const add = (key: string | undefined, value: Node): void => {
-    if (!namesOneSignal(key) || !/^[\w$]+$/.test(key)) return;
-    const target = patternOf(value.parent?.type === Kind.VariableDeclarator ? value.parent.id : value);
-    const alias = target.type === Kind.Identifier ? variableOf(source, target) : undefined;
-    const reads = keys.get(key) ?? [];
-    keys.set(key, reads);
-    reads.push(...(alias ? readsOf(alias) : [value]));
-  };
-  for (const read of readsOf(variable)) {
-    const member = memberOn(read);
-    const isWritten = member?.parent.type === Kind.AssignmentExpression && member.parent.left === member;
-    if (member && !isWritten) add(keyOf(member), wrapped(member));
-    for (const each of patternTaking(read)?.properties ?? [])
-      if (each.type === Kind.Property) add(keyOf(each), each.value);
-  }
-  return keys;
-}
-
-/** With no type to go by, a signal may be missing unless the function takes it for granted. */
-function missingByUse(reads: Node[]): Holding['missing'] {
-  const isTakenForGranted = (read: Node): boolean => memberOn(read)?.optional === false;
-  return reads.length > 0 && reads.every(isTakenForGranted) ? undefined : 'undefined';
-}
-
-/** The signals that the function shows by reading them, where no type says what they are. */
-function holdingsRead(source: Source, variable: Variable): Holding[] {
-  if (/controller$|^(ac|ctrl|ctl)$/i.test(variable.name)) return [];
-  return [...keysRead(source, variable)].flatMap(([key, reads]): Holding[] => {
-    const nature =
-      (reads[0] && typesOf(source)?.natureOf(reads[0])) ??
-      natureOfAnnotation(annotationOf(source, { root: variable, keys: [key] }) ?? '');
-    const isSignal = nature ? nature === 'signal' : !isLookalike(source, reads);
-    return isSignal ? [{ keys: [key], missing: missingByUse(reads) }] : [];
-  });
-}
-
-function holdingsAnnotated(
-  source: Source,
-  variable: Variable,
-  fn: FunctionNode,
-  index: number,
-  keys: string[],
-): Holding[] {
-  const [key, ...deeper] = keys;
-  const whole = typeWrittenOn(fn.params[index]);
-  if (whole) {
-    if (key === undefined) return holdingsWritten(source, whole);
-    const member = deeper.length === 0 ? membersOfType(source, whole).get(key) : undefined;
-    const itself = holdingsWritten(source, whole).find((each) => each.keys[0] === key && deeper.length === 0);
-    return itself ? [{ ...itself, keys: [] }] : member ? holdingsWritten(source, member) : [];
-  }
-  const documented = holdingsInText(annotationOf(source, { root: variable, keys: [] }) ?? '');
-  const members = [...documentedParameters(source, fn)].flatMap(([name, type]): Holding[] => {
-    const [object, member, ...rest] = name.split('.');
-    const isSignal = object === variable.name && member && rest.length === 0 && natureOfAnnotation(type) === 'signal';
-    return isSignal ? [{ keys: [member] }] : [];
-  });
-  // JSDoc marks an optional parameter outside its type.
-  return [...documented, ...members].map((each) => ({ ...each, missing: each.missing ?? 'undefined' }));
-}
-
-const primitiveKinds = new Set([
-  Kind.TSStringKeyword,
-  Kind.TSNumberKeyword,
-  Kind.TSBooleanKeyword,
-  Kind.TSFunctionType,
-]);
-
-function holdingsOf(source: Source, variable: Variable, fn: FunctionNode, index: number, keys: string[]): Holding[] {
-  const [name] = variable.identifiers;
-  if (!name || primitiveKinds.has(typeWrittenOn(name)?.type ?? Kind.Program)) return [];
-  const types = typesOf(source);
-  const typed = types?.holdingsOf(name) ?? [];
-  const read = (): Holding[] => holdingsRead(source, variable);
-  if (typed.length > 0) return typed[0]?.ambient === 'test' ? read() : typed;
-  const written = annotationOf(source, { root: variable, keys: [] });
-  const nature = types?.natureOf(name) ?? natureOfAnnotation(written ?? '');
-  if (nature === 'controller') return [];
-  if (nature === 'other') return read();
-
-  const request = holdingOfRequest(source, variable);
-  if (request) return [request];
-  const annotated = holdingsAnnotated(source, variable, fn, index, keys);
-  if (annotated.length > 0) return annotated;
-  const reads = readsOf(variable);
-  const isNamed =
-    [variable.name, keys.at(-1)].some(namesOneSignal) && !isLookalikeParameter(source, variable, fn, index);
-  const isVague = /^(any|unknown)?$|signal['"]\]/i.test(written ?? '');
-  const isSignal = isVague ? isNamed || actsAsSignal(reads) : isNamed && reads.some(isReadAsSignal);
-  return isSignal ? [{ keys: [], missing: missingByUse(reads) }] : read();
-}
-
-function slotAt(fn: FunctionNode, index: number, [key, ...deeper]: string[]): Slot | undefined {
-  const declaresThis = fn.params[0] && nameOf(fn.params[0]) === 'this';
-  return deeper.length === 0 && !/^\d/.test(key ?? '') ? { index: declaresThis ? index - 1 : index, key } : undefined;
-}
-
-function givenIn(source: Source, fn: FunctionNode, variable: Variable): Given[] {
-  const [name] = variable.identifiers;
-  if (name?.parent.type === Kind.RestElement) {
-    // The rest of an object has what its pattern did not take. The rest of the arguments is a list.
-    const pattern = name.parent.parent;
-    const index = fn.params.findIndex((each) => patternOf(each) === pattern);
-    if (pattern.type !== Kind.ObjectPattern || index < 0) return [];
-    const holdings = [...holdingsLeftBy(source, pattern), ...holdingsRead(source, variable)];
-    return holdings.map((each) => ({ ...each, fn, holder: variable, slot: slotAt(fn, index, each.keys) }));
-  }
-  const parameter = parameterOf(source, variable);
-  // By custom, such a name says that the parameter is left unused on purpose.
-  if (!parameter || (variable.name.startsWith('_') && readsOf(variable).length === 0)) return [];
-  return holdingsOf(source, variable, fn, parameter.index, parameter.keys).map((each) => ({
-    ...each,
-    missing: each.missing ?? (name?.optional ? 'undefined' : undefined),
-    fn,
-    holder: variable,
-    slot: slotAt(fn, parameter.index, [...parameter.keys, ...each.keys]),
-  }));
-}
-
-/** The signals in the type of a pattern that it does not take out. */
-function holdingsLeftBy(source: Source, pattern: NodeOf<Kind.ObjectPattern>): Holding[] {
-  const written = typeWrittenOn(pattern);
-  const holdings = typesOf(source)?.holdingsOf(pattern) ?? (written ? holdingsWritten(source, written) : []);
-  const taken = pattern.properties.map((each) => (each.type === Kind.Property ? keyOf(each) : undefined));
-  return holdings.filter(({ keys: [key], ambient }) => key !== undefined && !taken.includes(key) && ambient !== 'test');
-}
-
-/** The signals among the parameters of a function, the plainest first. */
-export const givenTo = perKey([], (source, fn: FunctionNode): Given[] => {
-  if (fn.params.length === 0) return [];
-  const bound = source.scopeManager
-    .getDeclaredVariables(fn)
-    .filter(
-      ({ name, defs }) =>
-        name !== 'this' && defs.some((definition) => definition.node === fn && definition.name !== fn.id),
-    )
-    .flatMap((variable) => givenIn(source, fn, variable));
-  const unbound = fn.params.map(patternOf).flatMap((holder, index): Given[] => {
-    if (holder.type !== Kind.ObjectPattern || holder.properties.at(-1)?.type === Kind.RestElement) return [];
-    return holdingsLeftBy(source, holder).map((each) => ({ ...each, fn, holder, slot: slotAt(fn, index, each.keys) }));
-  });
-  return [...bound.sort((a, b) => a.keys.length - b.keys.length), ...unbound];
-});
+import { contains, isFunction, Kind, type FunctionNode, type Node } from '../syntax.js';
+import { typesOf } from '../types.js';
+import { givenTo, type Given } from './parameters.js';
 
 const functionsAround = perFile(() => new WeakMap<Node, FunctionNode | undefined>());
 
@@ -211,6 +30,21 @@ export function signalAt(source: Source, node: Node, requestSignals = false): Gi
   return all.find(({ ambient }) => !ambient) ?? (requestSignals ? all[0] : undefined);
 }
 
-/** The signal as the reader knows it: `signal`, `options.signal`. */
-export const nameOfGiven = ({ holder, keys }: Given): string =>
-  ('defs' in holder ? [holder.name, ...keys] : keys).join('.');
+/** The parts of a file in which a signal may be at hand: the outermost functions that are given one. */
+export const operationsIn = perFile((source): FunctionNode[] => {
+  const functions = ([Kind.FunctionDeclaration, Kind.FunctionExpression, Kind.ArrowFunctionExpression] as const)
+    .flatMap((kind): FunctionNode[] => nodesOf(source, kind))
+    .sort((a, b) => a.range[0] - b.range[0]);
+  const outermost: FunctionNode[] = [];
+  for (const fn of functions) {
+    const last = outermost.at(-1);
+    if ((last && contains(last, fn)) || (typesOf(source) && !doesWork(source, fn))) continue;
+    if (givenTo(source, fn).length > 0) outermost.push(fn);
+  }
+  return outermost;
+});
+
+/** The type of a callback's parameter costs the checker a whole call, so it is not asked of `(a, b) => a - b`. */
+const doesWork = (source: Source, fn: FunctionNode): boolean =>
+  fn.async ||
+  [Kind.CallExpression, Kind.NewExpression, Kind.AwaitExpression].some((kind) => nodesOf(source, kind, fn).length > 0);

@@ -19,7 +19,7 @@ import {
 import { slotOf, takerOf, type Taker } from '../takers.js';
 import { typesOf, type Slot } from '../types.js';
 import type { Settings } from '../../settings.js';
-import { givenTo } from './at-hand.js';
+import { givenTo } from './parameters.js';
 import { holdingsWritten } from './written.js';
 
 /** A callee that has a place for a signal. */

@@ -18,7 +18,7 @@ import {
   type Node,
 } from '../syntax.js';
 import { typesOf } from '../types.js';
-import { givenTo } from './at-hand.js';
+import { givenTo } from './parameters.js';
 
 /** Whether a value is `AbortSignal.timeout(…)` and nothing more. */
 export function isBareTimeout(source: Source, expression: Node): boolean {

@@ -20,7 +20,7 @@ import {
 import { takerOf } from '../takers.js';
 import type { Slot } from '../types.js';
 import { usesOf, type Use } from '../uses.js';
-import { signalAt, type Given } from './at-hand.js';
+import { operationsIn, signalAt } from './at-hand.js';
 import { isStoppedByHand } from './by-hand.js';
 import { calleeOf, type Callee } from './callees.js';
 import { carriesSignal, holdsSignal, isGivenSignal, partsOf } from './carriers.js';
@@ -28,6 +28,7 @@ import { fateOf, isInRacingExecutor } from './fates.js';
 import { isTeardownName } from './names.js';
 import { omissionOf, type Omission } from './omissions.js';
 import { belongsTo } from './operations.js';
+import type { Given } from './parameters.js';
 import { endsWithSignal } from './provenance.js';
 import { mayBeRequest } from './requests.js';
 import { pauseOf } from './sleeps.js';
@@ -128,15 +129,18 @@ export function dropAt(
   return uses.some((use) => excuses(source, use, policy.settings)) ? undefined : drop;
 }
 
-/** The calls and constructions of a file, or of a part of it, in the order of the text. */
-export const callsIn = (source: Source, outer?: Node): Call[] =>
+/** The calls and constructions within a node, in the order of the text. */
+export const callsIn = (source: Source, outer: Node): Call[] =>
   [...nodesOf(source, Kind.CallExpression, outer), ...nodesOf(source, Kind.NewExpression, outer)].sort(
     (a, b) => a.range[0] - b.range[0],
   );
 
+/** The calls of a file that may have a signal at hand. */
+export const callsInOperations = (source: Source): Call[] => operationsIn(source).flatMap((fn) => callsIn(source, fn));
+
 /** The calls of a file that leave out a signal at hand. */
 export function dropsIn(source: Source, policy: Policy): (Drop & { signal: Given })[] {
-  return callsIn(source).flatMap((call) => {
+  return callsInOperations(source).flatMap((call) => {
     const signal = signalAt(source, call, policy.requestSignals);
     const callee = signal && calleeOf(source, call, policy.settings);
     const drop = callee && dropAt(source, call, callee, signal.fn, policy);

@@ -17,9 +17,10 @@ import {
   type Node,
 } from '../syntax.js';
 import { usesOf } from '../uses.js';
-import { functionAround, givenTo } from './at-hand.js';
+import { functionAround } from './at-hand.js';
 import { isStoppedByHand, reactsWithin } from './by-hand.js';
 import { carriesSignal, isGivenSignal, partsOf } from './carriers.js';
+import { givenTo } from './parameters.js';
 
 /**
  * What becomes of a promise, or of other work under way. Where there are several, the earliest of these counts.

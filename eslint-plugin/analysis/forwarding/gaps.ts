@@ -1,10 +1,11 @@
 import type { Settings } from '../../settings.js';
 import type { Source } from '../source.js';
 import { Kind, methodOf, type Call, type FunctionNode } from '../syntax.js';
-import { signalAt, type Given } from './at-hand.js';
+import { signalAt } from './at-hand.js';
 import { calleeOf } from './callees.js';
 import { isGivenSignal } from './carriers.js';
-import { callsIn, dropAt, shouldStop } from './drops.js';
+import { callsIn, callsInOperations, dropAt, shouldStop } from './drops.js';
+import type { Given } from './parameters.js';
 import { endsWithSignal } from './provenance.js';
 import { pauseOf } from './sleeps.js';
 
@@ -112,7 +113,7 @@ export function gapsIn(source: Source, settings: Settings): Gap[] {
   const summaries = summariesBySettings.get(key) ?? new Summaries(settings);
   summariesBySettings.set(key, summaries);
 
-  return callsIn(source).flatMap((call) => {
+  return callsInOperations(source).flatMap((call) => {
     const signal = signalAt(source, call);
     const callee =
       signal && !calleeOf(source, call, settings) ? summaries.calledBy(source, call, signal.fn) : undefined;

@@ -30,7 +30,7 @@ const pauseFor = (delay: Node | undefined): Pause =>
 const pauseBy = (timer: Call): Pause => (nameOf(timer.callee) === 'setTimeout' ? pauseFor(timer.arguments[1]) : 'turn');
 
 /** The timer of a function whose one wait is a hand-made sleep. */
-export const timerIn = perKey(undefined, (source, fn: FunctionNode): Call | undefined => {
+const timerIn = perKey(undefined, (source, fn: FunctionNode): Call | undefined => {
   const waits = [...returnedBy(source, fn), ...nodesOf(source, Kind.AwaitExpression, fn)].map(unwrap);
   const [promise, ...others] = new Set(
     waits.map((each) => (each.type === Kind.AwaitExpression ? unwrap(each.argument) : each)),

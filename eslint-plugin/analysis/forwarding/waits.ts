@@ -2,11 +2,12 @@ import type { Settings } from '../../settings.js';
 import { groupBy, nodesOf } from '../nodes.js';
 import type { Source } from '../source.js';
 import { Kind, type NodeOf } from '../syntax.js';
-import { functionAround, signalAt, type Given } from './at-hand.js';
+import { functionAround, operationsIn, signalAt } from './at-hand.js';
 import { uncheckedAmong } from './checks.js';
 import { Deafness } from './deafness.js';
 import { fateOf } from './fates.js';
 import { belongsTo } from './operations.js';
+import type { Given } from './parameters.js';
 import { pauseOf } from './sleeps.js';
 
 /** A wait that an abort neither ends nor is noticed after. */
@@ -29,10 +30,10 @@ function waitAt(source: Source, node: Wait['node'], signal: Given, deafness: Dea
 
 /** The waits of a file that go on after an abort of a signal at hand. No check excuses a sleep. */
 export function unabortableWaitsIn(source: Source, settings: Settings): Wait[] {
-  const nodes = [
-    ...nodesOf(source, Kind.AwaitExpression),
-    ...nodesOf(source, Kind.ForOfStatement).filter((loop) => loop.await),
-  ];
+  const nodes = operationsIn(source).flatMap((fn) => [
+    ...nodesOf(source, Kind.AwaitExpression, fn),
+    ...nodesOf(source, Kind.ForOfStatement, fn).filter((loop) => loop.await),
+  ]);
   return [...groupBy(nodes, (node) => functionAround(source, node))].flatMap(([fn, own]) => {
     const signal = fn && signalAt(source, fn.body);
     if (!signal) return [];

@@ -1,10 +1,10 @@
 import { membersOfType } from '../annotations.js';
 import { natureOfAnnotation } from '../signals.js';
-import { textOf, type Source } from '../source.js';
+import { perFile, textOf, type Source } from '../source.js';
 import { Kind, type Node } from '../syntax.js';
 import type { Holding } from '../types.js';
 
-export function missingIn(type: string): Holding['missing'] {
+function missingIn(type: string): Holding['missing'] {
   return /\bnull\b|^\?/.test(type) ? 'null' : /\bundefined\b|[?=]$/.test(type) ? 'undefined' : undefined;
 }
 
@@ -15,14 +15,17 @@ export function holdingsInText(type: string): Holding[] {
   return name ? [{ keys: ['signal'], missing: name === 'RequestInit' ? 'null' : 'undefined' }] : [];
 }
 
+const namesSignalType = perFile(({ text }) => /AbortSignal|ClearableSignal/.test(text));
+
 /** The signals that a written type shows, with no checker: through the interfaces and aliases of this file. */
 export function holdingsWritten(source: Source, type: Node): Holding[] {
-  const members = [...membersOfType(source, type)].flatMap(([key, member]): Holding[] => {
+  const members = namesSignalType(source) ? [...membersOfType(source, type)] : [];
+  const holdings = members.flatMap(([key, member]): Holding[] => {
     const text = textOf(source, member);
-    if (natureOfAnnotation(text) !== 'signal') return [];
+    if (!text.includes('Signal') || natureOfAnnotation(text) !== 'signal') return [];
     const signature = member.parent?.parent;
     const optional = signature?.type === Kind.TSPropertySignature && signature.optional;
     return [{ keys: [key], missing: missingIn(text) ?? (optional ? 'undefined' : undefined) }];
   });
-  return members.length > 0 ? members : holdingsInText(textOf(source, type));
+  return holdings.length > 0 ? holdings : holdingsInText(textOf(source, type));
 }

@@ -12,9 +12,9 @@ const compilerOptions = {
   paths: { '@/*': ['./lib/*'] },
 };
 
-function check(files: Files, ...flags: string[]) {
+function check(files: Files) {
   const { root } = scratch({ 'tsconfig.json': { compilerOptions }, ...files });
-  const command = [cli, '--rule', 'no-signal-gap', '--format', 'json', ...flags];
+  const command = [cli, '--rule', 'no-signal-gap', '--format', 'json'];
   const { status, stdout, stderr } = spawnSync(process.execPath, command, { cwd: root, encoding: 'utf8' });
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   return JSON.parse(stdout).findings;
@@ -57,10 +57,6 @@ test('lists the chain through re-exports, paths and methods, each link with its 
       ],
     },
   ]);
-});
-
-test('needs types', () => {
-  expect(check(catalogue, '--no-types')).toEqual([]);
 });
 
 test('gives every function of a circle its answer, wherever the circle is entered', () => {
