@@ -1,3 +1,5 @@
+import type { Definition } from '../../host.js';
+import type { Settings } from '../../settings.js';
 import { typeWrittenOn } from '../annotations.js';
 import { parameterOf, readsOf, variableOf } from '../bindings.js';
 import { apiOf } from '../imports.js';
@@ -18,7 +20,7 @@ import {
 } from '../syntax.js';
 import { slotOf, takerOf, type Taker } from '../takers.js';
 import { typesOf, type Slot } from '../types.js';
-import type { Settings } from '../../settings.js';
+
 import { givenTo } from './parameters.js';
 import { holdingsWritten } from './written.js';
 
@@ -99,20 +101,26 @@ const requiredOf = (params: Node[]): number =>
 
 const helperSlots = new WeakMap<FunctionNode, Slot[]>();
 
-function helperCallee(source: Source, call: Call, settings: Settings): Callee | undefined {
+/** A function of this file, or where the host can find it, one in JavaScript, whose types show no signal. */
+function helperOf(source: Source, call: Call): Definition | undefined {
   const [fn, ...others] = functionsOf(source, call.callee);
-  if (!fn || others.length > 0 || call.type === Kind.NewExpression) return undefined;
+  if (fn) return others.length === 0 ? { source, fn } : undefined;
+  const definition = source.services.abortlint?.definitionOf(call);
+  return definition && /\.[cm]?jsx?$/.test(definition.source.filename) ? definition : undefined;
+}
+
+function helperCallee(caller: Source, call: Call, settings: Settings): Callee | undefined {
+  const helper = call.type === Kind.CallExpression ? helperOf(caller, call) : undefined;
+  if (!helper) return undefined;
+  const { source, fn } = helper;
   let slots = helperSlots.get(fn);
   if (!slots) {
     const given = givenTo(source, fn).flatMap(({ slot, ambient }) => (slot && !ambient ? [slot] : []));
     helperSlots.set(fn, (slots = given.length > 0 ? given : slotsHandedOn(source, fn, settings)));
   }
   if (slots.length === 0) return undefined;
-  return {
-    slots,
-    required: requiredOf(fn.params),
-    work: isPending(source, fn) || (isAwaited(call) && !fn.returnType) ? 'pending' : 'over',
-  };
+  const work = isPending(source, fn) || (isAwaited(call) && !fn.returnType) ? 'pending' : 'over';
+  return { slots, required: requiredOf(fn.params), work };
 }
 
 /** A function that this file declares with no body. */

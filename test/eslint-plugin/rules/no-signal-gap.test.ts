@@ -6,17 +6,18 @@ import { scratch, type Files } from '../../cli/scratch.js';
 const cli = fileURLToPath(new URL('../../../dist/cli/bin.js', import.meta.url));
 const compilerOptions = {
   strict: true,
+  allowJs: true,
   module: 'preserve',
   lib: ['es2023', 'dom'],
   types: [],
   paths: { '@/*': ['./lib/*'] },
 };
 
-function check(files: Files) {
+function check(files: Files, ...flags: string[]) {
   const { root } = scratch({ 'tsconfig.json': { compilerOptions }, ...files });
-  const command = [cli, '--rule', 'no-signal-gap', '--format', 'json'];
-  const { status, stdout, stderr } = spawnSync(process.execPath, command, { cwd: root, encoding: 'utf8' });
-  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  const command = [cli, '--rule', 'no-signal-gap', '--format', 'json', ...flags];
+  const { stdout, stderr } = spawnSync(process.execPath, command, { cwd: root, encoding: 'utf8' });
+  expect(stderr).toBe('');
   return JSON.parse(stdout).findings;
 }
 
@@ -122,6 +123,16 @@ test('holds the exemptions of forwarding at every link', () => {
     ),
   });
   expect(places(findings)).toEqual(['main.ts:3']);
+});
+
+test('leaves to forward-signal a JavaScript function of another file that has a place for the signal', () => {
+  const files = {
+    'lib/http.js': 'export const get = (path, { signal } = {}) => fetch(path, { signal });',
+    'main.js': "import { get } from './lib/http.js';\nexport const run = (signal) => get('/');",
+  };
+  expect(check(files, '--rule', 'forward-signal')).toMatchObject([
+    { rule: 'forward-signal', file: 'main.js', line: 2 },
+  ]);
 });
 
 test("ends a chain at a known API of the user's", () => {
