@@ -10,6 +10,14 @@ export const isNamedIn = (text: string, { module, name }: { module: string; name
 const requestHandler =
   /[:{]\s*((Next)?Request|FetchEvent)\b|Deno\.serve|['"]fetch['"]|onfetch|\b(fetch|GET|POST|PUT|PATCH|DELETE|HEAD)\b[^;)]{0,80}\breq/;
 
+let last = { text: '', namesSignals: false };
+
+/** Each rule asks about the same text in turn. */
+function namesSignals(text: string): boolean {
+  if (last.text !== text) last = { text, namesSignals: /abort|signal/i.test(text) };
+  return last.namesSignals;
+}
+
 /**
  * Whether the rules can find anything in a file that has no types. A signal that is never named can only be that of a
  * request, which a rule's option makes count, or be given to one of the user's known APIs.
@@ -19,7 +27,7 @@ export function mayHaveSignals(
   options: object | undefined,
   knownApis: Settings['knownApis'] = [],
 ): boolean {
-  if (/abort|signal/i.test(text)) return true;
+  if (namesSignals(text)) return true;
   if (knownApis.some((row) => isNamedIn(text, row))) return true;
   return options !== undefined && Reflect.get(options, 'requestSignals') === true && requestHandler.test(text);
 }

@@ -58,7 +58,10 @@ function registrationByCall(source: Source, node: Call): Registration | undefine
 /** The file's own registrations, in the order of the text. Calls to helpers that register are not among them. */
 export const registrationsIn = perFile((source): Registration[] => {
   if (!/['"`]abort['"`]|onabort|addAbortListener/.test(source.text)) return [];
-  const calls = nodesOf(source, Kind.CallExpression).flatMap((call) => registrationByCall(source, call) ?? []);
+  const usesEvents = /['"](node:)?events['"]/.test(source.text);
+  const calls = (usesEvents ? nodesOf(source, Kind.CallExpression) : methodCalls(source, 'addEventListener')).flatMap(
+    (call) => registrationByCall(source, call) ?? [],
+  );
   const handlers = membersNamed(source, 'onabort').flatMap((member): Registration[] => {
     const node = wrapped(member).parent;
     if (node?.type !== Kind.AssignmentExpression || node.left !== wrapped(member) || isNullish(node.right)) return [];

@@ -1,7 +1,8 @@
 import { annotationOf } from '../annotations.js';
 import { lookUp, parameterOf, type Variable } from '../bindings.js';
 import { apiAt, apiOf } from '../imports.js';
-import { pathOf, resolve } from '../paths.js';
+import { nodesOf } from '../nodes.js';
+import { pathOf, resolve, rootNode, rootVariable, type Path } from '../paths.js';
 import type { Source } from '../source.js';
 import { functionName, isCall, Kind, methodOf, nameOf, stringOf, type FunctionNode, type Node } from '../syntax.js';
 import { shapeOf } from '../takers.js';
@@ -41,6 +42,17 @@ export function holdingOfRequest(source: Source, variable: Variable): Holding | 
   return holding && parameter.keys.length > 0 ? (variable.name === 'request' ? request : undefined) : holding;
 }
 
+/** Whether the list that a path reads an element of has, by its name or by how it was made, requests in it. */
+function mayListRequests(source: Source, path: Path): boolean {
+  const maker = rootNode(path);
+  const name = path.keys.at(-2) ?? rootVariable(path)?.name ?? '';
+  return (
+    /req(uest)?s$/i.test(name) ||
+    (maker !== undefined &&
+      nodesOf(source, Kind.NewExpression, maker).some(({ callee }) => nameOf(callee) === 'Request'))
+  );
+}
+
 /** Whether the first argument of `fetch` may be a request, which has a signal of its own. */
 export function mayBeRequest(source: Source, input: Node): boolean {
   const types = typesOf(source);
@@ -48,6 +60,8 @@ export function mayBeRequest(source: Source, input: Node): boolean {
   const written = annotationOf(source, pathOf(source, input));
   if (written !== undefined) return /Request|Input|any|unknown/.test(written);
   if (shapeOf(source, input)) return false;
+  const path = pathOf(source, input);
+  if (path.keys.length > 0 && /^(\*|\d+)$/.test(path.keys.at(-1) ?? '') && mayListRequests(source, path)) return true;
   const value = resolve(source, input);
   const maker = value?.type === Kind.AwaitExpression ? value.argument : value;
   const names = [input, ...(isCall(maker) ? [maker.callee, methodOf(maker)?.object] : [])];

@@ -1,18 +1,32 @@
 import type { Definition } from '../../host.js';
+import type { Giver } from '../../known-apis/duty-givers.js';
 import type { Settings } from '../../settings.js';
 import { parameterOf, variableOf, writesOf } from '../bindings.js';
 import { conditionsAround } from '../guards.js';
-import { nodesOf } from '../nodes.js';
+import { groupBy, nodesOf, within } from '../nodes.js';
 import { functionsOf, pathOf } from '../paths.js';
 import { registrationsIn, type Registration } from '../registrations.js';
 import { isSignalName, natureOfPath } from '../signals.js';
 import { perFile, textOf, type Source } from '../source.js';
-import { contains, keyOf, Kind, nameOf, unwrap, type Call, type FunctionNode, type Node } from '../syntax.js';
+import {
+  ancestors,
+  contains,
+  functionName,
+  isCall,
+  isFunction,
+  keyOf,
+  Kind,
+  nameOf,
+  unwrap,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax.js';
 import { disposeKey } from '../uses.js';
 import type { Duty } from './duty.js';
 import { levelsAround } from './operation.js';
 import { isEarlierHandler } from './removals.js';
-import { dutyOfCall, namesGiver, Summary, summaryOfDuty, summaryOfKnownApi } from './summaries.js';
+import { dutyOfCall, giversNamedIn, Summary, summaryOfDuty, summaryOfKnownApi } from './summaries.js';
 
 /** How many helpers deep a duty is followed. */
 const deepest = 8;
@@ -102,15 +116,45 @@ const isFallback = (source: Source, { node, listener }: Duty): boolean =>
   conditionsAround(node).some(({ test }) => textOf(source, test).includes('addEventListener')) ||
   (listener !== undefined && isEarlierHandler(source, listener));
 
+/** The calls that lead, by their names, to a registration or a known API. This spares all others a closer look. */
+function callsLeadingToDuty(source: Source, givers: Giver[]): Call[] {
+  const names = new Set([
+    ...[...registeringFunctions(source)].map((fn) => fn && functionName(fn)),
+    ...givers.map(({ name }) => name.split('.').at(-1)),
+  ]);
+  if (names.size === 0) return [];
+  const byName = groupBy(nodesOf(source, Kind.CallExpression), ({ callee }) => nameOf(callee));
+  const calls: Call[] = [];
+  for (const name of names) {
+    for (const call of (name === undefined ? undefined : byName.get(name)) ?? []) {
+      calls.push(call);
+      for (const fn of ancestors(call)) if (isFunction(fn)) names.add(functionName(fn));
+    }
+  }
+  return calls;
+}
+
+const candidates = new WeakMap<Source['ast'], Node[]>();
+
+/** The nodes of a file at which a duty may arise, in the order of the text. An import may have been given any name. */
+function candidatesIn(source: Source, settings: Settings): Node[] {
+  let nodes = candidates.get(source.ast);
+  if (!nodes) {
+    const givers = giversNamedIn(source, settings);
+    const mayImportHelper = seesOtherFiles(source) || givers.some(({ module }) => module !== '*');
+    const calls = mayImportHelper ? nodesOf(source, Kind.CallExpression) : callsLeadingToDuty(source, givers);
+    nodes = [...new Set([...registeredDuties(source).keys(), ...calls])].sort((a, b) => a.range[0] - b.range[0]);
+    candidates.set(source.ast, nodes);
+  }
+  return nodes;
+}
+
 /** The duties that arise within `outer`: from registrations, and from calls to helpers that hand one on. */
 export function dutiesWithin(source: Source, outer: Node, settings: Settings, depth = 0): Duty[] {
-  const registered = registeredDuties(source);
-  if (registered.size === 0 && !seesOtherFiles(source) && !namesGiver(source, settings)) return [];
-  const handlers = nodesOf(source, Kind.AssignmentExpression, outer)
-    .flatMap((node) => registered.get(node) ?? [])
-    .filter((duty) => !isFallback(source, duty));
-  const calls = nodesOf(source, Kind.CallExpression, outer).flatMap(
-    (call) => registered.get(call) ?? dutyFromHelper(source, call, settings, depth) ?? [],
-  );
-  return [...calls, ...handlers];
+  const all = candidatesIn(source, settings);
+  return (outer === source.ast ? all : within(all, outer)).flatMap((node) => {
+    const duty =
+      registeredDuties(source).get(node) ?? (isCall(node) ? dutyFromHelper(source, node, settings, depth) : undefined);
+    return duty && !(duty.kind === 'onabort' && isFallback(source, duty)) ? duty : [];
+  });
 }

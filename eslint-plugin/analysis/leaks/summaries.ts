@@ -72,14 +72,9 @@ const giversIn = ({ knownApis }: Settings): Giver[] => [
 ];
 const giverOf = rowFinder(giversIn);
 
-const named = new WeakMap<Source['ast'], boolean>();
-
-/** Whether a file's text names any known API that returns a duty. */
-export function namesGiver({ ast, text }: Source, settings: Settings): boolean {
-  const isNamed = named.get(ast) ?? giversIn(settings).some((row) => isNamedIn(text, row));
-  named.set(ast, isNamed);
-  return isNamed;
-}
+/** The known APIs that return a duty and that a file's text names. */
+export const giversNamedIn = ({ text }: Source, settings: Settings): Giver[] =>
+  giversIn(settings).filter((row) => isNamedIn(text, row));
 
 /** `isRead` says that the callee's own code has been read, which then counts for more than a built-in row for its name. */
 export function summaryOfKnownApi(
@@ -88,7 +83,7 @@ export function summaryOfKnownApi(
   settings: Settings,
   isRead: boolean,
 ): Summary | undefined {
-  const giver = namesGiver(source, settings) ? giverOf(source, call, settings) : undefined;
+  const giver = giverOf(source, call, settings);
   if (!giver || (isRead && dutyGivers.includes(giver))) return undefined;
   const { argument, key, undo, listener, givesSignal } = giver;
   return {

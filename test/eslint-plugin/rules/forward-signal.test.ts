@@ -84,6 +84,7 @@ tester.run('forward-signal: known APIs', rule, {
     ['', "await fetch(request); await fetch('data:,');"],
     ['', 'const request = new Request(url); await fetch(request, { signal });'],
     ['', 'await cache.match(new Request(url));'],
+    ['', 'const all = urls.map((each) => new Request(each, { signal })); for (const one of all) await fetch(one);'],
     [
       "import { createInterface } from 'readline/promises';",
       "const rl = createInterface({ input }); await rl.question('?', { signal });",
