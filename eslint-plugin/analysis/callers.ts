@@ -1,8 +1,7 @@
-import { globalOf } from './imports.js';
 import { groupBy, nodesOf } from './nodes.js';
 import { extend, functionsOf, parameterAt, pathOf, type Path } from './paths.js';
 import { perFile, type Source } from './source.js';
-import { callOf, callTaking, Kind, methodOf, type Call, type FunctionNode } from './syntax.js';
+import { callOf, callTaking, Kind, methodOf, nameOf, type Call, type FunctionNode } from './syntax.js';
 
 const callsByFunction = perFile((source) =>
   groupBy(
@@ -17,20 +16,25 @@ const callsByFunction = perFile((source) =>
 export const callersOf = (source: Source, fn: FunctionNode): Call[] =>
   (callsByFunction(source).get(fn) ?? []).map(({ call }) => call);
 
-/** Whether `fn` is written in `new Promise(…)`. */
-export function isExecutor(source: Source, fn: FunctionNode): boolean {
+/** The `new Promise` whose executor `fn` is. */
+export function promiseExecutedBy(fn: FunctionNode): Call | undefined {
   const call = callTaking(fn);
-  return call?.type === Kind.NewExpression && globalOf(source, call.callee) === 'Promise';
+  return call?.type === Kind.NewExpression && /Promise\w*$/.test(nameOf(call.callee) ?? '') ? call : undefined;
 }
+
+export const isExecutor = (fn: FunctionNode): boolean => promiseExecutedBy(fn) !== undefined;
 
 const iterations = new Set(['forEach', 'map', 'flatMap', 'filter', 'find', 'findIndex', 'some', 'every', 'reduce']);
 
-/** The call in which `fn` is written and which runs it at once: its own, `new Promise`, or an array's method. */
-export function callRunning(source: Source, fn: FunctionNode): Call | undefined {
+/** The `list.forEach(…)` or the like whose callback `fn` is. */
+export function iterationOf(fn: FunctionNode): Call | undefined {
   const call = callTaking(fn);
-  if (!call) return callOf(fn);
-  return isExecutor(source, fn) || iterations.has(methodOf(call)?.name ?? '') ? call : undefined;
+  return call && iterations.has(methodOf(call)?.name ?? '') ? call : undefined;
 }
+
+/** The call in which `fn` is written and which runs it at once: its own, `new Promise`, or an array's method. */
+export const callRunning = (fn: FunctionNode): Call | undefined =>
+  callOf(fn) ?? promiseExecutedBy(fn) ?? iterationOf(fn);
 
 /**
  * What a path within `fn` means at a call of it: the argument, where it starts from a parameter, and else itself.

@@ -1,7 +1,18 @@
 import { parameterOf } from './bindings.js';
+import { iterationOf } from './callers.js';
 import { globalOf } from './imports.js';
 import { nodesOf } from './nodes.js';
-import { extend, functionsOf, isOnThis, pathOf, possiblePaths, rootNode, rootVariable, type Path } from './paths.js';
+import {
+  extend,
+  functionsOf,
+  isOnThis,
+  parameterAt,
+  pathOf,
+  possiblePaths,
+  rootNode,
+  rootVariable,
+  type Path,
+} from './paths.js';
 import { isSignal, natureOfPath } from './signals.js';
 import type { Source } from './source.js';
 import { Kind, methodOf, nameOf, unwrap, type Call, type Node } from './syntax.js';
@@ -83,11 +94,10 @@ function originsOfCall(source: Source, call: Call, path: Path, depth: number): O
 
 /** The first parameter of a callback of `list.forEach` and the like is an element of the list. */
 function listIterated(source: Source, path: Path): Path | undefined {
-  const variable = rootVariable(path);
-  const parameter = variable && parameterOf(source, variable);
-  const call = parameter?.fn.parent;
-  const method = parameter?.index === 0 && call?.type === Kind.CallExpression ? methodOf(call) : undefined;
-  if (!parameter || !method || !/^(forEach|map|flatMap|some|every)$/.test(method.name)) return undefined;
+  const parameter = parameterAt(source, path);
+  const call = parameter?.index === 0 ? iterationOf(parameter.fn) : undefined;
+  const method = call && methodOf(call);
+  if (!parameter || !method || method.name === 'reduce') return undefined;
   return extend(source, pathOf(source, method.object), ['*', ...parameter.keys, ...path.keys]);
 }
 

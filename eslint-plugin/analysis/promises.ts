@@ -1,3 +1,4 @@
+import { promiseExecutedBy } from './callers.js';
 import { exitsOf } from './flow.js';
 import { followsAbort } from './guards.js';
 import { globalOf } from './imports.js';
@@ -7,7 +8,6 @@ import { isInAbortListener, registrationsIn } from './registrations.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
 import {
   callOf,
-  callTaking,
   isCall,
   isFunction,
   keyOf,
@@ -21,12 +21,6 @@ import {
   type Node,
 } from './syntax.js';
 import { usesOf, usesOfNamed, type Use } from './uses.js';
-
-/** The `new Promise` whose executor `fn` is. */
-export function promiseExecutedBy(fn: FunctionNode): Call | undefined {
-  const call = callTaking(fn);
-  return call?.type === Kind.NewExpression && /Promise\w*$/.test(nameOf(call.callee) ?? '') ? call : undefined;
-}
 
 /** Whether a call gives `{ promise, resolve, reject }`. */
 export const isDeferred = (node: Node | undefined): node is Call =>

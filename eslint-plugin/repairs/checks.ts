@@ -96,7 +96,7 @@ export function actAtOnce(source: Source, registration: Registration): Edit[] | 
 export function throwFirst(source: Source, registration: Registration): Edit[] | undefined {
   const { node, signal } = registration;
   const [fn, accessor] = [enclosingFunction(node), accessorOf(source, signal)];
-  if (!fn || !accessor || fn.async === isExecutor(source, fn)) return undefined;
+  if (!fn || !accessor || fn.async === isExecutor(fn)) return undefined;
   const check = `${accessor}throwIfAborted()`;
   if (!fn.async && fn.body === wrapped(node)) {
     const isBare = /=>\s*$/.test(source.text.slice(fn.range[0], fn.body.range[0]));

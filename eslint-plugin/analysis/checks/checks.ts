@@ -33,7 +33,7 @@ export const directChecksIn = perFile((source): NodeOf<Kind.MemberExpression>[] 
 
 /** The function around `node`, and those around it that run it at once. */
 function* runnersOf(source: Source, node: Node): Generator<FunctionNode, void> {
-  for (let fn = enclosingFunction(node); fn; fn = callRunning(source, fn) && enclosingFunction(fn)) yield fn;
+  for (let fn = enclosingFunction(node); fn; fn = callRunning(fn) && enclosingFunction(fn)) yield fn;
 }
 
 const checksByFunction = perFile((source) =>
@@ -74,7 +74,7 @@ function checkedByCall(source: Source, call: Call): Subject[] {
     checkedWithin(source, fn).flatMap((subject) => subjectsAtCall(source, subject, fn, call)),
   );
   const byCallback = call.arguments.flatMap((each) =>
-    isFunction(each) && callRunning(source, each) ? checkedWithin(source, each) : [],
+    isFunction(each) && callRunning(each) ? checkedWithin(source, each) : [],
   );
   return [...made, ...byName, ...byCallee, ...byCallback, ...(chainedOn(call) ? behind(source, call) : [])];
 }

@@ -70,7 +70,7 @@ function lapseAt(source: Source, node: Node, subject: Subject, callers: number):
 const lapsesOfCallers = perKey<FunctionNode, Map<Subject, Lapse | undefined> | undefined>(undefined, () => new Map());
 
 function lapseOnEntry(source: Source, fn: FunctionNode, subject: Subject, callers: number): Lapse | undefined {
-  const running = callRunning(source, fn);
+  const running = callRunning(fn);
   if (running)
     return first(subjectsAtCall(source, subject, fn, running), (it) => lapseAt(source, running, it, callers));
   if (subject.kind !== 'outside' || callers === mostCallers) return undefined;
@@ -124,7 +124,7 @@ const guards = perFile((source) => {
 /** Whether a listener only stops work that starts later, and that work checks, as a debounced function does. */
 function isGuardedLater(source: Source, node: Node, subject: Subject): boolean {
   const fn = enclosingFunction(node);
-  if (!fn || fn.async || isExecutor(source, fn)) return false;
+  if (!fn || fn.async || isExecutor(fn)) return false;
   for (const guard of guards(source).get(subject) ?? []) if (!contains(guard, node)) return true;
   return false;
 }

@@ -1,9 +1,10 @@
 import type { Settings } from '../../settings.js';
 import { readsOf, variableOf, type Variable } from '../bindings.js';
+import { promiseExecutedBy } from '../callers.js';
 import { globalOf } from '../imports.js';
 import { returnedBy } from '../nodes.js';
 import { functionsOf, parameterAt, pathOf, possiblePaths, rootNode, rootVariable } from '../paths.js';
-import { answersAbort, isRace, promiseExecutedBy, settlingUses } from '../promises.js';
+import { answersAbort, isRace, settlingUses } from '../promises.js';
 import { perKey, perLink, type Source } from '../source.js';
 import {
   callOf,

@@ -34,7 +34,7 @@ const foremost = (all: Fate[]): Fate => fates.find((fate) => all.includes(fate))
 /** Whether a node runs in the executor of a promise that listens for the abort, which is a race made by hand. */
 export function isInRacingExecutor(source: Source, node: Node): boolean {
   const fn = functionAround(source, node);
-  return fn !== undefined && isExecutor(source, fn) && reactsWithin(source, fn);
+  return fn !== undefined && isExecutor(fn) && reactsWithin(source, fn);
 }
 
 /** Whether an expression is the `resolve` or `reject` of a promise, or a function that calls one. */
@@ -46,7 +46,7 @@ function settles(source: Source, expression: Node): boolean {
     );
   const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
   const parameter = variable && parameterOf(source, variable);
-  return parameter?.index === 0 && isExecutor(source, parameter.fn);
+  return parameter?.index === 0 && isExecutor(parameter.fn);
 }
 
 const fateOfVariable: Query<Variable, Fate> = perLink<Variable, Fate>('dropped', (source, variable) =>

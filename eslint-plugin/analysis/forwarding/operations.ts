@@ -43,7 +43,7 @@ function isCallbackStep(
   // A function among options is most often kept for later, unless it feeds a stream or comes with the signal.
   if (key !== undefined && key !== '*')
     return /^(start|pull|transform|write|read)$/.test(key) || isGivenSignal(source, call);
-  return fate !== 'dropped' || (!fn.async && callRunning(source, fn) !== undefined);
+  return fate !== 'dropped' || (!fn.async && callRunning(fn) !== undefined);
 }
 
 /**

@@ -13,7 +13,7 @@ const timers = /^(set(Timeout|Immediate)|nextTick|queueMicrotask|requestAnimatio
 /** The timer of `new Promise((resolve) => setTimeout(resolve, ms))`, where the executor does nothing else. */
 export function timerOf(source: Source, promise: Node): Call | undefined {
   const [executor] = promise.type === Kind.NewExpression ? promise.arguments : [];
-  if (!isFunction(executor) || !isExecutor(source, executor) || !executor.params[0]) return undefined;
+  if (!isFunction(executor) || !isExecutor(executor) || !executor.params[0]) return undefined;
   const own = [nameOf(executor.params[0]), 'unref'];
   const isTimer = (call: Call): boolean => timers.test(nameOf(call.callee) ?? '');
   const calls = nodesOf(source, Kind.CallExpression, executor).filter(({ callee }) => !own.includes(nameOf(callee)));

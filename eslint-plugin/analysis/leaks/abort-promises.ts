@@ -1,6 +1,6 @@
-import { callersOf } from '../callers.js';
+import { callersOf, promiseExecutedBy } from '../callers.js';
 import { pathOf, rootNode } from '../paths.js';
-import { answersAbort, isDeferred, isRace, promiseExecutedBy, promiseUses, settlingUses } from '../promises.js';
+import { answersAbort, isDeferred, isRace, promiseUses, settlingUses } from '../promises.js';
 import { textOf, type Source } from '../source.js';
 import { isCall, isFunction, methodOf, nameOf, unwrap, type Node } from '../syntax.js';
 import { usesOf } from '../uses.js';

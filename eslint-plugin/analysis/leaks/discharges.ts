@@ -2,7 +2,7 @@ import { membersNamed, nodesOf, within } from '../nodes.js';
 import { originsOf, type Origin } from '../origins.js';
 import { functionsOf, mayBeSame, pathOf } from '../paths.js';
 import { listenersOf } from '../registrations.js';
-import { isSignal } from '../signals.js';
+import { isSignal, isSignalName } from '../signals.js';
 import type { Source } from '../source.js';
 import {
   callOf,
@@ -70,7 +70,8 @@ function isDeadEnd(source: Source, duty: Duty, use: Use): boolean {
 /** Whether a use of a merged signal passes it on as a signal, which gives no one the duty to clear it. */
 function usesAsSignal(source: Source, duty: Duty, use: Use): boolean {
   const method = use.keys.at(-1);
-  if (method === undefined || !(duty.givesSignal ?? isSignal(source, duty.node))) return false;
+  const isPassedAsSignal = use.keys.length === 2 && isSignalName(use.keys[0]);
+  if (method === undefined || !(duty.givesSignal || isPassedAsSignal || isSignal(source, duty.node))) return false;
   if (use.kind === 'returned')
     return use.keys.length > 1 && membersNamed(source, method).length === 0 && use.fn !== enclosingFunction(duty.node);
   if (use.kind === 'stored')

@@ -1,7 +1,8 @@
+import { isExecutor } from '../callers.js';
 import { exitsOf, type Exit, type Question } from '../flow.js';
 import { groupBy, nodesOf, ownNodesOf } from '../nodes.js';
 import { functionsOf, mentionsIn, parameterAt, pathOf } from '../paths.js';
-import { promiseExecutedBy, waitMayReject } from '../promises.js';
+import { waitMayReject } from '../promises.js';
 import { textOf, type Source } from '../source.js';
 import {
   ancestors,
@@ -226,13 +227,13 @@ class Trace {
   }
 
   skippedEnding(): Ending | undefined {
-    const isExecutor = promiseExecutedBy(this.#level.fn) !== undefined;
+    const settlesLater = isExecutor(this.#level.fn);
     const endings = exitsOf(this.#level.fn, new Map([[0, undefined]]), this.#question()).flatMap(
       ({ kind, node, state }) =>
         [...state].flatMap(([facts, met]): Ending | [] => {
           if (!(facts & open) || facts & handedOn) return [];
           if (met) return met;
-          return facts & delegated || (isExecutor && (kind === 'return' || kind === 'end')) ? [] : { kind, node };
+          return facts & delegated || (settlesLater && (kind === 'return' || kind === 'end')) ? [] : { kind, node };
         }),
     );
     return endings.sort((a, b) => a.node.range[0] - b.node.range[0])[0];

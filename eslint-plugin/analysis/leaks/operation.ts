@@ -1,5 +1,6 @@
+import { iterationOf, promiseExecutedBy } from '../callers.js';
 import { membersNamed, within } from '../nodes.js';
-import { promiseExecutedBy } from '../promises.js';
+import {} from '../promises.js';
 import type { Source } from '../source.js';
 import {
   ancestors,
@@ -7,7 +8,6 @@ import {
   enclosingFunction,
   keyOf,
   Kind,
-  methodOf,
   nameOf,
   type Call,
   type FunctionNode,
@@ -30,15 +30,9 @@ export function streamStartedBy({ parent }: FunctionNode): Call | undefined {
   return call && isStreamConstruction(call) ? call : undefined;
 }
 
-/** The `list.forEach(…)` or the like whose callback `fn` is. */
-export function iterationOf(fn: FunctionNode): Call | undefined {
-  const call = fn.async ? undefined : callTaking(fn);
-  return call && /^(forEach|map|flatMap|some|every)$/.test(methodOf(call)?.name ?? '') ? call : undefined;
-}
-
 /** The call during which `fn` runs, where it is only a part of the function around it. */
 function runsWithin(source: Source, fn: FunctionNode): Call | undefined {
-  const call = promiseExecutedBy(fn) ?? streamStartedBy(fn) ?? iterationOf(fn);
+  const call = promiseExecutedBy(fn) ?? streamStartedBy(fn) ?? (fn.async ? undefined : iterationOf(fn));
   if (call || fn.async || fn.generator || fn.params.length > 0) return call;
   const [use, ...others] = usesOf(source, fn);
   return use?.kind === 'called' && others.length === 0 && enclosingFunction(use.call) === enclosingFunction(fn)

@@ -1,8 +1,9 @@
+import { promiseExecutedBy } from '../callers.js';
 import { nodesOf } from '../nodes.js';
-import { isDeferred, promiseExecutedBy, settlingUses } from '../promises.js';
+import { isDeferred, settlingUses } from '../promises.js';
 import { listenersOf } from '../registrations.js';
 import type { Source } from '../source.js';
-import { ancestors, enclosingFunction, isFunction, type Call, type FunctionNode, type Node, Kind } from '../syntax.js';
+import { ancestors, enclosingFunction, isFunction, Kind, type Call, type FunctionNode, type Node } from '../syntax.js';
 import { usesOf, type Use } from '../uses.js';
 import { callableUses, isBookkeeping, siteOf } from './discharges.js';
 import type { Duty } from './duty.js';

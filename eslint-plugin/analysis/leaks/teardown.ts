@@ -1,7 +1,8 @@
+import { iterationOf, promiseExecutedBy } from '../callers.js';
 import { exitsOf } from '../flow.js';
 import { followsAbort, saysAborted } from '../guards.js';
 import { returnedBy } from '../nodes.js';
-import { promiseExecutedBy, promiseUses, registers, settlingUses } from '../promises.js';
+import { promiseUses, registers, settlingUses } from '../promises.js';
 import { listenersOf } from '../registrations.js';
 import { type Source } from '../source.js';
 import {
@@ -18,7 +19,7 @@ import { dropOfAbortPromise, isAbortPromise } from './abort-promises.js';
 import type { Duty } from './duty.js';
 import type { Ending } from './endings.js';
 import { roundAround } from './lifetime.js';
-import { iterationOf, streamStartedBy, type Level } from './operation.js';
+import { streamStartedBy, type Level } from './operation.js';
 import { endingOfResource } from './resources.js';
 import { constructsFinite, endsSooner } from './results.js';
 import { settlingsOf, type Settling } from './settling.js';
@@ -73,7 +74,8 @@ const setsUp = /^[_#]?(init(iali[sz]e)?|start|setup|listen|activate)$/i;
 
 function endingOfFunction(source: Source, duty: Duty, level: Level): Ending | undefined {
   const { fn, anchor } = level;
-  const returned = iterationOf(fn) ? [] : returnedBy(source, fn).filter((value) => value.range[1] > anchor.range[0]);
+  const returned =
+    iterationOf(fn) && !fn.async ? [] : returnedBy(source, fn).filter((value) => value.range[1] > anchor.range[0]);
   const host = callTaking(fn);
   if (host && tearsDown.test(nameOf(host.callee) ?? '')) return { kind: 'teardown', node: returned.at(-1) ?? host };
 

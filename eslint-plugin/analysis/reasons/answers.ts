@@ -45,7 +45,7 @@ function merge(source: Source, a: Signals, b: Signals): Signals {
 function rejects(source: Source, callee: Node): boolean {
   const path = pathOf(source, callee);
   const parameter = parameterAt(source, path);
-  if (parameter && isExecutor(source, parameter.fn)) return parameter.index === 1 && path.keys.length === 0;
+  if (parameter && isExecutor(parameter.fn)) return parameter.index === 1 && path.keys.length === 0;
   return path.keys.at(-1) === 'reject' || nameOf(callee) === 'reject';
 }
 
@@ -116,9 +116,7 @@ function isOnlyCalled(source: Source, fn: FunctionNode): boolean {
 /** The call in which `fn` is written, if that runs it at once or as the next step of the same work. */
 function callLeadingTo(source: Source, fn: FunctionNode): Node | undefined {
   const call = callTaking(fn);
-  return call && /^(then|finally|queueMicrotask|nextTick)$/.test(nameOf(call.callee) ?? '')
-    ? call
-    : callRunning(source, fn);
+  return call && /^(then|finally|queueMicrotask|nextTick)$/.test(nameOf(call.callee) ?? '') ? call : callRunning(fn);
 }
 
 /** The functions that run only after an abort, or that branch on one, with their places that do. */

@@ -1,10 +1,11 @@
+import { promiseExecutedBy } from '../../analysis/callers.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
 import type { Ending } from '../../analysis/leaks/endings.js';
 import { roundAround } from '../../analysis/leaks/lifetime.js';
 import { levelsAround } from '../../analysis/leaks/operation.js';
 import { flagOf, type NearMiss } from '../../analysis/leaks/removals.js';
 import { mentionsIn, resolve } from '../../analysis/paths.js';
-import { isRace, promiseExecutedBy, promiseUses } from '../../analysis/promises.js';
+import { isRace, promiseUses } from '../../analysis/promises.js';
 import { textOf, type Source } from '../../analysis/source.js';
 import {
   ancestors,

@@ -827,6 +827,12 @@ describe('helpers', () => {
   leaks('one known by its dotted name alone', 'droppedDisposer', using('job.hooks.onStop(options, job.stop)'), {
     settings: { knownApis: [{ ...row, module: '*', name: 'hooks.onStop' }] },
   });
+  leaks(
+    'one whose result is passed on as a signal',
+    'droppedDisposer',
+    using('job.run({ signal: stop.whenStopped(options) })'),
+    { settings: { knownApis: [{ ...row, undo: { method: 'release' } }] } },
+  );
   sound('the same with no settings', using('stop.whenStopped(options, job.stop)'));
   it('a wrong entry is named', () => {
     expect(() => lint('', { settings: { knownApis: [{ ...row, undo: 'cancel' }] } })).toThrow(
