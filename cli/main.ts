@@ -30,7 +30,8 @@ async function dispatch(argv: string[]): Promise<number> {
     process.stdout.write(request.kind === 'help' ? help : `${version}\n`);
     return 0;
   }
-  return request.command === 'check' ? WorkerProcess.aheadOf(() => perform(request)) : perform(request);
+  if (request.command !== 'check') return perform(request);
+  return WorkerProcess.aheadOf(request.options.types ? 'long' : 'short', () => perform(request));
 }
 
 /** Resolves to the exit code. */

@@ -1,14 +1,16 @@
 import { availableParallelism } from 'node:os';
-import { relativePath } from '../files/paths.js';
+import { relativePath, statOf } from '../files/paths.js';
 import { tooDeep } from '../project/nesting.js';
 import { UserError } from '../user-error.js';
 import { withoutTypes, type FileResult, type Job, type Setup } from './protocol.js';
-import { WorkerProcess, type Death } from './worker-process.js';
+import { WorkerProcess, type Death, type Length } from './worker-process.js';
 
 /** Each worker must load and warm up the rules for itself, which takes as long as checking this many files. */
 const filesPerWorker = 300;
-/** V8's compiler and collector keep a second core busy. */
-const coresPerWorker = 2;
+/** In a long run, V8's optimiser keeps a second core busy. */
+const coresPerWorker: Record<Length, number> = { short: 1, long: 2 };
+/** Up to this much source with no types, a run is short. */
+const shortRunBytes = 12_000_000;
 const maxWorkers = 4;
 
 export interface Listener {
@@ -60,12 +62,12 @@ function recover({ death, file, unfinished }: Accident, job: Job, { cwd }: Setup
 }
 
 /** Does the jobs of `own`, then those of `shared` until none is left, with one worker at a time. */
-async function work(own: Job[], shared: Job[], setup: Setup, listener: Listener): Promise<void> {
+async function work(own: Job[], shared: Job[], length: Length, setup: Setup, listener: Listener): Promise<void> {
   let worker: WorkerProcess | undefined;
   const next = (): Job | undefined => own.shift() ?? shared.shift();
   try {
     for (let job = next(); job; job = next()) {
-      worker ??= WorkerProcess.start();
+      worker ??= WorkerProcess.start(length);
       const accident = await attempt(worker, job, setup, listener);
       if (!accident) continue;
       worker = undefined;
@@ -77,13 +79,20 @@ async function work(own: Job[], shared: Job[], setup: Setup, listener: Listener)
   }
 }
 
+function isSmall(files: string[]): boolean {
+  let bytes = 0;
+  return files.every((file) => (bytes += statOf(file)?.size ?? 0) <= shortRunBytes);
+}
+
 /** Shares the jobs out among workers. Those with types all go to one, so that one project is in memory at a time. */
 export async function runJobs(jobs: Job[], setup: Setup, listener: Listener): Promise<void> {
   const typed = jobs.filter(({ tsconfig }) => tsconfig !== undefined);
   const untyped = jobs.filter(({ tsconfig }) => tsconfig === undefined);
-  const wanted = Math.ceil(untyped.flatMap(({ files }) => files).length / filesPerWorker);
-  const count = Math.max(1, Math.min(wanted, Math.floor(availableParallelism() / coresPerWorker), maxWorkers));
+  const files = untyped.flatMap((job) => job.files);
+  const length = typed.length === 0 && isSmall(files) ? 'short' : 'long';
+  const wanted = Math.ceil(files.length / filesPerWorker);
+  const count = Math.max(1, Math.min(wanted, Math.floor(availableParallelism() / coresPerWorker[length]), maxWorkers));
   await Promise.all(
-    Array.from({ length: count }, (_, index) => work(index === 0 ? typed : [], untyped, setup, listener)),
+    Array.from({ length: count }, (_, index) => work(index === 0 ? typed : [], untyped, length, setup, listener)),
   );
 }

@@ -7,9 +7,11 @@ const execArgv = [
   // Most trees die young. In a larger nursery they do so without having been copied.
   '--min-semi-space-size=16',
   '--max-semi-space-size=32',
-  // A run is too short to earn back the time that inlining takes to compile.
-  '--no-turbo-inlining',
 ];
+
+/** A `short` run ends before V8's optimiser has earned back its time, and not even a `long` one earns back inlining. */
+export type Length = 'short' | 'long';
+const optimiserFlags: Record<Length, string> = { short: '--no-opt', long: '--no-turbo-inlining' };
 
 export interface Death {
   kind: 'overflow' | 'other';
@@ -31,9 +33,9 @@ export class WorkerProcess {
   readonly #child: ChildProcess;
   readonly #death: Promise<Death>;
 
-  private constructor() {
+  private constructor(readonly length: Length) {
     const child = (this.#child = fork(new URL('worker.js', import.meta.url), {
-      execArgv,
+      execArgv: [...execArgv, optimiserFlags[length]],
       // A worker uses no network, and loading certificates can double the time that Node takes to start.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
@@ -50,15 +52,17 @@ export class WorkerProcess {
     });
   }
 
-  static start(): WorkerProcess {
-    const worker = this.#spare ?? new WorkerProcess();
+  static start(length: Length): WorkerProcess {
+    const spare = this.#spare;
     this.#spare = undefined;
-    return worker;
+    if (spare && (spare.length === 'long' || length === 'short')) return spare;
+    spare?.stop();
+    return new WorkerProcess(length);
   }
 
   /** Starts the first worker ahead of `work`, so that it loads its modules while this process loads its own. */
-  static async aheadOf<T>(work: () => Promise<T>): Promise<T> {
-    this.#spare = new WorkerProcess();
+  static async aheadOf<T>(expected: Length, work: () => Promise<T>): Promise<T> {
+    this.#spare = new WorkerProcess(expected);
     return work().finally(() => this.#spare?.stop());
   }
 
