@@ -29,5 +29,10 @@ export function mayHaveSignals(
 ): boolean {
   if (namesSignals(text)) return true;
   if (knownApis.some((row) => isNamedIn(text, row))) return true;
-  return options !== undefined && Reflect.get(options, 'requestSignals') === true && requestHandler.test(text);
+  return (
+    options !== undefined &&
+    Reflect.get(options, 'requestSignals') === true &&
+    /req|fetch|deno/i.test(text) &&
+    requestHandler.test(text)
+  );
 }

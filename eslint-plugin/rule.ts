@@ -1,6 +1,6 @@
 import type { TSESLint } from '@typescript-eslint/utils';
 import type { JSONSchema4 } from '@typescript-eslint/utils/json-schema';
-import { positionOf, type Source } from './analysis/source.js';
+import { createSource, positionOf, type Source } from './analysis/source.js';
 import type { Node, Range } from './analysis/syntax.js';
 import { packageRoot } from './manifest.js';
 import { mayHaveSignals } from './relevance.js';
@@ -46,11 +46,14 @@ interface Definition<Id extends string, Options extends object> extends Docs {
 
 export type Rule<Id extends string = string> = TSESLint.RuleModule<Id, [object?], Docs> & { name: string };
 
+const defaultSettings = parseSettings({}, 'settings.abortlint');
 const parsed = new WeakMap<object, Settings>();
 
-function settingsOf(all: Record<string, unknown>): Settings {
-  const settings = parsed.get(all) ?? parseSettings(all.abortlint, 'settings.abortlint');
-  parsed.set(all, settings);
+/** The same object for every file of a config, so that what is worked out from it is worked out once. */
+function settingsOf({ abortlint: given }: Record<string, unknown>): Settings {
+  if (given === undefined || given === null) return defaultSettings;
+  const settings = parsed.get(given) ?? parseSettings(given, 'settings.abortlint');
+  parsed.set(given, settings);
   return settings;
 }
 
@@ -65,7 +68,7 @@ function sourceOf(
 ): Source | undefined {
   const { text, ast, scopeManager, parserServices: services = {} } = sourceCode;
   const matters = Boolean(services.program) || mayHaveSignals(text, options[0], settings.knownApis);
-  return matters && scopeManager ? { filename, text, ast, scopeManager, services } : undefined;
+  return matters && scopeManager ? createSource({ filename, text, ast, scopeManager, services }) : undefined;
 }
 
 function report<Id extends string>(

@@ -1,7 +1,7 @@
 import { analyze } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import { visitorKeys, type Comment } from 'oxc-parser';
-import type { Services, Source } from '../../eslint-plugin/analysis/source.js';
+import { createSource, type Services, type Source } from '../../eslint-plugin/analysis/source.js';
 import { locatorOf } from '../files/lines.js';
 import { FileError } from '../files/source-file.js';
 import { maxNesting, tooDeep } from './nesting.js';
@@ -59,5 +59,5 @@ export function toSource(filename: string, { code, result }: Parsed, services: S
   const ast = program as unknown as TSESTree.Program;
   // As a module, whatever it is: in a script, references to top-level names are left unresolved.
   const scopeManager = analyze(ast, { sourceType: 'module', lib: [], childVisitorKeys: visitorKeys });
-  return { filename, text: code, ast, scopeManager, services };
+  return createSource({ filename, text: code, ast, scopeManager, services });
 }

@@ -1,8 +1,8 @@
-import { parameterOf, type Variable } from './bindings.js';
+import { Parameter, parameterOf, type Variable } from './bindings.js';
 import { groupBy, nodesOf } from './nodes.js';
 import { rootNode, rootVariable, type Path } from './paths.js';
-import { perFile, textOf, type Source } from './source.js';
-import { keyOf, Kind, type FunctionNode, type Node } from './syntax.js';
+import { perFile, perKey, perLink, Query, textOf, type Source } from './source.js';
+import { keyOf, Kind, nameOf, NodeOf, patternOf, type FunctionNode, type Node } from './syntax.js';
 
 const localTypes = perFile((source) =>
   groupBy(
@@ -11,43 +11,47 @@ const localTypes = perFile((source) =>
   ),
 );
 
-function gatherMembers(source: Source, type: Node, seen: Set<Node>): Map<string, Node> {
-  if (seen.has(type)) return new Map();
-  seen.add(type);
-  const merged = (types: Node[]): Map<string, Node> =>
-    new Map(types.flatMap((each) => [...gatherMembers(source, each, seen)]));
+/** The types whose members a type has. */
+function partsOfType(source: Source, type: Node): Node[] {
   const named = (name: Node): Node[] =>
     name.type === Kind.Identifier ? (localTypes(source).get(name.name) ?? []) : [];
   switch (type.type) {
-    case Kind.TSPropertySignature:
-      return new Map(type.typeAnnotation ? [[keyOf(type) ?? '', type.typeAnnotation.typeAnnotation]] : []);
     case Kind.TSTypeLiteral:
-      return merged(type.members);
+      return type.members;
     case Kind.TSInterfaceDeclaration:
-      return merged([...type.extends.flatMap(({ expression }) => named(expression)), ...type.body.body]);
+      return [...type.extends.flatMap(({ expression }) => named(expression)), ...type.body.body];
     case Kind.TSTypeAliasDeclaration:
-      return merged([type.typeAnnotation]);
+      return [type.typeAnnotation];
     case Kind.TSUnionType:
     case Kind.TSIntersectionType:
-      return merged(type.types);
+      return type.types;
     case Kind.TSTypeReference: {
-      const keepsMembers = /^(Partial|Readonly|Required|NonNullable)$/.test(textOf(source, type.typeName));
-      return merged(keepsMembers ? (type.typeArguments?.params ?? []) : named(type.typeName));
+      const keepsMembers = /^(Partial|Readonly|Required|NonNullable)$/.test(nameOf(type.typeName) ?? '');
+      return keepsMembers ? (type.typeArguments?.params ?? []) : named(type.typeName);
     }
     default:
-      return new Map();
+      return [];
   }
 }
 
-const membersByText = perFile(() => new Map<string, Map<string, Node>>());
+const noMembers = new Map<string, Node>();
 
 /** The members that a written type is known to have, through the interfaces and aliases of this file. */
-export function membersOfType(source: Source, type: Node): ReadonlyMap<string, Node> {
-  const [known, text] = [membersByText(source), textOf(source, type)];
-  const members = known.get(text) ?? gatherMembers(source, type, new Set());
-  known.set(text, members);
-  return members;
-}
+export const membersOfType: Query<Node, ReadonlyMap<string, Node>> = perLink<Node, ReadonlyMap<string, Node>>(
+  noMembers,
+  (source, type) => {
+    const parts = partsOfType(source, type);
+    if (parts.length <= 1 && parts[0]?.type !== Kind.TSPropertySignature)
+      return parts[0] ? membersOfType(source, parts[0]) : noMembers;
+    const members = new Map<string, Node>();
+    for (const part of parts) {
+      if (part.type !== Kind.TSPropertySignature)
+        membersOfType(source, part).forEach((member, key) => members.set(key, member));
+      else if (part.typeAnnotation) members.set(keyOf(part) ?? '', part.typeAnnotation.typeAnnotation);
+    }
+    return members;
+  },
+);
 
 /** The type written on a parameter, a variable's name or a field. */
 export function typeWrittenOn(node: Node | undefined): Node | undefined {
@@ -76,53 +80,69 @@ const declarationKinds = new Set([
   Kind.ExpressionStatement,
 ]);
 
+const documentsTypes = perFile(({ text }) => /@param\s+\{/.test(text));
+
 /** The `@param` tags of a function's JSDoc, as written types by name: `signal`, `options.signal`. */
-export function documentedParameters(source: Source, fn: FunctionNode): Map<string, string> {
-  let declaration: Node = fn;
-  while (declarationKinds.has(declaration.parent?.type ?? Kind.Program))
-    declaration = declaration.parent ?? declaration;
-  let end = declaration.range[0];
-  while (/\s/.test(source.text[end - 1] ?? '')) end--;
-  if (!source.text.endsWith('*/', end)) return new Map();
-  const comment = source.text.slice(source.text.lastIndexOf('/*', end - 3), end);
-  return new Map(
-    Array.from(comment.matchAll(/@param\s+\{([^@]*?)\}\s+\[?([\w$.]+)/g), ([, type = '', name = '']) => [name, type]),
-  );
+export const documentedParameters: Query<FunctionNode, { name: string; type: string }[]> = perKey(
+  [],
+  (source, fn: FunctionNode) => {
+    if (!documentsTypes(source)) return [];
+    let declaration: Node = fn;
+    while (declarationKinds.has(declaration.parent?.type ?? Kind.Program))
+      declaration = declaration.parent ?? declaration;
+    let end = declaration.range[0];
+    while (/\s/.test(source.text[end - 1] ?? '')) end--;
+    if (!source.text.endsWith('*/', end)) return [];
+    const comment = source.text.slice(source.text.lastIndexOf('/*', end - 3), end);
+    return Array.from(comment.matchAll(/@param\s+\{([^@]*?)\}\s+\[?([\w$.]+)/g), ([, type = '', name = '']) => ({
+      name,
+      type,
+    }));
+  },
+);
+
+function documentedType(
+  source: Source,
+  { name }: Variable,
+  { fn, keys: taken }: Parameter,
+  keys: string[],
+): string | undefined {
+  return documentedParameters(source, fn).find((tag) =>
+    taken.length > 0 ? tag.name.endsWith(`.${taken.concat(keys).join('.')}`) : tag.name === [name, ...keys].join('.'),
+  )?.type;
 }
 
 function annotationOfVariable(source: Source, variable: Variable, keys: string[]): string | undefined {
   const parameter = parameterOf(source, variable);
-  const type = parameter
-    ? typeAt(source, typeWrittenOn(parameter.fn.params[parameter.index]), [...parameter.keys, ...keys])
-    : typeAt(source, typeWrittenOn(variable.identifiers[0]), keys);
-  if (type || !parameter) return type && textOf(source, type);
-  const wanted = [...(parameter.keys.length > 0 ? parameter.keys : [variable.name]), ...keys].join('.');
-  for (const [name, written] of documentedParameters(source, parameter.fn)) {
-    if (parameter.keys.length > 0 ? name.endsWith(`.${wanted}`) : name === wanted) return written;
-  }
-  return undefined;
+  const whole = typeWrittenOn(parameter ? parameter.node : variable.identifiers[0]);
+  const type = whole && typeAt(source, whole, parameter?.keys.length ? parameter.keys.concat(keys) : keys);
+  return type ? textOf(source, type) : parameter && documentedType(source, variable, parameter, keys);
 }
 
-function typeOfField(body: Node, key: string): Node | undefined {
-  for (const member of body.type === Kind.ClassBody ? body.body : []) {
-    if (member.type === Kind.PropertyDefinition && keyOf(member) === key) return typeWrittenOn(member);
+/** The written types of a class's fields, those among its constructor's parameters included. */
+const fieldTypes = perKey(undefined, (_, { body }: NodeOf<Kind.ClassBody>) => {
+  const types = new Map<string | undefined, Node | undefined>();
+  for (const member of body) {
+    if (member.type === Kind.PropertyDefinition) types.set(keyOf(member), typeWrittenOn(member));
     if (member.type !== Kind.MethodDefinition || member.kind !== 'constructor') continue;
-    const parameter = member.value.params.find(
-      (each) =>
-        each.type === Kind.TSParameterProperty &&
-        each.parameter.type === Kind.Identifier &&
-        each.parameter.name === key,
-    );
-    if (parameter) return typeWrittenOn(parameter);
+    for (const each of member.value.params)
+      if (each.type === Kind.TSParameterProperty) types.set(nameOf(patternOf(each.parameter)), typeWrittenOn(each));
   }
-  return undefined;
-}
+  return types;
+});
 
 /** The text of the type that an annotation or JSDoc gives a path. */
 export function annotationOf(source: Source, path: Path): string | undefined {
-  const [variable, node] = [rootVariable(path), rootNode(path)];
+  const variable = rootVariable(path);
   if (variable) return annotationOfVariable(source, variable, path.keys);
-  const [field, ...keys] = path.keys;
-  const type = node && field !== undefined ? typeAt(source, typeOfField(node, field), keys) : undefined;
+  const body = rootNode(path);
+  const field = body?.type === Kind.ClassBody ? fieldTypes(source, body)?.get(path.keys[0] ?? '') : undefined;
+  const type = field && typeAt(source, field, path.keys.slice(1));
   return type && textOf(source, type);
 }
+
+export const hasAnnotations = perFile(
+  (source) =>
+    nodesOf(source, Kind.TSTypeAnnotation).length > 0 ||
+    nodesOf(source, Kind.Identifier).some(({ typeAnnotation }) => typeAnnotation),
+);

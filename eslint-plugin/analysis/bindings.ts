@@ -1,7 +1,7 @@
 import type { Definition, DefinitionType, Scope, Variable } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import { perKey, type Source } from './source.js';
-import { isFunction, isNullish, keyOf, Kind, type FunctionNode, type Node } from './syntax.js';
+import { isFunction, isNullish, keyOf, Kind, parametersOf, type FunctionNode, type Node } from './syntax.js';
 
 export type { Variable };
 
@@ -37,22 +37,32 @@ export const variableOf = perKey(undefined, (source, identifier: TSESTree.Identi
 );
 
 /** The identifiers that read a variable. */
-export const readsOf = (variable: Variable): Node[] =>
-  variable.references
-    .filter((reference) => reference.isRead() && reference.identifier.parent.type !== Kind.TSTypeQuery)
-    .map(({ identifier }) => identifier);
+export function readsOf(variable: Variable): Node[] {
+  const reads: Node[] = [];
+  for (const reference of variable.references)
+    if (reference.isRead() && reference.identifier.parent.type !== Kind.TSTypeQuery) reads.push(reference.identifier);
+  return reads;
+}
+
+/** A parameter, or with `keys`, what is destructured from one. */
+export interface Parameter {
+  kind: 'parameter';
+  fn: FunctionNode;
+  /** The whole parameter, as the function's head has it. */
+  node: Node;
+  /** The index of its argument in a call. */
+  index: number;
+  keys: string[];
+}
 
 /** Where a variable gets a value: `value` itself, or what `keys` lead to from it. The key `*` is any element. */
-export type Write =
-  | { kind: 'value'; value: Node; keys: string[] }
-  | { kind: 'parameter'; fn: FunctionNode; index: number; keys: string[] }
-  | { kind: 'unknown' };
+export type Write = { kind: 'value'; value: Node; keys: string[] } | Parameter | { kind: 'unknown' };
 
 /** Reads a binding pattern from the inside out. */
 function writeThrough(target: Node, keys: string[] = []): Write {
   const { parent } = target;
   if (isFunction(parent))
-    return { kind: 'parameter', fn: parent, index: parent.params.findIndex((each) => each === target), keys };
+    return { kind: 'parameter', fn: parent, node: target, index: parametersOf(parent).indexOf(target), keys };
   if (!parent) return { kind: 'unknown' };
   switch (parent.type) {
     case Kind.AssignmentPattern:
@@ -78,21 +88,25 @@ function writeThrough(target: Node, keys: string[] = []): Write {
 
 /** Every way in which a variable gets a value, less defaults, `null` and `undefined`. */
 export const writesOf = perKey([], (_, variable: Variable): Write[] => {
-  const targets = new Set<Node>(
-    variable.references.filter((reference) => reference.isWrite()).map(({ identifier }) => identifier),
-  );
-  const declared: Write[] = [];
+  const writes: Write[] = [];
+  // A name with a default has two references that write to it.
+  const targets = new Set<Node>();
+  for (const reference of variable.references) if (reference.isWrite()) targets.add(reference.identifier);
   for (const definition of variable.defs) {
-    const [type, { name, node }] = [kindOfDefinition(definition), definition];
-    if (type === 'Parameter') targets.add(name);
+    const type = kindOfDefinition(definition);
+    if (type === 'Parameter') targets.add(definition.name);
     else if (type === 'FunctionName' || type === 'ClassName') {
-      if (node.type !== Kind.TSDeclareFunction) declared.push({ kind: 'value', value: node, keys: [] });
-    } else if (type !== 'Variable' && type !== 'Type') declared.push({ kind: 'unknown' });
+      if (definition.node.type !== Kind.TSDeclareFunction)
+        writes.push({ kind: 'value', value: definition.node, keys: [] });
+    } else if (type !== 'Variable' && type !== 'Type') writes.push({ kind: 'unknown' });
   }
-  const written = Array.from(targets, (target) => writeThrough(target));
-  return [...declared, ...written.filter((write) => write.kind !== 'value' || !isNullish(write.value))];
+  for (const target of targets) {
+    const write = writeThrough(target);
+    if (write.kind !== 'value' || !isNullish(write.value)) writes.push(write);
+  }
+  return writes;
 });
 
 /** The parameter that a variable is, or is destructured from. */
-export const parameterOf = (source: Source, variable: Variable): Extract<Write, { kind: 'parameter' }> | undefined =>
+export const parameterOf = (source: Source, variable: Variable): Parameter | undefined =>
   writesOf(source, variable).find((write) => write.kind === 'parameter');

@@ -43,8 +43,6 @@ export const callRunning = (fn: FunctionNode): Call | undefined =>
 export function pathAtCall(source: Source, path: Path, fn: FunctionNode, call: Call): Path | undefined {
   const parameter = parameterAt(source, path);
   if (parameter?.fn !== fn) return path;
-  const [first] = fn.params;
-  const index = parameter.index - (first?.type === Kind.Identifier && first.name === 'this' ? 1 : 0);
-  const argument = call.arguments[index];
+  const argument = call.arguments[parameter.index];
   return argument && extend(source, pathOf(source, argument), [...parameter.keys, ...path.keys]);
 }

@@ -1,7 +1,7 @@
 import { childrenOf } from './nodes.js';
 import {
+  functionKinds,
   isCall,
-  isFunction,
   isLoop,
   Kind,
   unwrap,
@@ -16,10 +16,13 @@ export interface Question<S> {
   /** Must give a state `===` to `a` when `b` adds nothing to it, and have finitely many results. */
   join(a: S, b: S): S;
   /**
-   * The state after `node` has been evaluated. It is asked for every expression, declarator and simple statement, inner
-   * ones first, and for the loop itself at each round of a `for…of` or `for…in`. A nested function is one expression.
+   * The state after `node` has been evaluated. It is asked for every compound expression, declarator and simple
+   * statement, inner ones first, and for the loop itself at each round of a `for…of` or `for…in`. A nested function is
+   * one expression.
    */
   after(node: Node, state: S): S | undefined;
+  /** Whether `after` is asked about names too. They are half of all nodes, and few questions turn on one. */
+  seesNames?: true;
   /** The state once `test` is known to be truthy or falsy. `!`, `&&` and `||` have been taken apart. */
   assume?(test: Node, holds: boolean, state: S): S | undefined;
   /**
@@ -39,6 +42,21 @@ export interface Exit<S> {
 
 type Jump<S> = Exit<S> | { kind: 'break' | 'continue'; label: string | undefined; state: S };
 
+/** What is evaluated in one step, or not at all until later. */
+const wholes = new Set([...functionKinds, Kind.ClassBody]);
+
+/** Nothing happens at these that any question asks about. */
+const inert = new Set([
+  Kind.Literal,
+  Kind.TemplateElement,
+  Kind.PrivateIdentifier,
+  Kind.ThisExpression,
+  Kind.FunctionDeclaration,
+  Kind.TSTypeAnnotation,
+  Kind.TSTypeReference,
+  Kind.TSTypeParameterInstantiation,
+]);
+
 /**
  * Runs a question over a function's structure. It stands in for ESLint's code paths, which have no exit for a rejected
  * `await`, cost every file an analysis, and exist only for the file being linted.
@@ -52,11 +70,8 @@ class Flow<S> {
     this.#question = question;
   }
 
-  #join(...states: (S | undefined)[]): S | undefined {
-    return states.reduce(
-      (a, b) => (a === undefined || b === undefined ? (a ?? b) : this.#question.join(a, b)),
-      undefined,
-    );
+  #join(a: S | undefined, b: S | undefined): S | undefined {
+    return a === undefined || b === undefined ? (a === undefined ? b : a) : this.#question.join(a, b);
   }
 
   /** Removes the jumps since `from` that `ends` picks, and joins their states with `state`. */
@@ -73,10 +88,10 @@ class Flow<S> {
     if (state !== undefined && (this.#question.mayThrow?.(node) ?? true)) this.jumps.push({ kind, node, state });
   }
 
+  readonly #step = (state: S | undefined, node: Node): S | undefined => this.run(node, state);
+
   #all(nodes: Node[], start: S | undefined): S | undefined {
-    let state = start;
-    for (const node of nodes) state = this.run(node, state);
-    return state;
+    return nodes.reduce(this.#step, start);
   }
 
   #branch(expression: Node, start: S | undefined): [whenTrue: S | undefined, whenFalse: S | undefined] {
@@ -160,8 +175,17 @@ class Flow<S> {
     return finalize(state);
   }
 
+  /** Calls and members are most of what has parts, so theirs are not put in a list first. */
+  #parts(node: Node, start: S): S | undefined {
+    const { type } = node;
+    if (type === Kind.MemberExpression)
+      return this.run(node.computed ? node.property : null, this.run(node.object, start));
+    if (type === Kind.CallExpression) return this.#all(node.arguments, this.run(node.callee, start));
+    return wholes.has(type) ? start : this.#all(childrenOf(node), start);
+  }
+
   #evaluate(node: Node, start: S): S | undefined {
-    const before = isFunction(node) || node.type === Kind.ClassBody ? start : this.#all(childrenOf(node), start);
+    const before = this.#parts(node, start);
     if (before === undefined) return undefined;
     const state = this.#question.after(node, before);
     if (state === undefined) return undefined;
@@ -178,8 +202,11 @@ class Flow<S> {
 
   run(node: Node | null, state: S | undefined): S | undefined {
     if (!node || state === undefined) return state;
+    const { type } = node;
+    if (type === Kind.Identifier) return this.#question.seesNames ? this.#question.after(node, state) : state;
+    if (inert.has(type)) return state;
     if (isLoop(node)) return this.#loop(node, state);
-    switch (node.type) {
+    switch (type) {
       case Kind.BlockStatement:
         return this.#all(node.body, state);
       case Kind.IfStatement:
@@ -212,9 +239,7 @@ class Flow<S> {
           state,
         });
         return undefined;
-      case Kind.FunctionDeclaration:
-      case Kind.TSTypeAnnotation:
-        return state;
+
       default:
         return this.#evaluate(node, state);
     }

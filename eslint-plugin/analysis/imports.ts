@@ -25,30 +25,32 @@ function moduleLoadedBy(expression: Node): string | undefined {
   return /^(_*require|getBuiltinModule)$/.test(callee) ? stringOf(node.arguments[0]) : undefined;
 }
 
-function originOf(path: Path): [module: string, ...keys: string[]] | undefined {
-  if (typeof path.root === 'string') return globalObjects.has(path.root) ? ['globalThis'] : ['globalThis', path.root];
+/** The module that a path starts from, and the key that its root is of that module, if any. */
+function originOf(path: Path): { module: string; key?: string } | undefined {
+  if (typeof path.root === 'string')
+    return { module: 'globalThis', key: globalObjects.has(path.root) ? undefined : path.root };
   const node = rootNode(path) ?? rootVariable(path)?.defs[0]?.node;
   if (node?.type === Kind.ImportSpecifier && node.parent.type === Kind.ImportDeclaration) {
-    return [
-      node.parent.source.value,
-      node.imported.type === Kind.Identifier ? node.imported.name : node.imported.value,
-    ];
+    const key = node.imported.type === Kind.Identifier ? node.imported.name : node.imported.value;
+    return { module: node.parent.source.value, key };
   }
   if (node?.type === Kind.ImportDefaultSpecifier || node?.type === Kind.ImportNamespaceSpecifier)
-    return [node.parent.source.value];
-  if (node?.type === Kind.TSImportEqualsDeclaration && node.moduleReference.type === Kind.TSExternalModuleReference) {
-    return [node.moduleReference.expression.value];
-  }
-  const loaded = node && moduleLoadedBy(node);
-  return loaded === undefined ? undefined : [loaded];
+    return { module: node.parent.source.value };
+  if (node?.type === Kind.TSImportEqualsDeclaration && node.moduleReference.type === Kind.TSExternalModuleReference)
+    return { module: node.moduleReference.expression.value };
+  const module = node && moduleLoadedBy(node);
+  return module === undefined ? undefined : { module };
 }
 
 /** The import or global that a path starts from, with its keys. */
 export function apiAt(path: Path): Api | undefined {
   const origin = originOf(path);
   if (!origin) return undefined;
-  const [module, ...keys] = [...origin, ...path.keys];
-  return { module: module.replace(/^(node|npm):/, ''), name: keys.slice(keys[0] === 'default' ? 1 : 0).join('.') };
+  const keys = origin.key === undefined ? path.keys : [origin.key].concat(path.keys);
+  return {
+    module: origin.module.replace(/^(node|npm):/, ''),
+    name: (keys[0] === 'default' ? keys.slice(1) : keys).join('.'),
+  };
 }
 
 /** The import or global that an expression means, however it was imported, required, renamed or destructured. */
@@ -56,6 +58,6 @@ export const apiOf = (source: Source, expression: Node): Api | undefined => apiA
 
 /** The dotted name of a global, such as `Promise.race`. */
 export function globalOf(source: Source, expression: Node): string | undefined {
-  const api = apiOf(source, expression);
-  return api?.module === 'globalThis' ? api.name : undefined;
+  const path = pathOf(source, expression);
+  return typeof path.root === 'string' ? apiAt(path)?.name : undefined;
 }

@@ -1,12 +1,14 @@
 import { promisified, spellings } from '../known-apis/signal-takers.js';
 import type { Settings } from '../settings.js';
 import { apiAt, type Api } from './imports.js';
-import { pathOf, possiblePaths, rootNode, type Path } from './paths.js';
+import { pathOf, possibleValues, rootNode, type Path } from './paths.js';
 import type { Source } from './source.js';
 import { isCall, Kind, nameOf, unwrap, type Call, type Node } from './syntax.js';
 
 /** Keeps `client = client.extend()` and long chains of calls from being followed for ever. */
 const mostCalls = 4;
+
+const mostKeys = 4;
 
 /** A path as `module name`, with `()` for each call on the way from the import. */
 function spell(source: Source, path: Path, calls = 0): string | undefined {
@@ -21,37 +23,50 @@ function spell(source: Source, path: Path, calls = 0): string | undefined {
   return original && path.keys.length === 0 ? (promisified[original] ?? original) : undefined;
 }
 
-function lookUp<Row>(rows: Map<string, Row>, written: string | undefined): Row | undefined {
-  if (written === undefined) return undefined;
-  const meant = spellings.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), written);
-  return rows.get(written) ?? rows.get(meant.endsWith(' ') ? `${meant}default` : meant);
-}
+/** The rows of one set of settings, by `module name`. A later row wins. */
+class Table<Row extends Api> {
+  readonly #rows: Map<string, Row>;
+  /** The last names of the rows for `*`. */
+  readonly #anywhere: Set<string | undefined>;
 
-const mostKeys = 4;
+  constructor(rows: Row[]) {
+    this.#rows = new Map(rows.map((row) => [`${row.module.replace(/^node:/, '')} ${row.name}`, row]));
+    this.#anywhere = new Set(rows.filter(({ module }) => module === '*').map(({ name }) => name.split('.').at(-1)));
+  }
 
-/** The row for a function of this name wherever it comes from: `query`, or `db.query`. */
-function lookUpByName<Row>(rows: Map<string, Row>, callee: Node): Row | undefined {
-  let name = '';
-  for (let at = unwrap(callee); ; at = unwrap(at.object)) {
-    name = `${nameOf(at) ?? ''}${name && '.'}${name}`;
-    const row = rows.get(`* ${name}`);
-    if (row || at.type !== Kind.MemberExpression || name.split('.').length === mostKeys) return row;
+  spelled(written: string | undefined): Row | undefined {
+    if (written === undefined) return undefined;
+    let meant = written;
+    for (const { pattern, replacement } of spellings) meant = meant.replace(pattern, replacement);
+    return this.#rows.get(written) ?? this.#rows.get(meant.endsWith(' ') ? `${meant}default` : meant);
+  }
+
+  /** The row for a function of this name wherever it comes from: `query`, or `db.query`. */
+  named(callee: Node): Row | undefined {
+    if (!this.#anywhere.has(nameOf(callee))) return undefined;
+    let name = '';
+    for (let at = unwrap(callee); ; at = unwrap(at.object)) {
+      name = `${nameOf(at) ?? ''}${name && '.'}${name}`;
+      const row = this.#rows.get(`* ${name}`);
+      if (row || at.type !== Kind.MemberExpression || name.split('.').length === mostKeys) return row;
+    }
   }
 }
 
-/** Makes the look-up of the row for what a call runs, among the rows that `rowsOf` gives. A later row wins. */
+/** Makes the look-up of the row for what a call runs, among the rows that `rowsOf` gives. */
 export function rowFinder<Row extends Api>(
   rowsOf: (settings: Settings) => Row[],
 ): (source: Source, call: Call, settings: Settings) => Row | undefined {
-  const indexes = new WeakMap<Settings, Map<string, Row>>();
+  const tables = new WeakMap<Settings, Table<Row>>();
   return (source, call, settings) => {
-    const rows =
-      indexes.get(settings) ??
-      new Map(rowsOf(settings).map((row) => [`${row.module.replace(/^node:/, '')} ${row.name}`, row]));
-    indexes.set(settings, rows);
-    const [first, ...others] = possiblePaths(source, pathOf(source, call.callee)).map((path) =>
-      lookUp(rows, spell(source, path)),
-    );
-    return first && others.every((other) => other === first) ? first : lookUpByName(rows, call.callee);
+    let table = tables.get(settings);
+    if (!table) tables.set(settings, (table = new Table(rowsOf(settings))));
+    let found: Row | undefined;
+    for (const path of possibleValues(source, call.callee)) {
+      const row = table.spelled(spell(source, path));
+      if (!row || row !== (found ?? row)) return table.named(call.callee);
+      found = row;
+    }
+    return found;
   };
 }

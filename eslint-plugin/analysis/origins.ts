@@ -1,4 +1,3 @@
-import { parameterOf } from './bindings.js';
 import { iterationOf } from './callers.js';
 import { globalOf } from './imports.js';
 import { nodesOf } from './nodes.js';
@@ -34,11 +33,8 @@ const deepest = 4;
 /** Whether a value is a bag of options that came from outside, and so may carry a signal into a copy. */
 function isOutsideOptions(source: Source, expression: Node): boolean {
   const path = pathOf(source, expression.type === Kind.SpreadElement ? expression.argument : expression);
-  const variable = rootVariable(path);
-  const name = path.keys.at(-1) ?? variable?.name ?? '';
-  return (
-    Boolean(variable && parameterOf(source, variable)) && /(opt(ion)?s|config|init|params|args|arg)\d*$/i.test(name)
-  );
+  const name = path.keys.at(-1) ?? rootVariable(path)?.name ?? '';
+  return parameterAt(source, path) !== undefined && /(opt(ion)?s|config|init|params|args|arg)\d*$/i.test(name);
 }
 
 function makesController(source: Source, call: Call): boolean {

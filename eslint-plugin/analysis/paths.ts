@@ -1,16 +1,15 @@
-import { parameterOf, variableOf, writesOf, type Variable } from './bindings.js';
-import { groupBy, membersNamed, nodesOf, returnedBy } from './nodes.js';
+import { Parameter, parameterOf, variableOf, writesOf, type Variable } from './bindings.js';
+import { groupBy, nodesOf, returnedBy } from './nodes.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
 import {
-  ancestors,
   isFunction,
   isNullish,
   keyOf,
   Kind,
   methodOf,
+  NodeOf,
   propertyOf,
   unwrap,
-  wrapped,
   type FunctionNode,
   type Node,
 } from './syntax.js';
@@ -33,7 +32,7 @@ export const isOnThis = (path: Path): boolean =>
   rootNode(path)?.type === Kind.ClassBody || rootNode(path)?.type === Kind.Program;
 
 /** The parameter that a path starts from. */
-export function parameterAt(source: Source, path: Path): ReturnType<typeof parameterOf> {
+export function parameterAt(source: Source, path: Path): Parameter | undefined {
   const variable = rootVariable(path);
   return variable && parameterOf(source, variable);
 }
@@ -42,48 +41,43 @@ export const samePath = (a: Path, b: Path): boolean =>
   a.root === b.root && a.keys.length === b.keys.length && a.keys.every((key, index) => key === b.keys[index]);
 
 function ownerOfThis(source: Source, node: Node): Node {
-  for (const above of ancestors(node)) if (above.type === Kind.ClassBody) return above;
+  for (let above = node.parent; above; above = above.parent) if (above.type === Kind.ClassBody) return above;
   return source.ast;
 }
 
 interface Assignment {
+  key: string | undefined;
   object: Node;
   value: Node;
 }
 
-const assignmentsTo = (source: Source, key: string): Assignment[] =>
-  membersNamed(source, key).flatMap((member) => {
-    const { parent } = wrapped(member);
-    const assigned =
-      parent?.type === Kind.AssignmentExpression && parent.left === wrapped(member) && !isNullish(parent.right);
-    return assigned ? [{ object: member.object, value: parent.right }] : [];
-  });
-
-const assignmentsByKey = perFile(() => new Map<string, Assignment[]>());
-
-function assignmentsNamed(source: Source, key: string): Assignment[] {
-  const known = assignmentsByKey(source);
-  const found = known.get(key) ?? assignmentsTo(source, key);
-  known.set(key, found);
-  return found;
-}
+/** What the file assigns to members, less `null` and `undefined`, by key. */
+const assignmentsIn = perFile((source) => {
+  const assignments: Assignment[] = [];
+  for (const { left, right } of nodesOf(source, Kind.AssignmentExpression)) {
+    const target = unwrap(left);
+    if (target.type === Kind.MemberExpression && !isNullish(right))
+      assignments.push({ key: keyOf(target), object: target.object, value: right });
+  }
+  return groupBy(assignments, ({ key }) => key);
+});
 
 /** The path of `keys` read from `path`. It looks into an object literal where nothing can have replaced the key. */
 export function extend(source: Source, path: Path, keys: string[]): Path {
-  const [key, ...rest] = keys;
+  const key = keys[0];
   if (key === undefined) return path;
-  const object = path.keys.length === 0 ? rootNode(path) : undefined;
+  if (path.keys.length > 0) return { root: path.root, keys: path.keys.concat(keys) };
+  const object = rootNode(path);
   const property = object?.type === Kind.ObjectExpression ? propertyOf(object, key) : undefined;
-  if (property?.kind === 'init' && assignmentsNamed(source, key).length === 0)
-    return extend(source, pathOf(source, property.value), rest);
-  return { root: path.root, keys: [...path.keys, ...keys] };
+  return property?.kind === 'init' && !assignmentsIn(source).has(key)
+    ? extend(source, pathOf(source, property.value), keys.slice(1))
+    : { root: path.root, keys };
 }
 
 const pathOfVariable = perKey(undefined, (source, variable: Variable): Path | undefined => {
-  const [write, ...others] = writesOf(source, variable);
-  return write?.kind === 'value' && others.length === 0
-    ? extend(source, pathOf(source, write.value), write.keys)
-    : undefined;
+  const writes = writesOf(source, variable);
+  const only = writes.length === 1 ? writes[0] : undefined;
+  return only?.kind === 'value' ? extend(source, pathOf(source, only.value), only.keys) : undefined;
 });
 
 export function pathOf(source: Source, expression: Node): Path {
@@ -111,26 +105,30 @@ export function resolve(source: Source, expression: Node): Node | undefined {
   return path.keys.length === 0 && !isOnThis(path) ? rootNode(path) : undefined;
 }
 
-interface Member {
-  key: string | undefined;
-  value: Node | null;
-}
-
 /** The values of a class's fields, methods and getters, by key. */
-const classMembers = perKey(
-  new Map<string | undefined, never[]>(),
-  (source, body: Node): Map<string | undefined, Member[]> => {
-    const members = (body.type === Kind.ClassBody ? body.body : []).flatMap((member): Member | Member[] => {
-      if (member.type !== Kind.PropertyDefinition && member.type !== Kind.MethodDefinition) return [];
-      const key = keyOf(member);
-      if (member.type === Kind.PropertyDefinition || member.kind === 'method') return { key, value: member.value };
-      return member.kind === 'get' && isFunction(member.value)
-        ? returnedBy(source, member.value).map((value) => ({ key, value }))
-        : [];
-    });
-    return groupBy(members, ({ key }) => key);
-  },
-);
+const classMembers = perKey(undefined, (source, { body }: NodeOf<Kind.ClassBody>) => {
+  const members: { key: string | undefined; value: Node | null }[] = [];
+  for (const member of body) {
+    if (member.type !== Kind.PropertyDefinition && member.type !== Kind.MethodDefinition) continue;
+    const key = keyOf(member);
+    if (member.type === Kind.PropertyDefinition || member.kind === 'method') members.push({ key, value: member.value });
+    else if (member.kind === 'get' && isFunction(member.value))
+      for (const value of returnedBy(source, member.value)) members.push({ key, value });
+  }
+  return groupBy(members, ({ key }) => key);
+});
+
+/** What an object literal or a class declares under a key. */
+function declaredIn(source: Source, body: Node | undefined, key: string): Node[] {
+  if (body?.type !== Kind.ObjectExpression && body?.type !== Kind.ClassBody) return [];
+  const members = body.type === Kind.ClassBody ? classMembers(source, body)?.get(key) : [propertyOf(body, key)];
+  const values: Node[] = [];
+  for (const member of members ?? []) {
+    const value = member?.value;
+    if (value && !isNullish(value) && value.type !== Kind.TSEmptyBodyFunctionExpression) values.push(value);
+  }
+  return values;
+}
 
 /** The values of a key's assignments, by the root and then by the keys of the object that gets them. */
 const valuesByOwner = perKey(new Map<Path['root'], never>(), (source, assignments: Assignment[]) => {
@@ -147,63 +145,70 @@ const valuesByOwner = perKey(new Map<Path['root'], never>(), (source, assignment
 
 /** What is ever stored under `key` of the object at `owner`: by assignment, or as a member of its class. */
 export function storedIn(source: Source, owner: Path, key: string): Node[] {
-  const body = owner.keys.length === 0 ? rootNode(owner) : undefined;
-  const declared =
-    body?.type === Kind.ObjectExpression ? [propertyOf(body, key)] : body && classMembers(source, body).get(key);
-  return [
-    ...(declared ?? [])
-      .flatMap((member) => member?.value ?? [])
-      .filter((value) => !isNullish(value) && value.type !== Kind.TSEmptyBodyFunctionExpression),
-    ...(valuesByOwner(source, assignmentsNamed(source, key)).get(owner.root)?.get(owner.keys.join()) ?? []),
-  ];
+  const declared = declaredIn(source, owner.keys.length === 0 ? rootNode(owner) : undefined, key);
+  const assignments = assignmentsIn(source).get(key);
+  const assigned = assignments && valuesByOwner(source, assignments).get(owner.root)?.get(owner.keys.join());
+  return assigned ? declared.concat(assigned) : declared;
 }
 
 /** Keeps `node = node.next` from growing a path for ever, and a much-assigned variable from costing more than a few. */
 const mostPaths = 64;
 
+const through = (source: Source, value: Node, keys: string[]): Path => extend(source, pathOf(source, value), keys);
+
+/** The arms of a choice, or the elements of a list. */
+function stepsInto(source: Source, node: Node | undefined, keys: string[]): Path[] | undefined {
+  if (node?.type === Kind.ConditionalExpression)
+    return [node.consequent, node.alternate].filter((arm) => !isNullish(arm)).map((arm) => through(source, arm, keys));
+  if (node?.type === Kind.LogicalExpression) return [node.left, node.right].map((arm) => through(source, arm, keys));
+  if (node?.type !== Kind.ArrayExpression || keys[0] !== '*') return undefined;
+  const steps = node.elements
+    .filter((each) => each !== null)
+    .map((each) =>
+      each.type === Kind.SpreadElement ? through(source, each.argument, keys) : through(source, each, keys.slice(1)),
+    );
+  return steps.length > 0 ? steps : undefined;
+}
+
 /** One step from a path toward the values it may have. Nothing where it is as far as it goes. */
 function stepsFrom(source: Source, path: Path): Path[] | undefined {
-  const through = (value: Node, keys: string[]): Path => extend(source, pathOf(source, value), keys);
-  const [node, variable] = [rootNode(path), rootVariable(path)];
-  const [key, ...rest] = path.keys;
+  const { root, keys } = path;
+  const steps: Path[] = [];
+  if (keys[0] !== undefined) {
+    for (const value of storedIn(source, { root, keys: [] }, keys[0]))
+      if (steps.push(through(source, value, keys.slice(1))) === mostPaths) break;
+  }
+  const variable = rootVariable(path);
+  if (!variable) return steps.length > 0 ? steps : stepsInto(source, rootNode(path), keys);
 
-  const stored = key === undefined ? [] : storedIn(source, { root: path.root, keys: [] }, key).slice(0, mostPaths);
-  if (stored.length > 0 && !variable) return stored.map((value) => through(value, rest));
-  if (variable) {
-    const writes = writesOf(source, variable);
-    const steps = [
-      ...stored.map((value) => through(value, rest)),
-      ...writes.flatMap((write) =>
-        write.kind === 'value' ? [through(write.value, [...write.keys, ...path.keys])] : [],
-      ),
-    ];
-    return writes.some(({ kind }) => kind !== 'value') || steps.length === 0 ? [path, ...steps] : steps;
+  let isOpen = false;
+  for (const write of writesOf(source, variable)) {
+    if (write.kind === 'value') steps.push(through(source, write.value, write.keys.concat(keys)));
+    else isOpen = true;
   }
-  if (node?.type === Kind.ConditionalExpression)
-    return [node.consequent, node.alternate].filter((arm) => !isNullish(arm)).map((arm) => through(arm, path.keys));
-  if (node?.type === Kind.LogicalExpression) return [node.left, node.right].map((arm) => through(arm, path.keys));
-  if (node?.type === Kind.ArrayExpression && key === '*') {
-    const elements = node.elements.flatMap((each) => each ?? []);
-    if (elements.length > 0)
-      return elements.map((each) =>
-        each.type === Kind.SpreadElement ? through(each.argument, path.keys) : through(each, rest),
-      );
-  }
-  return undefined;
+  if (steps.length === 0) return undefined;
+  return isOpen ? [path, ...steps] : steps;
 }
 
 /** Every value that a path may have, through conditionals, fields and variables assigned more than once. */
 export function possiblePaths(source: Source, start: Path): Path[] {
+  const first = stepsFrom(source, start);
+  if (!first) return [start];
   const seen = [start];
   const ends: Path[] = [];
   for (const path of seen) {
-    const steps = seen.length < mostPaths ? stepsFrom(source, path) : undefined;
+    const steps = path === start ? first : seen.length < mostPaths ? stepsFrom(source, path) : undefined;
     if (!steps || steps.includes(path)) ends.push(path);
     for (const step of steps?.slice(0, mostPaths) ?? [])
       if (!seen.some((other) => samePath(other, step))) seen.push(step);
   }
   return ends.length > 0 ? ends : [start];
 }
+
+/** `possiblePaths` for an expression. */
+export const possibleValues: Query<Node, Path[]> = perKey([], (source, expression: Node): Path[] =>
+  possiblePaths(source, pathOf(source, expression)),
+);
 
 /** Whether two expressions can be told to mean one value, at least on some path. */
 export function mayBeSame(source: Source, a: Path, b: Path): boolean {
@@ -213,16 +218,17 @@ export function mayBeSame(source: Source, a: Path, b: Path): boolean {
 }
 
 /** The functions of this file that run when the value of `expression` is called. It sees through `bind`. */
-export const functionsOf: Query<Node, FunctionNode[]> = perKey([], (source, expression: Node): FunctionNode[] =>
-  possiblePaths(source, pathOf(source, expression)).flatMap((path) => {
+export const functionsOf: Query<Node, FunctionNode[]> = perKey([], (source, expression: Node): FunctionNode[] => {
+  const functions: FunctionNode[] = [];
+  for (const path of possibleValues(source, expression)) {
     const node = path.keys.length === 0 ? rootNode(path) : undefined;
-    if (isFunction(node)) return [node];
     const method = node?.type === Kind.CallExpression ? methodOf(node) : undefined;
-    if (method?.name !== 'bind') return [];
+    if (isFunction(node)) functions.push(node);
     // In `this.stop = this.stop.bind(this)` the method is among the other values.
-    return functionsOf(source, method.object);
-  }),
-);
+    else if (method?.name === 'bind') functions.push(...functionsOf(source, method.object));
+  }
+  return functions;
+});
 
 /** The identifiers and `this.…` members within `outer`, as paths: all that a piece of code mentions. */
 export function mentionsIn(source: Source, outer: Node): Path[] {

@@ -3,7 +3,7 @@ import { exitsOf } from './flow.js';
 import { followsAbort } from './guards.js';
 import { globalOf } from './imports.js';
 import { nodesOf, returnedBy } from './nodes.js';
-import { functionsOf, pathOf, possiblePaths, resolve, rootNode } from './paths.js';
+import { functionsOf, possibleValues, resolve, rootNode } from './paths.js';
 import { isInAbortListener, registrationsIn } from './registrations.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
 import {
@@ -15,6 +15,7 @@ import {
   memberOn,
   methodOf,
   nameOf,
+  parametersOf,
   unwrap,
   type Call,
   type FunctionNode,
@@ -30,7 +31,7 @@ export const isDeferred = (node: Node | undefined): node is Call =>
 /** The uses of a promise's `resolve` or `reject`. `maker` is its executor, or the call that made a deferred. */
 export function settlingUses(source: Source, maker: FunctionNode | Call, which: 'resolve' | 'reject'): Use[] {
   if (!isFunction(maker)) return usesOf(source, maker, [which]);
-  const parameter = maker.params[which === 'resolve' ? 0 : 1];
+  const parameter = parametersOf(maker)[which === 'resolve' ? 0 : 1];
   return parameter?.type === Kind.Identifier ? usesOfNamed(source, parameter) : [];
 }
 
@@ -111,7 +112,7 @@ const plainValues = new Set([
 
 /** Whether a value may be a promise that rejects for some reason other than an abort. */
 export const mayReject: Query<Node, boolean> = perKey(true, (source, expression: Node): boolean =>
-  possiblePaths(source, pathOf(source, expression)).some((path) => {
+  possibleValues(source, expression).some((path) => {
     const node = path.keys.length === 0 ? rootNode(path) : undefined;
     if (!node) return path.root !== 'undefined';
     return isCall(node) ? callMayReject(source, node) : !plainValues.has(node.type);

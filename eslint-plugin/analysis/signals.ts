@@ -18,8 +18,7 @@ export const isSignalName = (name = ''): boolean => signalName.test(name) && !ha
 const natureOfName = (name: string | undefined): Nature | undefined =>
   isSignalName(name) ? 'signal' : controllerName.test(name ?? '') ? 'controller' : undefined;
 
-/** What the text of a written type says. A name that may be an alias or a type parameter says nothing. */
-export function natureOfAnnotation(text: string): Nature | undefined {
+function natureOfText(text: string): Nature | undefined {
   const arms = text
     .split('|')
     .map((arm) => arm.trim().replace(/^[?!]|[?=]$/g, ''))
@@ -30,6 +29,9 @@ export function natureOfAnnotation(text: string): Nature | undefined {
     /^(string|number|boolean|bigint|symbol|['"`\d]|(NodeJS\.)?Signals\b|\w*Signal<|XMLHttpRequest|FileReader|IDB|HTML)/;
   return arms.length > 0 && arms.every((arm) => plain.test(arm)) ? 'other' : undefined;
 }
+
+/** What the text of a written type says. A name that may be an alias or a type parameter says nothing. */
+export const natureOfAnnotation = perKey(undefined, (_, text: string) => natureOfText(text));
 
 function natureOfMaker(source: Source, node: Node | undefined): Nature | undefined {
   if (node?.type === Kind.Literal || node?.type === Kind.TemplateLiteral || isFunction(node)) return 'other';
@@ -67,7 +69,7 @@ export const isTestedForAbort = (source: Source, path: Path): boolean =>
 /** What a path is by its annotation, by what made it, or failing those by its name. No type checker is asked. */
 export function natureOfPath(source: Source, path: Path): Nature | undefined {
   const annotation = annotationOf(source, path);
-  const written = annotation === undefined ? undefined : natureOfAnnotation(annotation);
+  const written = annotation === undefined ? undefined : natureOfAnnotation(source, annotation);
   if (written) return written;
   const natures = possiblePaths(source, path).map((each) => {
     if (each.keys.length === 0 && rootNode(each)) return natureOfMaker(source, rootNode(each));

@@ -21,31 +21,42 @@ export interface Source {
   ast: TSESTree.Program;
   scopeManager: ScopeManager;
   services: Services;
+  /** What has been worked out about the file. Only `perFile` and `perKey` look inside. */
+  facts: unknown[];
+}
+
+/** All that is known of a file, in one list: a weak map for each question would slow every collection. */
+const factsByFile = new WeakMap<TSESTree.Program, unknown[]>();
+let questions = 0;
+
+export function createSource(parts: Omit<Source, 'facts'>): Source {
+  const facts = factsByFile.get(parts.ast) ?? Array<unknown>(questions);
+  factsByFile.set(parts.ast, facts);
+  const { filename, text, ast, scopeManager, services } = parts;
+  return { filename, text, ast, scopeManager, services, facts };
 }
 
 /** Makes `compute` run once a file, however many rules ask. */
 export function perFile<T>(compute: (source: Source) => T): (source: Source) => T {
-  const known = new WeakMap<TSESTree.Program, { value: T }>();
-  return (source) => {
-    let entry = known.get(source.ast);
-    if (!entry) known.set(source.ast, (entry = { value: compute(source) }));
-    return entry.value;
-  };
+  const question = questions++;
+  return (source) => ((source.facts[question] ??= { value: compute(source) }) as { value: T }).value;
 }
 
 export type Query<K, T> = (source: Source, key: K) => T;
 
+/** Stands in a map for an answer of `undefined`, which spares a second look-up. */
+const nothing = Symbol('nothing');
+
 /** Makes `compute` run once a key. While it runs, asking again for the same key gives `whileRunning`. */
-export function perKey<K extends object, T>(whileRunning: T, compute: Query<K, T>): Query<K, T> {
-  // A plain map for each file costs the collector far less than one weak map for all nodes.
-  const answersIn = perFile(() => new Map<K, T>());
+export function perKey<K, T>(whileRunning: T, compute: Query<K, T>): Query<K, T> {
+  const question = questions++;
   return (source, key) => {
-    const answers = answersIn(source);
+    const answers = (source.facts[question] ??= new Map()) as Map<K, T | typeof nothing>;
     const known = answers.get(key);
-    if (known !== undefined || answers.has(key)) return known as T;
-    answers.set(key, whileRunning);
+    if (known !== undefined) return (known === nothing ? undefined : known) as T;
+    answers.set(key, whileRunning === undefined ? nothing : whileRunning);
     const answer = compute(source, key);
-    answers.set(key, answer);
+    answers.set(key, answer === undefined ? nothing : answer);
     return answer;
   };
 }
@@ -68,7 +79,7 @@ export function perLink<K extends object, T>(fallback: T, compute: Query<K, T>):
   };
 }
 
-export const textOf = (source: Source, node: TSESTree.Node): string => source.text.slice(...node.range);
+export const textOf = (source: Source, node: TSESTree.Node): string => source.text.slice(node.range[0], node.range[1]);
 
 /** The text of `node` for a message: on one line, and short. */
 export function excerptOf(source: Source, node: TSESTree.Node): string {
@@ -78,7 +89,8 @@ export function excerptOf(source: Source, node: TSESTree.Node): string {
 
 /** The index of the first item for which `isPast` holds, in a list where it holds for all after that one. */
 export function bisect<T>(items: readonly T[], isPast: (item: T) => boolean): number {
-  let [low, high] = [0, items.length];
+  let low = 0;
+  let high = items.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (isPast(items[middle] as T)) high = middle;
@@ -87,10 +99,11 @@ export function bisect<T>(items: readonly T[], isPast: (item: T) => boolean): nu
   return low;
 }
 
-const lineStarts = perFile(({ text }) => [
-  0,
-  ...Array.from(text.matchAll(/\r\n|[\r\n\u2028\u2029]/g), (match) => match.index + match[0].length),
-]);
+const lineStarts = perFile(({ text }) => {
+  const starts = [0];
+  for (const lineEnd = /\r\n|[\r\n\u2028\u2029]/g; lineEnd.test(text);) starts.push(lineEnd.lastIndex);
+  return starts;
+});
 
 /** Line and column, both from 1. */
 export function positionOf(source: Source, offset: number): { line: number; column: number } {

@@ -28,6 +28,8 @@ const wrappers = new Set([
   Kind.TSTypeAssertion,
   Kind.TSInstantiationExpression,
 ]);
+export const functionKinds = [Kind.FunctionDeclaration, Kind.FunctionExpression, Kind.ArrowFunctionExpression] as const;
+const functions = new Set<Kind | undefined>(functionKinds);
 const loops = new Set([
   Kind.ForStatement,
   Kind.ForInStatement,
@@ -40,20 +42,17 @@ const isWrapper = (node: Node): node is Wrapper => wrappers.has(node.type);
 
 export const isLoop = (node: Node): node is Loop => loops.has(node.type);
 
-export const isFunction = (node: object | undefined): node is FunctionNode =>
-  node !== undefined &&
-  'type' in node &&
-  (node.type === Kind.ArrowFunctionExpression ||
-    node.type === Kind.FunctionExpression ||
-    node.type === Kind.FunctionDeclaration);
+export const isFunction = (node: Node | null | undefined): node is FunctionNode => functions.has(node?.type);
 
 export const isCall = (node: Node | undefined): node is Call =>
   node?.type === Kind.CallExpression || node?.type === Kind.NewExpression;
 
 /** The expression inside casts, `!`, an optional chain, and the `(0, f)` that compilers write. */
 export function unwrap(node: Node): Node {
+  const { type } = node;
+  if (type === Kind.Identifier || type === Kind.MemberExpression || type === Kind.CallExpression) return node;
   if (isWrapper(node)) return unwrap(node.expression);
-  const last = node.type === Kind.SequenceExpression ? node.expressions.at(-1) : undefined;
+  const last = type === Kind.SequenceExpression ? node.expressions.at(-1) : undefined;
   return last ? unwrap(last) : node;
 }
 
@@ -71,7 +70,7 @@ export function* ancestors(node: Node): Generator<Node, void> {
 }
 
 export function enclosingFunction(node: Node): FunctionNode | undefined {
-  for (const above of ancestors(node)) if (isFunction(above)) return above;
+  for (let above = node.parent; above; above = above.parent) if (isFunction(above)) return above;
   return undefined;
 }
 
@@ -101,8 +100,8 @@ type Keyed = NodeOf<
 /** The key of a member or property: `a`, `#a`, or for a key held in a name, `[a]` and `[Symbol.dispose]`. */
 export function keyOf(node: Keyed): string | undefined {
   const key = unwrap(node.type === Kind.MemberExpression ? node.property : node.key);
-  if (key.type === Kind.PrivateIdentifier) return `#${key.name}`;
   if (key.type === Kind.Identifier) return node.computed ? `[${key.name}]` : key.name;
+  if (key.type === Kind.PrivateIdentifier) return `#${key.name}`;
   if (key.type === Kind.MemberExpression && key.object.type === Kind.Identifier)
     return `[${key.object.name}.${keyOf(key) ?? ''}]`;
   return key.type === Kind.Literal ? String(key.value) : stringOf(key);
@@ -167,4 +166,13 @@ export function functionName(fn: FunctionNode): string | undefined {
     default:
       return undefined;
   }
+}
+
+/** A name or pattern, less its default. */
+export const patternOf = (target: Node): Node => (target.type === Kind.AssignmentPattern ? target.left : target);
+
+/** The parameters that a call fills, which TypeScript's `this` is not among. */
+export function parametersOf({ params }: { params: Node[] }): Node[] {
+  const first = params[0];
+  return first?.type === Kind.Identifier && first.name === 'this' ? params.slice(1) : params;
 }

@@ -91,12 +91,12 @@ export const signalTakers: Taker[] = [
 ];
 
 /** Other spellings of an API, each written `module name`. They are applied in this order. */
-export const spellings: [written: RegExp, meant: string][] = [
-  [/^(fs|timers|stream|readline) promises\./, '$1/promises '],
-  [/^globalThis Bun\./, 'bun '],
-  [/^got got\b\.?/, 'got '],
+export const spellings: { pattern: RegExp; replacement: string }[] = [
+  { pattern: /^(fs|timers|stream|readline) promises\./, replacement: '$1/promises ' },
+  { pattern: /^globalThis Bun\./, replacement: 'bun ' },
+  { pattern: /^got got\b\.?/, replacement: 'got ' },
   // A client with defaults of its own has the methods of the module.
-  [/^(axios|ky|got) ((create|extend)\(\)\.?)+/, '$1 '],
+  { pattern: /^(axios|ky|got) ((create|extend)\(\)\.?)+/, replacement: '$1 ' },
 ];
 
 /** What `util.promisify` makes of the functions that it does not merely relieve of their callback. */

@@ -10,6 +10,7 @@ import {
   isCall,
   isFunction,
   Kind,
+  parametersOf,
   unwrap,
   wrapped,
   type FunctionNode,
@@ -57,7 +58,7 @@ function runsTooEarly(source: Source, fn: FunctionNode, node: Node, seen = new S
 
 /** Whether the listener can do without the event and the signal that an abort gives it. */
 const needsNoEvent = (source: Source, fn: FunctionNode): boolean =>
-  fn.params.length === 0 &&
+  parametersOf(fn).length === 0 &&
   (fn.type === Kind.ArrowFunctionExpression || nodesOf(source, Kind.ThisExpression, fn).length === 0);
 
 /** A name of its own for each registration of a block, so that their repairs can all be applied together. */

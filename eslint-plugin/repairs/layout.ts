@@ -1,3 +1,4 @@
+import { hasAnnotations } from '../analysis/annotations.js';
 import { lookUp } from '../analysis/bindings.js';
 import { groupBy, nodesOf, within } from '../analysis/nodes.js';
 import { perFile, positionOf, textOf, type Source } from '../analysis/source.js';
@@ -13,7 +14,7 @@ export const layoutOf = perFile((source) => {
     /** One level of indentation. */
     step: /^(\t| +)[^\s*]/m.exec(text)?.[1] ?? '  ',
     semicolon: statement && text[statement.range[1] - 1] !== ';' ? '' : ';',
-    isTypeScript: /\.[cm]?tsx?$/.test(source.filename) || nodesOf(source, Kind.TSTypeAnnotation).length > 0,
+    isTypeScript: /\.[cm]?tsx?$/.test(source.filename) || hasAnnotations(source),
   };
 });
 

@@ -1,7 +1,7 @@
 import { dutiesWithin } from '../analysis/leaks/duties.js';
 import type { Duty } from '../analysis/leaks/duty.js';
 import type { Ending } from '../analysis/leaks/endings.js';
-import { fateOf, type Fate } from '../analysis/leaks/fate.js';
+import { fateOfDuty, type Fate } from '../analysis/leaks/fate.js';
 import { outlives } from '../analysis/leaks/lifetime.js';
 import { flagOf } from '../analysis/leaks/removals.js';
 import { excerptOf, lineOf, type Source } from '../analysis/source.js';
@@ -106,7 +106,7 @@ export const noLeakedListener = defineRule({
   check: (source, { settings }) =>
     dutiesWithin(source, source.ast, settings).flatMap((duty) => {
       if (!duty.signals.some((signal) => outlives(source, signal, duty.node))) return [];
-      const fate = fateOf(source, duty);
+      const fate = fateOfDuty(source, duty);
       return fate.kind === 'skipped' || fate.kind === 'neglected' || fate.kind === 'missed'
         ? problemOf(source, duty, fate)
         : [];

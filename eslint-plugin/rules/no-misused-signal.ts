@@ -1,3 +1,4 @@
+import { hasCue } from '../analysis/cues.js';
 import { misplacementsIn, type Misplacement } from '../analysis/misuses/arguments.js';
 import { memberMisusesIn, type MemberMisuse } from '../analysis/misuses/members.js';
 import { excerptOf, type Source } from '../analysis/source.js';
@@ -81,7 +82,7 @@ export const noMisusedSignal = defineRule({
   },
   check(source, { settings }) {
     // With types, every file gets here.
-    if (!/abort|signal|controller/i.test(source.text)) return [];
+    if (!hasCue(source, source.ast)) return [];
     return [...misplacementsIn(source, settings), ...memberMisusesIn(source, settings)].map((misuse) => {
       const [node, data] = describe(source, misuse);
       const [messageId, edits] = [suggestionIds[misuse.kind], repairOf(source, misuse)];

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { groupBy, nodesOf } from '../../../eslint-plugin/analysis/nodes.js';
+import { functionsIn, groupBy } from '../../../eslint-plugin/analysis/nodes.js';
 import { bisect, perFile, type Source } from '../../../eslint-plugin/analysis/source.js';
 import { Kind, type FunctionNode, type Node } from '../../../eslint-plugin/analysis/syntax.js';
 
@@ -52,14 +52,7 @@ export function tsNodeOf(file: ts.SourceFile, node: Node): ts.Node | undefined {
   return around.findLast(counterparts[node.type] ?? (() => true));
 }
 
-const functionsByEnd = perFile((source) => {
-  const kinds = [Kind.FunctionDeclaration, Kind.FunctionExpression, Kind.ArrowFunctionExpression] as const;
-  const functions = kinds.flatMap((kind): FunctionNode[] => nodesOf(source, kind));
-  return groupBy(
-    functions.sort((a, b) => a.range[0] - b.range[0]),
-    ({ range }) => range[1],
-  );
-});
+const functionsByEnd = perFile((source) => groupBy(functionsIn(source), ({ range }) => range[1]));
 
 /** The reverse, for a function. The two agree on where it ends, but TypeScript starts it at its modifiers and name. */
 export function functionNodeOf(source: Source, fn: ts.Node): FunctionNode | undefined {

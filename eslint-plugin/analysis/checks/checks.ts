@@ -1,7 +1,7 @@
 import { callRunning, pathAtCall } from '../callers.js';
 import { simplified } from '../guards.js';
 import { globalOf } from '../imports.js';
-import { groupBy, membersNamed, within } from '../nodes.js';
+import { byPosition, groupBy, membersNamed, within } from '../nodes.js';
 import { functionsOf, pathOf } from '../paths.js';
 import { chainedOn } from '../promises.js';
 import { perFile, perKey, type Source } from '../source.js';
@@ -28,17 +28,17 @@ const checkerName = /^[#_]*(throw|check|assert|ensure|is|has|was|maybe)\w*(abort
 
 /** Every `x.aborted` and `x.throwIfAborted` of the file, in the order of the text. */
 export const directChecksIn = perFile((source): NodeOf<Kind.MemberExpression>[] =>
-  checkingKeys.flatMap((key) => membersNamed(source, key)).sort((a, b) => a.range[0] - b.range[0]),
+  checkingKeys.flatMap((key) => membersNamed(source, key)).sort(byPosition),
 );
 
 /** The function around `node`, and those around it that run it at once. */
-function* runnersOf(source: Source, node: Node): Generator<FunctionNode, void> {
+function* runnersOf(node: Node): Generator<FunctionNode, void> {
   for (let fn = enclosingFunction(node); fn; fn = callRunning(fn) && enclosingFunction(fn)) yield fn;
 }
 
 const checksByFunction = perFile((source) =>
   groupBy(
-    directChecksIn(source).flatMap((check) => Array.from(runnersOf(source, check), (fn) => ({ fn, check }))),
+    directChecksIn(source).flatMap((check) => Array.from(runnersOf(check), (fn) => ({ fn, check }))),
     ({ fn }) => fn,
   ),
 );
@@ -54,7 +54,8 @@ export function subjectsAtCall(source: Source, subject: Subject, fn: FunctionNod
   return path ? subjectsOf(source, path) : [];
 }
 
-const givenTo = (source: Source, call: Call): Subject[] => call.arguments.flatMap((each) => subjectsIn(source, each));
+const subjectsGivenTo = (source: Source, call: Call): Subject[] =>
+  call.arguments.flatMap((each) => subjectsIn(source, each));
 
 /** The signals given to the calls whose promises a value stands for. */
 function behind(source: Source, promise: Node): Subject[] {
@@ -62,14 +63,18 @@ function behind(source: Source, promise: Node): Subject[] {
   if (!isCall(node)) return [];
   const [list] = node.arguments;
   const isCombined = list?.type === Kind.ArrayExpression && globalOf(source, node.callee)?.startsWith('Promise.');
-  return isCombined ? list.elements.flatMap((each) => (each ? behind(source, each) : [])) : givenTo(source, node);
+  return isCombined
+    ? list.elements.flatMap((each) => (each ? behind(source, each) : []))
+    : subjectsGivenTo(source, node);
 }
 
 function checkedByCall(source: Source, call: Call): Subject[] {
   const name = nameOf(call.callee) ?? '';
   const made = name === 'AbortController' || name === 'timeout' ? subjectsIn(source, call) : [];
   const owner = methodOf(call)?.object;
-  const byName = checkerName.test(name) ? [...givenTo(source, call), ...(owner ? subjectsIn(source, owner) : [])] : [];
+  const byName = checkerName.test(name)
+    ? [...subjectsGivenTo(source, call), ...(owner ? subjectsIn(source, owner) : [])]
+    : [];
   const byCallee = functionsOf(source, call.callee).flatMap((fn) =>
     checkedWithin(source, fn).flatMap((subject) => subjectsAtCall(source, subject, fn, call)),
   );

@@ -1,4 +1,5 @@
 import { exitsOf } from '../flow.js';
+import { byPosition } from '../nodes.js';
 import { bisect, perKey } from '../source.js';
 import { ancestors, contains, isCall, isFunction, Kind, type FunctionNode, type Node } from '../syntax.js';
 import { checkedBy, clearedBy } from './checks.js';
@@ -86,9 +87,7 @@ export const coverageOf = perKey(undefined, (source, fn: FunctionNode): Coverage
   );
 
   const waits = [...waitSet].sort((a, b) => resumesAt(a) - resumesAt(b));
-  const checks = new Map(
-    Array.from(checkSets, ([subject, nodes]) => [subject, [...nodes].sort((a, b) => a.range[0] - b.range[0])]),
-  );
+  const checks = new Map(Array.from(checkSets, ([subject, nodes]) => [subject, [...nodes].sort(byPosition)]));
 
   return {
     checksAnywhere: (subject) => checks.has(subject),

@@ -1,10 +1,9 @@
-import { groupBy, nodesOf, within } from '../nodes.js';
-import { functionsOf, isOnThis, pathOf, possiblePaths, rootNode, type Path } from '../paths.js';
+import { callsMatching, groupBy, nodesOf, within } from '../nodes.js';
+import { functionsOf, isOnThis, possibleValues, rootNode, type Path } from '../paths.js';
 import { chainedOn } from '../promises.js';
 import { registrationsIn } from '../registrations.js';
 import { perFile, type Source } from '../source.js';
-import { Kind, methodOf, nameOf, unwrap, type FunctionNode, type Node } from '../syntax.js';
-import { functionAround } from './at-hand.js';
+import { enclosingFunction, Kind, methodOf, nameOf, unwrap, type FunctionNode, type Node } from '../syntax.js';
 import { holdsSignal } from './carriers.js';
 
 interface Reaction {
@@ -24,10 +23,7 @@ export const reactionsIn = perFile((source): Reaction[] => {
     listeners: (chainedListeners(node) ?? given).flatMap((each) => [each, ...functionsOf(source, each)]),
   });
   const registered = registrationsIn(source).map(({ node, listener }) => reaction(node, listener ? [listener] : []));
-  const byWrapper = nodesOf(source, Kind.CallExpression)
-    .filter((call) =>
-      /^(on|add|when|listen|subscribe|register)\w*(abort|cancel)|^aborted$/i.test(nameOf(call.callee) ?? ''),
-    )
+  const byWrapper = callsMatching(source, /^(on|add|when|listen|subscribe|register)\w*(abort|cancel)|^aborted$/i)
     .filter((call) => call.arguments.some((each) => holdsSignal(source, each)))
     .map((call) =>
       reaction(
@@ -60,17 +56,17 @@ function stoppedBy(source: Source, listeners: Node[]): Path[] {
       if (listeners.includes(listener)) for (const fn of functionsOf(source, call.callee)) reached.add(fn);
     }
   }
-  return stopped.flatMap((node) => possiblePaths(source, pathOf(source, node)));
+  return stopped.flatMap((node) => possibleValues(source, node));
 }
 
-function outermostFunction(source: Source, node: Node): FunctionNode | undefined {
-  const fn = functionAround(source, node);
-  return fn && (outermostFunction(source, fn) ?? fn);
+function outermostFunction(node: Node): FunctionNode | undefined {
+  const fn = enclosingFunction(node);
+  return fn && (outermostFunction(fn) ?? fn);
 }
 
 /** What the listeners in each outermost function stop, by root. */
 const stoppedIn = perFile((source) => {
-  const byFunction = groupBy(reactionsIn(source), ({ node }) => outermostFunction(source, node));
+  const byFunction = groupBy(reactionsIn(source), ({ node }) => outermostFunction(node));
   return new Map(
     Array.from(byFunction, ([fn, reactions]) => {
       const paths = reactions.flatMap(({ listeners }) => stoppedBy(source, listeners));
@@ -81,9 +77,9 @@ const stoppedIn = perFile((source) => {
 
 /** Whether an abort listener nearby stops the value of an expression, or the object that it is a part of. */
 export function isStoppedByHand(source: Source, expression: Node): boolean {
-  const stopped = stoppedIn(source).get(outermostFunction(source, expression));
+  const stopped = stoppedIn(source).get(outermostFunction(expression));
   if (!stopped) return false;
-  return possiblePaths(source, pathOf(source, expression)).some((path) => {
+  return possibleValues(source, expression).some((path) => {
     const others = stopped.get(path.root) ?? [];
     // The parts of what one call made, such as the `promise` and `reject` of a deferred, stop together.
     if (rootNode(path) && !isOnThis(path)) return others.length > 0;

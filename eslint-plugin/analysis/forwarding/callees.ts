@@ -12,6 +12,7 @@ import {
   Kind,
   methodOf,
   nameOf,
+  parametersOf,
   unwrap,
   wrapped,
   type Call,
@@ -79,8 +80,8 @@ const returnsPending = (source: Source, returnType: Node): boolean =>
 function slotsHandedOn(source: Source, fn: FunctionNode, settings: Settings): Slot[] {
   return source.scopeManager.getDeclaredVariables(fn).flatMap((variable) => {
     const parameter = parameterOf(source, variable);
-    if (parameter?.keys.length !== 0 || fn.params[parameter.index]?.type === Kind.RestElement) return [];
-    if (typeWrittenOn(fn.params[parameter.index])) return [];
+    if (parameter?.keys.length !== 0 || parameter.node.type === Kind.RestElement) return [];
+    if (typeWrittenOn(parameter.node)) return [];
     return readsOf(variable).flatMap((read) => {
       const { parent } = wrapped(read);
       const argument =
@@ -103,8 +104,8 @@ const helperSlots = new WeakMap<FunctionNode, Slot[]>();
 
 /** A function of this file, or where the host can find it, one in JavaScript, whose types show no signal. */
 function helperOf(source: Source, call: Call): Definition | undefined {
-  const [fn, ...others] = functionsOf(source, call.callee);
-  if (fn) return others.length === 0 ? { source, fn } : undefined;
+  const functions = functionsOf(source, call.callee);
+  if (functions[0]) return functions.length === 1 ? { source, fn: functions[0] } : undefined;
   const definition = source.services.abortlint?.definitionOf(call);
   return definition && /\.[cm]?jsx?$/.test(definition.source.filename) ? definition : undefined;
 }
@@ -120,15 +121,17 @@ function helperCallee(caller: Source, call: Call, settings: Settings): Callee | 
   }
   if (slots.length === 0) return undefined;
   const work = isPending(source, fn) || (isAwaited(call) && !fn.returnType) ? 'pending' : 'over';
-  return { slots, required: requiredOf(fn.params), work };
+  return { slots, required: requiredOf(parametersOf(fn)), work };
 }
 
 /** A function that this file declares with no body. */
 function declaredCallee(source: Source, call: Call): Callee | undefined {
   const name = unwrap(call.callee);
-  const [definition, ...overloads] = (name.type === Kind.Identifier && variableOf(source, name)?.defs) || [];
-  if (definition?.node.type !== Kind.TSDeclareFunction || overloads.length > 0) return undefined;
-  const { params, returnType } = definition.node;
+  const definitions = name.type === Kind.Identifier ? variableOf(source, name)?.defs : undefined;
+  const definition = definitions?.length === 1 ? definitions[0] : undefined;
+  if (definition?.node.type !== Kind.TSDeclareFunction) return undefined;
+  const { returnType } = definition.node;
+  const params = parametersOf(definition.node);
   const slots = params.flatMap((parameter, index) => {
     const type = typeWrittenOn(parameter);
     return type ? holdingsWritten(source, type).map(({ keys: [key] }) => ({ index, key })) : [];

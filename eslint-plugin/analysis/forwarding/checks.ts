@@ -4,6 +4,7 @@ import { globalOf } from '../imports.js';
 import { isSignal } from '../signals.js';
 import { perKey, type Query, type Source } from '../source.js';
 import {
+  enclosingFunction,
   isCall,
   isFunction,
   keyOf,
@@ -15,7 +16,6 @@ import {
   type FunctionNode,
   type Node,
 } from '../syntax.js';
-import { functionAround } from './at-hand.js';
 import { isGivenSignal } from './carriers.js';
 import { aftermathAt } from './clean-up.js';
 
@@ -53,7 +53,7 @@ function isEffect(source: Source, node: Node): boolean {
   if (node.type !== Kind.AssignmentExpression) return node.type === Kind.YieldExpression;
   const target = unwrap(node.left);
   if (target.type !== Kind.Identifier) return target.type === Kind.MemberExpression;
-  return variableOf(source, target)?.scope.variableScope.block !== functionAround(source, node);
+  return variableOf(source, target)?.scope.variableScope.block !== enclosingFunction(node);
 }
 
 /**

@@ -4,6 +4,7 @@ import { resolve } from '../paths.js';
 import { isSignal } from '../signals.js';
 import { perKey, type Query, type Source } from '../source.js';
 import {
+  enclosingFunction,
   functionName,
   isCall,
   isFunction,
@@ -15,7 +16,6 @@ import {
   type Node,
   type NodeOf,
 } from '../syntax.js';
-import { functionAround } from './at-hand.js';
 import { reactsWithin } from './by-hand.js';
 import { holdsSignal } from './carriers.js';
 
@@ -86,7 +86,7 @@ const abortedFrom = perKey(
 export type Aftermath = 'clean-up' | 'retry';
 
 function isRetried(source: Source, handler: Node): boolean {
-  const fn = functionAround(source, handler);
+  const fn = enclosingFunction(handler);
   for (let above = handler.parent; above && above !== fn; above = above.parent) if (isLoop(above)) return true;
   const name = fn && functionName(fn);
   return (

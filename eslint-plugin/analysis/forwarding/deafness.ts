@@ -3,7 +3,7 @@ import { readsOf, variableOf, type Variable } from '../bindings.js';
 import { promiseExecutedBy } from '../callers.js';
 import { globalOf } from '../imports.js';
 import { returnedBy } from '../nodes.js';
-import { functionsOf, parameterAt, pathOf, possiblePaths, rootNode, rootVariable } from '../paths.js';
+import { functionsOf, parameterAt, pathOf, possibleValues, rootNode, rootVariable } from '../paths.js';
 import { answersAbort, isRace, settlingUses } from '../promises.js';
 import { perKey, perLink, type Source } from '../source.js';
 import {
@@ -110,7 +110,7 @@ export class Deafness {
   #ofName(node: Node): boolean {
     const source = this.#source;
     if (node.type === Kind.MemberExpression && carriesSignal(source, node.object)) return false;
-    return possiblePaths(source, pathOf(source, node)).every((path) => {
+    return possibleValues(source, node).every((path) => {
       const made = path.keys.length === 0 ? rootNode(path) : undefined;
       return made ? this.of(made) : path.root !== 'undefined' && !this.mayEnd(node);
     });

@@ -1,6 +1,6 @@
 import type { Settings } from '../../settings.js';
 import { directChecksIn } from '../checks/checks.js';
-import { nodesOf, within } from '../nodes.js';
+import { byPosition, nodesOf, within } from '../nodes.js';
 import { resolve } from '../paths.js';
 import { textOf, type Source } from '../source.js';
 import {
@@ -131,9 +131,7 @@ export function dropAt(
 
 /** The calls and constructions within a node, in the order of the text. */
 export const callsIn = (source: Source, outer: Node): Call[] =>
-  [...nodesOf(source, Kind.CallExpression, outer), ...nodesOf(source, Kind.NewExpression, outer)].sort(
-    (a, b) => a.range[0] - b.range[0],
-  );
+  [...nodesOf(source, Kind.CallExpression, outer), ...nodesOf(source, Kind.NewExpression, outer)].sort(byPosition);
 
 /** The calls of a file that may have a signal at hand. */
 export const callsInOperations = (source: Source): Call[] => operationsIn(source).flatMap((fn) => callsIn(source, fn));

@@ -6,6 +6,7 @@ import { perKey, perLink, type Query, type Source } from '../source.js';
 import {
   callOf,
   callTaking,
+  enclosingFunction,
   isFunction,
   Kind,
   methodOf,
@@ -17,7 +18,6 @@ import {
   type Node,
 } from '../syntax.js';
 import { usesOf } from '../uses.js';
-import { functionAround } from './at-hand.js';
 import { isStoppedByHand, reactsWithin } from './by-hand.js';
 import { carriesSignal, isGivenSignal, partsOf } from './carriers.js';
 import { givenTo } from './parameters.js';
@@ -33,7 +33,7 @@ const foremost = (all: Fate[]): Fate => fates.find((fate) => all.includes(fate))
 
 /** Whether a node runs in the executor of a promise that listens for the abort, which is a race made by hand. */
 export function isInRacingExecutor(source: Source, node: Node): boolean {
-  const fn = functionAround(source, node);
+  const fn = enclosingFunction(node);
   return fn !== undefined && isExecutor(fn) && reactsWithin(source, fn);
 }
 
@@ -59,7 +59,7 @@ function fateInStore(source: Source, target: Node, { fromAround = false } = {}):
   if (node.type === Kind.MemberExpression) return fateInStore(source, node.object);
   const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
   const home = variable?.scope.variableScope.block;
-  const isOwn = fromAround ? isFunction(home) : home === functionAround(source, node);
+  const isOwn = fromAround ? isFunction(home) : home === enclosingFunction(node);
   return variable && isOwn && !parameterOf(source, variable) ? fateOfVariable(source, variable) : 'shared';
 }
 
@@ -96,7 +96,7 @@ function fateAsPart(source: Source, whole: Node, part: Node): Fate {
 
 /** What a function returns is waited for, unless the function is a step of another that races or ignores it. */
 const fateOfResult: Query<FunctionNode, Fate> = perLink<FunctionNode, Fate>('awaited', (source, fn) => {
-  if (!functionAround(source, fn) || givenTo(source, fn).length > 0) return 'awaited';
+  if (!enclosingFunction(fn) || givenTo(source, fn).length > 0) return 'awaited';
   const uses = usesOf(source, fn);
   if (uses.some((use) => use.kind === 'passed' && nameOf(use.call.callee) === 'forEach')) return 'dropped';
   return uses.length > 0 && uses.every((use) => fateOf(source, use.node) === 'raced') ? 'raced' : 'awaited';
@@ -114,7 +114,7 @@ export const fateOf: Query<Node, Fate> = perKey<Node, Fate>('dropped', (source, 
   switch (parent?.type) {
     case Kind.ReturnStatement:
     case Kind.ArrowFunctionExpression: {
-      const fn = functionAround(source, node);
+      const fn = enclosingFunction(node);
       return fn ? fateOfResult(source, fn) : 'dropped';
     }
     case Kind.AwaitExpression:

@@ -1,4 +1,4 @@
-import { readsOf, type Variable } from '../bindings.js';
+import { Parameter, readsOf, type Variable } from '../bindings.js';
 import { globalOf } from '../imports.js';
 import type { Source } from '../source.js';
 import {
@@ -69,7 +69,7 @@ export const actsAsSignal = (reads: Node[]): boolean =>
   reads.every((read) => isReadAsSignal(read) || (keyRead(read) ?? 'reason') === 'reason');
 
 /** The same for a parameter, whose default and callers tell something too. */
-export function isLookalikeParameter(source: Source, variable: Variable, fn: FunctionNode, index: number): boolean {
+export function isLookalikeParameter(source: Source, variable: Variable, { fn, index }: Parameter): boolean {
   const reads = readsOf(variable);
   if (reads.some(isReadAsSignal)) return false;
   const declared = variable.identifiers[0]?.parent;

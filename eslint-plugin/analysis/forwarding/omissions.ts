@@ -1,10 +1,20 @@
 import { readsOf, variableOf, writesOf, type Variable } from '../bindings.js';
 import { resolve } from '../paths.js';
 import { perKey, textOf, type Source } from '../source.js';
-import { callTaking, isNullish, keyOf, Kind, memberOn, unwrap, wrapped, type Call, type Node } from '../syntax.js';
+import {
+  callTaking,
+  enclosingFunction,
+  isNullish,
+  keyOf,
+  Kind,
+  memberOn,
+  unwrap,
+  wrapped,
+  type Call,
+  type Node,
+} from '../syntax.js';
 import { shapeOf } from '../takers.js';
 import { typesOf, type Slot } from '../types.js';
-import { functionAround } from './at-hand.js';
 import type { Callee } from './callees.js';
 import { holdsSignal, isBareTimeout, partsOf, restOf } from './carriers.js';
 
@@ -89,7 +99,7 @@ const lacksByType = (source: Source, spread: Node, keys: string[]): boolean =>
 function timeoutIn(source: Source, argument: Node, keys: string[]): Node | undefined {
   const variable = variableAt(source, argument);
   const options = !variable || staysAsMade(source, variable, keys, 1) ? resolve(source, argument) : undefined;
-  if (options?.type !== Kind.ObjectExpression || functionAround(source, options) !== functionAround(source, argument))
+  if (options?.type !== Kind.ObjectExpression || enclosingFunction(options) !== enclosingFunction(argument))
     return undefined;
   const last = options.properties.findLast(
     (each) => each.type === Kind.SpreadElement || keys.includes(keyOf(each) ?? ''),

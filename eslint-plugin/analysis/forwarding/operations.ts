@@ -1,9 +1,17 @@
 import { callRunning } from '../callers.js';
 import { apiOf } from '../imports.js';
 import { perFile, perKey, perLink, type Query, type Source } from '../source.js';
-import { functionName, nameOf, stringOf, type Call, type FunctionNode, type Node } from '../syntax.js';
+import {
+  enclosingFunction,
+  functionName,
+  nameOf,
+  parametersOf,
+  stringOf,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax.js';
 import { usesOf, type Use } from '../uses.js';
-import { functionAround } from './at-hand.js';
 import { reactionsIn } from './by-hand.js';
 import { isGivenSignal, usesSignal } from './carriers.js';
 import { aftermathAt } from './clean-up.js';
@@ -60,7 +68,7 @@ function runsAsStep(source: Source, fn: FunctionNode, use: Use): boolean {
     }
     case 'returned':
       // The signal of a plain factory can only be meant for its product, but a product that takes nothing is a teardown.
-      return usesSignal(source, fn) || (!use.fn.async && (use.keys.length > 0 || fn.params.length > 0));
+      return usesSignal(source, fn) || (!use.fn.async && (use.keys.length > 0 || parametersOf(fn).length > 0));
     default:
       return usesSignal(source, fn);
   }
@@ -83,6 +91,6 @@ const stepsOf = perKey<FunctionNode, Query<FunctionNode, boolean>>(
 export function belongsTo(source: Source, node: Node, operation: FunctionNode, { isBackOff = false } = {}): boolean {
   const aftermath = aftermathAt(source, node);
   if (aftermath === 'clean-up' || (aftermath === 'retry' && !isBackOff)) return false;
-  const fn = functionAround(source, node);
+  const fn = enclosingFunction(node);
   return fn === operation || (fn !== undefined && stepsOf(source, operation)(source, fn));
 }

@@ -1,12 +1,22 @@
 import { annotationOf, documentedParameters, membersOfType, typeWrittenOn } from '../annotations.js';
-import { parameterOf, readsOf, variableOf, type Variable } from '../bindings.js';
+import { Parameter, parameterOf, readsOf, variableOf, type Variable } from '../bindings.js';
 import { isSignalName, natureOfAnnotation } from '../signals.js';
-import { perKey, type Source } from '../source.js';
-import { keyOf, Kind, memberOn, nameOf, wrapped, type FunctionNode, type Node, type NodeOf } from '../syntax.js';
+import { perKey, Query, type Source } from '../source.js';
+import {
+  keyOf,
+  Kind,
+  memberOn,
+  parametersOf,
+  patternOf,
+  wrapped,
+  type FunctionNode,
+  type Node,
+  type NodeOf,
+} from '../syntax.js';
 import { typesOf, type Holding, type Slot } from '../types.js';
-import { showsCue } from './cues.js';
 import { actsAsSignal, isLookalike, isLookalikeParameter, isReadAsSignal } from './lookalikes.js';
 import { holdingOfRequest } from './requests.js';
+import { mayBeGivenSignal } from './suspects.js';
 import { holdingsInText, holdingsWritten } from './written.js';
 
 /** A signal that a function is given. */
@@ -19,8 +29,6 @@ export interface Given extends Holding {
 }
 
 const namesOneSignal = (name: string | undefined): name is string => isSignalName(name) && !/signals/i.test(name ?? '');
-
-const patternOf = (parameter: Node): Node => (parameter.type === Kind.AssignmentPattern ? parameter.left : parameter);
 
 /** The object pattern that a value is taken apart by, as in `const { signal } = options ?? {}`. */
 function patternTaking(read: Node): NodeOf<Kind.ObjectPattern> | undefined {
@@ -62,33 +70,30 @@ function holdingsRead(source: Source, variable: Variable): Holding[] {
   return [...keysRead(source, variable)].flatMap(([key, reads]): Holding[] => {
     const nature =
       (reads[0] && typesOf(source)?.natureOf(reads[0])) ??
-      natureOfAnnotation(annotationOf(source, { root: variable, keys: [key] }) ?? '');
+      natureOfAnnotation(source, annotationOf(source, { root: variable, keys: [key] }) ?? '');
     const isSignal = nature ? nature === 'signal' : !isLookalike(source, reads);
     return isSignal ? [{ keys: [key], missing: missingByUse(reads) }] : [];
   });
 }
 
-function holdingsAnnotated(
-  source: Source,
-  variable: Variable,
-  fn: FunctionNode,
-  index: number,
-  keys: string[],
-): Holding[] {
-  const [key, ...deeper] = keys;
-  const whole = typeWrittenOn(fn.params[index]);
+function holdingsAnnotated(source: Source, variable: Variable, { fn, node, keys }: Parameter): Holding[] {
+  const key = keys[0];
+  const whole = typeWrittenOn(node);
   if (whole) {
     if (key === undefined) return holdingsWritten(source, whole);
-    if (deeper.length > 0) return [];
+    if (keys.length > 1) return [];
     const itself = holdingsWritten(source, whole).find((each) => each.keys[0] === key);
     if (itself) return [{ ...itself, keys: [] }];
     const member = membersOfType(source, whole).get(key);
     return member ? holdingsWritten(source, member) : [];
   }
-  const documented = holdingsInText(annotationOf(source, { root: variable, keys: [] }) ?? '');
-  const members = [...documentedParameters(source, fn)].flatMap(([name, type]): Holding[] => {
+  const tags = documentedParameters(source, fn);
+  if (tags.length === 0) return [];
+  const documented = holdingsInText(source, annotationOf(source, { root: variable, keys: [] }) ?? '');
+  const members = tags.flatMap(({ name, type }): Holding[] => {
     const [object, member, ...rest] = name.split('.');
-    const isSignal = object === variable.name && member && rest.length === 0 && natureOfAnnotation(type) === 'signal';
+    const isSignal =
+      object === variable.name && member && rest.length === 0 && natureOfAnnotation(source, type) === 'signal';
     return isSignal ? [{ keys: [member] }] : [];
   });
   // JSDoc marks an optional parameter outside its type.
@@ -102,54 +107,53 @@ const primitiveKinds = new Set([
   Kind.TSFunctionType,
 ]);
 
-function holdingsOf(source: Source, variable: Variable, fn: FunctionNode, index: number, keys: string[]): Holding[] {
-  const [name] = variable.identifiers;
+function holdingsOf(source: Source, variable: Variable, parameter: Parameter): Holding[] {
+  const name = variable.identifiers[0];
   if (!name || primitiveKinds.has(typeWrittenOn(name)?.type ?? Kind.Program)) return [];
   const types = typesOf(source);
   const typed = types?.holdingsOf(name) ?? [];
   const read = (): Holding[] => holdingsRead(source, variable);
   if (typed.length > 0) return typed[0]?.ambient === 'test' ? read() : typed;
   const written = annotationOf(source, { root: variable, keys: [] });
-  const nature = types?.natureOf(name) ?? natureOfAnnotation(written ?? '');
+  const nature = types?.natureOf(name) ?? natureOfAnnotation(source, written ?? '');
   if (nature === 'controller') return [];
   if (nature === 'other') return read();
 
   const request = holdingOfRequest(source, variable);
   if (request) return [request];
-  const annotated = holdingsAnnotated(source, variable, fn, index, keys);
+  const annotated = holdingsAnnotated(source, variable, parameter);
   if (annotated.length > 0) return annotated;
   const reads = readsOf(variable);
   const isNamed =
-    [variable.name, keys.at(-1)].some(namesOneSignal) && !isLookalikeParameter(source, variable, fn, index);
+    [variable.name, parameter.keys.at(-1)].some(namesOneSignal) && !isLookalikeParameter(source, variable, parameter);
   const isVague = /^(any|unknown)?$|signal['"]\]/i.test(written ?? '');
   const isSignal = isVague ? isNamed || actsAsSignal(reads) : isNamed && reads.some(isReadAsSignal);
   return isSignal ? [{ keys: [], missing: missingByUse(reads) }] : read();
 }
 
-function slotAt(fn: FunctionNode, index: number, [key, ...deeper]: string[]): Slot | undefined {
-  const declaresThis = fn.params[0] && nameOf(fn.params[0]) === 'this';
-  return deeper.length === 0 && !/^\d/.test(key ?? '') ? { index: declaresThis ? index - 1 : index, key } : undefined;
-}
+const slotAt = (index: number, [key, ...deeper]: string[]): Slot | undefined =>
+  deeper.length === 0 && !/^\d/.test(key ?? '') ? { index, key } : undefined;
 
 function givenIn(source: Source, fn: FunctionNode, variable: Variable): Given[] {
-  const [name] = variable.identifiers;
+  const name = variable.identifiers[0];
   if (name?.parent.type === Kind.RestElement) {
     // The rest of an object has what its pattern did not take. The rest of the arguments is a list.
     const pattern = name.parent.parent;
-    const index = fn.params.findIndex((each) => patternOf(each) === pattern);
+    const index = parametersOf(fn).findIndex((each) => patternOf(each) === pattern);
     if (pattern.type !== Kind.ObjectPattern || index < 0) return [];
     const holdings = [...holdingsLeftBy(source, pattern), ...holdingsRead(source, variable)];
-    return holdings.map((each) => ({ ...each, fn, holder: variable, slot: slotAt(fn, index, each.keys) }));
+    return holdings.map((each) => ({ ...each, fn, holder: variable, slot: slotAt(index, each.keys) }));
   }
   const parameter = parameterOf(source, variable);
   // By custom, such a name says that the parameter is left unused on purpose.
   if (!parameter || (variable.name.startsWith('_') && readsOf(variable).length === 0)) return [];
-  return holdingsOf(source, variable, fn, parameter.index, parameter.keys).map((each) => ({
+
+  return holdingsOf(source, variable, parameter).map((each) => ({
     ...each,
     missing: each.missing ?? (name?.optional ? 'undefined' : undefined),
     fn,
     holder: variable,
-    slot: slotAt(fn, parameter.index, [...parameter.keys, ...each.keys]),
+    slot: slotAt(parameter.index, [...parameter.keys, ...each.keys]),
   }));
 }
 
@@ -162,20 +166,22 @@ function holdingsLeftBy(source: Source, pattern: NodeOf<Kind.ObjectPattern>): Ho
 }
 
 /** The signals among the parameters of a function, the plainest first. */
-export const givenTo = perKey([], (source, fn: FunctionNode): Given[] => {
-  if (fn.params.length === 0 || !(typesOf(source) ?? showsCue(source, fn))) return [];
-  const bound = source.scopeManager
-    .getDeclaredVariables(fn)
-    .filter(
-      ({ name, defs }) =>
-        name !== 'this' && defs.some((definition) => definition.node === fn && definition.name !== fn.id),
-    )
-    .flatMap((variable) => givenIn(source, fn, variable));
-  const unbound = fn.params.map(patternOf).flatMap((holder, index): Given[] => {
-    if (holder.type !== Kind.ObjectPattern || holder.properties.at(-1)?.type === Kind.RestElement) return [];
-    return holdingsLeftBy(source, holder).map((each) => ({ ...each, fn, holder, slot: slotAt(fn, index, each.keys) }));
-  });
-  return [...bound.sort((a, b) => a.keys.length - b.keys.length), ...unbound];
+export const givenTo: Query<FunctionNode, Given[]> = perKey([], (source, fn: FunctionNode): Given[] => {
+  const given: Given[] = [];
+  if (fn.params.length === 0 || !(typesOf(source) ?? mayBeGivenSignal(source, fn))) return given;
+  for (const variable of source.scopeManager.getDeclaredVariables(fn)) {
+    const isParameter = variable.defs.some((definition) => definition.node === fn && definition.name !== fn.id);
+    if (isParameter && variable.name !== 'this') given.push(...givenIn(source, fn, variable));
+  }
+  given.sort((a, b) => a.keys.length - b.keys.length);
+  parametersOf(fn)
+    .map(patternOf)
+    .forEach((holder, index) => {
+      if (holder.type !== Kind.ObjectPattern || holder.properties.at(-1)?.type === Kind.RestElement) return;
+      for (const each of holdingsLeftBy(source, holder))
+        given.push({ ...each, fn, holder, slot: slotAt(index, each.keys) });
+    });
+  return given;
 });
 
 /** The signal as the reader knows it: `signal`, `options.signal`. */

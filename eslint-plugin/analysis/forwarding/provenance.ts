@@ -1,4 +1,4 @@
-import { pathOf, possiblePaths, rootNode } from '../paths.js';
+import { possibleValues, rootNode } from '../paths.js';
 import type { Source } from '../source.js';
 import { isCall, Kind, methodOf, unwrap, type Call, type Node } from '../syntax.js';
 import { isStoppedByHand } from './by-hand.js';
@@ -11,7 +11,7 @@ const mostMakers = 8;
 export function makersOf(source: Source, expression: Node): Call[] {
   const makers = new Set<Call>();
   const add = (value: Node): void => {
-    for (const path of possiblePaths(source, pathOf(source, value))) {
+    for (const path of possibleValues(source, value)) {
       const root = rootNode(path);
       const maker = root?.type === Kind.AwaitExpression ? unwrap(root.argument) : root;
       if (isCall(maker) && makers.size < mostMakers) makers.add(maker);

@@ -1,8 +1,8 @@
 import type { Settings } from '../../settings.js';
 import { groupBy, nodesOf } from '../nodes.js';
 import type { Source } from '../source.js';
-import { Kind, type NodeOf } from '../syntax.js';
-import { functionAround, operationsIn, signalAt } from './at-hand.js';
+import { enclosingFunction, Kind, type NodeOf } from '../syntax.js';
+import { operationsIn, signalAt } from './at-hand.js';
 import { uncheckedAmong } from './checks.js';
 import { Deafness } from './deafness.js';
 import { fateOf } from './fates.js';
@@ -34,7 +34,7 @@ export function unabortableWaitsIn(source: Source, settings: Settings): Wait[] {
     ...nodesOf(source, Kind.AwaitExpression, fn),
     ...nodesOf(source, Kind.ForOfStatement, fn).filter((loop) => loop.await),
   ]);
-  return [...groupBy(nodes, (node) => functionAround(source, node))].flatMap(([fn, own]) => {
+  return [...groupBy(nodes, (node) => enclosingFunction(node))].flatMap(([fn, own]) => {
     const signal = fn && signalAt(source, fn.body);
     if (!signal) return [];
     const deafness = new Deafness(source, settings, signal.fn);

@@ -13,7 +13,7 @@ import {
   type Path,
 } from '../paths.js';
 import { textOf, type Source } from '../source.js';
-import { ancestors, contains, enclosingFunction, Kind, type Node } from '../syntax.js';
+import { contains, enclosingFunction, Kind, type Node } from '../syntax.js';
 import type { Attempt } from './discharges.js';
 import type { Duty } from './duty.js';
 import type { Level } from './operation.js';
@@ -60,12 +60,10 @@ export function branchFilter(
     (listener !== undefined && mayBeSame(source, listener, path)) ||
     possiblePaths(source, path).some((each) => rootNode(each) === duty.node);
 
-  const guarding = new Set(
-    attempts
-      .flatMap(({ node }) => conditionsAround(node))
-      .map(({ test }) => test)
-      .filter((test) => !levels.some(({ anchor }) => contains(test.parent ?? test, anchor))),
-  );
+  const guarding = attempts
+    .flatMap(({ node }) => conditionsAround(node))
+    .map(({ test }) => test)
+    .filter((test) => !levels.some(({ anchor }) => contains(test.parent ?? test, anchor)));
   const isRelated = (test: Node): boolean =>
     mentionsIn(source, test).some(
       (path) =>
@@ -83,7 +81,7 @@ export function branchFilter(
       samePath(pathOf(source, other), path) || textOf(source, other) === textOf(source, plain.test);
     if (known.some((guard) => guard.holds !== plain.holds && isSameTest(guard.test))) return false;
     // `if (registered) remove()` guards the removal: the branch that skips it is the one with nothing to remove.
-    const isGuard = [test, ...ancestors(test)].some((node) => guarding.has(node));
+    const isGuard = guarding.some((whole) => contains(whole, test));
     return !isGuard || saysAborted(source, test, !holds) || !isRelated(test);
   };
 }

@@ -3,7 +3,7 @@ import type { Giver } from '../../known-apis/duty-givers.js';
 import type { Settings } from '../../settings.js';
 import { parameterOf, variableOf, writesOf } from '../bindings.js';
 import { conditionsAround } from '../guards.js';
-import { groupBy, nodesOf, within } from '../nodes.js';
+import { byPosition, callsNamed, nodesOf, within } from '../nodes.js';
 import { functionsOf, pathOf } from '../paths.js';
 import { registrationsIn, type Registration } from '../registrations.js';
 import { isSignalName, natureOfPath } from '../signals.js';
@@ -75,12 +75,12 @@ function summaryOf(source: Source, fn: FunctionNode, settings: Settings, depth: 
 const mentionsSignals = perFile(({ text }) => /signal/i.test(text));
 
 /** Whether an argument is a signal or holds one, by its looks alone: this is asked of every call. */
-function carriesSignal(source: Source, argument: Node): boolean {
+function looksLikeSignal(source: Source, argument: Node): boolean {
   const node = unwrap(argument.type === Kind.SpreadElement ? argument.argument : argument);
-  if (node.type === Kind.ArrayExpression) return node.elements.some((each) => each && carriesSignal(source, each));
+  if (node.type === Kind.ArrayExpression) return node.elements.some((each) => each && looksLikeSignal(source, each));
   if (node.type === Kind.ObjectExpression)
     return node.properties.some(
-      (each) => each.type === Kind.Property && (isSignalName(keyOf(each)) || carriesSignal(source, each.value)),
+      (each) => each.type === Kind.Property && (isSignalName(keyOf(each)) || looksLikeSignal(source, each.value)),
     );
   const name = nameOf(node);
   // Options may hold one, in a file that deals in signals at all.
@@ -99,7 +99,8 @@ function helperCalled(source: Source, call: Call): Definition | undefined {
   const [fn, ...others] = functionsOf(source, call.callee);
   if (fn && (others.length > 0 || fn === unwrap(call.callee))) return undefined;
   if (fn && registeringFunctions(source).has(fn)) return { source, fn };
-  if ((!fn && !seesOtherFiles(source)) || !call.arguments.some((each) => carriesSignal(source, each))) return undefined;
+  if ((!fn && !seesOtherFiles(source)) || !call.arguments.some((each) => looksLikeSignal(source, each)))
+    return undefined;
   return fn ? { source, fn } : source.services.abortlint?.definitionOf(call);
 }
 
@@ -122,11 +123,10 @@ function callsLeadingToDuty(source: Source, givers: Giver[]): Call[] {
     ...[...registeringFunctions(source)].map((fn) => fn && functionName(fn)),
     ...givers.map(({ name }) => name.split('.').at(-1)),
   ]);
-  if (names.size === 0) return [];
-  const byName = groupBy(nodesOf(source, Kind.CallExpression), ({ callee }) => nameOf(callee));
+
   const calls: Call[] = [];
   for (const name of names) {
-    for (const call of (name === undefined ? undefined : byName.get(name)) ?? []) {
+    for (const call of name === undefined ? [] : callsNamed(source, name)) {
       calls.push(call);
       for (const fn of ancestors(call)) if (isFunction(fn)) names.add(functionName(fn));
     }
@@ -143,7 +143,7 @@ function candidatesIn(source: Source, settings: Settings): Node[] {
     const givers = giversNamedIn(source, settings);
     const mayImportHelper = seesOtherFiles(source) || givers.some(({ module }) => module !== '*');
     const calls = mayImportHelper ? nodesOf(source, Kind.CallExpression) : callsLeadingToDuty(source, givers);
-    nodes = [...new Set([...registeredDuties(source).keys(), ...calls])].sort((a, b) => a.range[0] - b.range[0]);
+    nodes = [...new Set([...registeredDuties(source).keys(), ...calls])].sort(byPosition);
     candidates.set(source.ast, nodes);
   }
   return nodes;

@@ -6,6 +6,7 @@ import { waitMayReject } from '../promises.js';
 import { textOf, type Source } from '../source.js';
 import {
   ancestors,
+  Call,
   contains,
   isCall,
   isFunction,
@@ -75,8 +76,7 @@ function changed(paths: Paths, change: (facts: number) => number, ending?: Endin
 }
 
 /** Calls after which the resource's own `error` or `exit` event is likely to run the clean-up. */
-const forcesAnEnd = (node: Node): boolean =>
-  isCall(node) && /^(abort|destroy|kill|terminate)$/.test(methodOf(node)?.name ?? '');
+const forcesAnEnd = (call: Call): boolean => /^(abort|destroy|kill|terminate)$/.test(methodOf(call)?.name ?? '');
 
 /** A wait in `finally` is clean-up, and is trusted. A call is not, where nothing else explains the `catch` around it. */
 function isExpectedToThrow(source: Source, node: Node): boolean {
@@ -101,6 +101,10 @@ class Trace {
   readonly #duty: Duty;
   readonly #attempts: Map<Node, Attempt[]>;
   readonly #loops: Set<Node>;
+  /** The calls that force an end to the work that is to settle the promise. */
+  readonly #forcings: Set<Node>;
+  /** The nodes at which anything happens to the duty. */
+  readonly #events: Set<Node>;
   readonly #settlings: Settlings;
   readonly #mayTake: (test: Node, holds: boolean) => boolean;
   readonly #skipped = new Map<FunctionNode, Ending | undefined>();
@@ -123,6 +127,16 @@ class Trace {
         return 'test' in loop ? (loop.test ?? []) : loop;
       }),
     );
+    const forcings =
+      this.#settlings.at.size > 0 ? nodesOf(source, Kind.CallExpression, level.fn).filter(forcesAnEnd) : [];
+    this.#forcings = new Set(forcings.filter((call) => !contains(call, level.anchor)));
+    this.#events = new Set([
+      level.anchor,
+      ...this.#loops,
+      ...this.#forcings,
+      ...this.#attempts.keys(),
+      ...this.#settlings.at.keys(),
+    ]);
   }
 
   /** The ending at which a settling leaves the duty open, if it does. */
@@ -171,6 +185,7 @@ class Trace {
   }
 
   #after(node: Node, before: Paths): Paths {
+    if (!this.#events.has(node)) return before;
     let paths = before;
     if (node === this.#level.anchor) paths = changed(paths, (facts) => facts | open);
     if (this.#loops.has(node)) paths = changed(paths, (facts) => facts & ~open);
@@ -198,9 +213,7 @@ class Trace {
         });
       }
     }
-    return forcesAnEnd(node) && this.#settlings.at.size > 0 && !contains(node, this.#level.anchor)
-      ? changed(paths, (facts) => (facts & open ? facts | handedOn : facts))
-      : paths;
+    return this.#forcings.has(node) ? changed(paths, (facts) => (facts & open ? facts | handedOn : facts)) : paths;
   }
 
   /** A function that discharges later, called before the registration, still does so after it. */
@@ -215,6 +228,7 @@ class Trace {
     return {
       join,
       after: (node, paths) => this.#after(node, paths),
+      seesNames: true,
       assume: (test, holds, paths) => {
         if (!this.#mayTake(test, holds)) return changed(paths, (facts) => facts & ~open);
         const forgets =

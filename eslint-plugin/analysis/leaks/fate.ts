@@ -1,5 +1,5 @@
 import { followsAbort } from '../guards.js';
-import type { Source } from '../source.js';
+import { Query, perKey } from '../source.js';
 import { dischargesOf } from './discharges.js';
 import type { Duty } from './duty.js';
 import { skippedEnding, type Ending } from './endings.js';
@@ -19,7 +19,8 @@ export type Fate =
   | { kind: 'neglected'; ending: Ending }
   | { kind: 'missed'; nearMiss: NearMiss };
 
-export function fateOf(source: Source, duty: Duty): Fate {
+/** Asked by the rule, and again for the summary of a helper. */
+export const fateOfDuty: Query<Duty, Fate> = perKey<Duty, Fate>({ kind: 'met' }, (source, duty) => {
   const levels = levelsAround(source, duty.node);
   const discharges = dischargesOf(source, duty, levels);
   if (discharges.elsewhere) return { kind: 'met' };
@@ -48,4 +49,4 @@ export function fateOf(source: Source, duty: Duty): Fate {
     (use) => use.kind === 'returned' || (use.kind === 'stored' && undo.some(([key]) => key === use.key)),
   );
   return undo.length > 0 && onlyReturned ? { kind: 'returned', undo } : { kind: 'met' };
-}
+});

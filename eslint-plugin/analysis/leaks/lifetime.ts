@@ -101,10 +101,7 @@ function outsideOutlives(source: Source, path: Path, at: Node, callers: number):
   const calls = parameter && callers < mostCallers ? allCallsOf(source, parameter.fn) : undefined;
   if (!parameter || !calls) return !isOfOperation(source, path);
   return calls.some((call) => {
-    if (
-      call.arguments.some(({ type }) => type === Kind.SpreadElement) ||
-      parameter.fn.params[parameter.index]?.type === Kind.RestElement
-    )
+    if (call.arguments.some(({ type }) => type === Kind.SpreadElement) || parameter.node.type === Kind.RestElement)
       return true;
     const argument = call.arguments[parameter.index];
     return (

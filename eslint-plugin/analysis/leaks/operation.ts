@@ -1,7 +1,6 @@
 import { iterationOf, promiseExecutedBy } from '../callers.js';
 import { membersNamed, within } from '../nodes.js';
-import {} from '../promises.js';
-import type { Source } from '../source.js';
+import { perKey, Query, type Source } from '../source.js';
 import {
   ancestors,
   callTaking,
@@ -9,6 +8,7 @@ import {
   keyOf,
   Kind,
   nameOf,
+  parametersOf,
   type Call,
   type FunctionNode,
   type Node,
@@ -33,7 +33,7 @@ export function streamStartedBy({ parent }: FunctionNode): Call | undefined {
 /** The call during which `fn` runs, where it is only a part of the function around it. */
 function runsWithin(source: Source, fn: FunctionNode): Call | undefined {
   const call = promiseExecutedBy(fn) ?? streamStartedBy(fn) ?? (fn.async ? undefined : iterationOf(fn));
-  if (call || fn.async || fn.generator || fn.params.length > 0) return call;
+  if (call || fn.async || fn.generator || parametersOf(fn).length > 0) return call;
   const [use, ...others] = usesOf(source, fn);
   return use?.kind === 'called' && others.length === 0 && enclosingFunction(use.call) === enclosingFunction(fn)
     ? use.call
@@ -41,7 +41,7 @@ function runsWithin(source: Source, fn: FunctionNode): Call | undefined {
 }
 
 /** The functions that make up the operation around `node`, innermost first. None at the top level of a file. */
-export function levelsAround(source: Source, node: Node): Level[] {
+export const levelsAround: Query<Node, Level[]> = perKey([], (source, node: Node): Level[] => {
   const levels: Level[] = [];
   for (let anchor: Node | undefined = node; anchor;) {
     const fn = enclosingFunction(anchor);
@@ -50,7 +50,7 @@ export function levelsAround(source: Source, node: Node): Level[] {
     anchor = runsWithin(source, fn);
   }
   return levels;
-}
+});
 
 /** The node that stands for the whole operation in the code around it: its registration, or the outermost inline call. */
 export function outermostAnchor(source: Source, node: Node): Node {

@@ -1,7 +1,6 @@
-import { parameterOf } from '../bindings.js';
 import { groupBy, membersNamed, within } from '../nodes.js';
 import { originsOf } from '../origins.js';
-import { functionsOf, isOnThis, mayBeSame, pathOf, resolve, rootVariable, type Path } from '../paths.js';
+import { functionsOf, isOnThis, mayBeSame, parameterAt, pathOf, resolve, type Path } from '../paths.js';
 import { eventNameOf, methodCalls, registrationsIn } from '../registrations.js';
 import { perFile, type Source } from '../source.js';
 import {
@@ -62,10 +61,8 @@ function isOtherSignal(source: Source, duty: Duty, target: Node): boolean {
   if (isOnSignal(source, duty, target)) return false;
   const path = pathOf(source, target);
   const isMade = (each: Path): boolean => originsOf(source, each).every(({ kind }) => kind === 'made');
-  const takenBy = (each: Path): Node | undefined => {
-    const variable = each.keys.length === 0 ? rootVariable(each) : undefined;
-    return variable && parameterOf(source, variable)?.fn;
-  };
+  const takenBy = (each: Path): Node | undefined =>
+    each.keys.length === 0 ? parameterAt(source, each)?.fn : undefined;
   return duty.signals.every(
     (signal) => (isMade(path) && !isMade(signal)) || (takenBy(path) !== undefined && takenBy(path) === takenBy(signal)),
   );

@@ -3,7 +3,7 @@ import { ownNodesOf } from '../nodes.js';
 import { mentionsIn, pathOf, resolve, rootNode, rootVariable, samePath } from '../paths.js';
 import { listenersOf } from '../registrations.js';
 import { type Source } from '../source.js';
-import { contains, Kind, methodOf, nameOf, type Call, type FunctionNode } from '../syntax.js';
+import { contains, Kind, methodOf, nameOf, parametersOf, type Call, type FunctionNode } from '../syntax.js';
 import { usesOf } from '../uses.js';
 import type { Duty } from './duty.js';
 import type { Ending } from './endings.js';
@@ -36,7 +36,7 @@ const startsServer = (source: Source, call: Call): boolean =>
 /** Whether `fn` handles one request or connection, and the listener is about that one. */
 function servesOneClient(source: Source, duty: Duty, fn: FunctionNode): boolean {
   const isHandler =
-    /^_?(res|response|reply)$/.test(nameOf(fn.params[1] ?? fn) ?? '') ||
+    /^_?(res|response|reply)$/.test(nameOf(parametersOf(fn)[1] ?? fn) ?? '') ||
     usesOf(source, fn).some((use) => use.kind === 'passed' && startsServer(source, use.call));
   return (
     isHandler &&

@@ -5,7 +5,7 @@ import { functionsOf, isOnThis, pathOf, possiblePaths, rootNode, samePath } from
 import { listenersOf } from '../registrations.js';
 import { natureOf } from '../signals.js';
 import { textOf, type Source } from '../source.js';
-import { isFunction, keyOf, Kind, nameOf, unwrap, type FunctionNode, type Node } from '../syntax.js';
+import { isFunction, keyOf, Kind, nameOf, parametersOf, unwrap, type FunctionNode, type Node } from '../syntax.js';
 import type { Duty } from './duty.js';
 import { callsOfListener, cancelledBy, isRelayedTo } from './listener.js';
 import { isConstructor } from './operation.js';
@@ -23,7 +23,7 @@ function stopsLikeListener(source: Source, duty: Duty, value: Node): boolean {
   const byListener = callsOfListener(source, duty);
   const texts = new Set(byListener.map(({ callee }) => textOf(source, callee)));
   return functionsOf(source, value).some((fn) => {
-    if (fn.params.length > 0) return false;
+    if (parametersOf(fn).length > 0) return false;
     if (listeners.includes(fn) || callersOf(source, fn).some((call) => byListener.includes(call))) return true;
     const calls = nodesOf(source, Kind.CallExpression, fn);
     return calls.length > 0 && calls.every(({ callee }) => texts.has(textOf(source, callee)));

@@ -10,12 +10,12 @@ import { type Source } from '../source.js';
 import { Kind, type Call, type FunctionNode, type Node } from '../syntax.js';
 import { disposeKey } from '../uses.js';
 import type { Duty } from './duty.js';
-import { fateOf } from './fate.js';
+import { fateOfDuty } from './fate.js';
 import { outlives } from './lifetime.js';
 import { actedOnBy, callsOfListener } from './listener.js';
 
 /** Where a helper finds a value among its arguments. */
-interface Slot {
+interface Inlet {
   index: number | 'all';
   keys: string[];
 }
@@ -23,7 +23,7 @@ interface Slot {
 /** The duty that a helper leaves to each of its callers. */
 export interface Summary {
   /** Nothing where the signal is the helper's own affair, such as a field. */
-  signals: Slot[] | undefined;
+  signals: Inlet[] | undefined;
   listener?: number;
   /** The argument that the listener aborts. */
   relaysTo?: number;
@@ -31,30 +31,32 @@ export interface Summary {
   givesSignal?: boolean;
 }
 
-function slotOf(source: Source, fn: FunctionNode, path: Path): Slot | undefined {
+function inletOf(source: Source, fn: FunctionNode, path: Path): Inlet | undefined {
   const parameter = parameterAt(source, path);
   if (parameter?.fn !== fn) return undefined;
   const keys = [...parameter.keys, ...path.keys];
-  return fn.params[parameter.index]?.type === Kind.RestElement
+  return parameter.node.type === Kind.RestElement
     ? { index: 'all', keys: keys.slice(1) }
     : { index: parameter.index, keys };
 }
 
 function argumentOf(source: Source, fn: FunctionNode, path: Path | undefined): number | undefined {
-  const slot = path && slotOf(source, fn, path);
-  return slot?.keys.length === 0 && slot.index !== 'all' ? slot.index : undefined;
+  const inlet = path && inletOf(source, fn, path);
+  return inlet?.keys.length === 0 && inlet.index !== 'all' ? inlet.index : undefined;
 }
 
 /** What a duty that arises in `fn` leaves to its callers. */
 export function summaryOfDuty(source: Source, fn: FunctionNode, duty: Duty): Summary | undefined {
-  const fate = fateOf(source, duty);
+  const fate = fateOfDuty(source, duty);
   if (fate.kind !== 'returned' && fate.kind !== 'teardown') return undefined;
   const origins = duty.signals.flatMap((signal) => originsOf(source, signal));
-  const slots = origins.flatMap((origin) => (origin.kind === 'outside' ? (slotOf(source, fn, origin.path) ?? []) : []));
-  if (slots.length === 0 && !duty.signals.some((signal) => outlives(source, signal, duty.node))) return undefined;
+  const inlets = origins.flatMap((origin) =>
+    origin.kind === 'outside' ? (inletOf(source, fn, origin.path) ?? []) : [],
+  );
+  if (inlets.length === 0 && !duty.signals.some((signal) => outlives(source, signal, duty.node))) return undefined;
 
   const listener = argumentOf(source, fn, duty.listener && pathOf(source, duty.listener));
-  const signals = slots.length > 0 ? slots : undefined;
+  const signals = inlets.length > 0 ? inlets : undefined;
   if (fate.kind === 'returned') {
     const givesSignal =
       fate.undo.every((keys) => keys.length === 1) && returnedBy(source, fn).some((value) => isSignal(source, value));

@@ -2,7 +2,6 @@ import type { Settings } from '../../settings.js';
 import { variableOf } from '../bindings.js';
 import { calleeOf, type Callee } from '../forwarding/callees.js';
 import { apiOf, globalOf } from '../imports.js';
-import { nodesOf } from '../nodes.js';
 import { functionsOf, pathOf, resolve, storedIn } from '../paths.js';
 import { isSignal, isSignalName, natureOf } from '../signals.js';
 import type { Source } from '../source.js';
@@ -11,6 +10,7 @@ import {
   keyOf,
   Kind,
   nameOf,
+  parametersOf,
   propertyOf,
   stringOf,
   unwrap,
@@ -20,7 +20,7 @@ import {
 } from '../syntax.js';
 import type { Slot } from '../types.js';
 import { isProvenSignal } from './certainty.js';
-import { hintsAtSignal } from './hints.js';
+import { callsHintingAtSignal } from './hints.js';
 import { mistakenKey, placeOf, type Place } from './places.js';
 
 type Property = NodeOf<Kind.Property>;
@@ -115,7 +115,7 @@ function givesTimerSignal(source: Source, call: Call): boolean {
   const signal = propertiesOf(source, extra).find((each) => keyOf(each) === 'signal')?.value;
   if (!signal || !isSignal(source, signal)) return false;
   const functions = functionsOf(source, callback);
-  return functions.length > 0 ? functions.every(({ params }) => params.length === 0) : nameOf(callback) === 'resolve';
+  return functions.length > 0 ? functions.every((fn) => parametersOf(fn).length === 0) : nameOf(callback) === 'resolve';
 }
 
 function misplacementIn(source: Source, call: Call, settings: Settings): Misplacement | undefined {
@@ -131,6 +131,4 @@ function misplacementIn(source: Source, call: Call, settings: Settings): Misplac
 
 /** The calls of the file that misplace a signal. */
 export const misplacementsIn = (source: Source, settings: Settings): Misplacement[] =>
-  [...nodesOf(source, Kind.CallExpression), ...nodesOf(source, Kind.NewExpression)]
-    .filter((call) => call.arguments.some((each) => hintsAtSignal(source, each)))
-    .flatMap((call) => misplacementIn(source, call, settings) ?? []);
+  callsHintingAtSignal(source).flatMap((call) => misplacementIn(source, call, settings) ?? []);

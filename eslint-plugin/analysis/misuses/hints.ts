@@ -1,36 +1,35 @@
-import { variableOf, type Variable } from '../bindings.js';
-import { perKey, type Source } from '../source.js';
-import { isCall, isFunction, keyOf, Kind, unwrap, type Node } from '../syntax.js';
-
-const words = /signal|abort|cancel|controller/i;
+import { readsOf } from '../bindings.js';
+import { around, cuesIn, cueWords, hasCue } from '../cues.js';
+import { functionsIn, nodesOf } from '../nodes.js';
+import { perFile, textOf, type Source } from '../source.js';
+import { Call, isCall, keyOf, Kind, unwrap, type Node } from '../syntax.js';
 
 /** Enough for an annotation, a constructor or a small literal. */
 const longestDeclaration = 400;
 
-const isDeclaredWithHint = perKey(false, (source, { defs: [definition] }: Variable): boolean => {
-  if (!definition) return false;
-  const { node, name } = definition;
-  const [start, end] = node.type === Kind.VariableDeclarator ? node.range : isFunction(node) ? name.range : [0, 0];
-  return words.test(source.text.slice(start, Math.min(end, start + longestDeclaration)));
+/** The reads of the variables and parameters whose declarations have a cue. */
+const hintedReads = perFile((source) => {
+  const cues = cuesIn(source);
+  const declared = around(nodesOf(source, Kind.VariableDeclarator), cues)
+    .filter((declarator) => hasCue(source, declarator, longestDeclaration))
+    .flatMap((declarator) => source.scopeManager.getDeclaredVariables(declarator));
+  const parameters = around(functionsIn(source), cues)
+    .filter(({ params }) => params.some((parameter) => hasCue(source, parameter)))
+    .flatMap((fn) => source.scopeManager.getDeclaredVariables(fn))
+    .filter(({ identifiers }) => identifiers.some((name) => hasCue(source, name)));
+  return new Set([...declared, ...parameters].flatMap(readsOf));
 });
 
-/**
- * Whether the words of an argument, or of its declaration, suggest a signal or a controller.
- * This spares nearly every call the look-up of its callee and its types.
- */
-export function hintsAtSignal(source: Source, argument: Node): boolean {
+function hintsAtSignal(source: Source, argument: Node): boolean {
   const node = unwrap(argument);
-  if (isCall(node)) return words.test(source.text.slice(...node.callee.range).slice(-40));
+  if (isCall(node)) return cueWords.test(textOf(source, node.callee).slice(-40));
   switch (node.type) {
-    case Kind.Identifier: {
-      if (words.test(node.name)) return true;
-      const variable = variableOf(source, node);
-      return variable !== undefined && isDeclaredWithHint(source, variable);
-    }
+    case Kind.Identifier:
+      return cueWords.test(node.name) || hintedReads(source).has(node);
     case Kind.MemberExpression:
-      return words.test(keyOf(node) ?? '');
+      return cueWords.test(keyOf(node) ?? '');
     case Kind.Property:
-      return words.test(keyOf(node) ?? '') || hintsAtSignal(source, node.value);
+      return cueWords.test(keyOf(node) ?? '') || hintsAtSignal(source, node.value);
     case Kind.ObjectExpression:
       return node.properties.some((each) => hintsAtSignal(source, each));
     case Kind.ArrayExpression:
@@ -38,4 +37,17 @@ export function hintsAtSignal(source: Source, argument: Node): boolean {
     default:
       return false;
   }
+}
+
+/**
+ * The calls with an argument whose words, or those of its declaration, suggest a signal or a controller.
+ * This spares nearly every call the look-up of its callee and its types.
+ */
+export function callsHintingAtSignal(source: Source): Call[] {
+  const offsets = Array.from(hintedReads(source), ({ range }) => range[0])
+    .concat(cuesIn(source))
+    .sort((a, b) => a - b);
+  return ([Kind.CallExpression, Kind.NewExpression] as const)
+    .flatMap((kind): Call[] => around(nodesOf(source, kind), offsets))
+    .filter((call) => call.arguments.some((each) => hintsAtSignal(source, each)));
 }

@@ -1,13 +1,14 @@
 import type { Settings } from '../../settings.js';
+import { hasAnnotations } from '../annotations.js';
 import { readsOf, variableOf } from '../bindings.js';
 import { callersOf, pathAtCall } from '../callers.js';
 import { apiOf } from '../imports.js';
-import { groupBy, membersNamed, nodesOf } from '../nodes.js';
+import { callsNamed, groupBy, membersNamed } from '../nodes.js';
 import { originsOf } from '../origins.js';
 import { parameterAt, pathOf, resolve, samePath, storedIn, type Path } from '../paths.js';
 import { eventNameOf, listenersOf, methodCalls, registrationsIn, type Registration } from '../registrations.js';
 import { isSignal } from '../signals.js';
-import { perFile, perKey, type Source } from '../source.js';
+import { perKey, type Source } from '../source.js';
 import {
   callOf,
   keyOf,
@@ -15,6 +16,7 @@ import {
   memberOn,
   methodOf,
   nameOf,
+  parametersOf,
   unwrap,
   wrapped,
   type Call,
@@ -61,14 +63,12 @@ const controllerMembers = (source: Source): MemberMisuse[] =>
       .map((member) => ({ kind: 'controllerMember', member })),
   );
 
-const isTypeScript = perFile((source) => nodesOf(source, Kind.TSTypeAnnotation).length > 0);
-
 function lacksAbort(source: Source, target: Node): boolean {
   if (!isSignal(source, target) || /^[A-Z]/.test(nameOf(target) ?? '')) return false;
   // Where the compiler has let the call pass, or the file tests for the method or reads a `signal`, it is something more.
   return (
     isPlainSignal(source, target) ??
-    (!isTypeScript(source) &&
+    (!hasAnnotations(source) &&
       parameterAt(source, pathOf(source, target)) !== undefined &&
       membersOf(source, target, 'signal').length === 0 &&
       membersOf(source, target, 'abort').every((member) => callOf(member)))
@@ -98,28 +98,28 @@ const wrongAborts = (source: Source, settings: Settings): MemberMisuse[] =>
 function listeningBy(source: Source, call: Call): (Node | undefined)[] {
   const [first, second] = call.arguments;
   if (!second) return [];
-  const name = nameOf(call.callee);
-  if (name === 'addEventListener' || name === 'removeEventListener') return [methodOf(call)?.object, first];
-  const waits = (name === 'once' || name === 'on') && apiOf(source, call.callee)?.module === 'events';
-  return waits ? [first, second] : [];
+  if (nameOf(call.callee)?.endsWith('EventListener')) return [methodOf(call)?.object, first];
+  return apiOf(source, call.callee)?.module === 'events' ? [first, second] : [];
 }
 
 const wrongEventNames = (source: Source): MemberMisuse[] =>
-  nodesOf(source, Kind.CallExpression).flatMap((call): MemberMisuse[] => {
-    const [target, name] = listeningBy(source, call);
-    const event = eventNameOf(source, name);
-    if (!target || !name || event === undefined || event === 'abort') return [];
-    const isWrong = /abort|cancel/i.test(event)
-      ? isProvenSignal(source, target) || (/abort/i.test(event) && isSignal(source, target))
-      : isPlainSignal(source, target);
-    return isWrong ? [{ kind: 'eventName', call, name }] : [];
-  });
+  ['addEventListener', 'removeEventListener', 'once', 'on']
+    .flatMap((name) => callsNamed(source, name))
+    .flatMap((call): MemberMisuse[] => {
+      const [target, name] = listeningBy(source, call);
+      const event = eventNameOf(source, name);
+      if (!target || !name || event === undefined || event === 'abort') return [];
+      const isWrong = /abort|cancel/i.test(event)
+        ? isProvenSignal(source, target) || (/abort/i.test(event) && isSignal(source, target))
+        : isPlainSignal(source, target);
+      return isWrong ? [{ kind: 'eventName', call, name }] : [];
+    });
 
 function stoppers(source: Source): MemberMisuse[] {
   if (membersNamed(source, 'stopImmediatePropagation').length === 0) return [];
   const listeners = new Set(registrationsIn(source).flatMap((each) => listenersOf(source, each)));
-  return [...listeners].flatMap(({ params }) => {
-    const event = params.find((each) => nameOf(each) !== 'this');
+  return [...listeners].flatMap((listener) => {
+    const [event] = parametersOf(listener);
     const variable = event?.type === Kind.Identifier ? variableOf(source, event) : undefined;
     return (variable ? readsOf(variable) : []).flatMap((read): MemberMisuse[] => {
       const member = memberOn(read);

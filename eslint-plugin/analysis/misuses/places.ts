@@ -1,7 +1,7 @@
 import type { Callee } from '../forwarding/callees.js';
 import { functionsOf } from '../paths.js';
 import type { Source } from '../source.js';
-import { keyOf, Kind, nameOf, type Call } from '../syntax.js';
+import { keyOf, Kind, nameOf, parametersOf, patternOf, type Call } from '../syntax.js';
 import type { Taker } from '../takers.js';
 import type { Slot } from '../types.js';
 import { isProvenSignal } from './certainty.js';
@@ -36,8 +36,8 @@ function placeOfKnown(source: Source, call: Call, taker: Taker, slot: Slot | und
 
 /** A function of this file is certain only of options that it takes apart in its head. */
 function placeOfHelper(source: Source, call: Call, slot: Slot): Place | undefined {
-  const parameter = functionsOf(source, call.callee)[0]?.params[slot.index];
-  const pattern = parameter?.type === Kind.AssignmentPattern ? parameter.left : parameter;
+  const [fn] = functionsOf(source, call.callee);
+  const pattern = fn && parametersOf(fn).map(patternOf)[slot.index];
   if (pattern?.type !== Kind.ObjectPattern) return undefined;
   const keys = pattern.properties.map((each) => (each.type === Kind.Property ? keyOf(each) : undefined));
   const hasRival = keys.some((key) => key === undefined || (key !== slot.key && mistakenKey.test(key)));

@@ -114,7 +114,7 @@ function isOnlyCalled(source: Source, fn: FunctionNode): boolean {
 }
 
 /** The call in which `fn` is written, if that runs it at once or as the next step of the same work. */
-function callLeadingTo(source: Source, fn: FunctionNode): Node | undefined {
+function callLeadingTo(fn: FunctionNode): Node | undefined {
   const call = callTaking(fn);
   return call && /^(then|finally|queueMicrotask|nextTick)$/.test(nameOf(call.callee) ?? '') ? call : callRunning(fn);
 }
@@ -141,11 +141,11 @@ function abortedFunctions(source: Source): Map<FunctionNode, Map<Node, State>> {
     for (const [node, state] of places) {
       if (!state || !isCall(node)) continue;
       for (const fn of functionsOf(source, node.callee)) if (!entered.has(fn)) helpers.add(fn);
-      for (const each of node.arguments) if (isFunction(each) && callLeadingTo(source, each)) helpers.add(each);
+      for (const each of node.arguments) if (isFunction(each) && callLeadingTo(each)) helpers.add(each);
     }
   }
   for (const fn of helpers) {
-    const running = callLeadingTo(source, fn);
+    const running = callLeadingTo(fn);
     const calls = running ? [running] : isOnlyCalled(source, fn) ? callersOf(source, fn) : [];
     const [first = null, ...others] = calls.map(stateAt);
     const start = others.reduce((a, b) => a && b && merge(source, a, b), first);

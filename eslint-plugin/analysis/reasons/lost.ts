@@ -3,7 +3,7 @@ import { readsOf, variableOf, type Variable } from '../bindings.js';
 import { globalOf } from '../imports.js';
 import { groupBy, membersNamed, nodesOf } from '../nodes.js';
 import { originsOf, type Origin } from '../origins.js';
-import { functionsOf, pathOf, possiblePaths, resolve, rootNode, rootVariable, type Path } from '../paths.js';
+import { functionsOf, pathOf, possibleValues, resolve, rootNode, rootVariable, type Path } from '../paths.js';
 import { methodCalls } from '../registrations.js';
 import { isSignal } from '../signals.js';
 import { perFile, perKey, type Source } from '../source.js';
@@ -79,7 +79,7 @@ function mayHoldReason(source: Source, value: Node, depth = 0): boolean {
   const node = unwrap(value);
   const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
   if (variable && getsReasonLater(source, variable)) return true;
-  return possiblePaths(source, pathOf(source, node)).some((path) => pathMayHoldReason(source, path, depth));
+  return possibleValues(source, node).some((path) => pathMayHoldReason(source, path, depth));
 }
 
 /** The controllers of this file that it aborts with a reason. */
@@ -105,7 +105,7 @@ const signalsByController = perFile((source) =>
 );
 
 /** Whether a signal is only the `{ signal }` of listeners, so that its abort merely removes them. */
-function onlyRemovesListeners(source: Source, signal: Node): boolean {
+function onlyRemovesListeners(signal: Node): boolean {
   const { parent } = wrapped(signal);
   const call = parent?.type === Kind.Property ? callTaking(parent.parent) : undefined;
   return call !== undefined && methodOf(call)?.name === 'addEventListener';
@@ -115,7 +115,7 @@ function isCleanUp(source: Source, { kind, node }: Answer): boolean {
   const controller = kind === 'relay' && isCall(node) ? methodOf(node)?.object : undefined;
   const made = controller && resolve(source, controller);
   const uses = made && signalsByController(source).get(made);
-  return uses?.every((each) => onlyRemovesListeners(source, each)) ?? false;
+  return uses?.every((each) => onlyRemovesListeners(each)) ?? false;
 }
 
 /** The answers to an abort that are certain to hold its reason neither as themselves nor as their cause. */

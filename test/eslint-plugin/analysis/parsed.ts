@@ -1,7 +1,7 @@
 import { Linter } from 'eslint';
 import ts from 'typescript-eslint';
 import { nodesOf } from '../../../eslint-plugin/analysis/nodes.js';
-import type { Source } from '../../../eslint-plugin/analysis/source.js';
+import { createSource, type Source } from '../../../eslint-plugin/analysis/source.js';
 import { Kind, nameOf } from '../../../eslint-plugin/analysis/syntax.js';
 
 /** Some code as the rules get it from ESLint. */
@@ -10,7 +10,7 @@ export function parsed(text: string): Source {
   const failures = linter.verify(text, { languageOptions: { parser: ts.parser } });
   if (failures.length > 0) throw new Error(failures[0].message);
   const { ast, scopeManager } = linter.getSourceCode();
-  return { filename: '/file.ts', text, ast, scopeManager, services: {} };
+  return createSource({ filename: '/file.ts', text, ast, scopeManager, services: {} });
 }
 
 /** The arguments of the code's call of `probe`. */

@@ -67,6 +67,8 @@ tester.run('keep-abort-reason: throws', rule, {
       'if (signal.aborted === true && ready) throw ERROR;',
       'if (!signal.aborted) return; throw ERROR;',
       'while (!signal.aborted) step(); throw ERROR;',
+      'if (ready) step(); else return; if (signal.aborted) throw ERROR;',
+      'try { step(); } catch (error) { throw error; } if (signal.aborted) throw ERROR;',
       'const bail = () => { throw ERROR; }; if (signal.aborted) bail();',
       'if (signal.aborted) return close().then(() => { throw ERROR; });',
     ].map((body) => finding(inFunction(body), 'throw', 'ERROR', { passReason: 'signal.reason' })),

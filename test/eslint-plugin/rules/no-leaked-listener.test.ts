@@ -780,6 +780,23 @@ describe('helpers', () => {
     return job.done; // ends
   }`,
   );
+  leaks(
+    'one that declares the type of its `this`',
+    'droppedDisposer',
+    `${link.replace('(parent)', '(this: void, parent: AbortSignal)')}export async function f(job, signal) {
+    link(signal); // leaks
+    return job.done; // ends
+  }`,
+  );
+  leaks(
+    'the caller of such a one gives it the signal',
+    'neverRemoved',
+    `async function run(this: void, signal: AbortSignal, job: Job) {
+    signal.addEventListener('abort', () => job.cancel()); // leaks
+    return job.done; // ends
+  }
+  export const f = (signal: AbortSignal) => run(signal, new Job());`,
+  );
   sound(
     'a result that is kept or passed on',
     `${link}export function f(job, signal) { job.attach(link(signal)); return job.promise; }`,
