@@ -36,11 +36,11 @@ function verify(code: string, filename: string, setup: LintSetup, parser?: Eslin
     languageOptions: parser ? { parser } : {},
     linterOptions: { reportUnusedDisableDirectives: 'off' },
   };
+  // A comment can turn on one of ESLint's own rules, which would trip over a tree with no tokens.
+  const ruleFilter = ({ ruleId }: { ruleId: string }): boolean => ruleId.startsWith(rulePrefix);
+  const options = { filename, allowInlineConfig: inlineConfig, ruleFilter };
   // ESLint passes over a file outside its working folder, or under a node_modules within it.
-  return new Linter({ cwd: path.dirname(filename) }).verify(code, config, {
-    filename,
-    allowInlineConfig: inlineConfig,
-  });
+  return new Linter({ cwd: path.dirname(filename) }).verify(code, config, options);
 }
 
 /** What is wrong with the rules' options, if anything. Only ESLint can check them against their schemas. */

@@ -60,6 +60,7 @@ describe('any input', () => {
       '[id]/(é) %20#.ts': leak(),
       'a.svelte': `<script>${leak()}</script>`,
       'a.vue': `<script lang="ts">${leak()}</script><template><b/></template>`,
+      'core-rules.js': `/* eslint no-unused-vars: 2, indent: 2, max-len: 1, curly: [2, "none"] */ var unused; ${leak()}`,
       'crlf.js': `\ufeff${leak().replaceAll('\n', '\r\n')}`,
       'latin.cjs': Buffer.from(`${leak('café').replace('export ', '')}return;`, 'latin1'),
       'other-tools.jsx': `/* eslint-env node */ /* global a:b */ /* eslint react/x: 9, no-undef: 2 */ ${withComment('// eslint-disable-line vue/y')}<b/>`,
