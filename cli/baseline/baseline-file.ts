@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { readJson } from '../files/json-file.js';
 import { refuseNewer, validated } from '../files/validate.js';
+import { compareText } from '../findings/finding.js';
 
 const version = 1;
 
@@ -32,6 +33,6 @@ export function readBaseline(file: string, name: string): Suppression[] {
 /** In an order that does not depend on lines, so that the file changes only when the findings do. */
 export function formatBaseline(suppressions: Suppression[]): string {
   const keyOf = ({ file, rule, stem, within = '' }: Suppression): string => [file, rule, stem, within].join('\0');
-  const sorted = suppressions.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : Number(keyOf(a) > keyOf(b))));
+  const sorted = suppressions.toSorted((a, b) => compareText(keyOf(a), keyOf(b)));
   return `${JSON.stringify({ version, suppressions: sorted }, undefined, 2)}\n`;
 }

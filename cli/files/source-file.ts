@@ -1,8 +1,9 @@
 import fs from 'node:fs';
+import { Position } from '../../eslint-plugin/positions.js';
 import { causeOf } from '../user-error.js';
 import { decode, type Encoding } from './encoding.js';
 
-export const maxMegabytes = 20;
+const maxMegabytes = 20;
 
 /** Why one file cannot be checked. The rest of the job goes on. */
 export class FileError extends Error {
@@ -10,7 +11,7 @@ export class FileError extends Error {
 
   constructor(
     message: string,
-    readonly position?: { line: number; column: number },
+    readonly position?: Position,
   ) {
     super(message);
   }

@@ -62,7 +62,7 @@ export interface Finding extends Location {
 /** A finding less what is taken from the text of its file. */
 export type Draft = Omit<Finding, 'fingerprint' | 'excerpt'>;
 
-const compareText = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
+export const compareText = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
 
 export const byPlace = (a: Draft, b: Draft): number =>
   compareText(a.file, b.file) || a.line - b.line || a.column - b.column || compareText(a.rule, b.rule);

@@ -1,5 +1,6 @@
+import { groupBy } from '../lists.js';
 import { Parameter, parameterOf, type Variable } from './bindings.js';
-import { groupBy, nodesOf } from './nodes.js';
+import { nodesOf } from './nodes.js';
 import { rootNode, rootVariable, type Path } from './paths.js';
 import { perFile, perKey, perLink, Query, textOf, type Source } from './source.js';
 import { keyOf, Kind, nameOf, NodeOf, patternOf, type FunctionNode, type Node } from './syntax.js';

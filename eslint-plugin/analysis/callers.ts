@@ -1,4 +1,5 @@
-import { groupBy, nodesOf } from './nodes.js';
+import { groupBy } from '../lists.js';
+import { nodesOf } from './nodes.js';
 import { extend, functionsOf, parameterAt, pathOf, type Path } from './paths.js';
 import { perFile, type Source } from './source.js';
 import { callOf, callTaking, Kind, methodOf, nameOf, type Call, type FunctionNode } from './syntax.js';

@@ -1,4 +1,5 @@
-import { bisect, perFile, type Source } from './source.js';
+import { bisect } from '../lists.js';
+import { perFile, type Source } from './source.js';
 import type { Node } from './syntax.js';
 
 // Code that deals in cancellation nearly always says so. To look only near its words spares most of a file all analysis.

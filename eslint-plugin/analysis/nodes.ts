@@ -1,5 +1,6 @@
 import { getKeys, visitorKeys } from '@typescript-eslint/visitor-keys';
-import { bisect, perFile, type Source } from './source.js';
+import { bisect, groupBy } from '../lists.js';
+import { perFile, type Source } from './source.js';
 import {
   enclosingFunction,
   functionKinds,
@@ -46,17 +47,6 @@ export function childrenOf(node: Node): Node[] {
   const children: Node[] = [];
   visitChildren(node, keysOf(node), collect, children);
   return children;
-}
-
-export function groupBy<T, K>(items: Iterable<T>, keyOfItem: (item: T) => K): Map<K, T[]> {
-  const groups = new Map<K, T[]>();
-  for (const item of items) {
-    const key = keyOfItem(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }
 
 /** No code runs within these, and they are a good part of a TypeScript file. */

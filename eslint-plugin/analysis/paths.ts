@@ -1,5 +1,6 @@
+import { groupBy } from '../lists.js';
 import { Parameter, parameterOf, variableOf, writesOf, type Variable } from './bindings.js';
-import { groupBy, nodesOf, returnedBy } from './nodes.js';
+import { nodesOf, returnedBy } from './nodes.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
 import {
   isFunction,

@@ -5,6 +5,7 @@ import { isTestedForAbort, natureOf } from './signals.js';
 import { perFile, type Source } from './source.js';
 import {
   ancestors,
+  assignmentTo,
   callOf,
   isFunction,
   isNullish,
@@ -12,7 +13,6 @@ import {
   methodOf,
   stringOf,
   unwrap,
-  wrapped,
   type Call,
   type FunctionNode,
   type Node,
@@ -63,8 +63,8 @@ export const registrationsIn = perFile((source): Registration[] => {
     (call) => registrationByCall(source, call) ?? [],
   );
   const handlers = membersNamed(source, 'onabort').flatMap((member): Registration[] => {
-    const node = wrapped(member).parent;
-    if (node?.type !== Kind.AssignmentExpression || node.left !== wrapped(member) || isNullish(node.right)) return [];
+    const node = assignmentTo(member);
+    if (!node || isNullish(node.right)) return [];
     return isSignalTarget(source, member.object)
       ? [{ kind: 'onabort', node, signal: unwrap(member.object), listener: node.right }]
       : [];
@@ -76,7 +76,8 @@ export const registrationsIn = perFile((source): Registration[] => {
 export const listenersOf = (source: Source, { listener }: Pick<Registration, 'listener'>): FunctionNode[] =>
   listener ? functionsOf(source, listener) : [];
 
-const abortListeners = perFile(
+/** The functions of this file that listen for an abort. */
+export const abortListeners = perFile(
   (source) => new Set(registrationsIn(source).flatMap((each) => listenersOf(source, each))),
 );
 

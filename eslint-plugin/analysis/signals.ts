@@ -1,9 +1,10 @@
+import { groupBy } from '../lists.js';
 import { annotationOf } from './annotations.js';
 import { globalOf } from './imports.js';
-import { groupBy, membersNamed } from './nodes.js';
+import { byPosition, membersNamed } from './nodes.js';
 import { pathOf, possiblePaths, rootNode, rootVariable, samePath, type Path } from './paths.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
-import { isCall, isFunction, Kind, nameOf, unwrap, type Node } from './syntax.js';
+import { isCall, isFunction, Kind, nameOf, NodeOf, unwrap, type Node } from './syntax.js';
 import { typesOf, type Nature } from './types.js';
 
 /** `signal`, `abortSignal`, `#signal`, `stop_signal`, a bundler's `signal2`, and their plurals. */
@@ -50,12 +51,17 @@ function natureOfDefault(source: Source, path: Path): Nature | undefined {
   return nature === 'other' ? undefined : nature;
 }
 
-/** What the file reads `aborted` or `throwIfAborted` from, by root. */
+export const checkingKeys = ['aborted', 'throwIfAborted'];
+
+/** Every `x.aborted` and `x.throwIfAborted` of the file, in the order of the text. */
+export const directChecksIn = perFile((source): NodeOf<Kind.MemberExpression>[] =>
+  checkingKeys.flatMap((key) => membersNamed(source, key)).sort(byPosition),
+);
+
+/** What the file reads those from, by root. */
 const testedForAbort = perFile((source) =>
   groupBy(
-    ['aborted', 'throwIfAborted']
-      .flatMap((key) => membersNamed(source, key))
-      .map(({ object }) => pathOf(source, object)),
+    directChecksIn(source).map(({ object }) => pathOf(source, object)),
     ({ root }) => root,
   ),
 );

@@ -2,6 +2,7 @@ import type { ScopeManager } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import type { Program, Node as TsNode } from 'typescript';
 import type { Host } from '../host.js';
+import { locatorOf, Position } from '../positions.js';
 
 /** The part of typescript-eslint's parser services that the rules read. The CLI builds the same from ts-morph. */
 export interface Services {
@@ -87,29 +88,8 @@ export function excerptOf(source: Source, node: TSESTree.Node): string {
   return text.length > 60 ? `${text.slice(0, 59)}…` : text;
 }
 
-/** The index of the first item for which `isPast` holds, in a list where it holds for all after that one. */
-export function bisect<T>(items: readonly T[], isPast: (item: T) => boolean): number {
-  let low = 0;
-  let high = items.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (isPast(items[middle] as T)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
+const locatorIn = perFile(({ text }) => locatorOf(text));
 
-const lineStarts = perFile(({ text }) => {
-  const starts = [0];
-  for (const lineEnd = /\r\n|[\r\n\u2028\u2029]/g; lineEnd.test(text);) starts.push(lineEnd.lastIndex);
-  return starts;
-});
-
-/** Line and column, both from 1. */
-export function positionOf(source: Source, offset: number): { line: number; column: number } {
-  const starts = lineStarts(source);
-  const line = bisect(starts, (start) => start > offset);
-  return { line, column: offset - (starts[line - 1] ?? 0) + 1 };
-}
+export const positionOf = (source: Source, offset: number): Position => locatorIn(source)(offset);
 
 export const lineOf = (source: Source, node: TSESTree.Node): number => positionOf(source, node.range[0]).line;

@@ -140,6 +140,18 @@ export function memberOn(node: Node): TSESTree.MemberExpression | undefined {
   return outer.parent?.type === Kind.MemberExpression && outer.parent.object === outer ? outer.parent : undefined;
 }
 
+/** The assignment that `node` is the target of. */
+export function assignmentTo(node: Node): TSESTree.AssignmentExpression | undefined {
+  const outer = wrapped(node);
+  return outer.parent?.type === Kind.AssignmentExpression && outer.parent.left === outer ? outer.parent : undefined;
+}
+
+/** Whether the function around `node` waits there: at an `await`, a `yield` or a `for await`. */
+export const suspends = (node: Node): boolean =>
+  node.type === Kind.AwaitExpression ||
+  node.type === Kind.YieldExpression ||
+  (node.type === Kind.ForOfStatement && node.await);
+
 /** The last property of an object literal with this key. */
 export const propertyOf = (object: TSESTree.ObjectExpression, key: string): TSESTree.Property | undefined =>
   object.properties.filter((each) => each.type === Kind.Property).findLast((each) => keyOf(each) === key);

@@ -3,7 +3,7 @@ import { isExecutor } from '../analysis/callers.js';
 import { nodesOf } from '../analysis/nodes.js';
 import { functionsOf } from '../analysis/paths.js';
 import { listenersOf, registrationsIn, type Registration } from '../analysis/registrations.js';
-import { bisect, lineOf, textOf, type Source } from '../analysis/source.js';
+import { lineOf, textOf, type Source } from '../analysis/source.js';
 import {
   contains,
   enclosingFunction,
@@ -16,6 +16,7 @@ import {
   type FunctionNode,
   type Node,
 } from '../analysis/syntax.js';
+import { bisect } from '../lists.js';
 import type { Edit } from '../rule.js';
 import { breakAt, freeName, insertAt, insertBefore, layoutOf, statementAround } from './layout.js';
 import { accessorOf } from './signals.js';

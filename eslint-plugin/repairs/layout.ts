@@ -1,8 +1,9 @@
 import { hasAnnotations } from '../analysis/annotations.js';
 import { lookUp } from '../analysis/bindings.js';
-import { groupBy, nodesOf, within } from '../analysis/nodes.js';
+import { nodesOf, within } from '../analysis/nodes.js';
 import { perFile, positionOf, textOf, type Source } from '../analysis/source.js';
 import { ancestors, enclosingFunction, Kind, type Node, type Range } from '../analysis/syntax.js';
+import { groupBy } from '../lists.js';
 import type { Edit } from '../rule.js';
 
 /** How a file is written, so that a repair reads like the code around it. */

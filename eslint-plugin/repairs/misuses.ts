@@ -4,7 +4,7 @@ import type { MemberMisuse } from '../analysis/misuses/members.js';
 import { textOf, type Source } from '../analysis/source.js';
 import { keyOf, Kind, wrapped, type Node, type NodeOf } from '../analysis/syntax.js';
 import type { Edit } from '../rule.js';
-import { indentOf, insertAt, startsLine, statementAround } from './layout.js';
+import { deletion, insertAt, statementAround } from './layout.js';
 
 /** What `.signal` can follow with no brackets around it. */
 const tight = new Set([
@@ -67,11 +67,7 @@ function listenInstead(source: Source, { registration, isReset }: Extract<Member
 function removeStatement(source: Source, call: Node): Edit[] {
   const statement = wrapped(call).parent;
   if (statement?.type !== Kind.ExpressionStatement || statementAround(statement) !== statement) return [];
-  const [start, end] = statement.range;
-  const lineEnd = startsLine(source, statement) ? /^\r?\n/.exec(source.text.slice(end, end + 2))?.[0] : undefined;
-  return [
-    { range: lineEnd ? [start - indentOf(source, statement).length, end + lineEnd.length] : [start, end], text: '' },
-  ];
+  return [deletion(source, statement)];
 }
 
 /** The edits that set a misuse right. None where that takes a decision. */

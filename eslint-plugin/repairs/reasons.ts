@@ -1,10 +1,10 @@
-import { groupBy } from '../analysis/nodes.js';
 import { pathOf } from '../analysis/paths.js';
 import type { Answer } from '../analysis/reasons/answers.js';
 import { isBuiltInError } from '../analysis/reasons/lost.js';
 import { methodCalls } from '../analysis/registrations.js';
 import { perFile, textOf, type Source } from '../analysis/source.js';
 import { callTaking, isCall, Kind, methodOf, unwrap, type Node } from '../analysis/syntax.js';
+import { groupBy } from '../lists.js';
 import type { Edit } from '../rule.js';
 import { insertAt } from './layout.js';
 import { accessorOf } from './signals.js';

@@ -1,10 +1,11 @@
-import { apiOf } from '../analysis/imports.js';
+import { lookUp } from '../analysis/bindings.js';
 import { timerOf } from '../analysis/forwarding/sleeps.js';
 import type { Wait } from '../analysis/forwarding/waits.js';
-import { lookUp } from '../analysis/bindings.js';
+import { apiOf } from '../analysis/imports.js';
 import { nodesOf } from '../analysis/nodes.js';
-import { bisect, perFile, textOf, type Source } from '../analysis/source.js';
+import { perFile, textOf, type Source } from '../analysis/source.js';
 import { isFunction, Kind, nameOf, unwrap, wrapped, type Node } from '../analysis/syntax.js';
+import { bisect } from '../lists.js';
 import type { Edit } from '../rule.js';
 import { optionsWith, spell } from './forwarding.js';
 import { breakAt, freeName, insertAt, insertBefore, layoutOf } from './layout.js';

@@ -1,7 +1,7 @@
-import { splitLines } from '../../cli/files/lines.js';
 import { completeFindings } from '../../cli/findings/complete.js';
 import type { Draft, Finding, Observation } from '../../cli/findings/finding.js';
 import { buildReport, type Problem } from '../../cli/findings/report.js';
+import { splitLines } from '../../eslint-plugin/positions.js';
 
 /** A function whose third line leaks. */
 export const leak = (name = 'wait') => `export async function ${name}(job, signal) {

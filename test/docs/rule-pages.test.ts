@@ -32,6 +32,10 @@ describe.each(Object.values(all))('$name', ({ name, meta }) => {
     expect(fileURLToPath(meta.docs.url)).toBe(pathOf(file));
   });
 
+  test('its page begins with its description', () => {
+    expect(read(file).split('\n')[2]).toBe(`${meta.docs.description}.`);
+  });
+
   test('its page has the usual sections, and names each option', () => {
     const headings = read(file).match(/^#{1,2} .*/gm);
     const usual = [`# ${name}`, '## Why', '## Wrong', '## Right', '## Options', '## When to switch it off'];

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
-import { functionsIn, groupBy } from '../../../eslint-plugin/analysis/nodes.js';
-import { bisect, perFile, type Source } from '../../../eslint-plugin/analysis/source.js';
+import { functionsIn } from '../../../eslint-plugin/analysis/nodes.js';
+import { perFile, type Source } from '../../../eslint-plugin/analysis/source.js';
 import { Kind, type FunctionNode, type Node } from '../../../eslint-plugin/analysis/syntax.js';
+import { bisect, groupBy } from '../../../eslint-plugin/lists.js';
 
 type Test = (node: ts.Node) => boolean;
 

@@ -1,9 +1,11 @@
+import { groupBy } from '../../lists.js';
 import { callRunning, pathAtCall } from '../callers.js';
 import { simplified } from '../guards.js';
 import { globalOf } from '../imports.js';
-import { byPosition, groupBy, membersNamed, within } from '../nodes.js';
+import { within } from '../nodes.js';
 import { functionsOf, pathOf } from '../paths.js';
 import { chainedOn } from '../promises.js';
+import { checkingKeys, directChecksIn } from '../signals.js';
 import { perFile, perKey, type Source } from '../source.js';
 import {
   enclosingFunction,
@@ -17,19 +19,11 @@ import {
   type Call,
   type FunctionNode,
   type Node,
-  type NodeOf,
 } from '../syntax.js';
 import { subjectsIn, subjectsOf, type Subject } from './subjects.js';
 
-const checkingKeys = ['aborted', 'throwIfAborted'];
-
 /** `throwIfAborted(signal)`, `checkSignal(options)`, `assertNotCancelled(signal)` and the like. */
 const checkerName = /^[#_]*(throw|check|assert|ensure|is|has|was|maybe)\w*(abort|cancel|signal)/i;
-
-/** Every `x.aborted` and `x.throwIfAborted` of the file, in the order of the text. */
-export const directChecksIn = perFile((source): NodeOf<Kind.MemberExpression>[] =>
-  checkingKeys.flatMap((key) => membersNamed(source, key)).sort(byPosition),
-);
 
 /** The function around `node`, and those around it that run it at once. */
 function* runnersOf(node: Node): Generator<FunctionNode, void> {

@@ -1,7 +1,8 @@
+import { bisect } from '../../lists.js';
 import { exitsOf } from '../flow.js';
 import { byPosition } from '../nodes.js';
-import { bisect, perKey } from '../source.js';
-import { ancestors, contains, isCall, isFunction, Kind, type FunctionNode, type Node } from '../syntax.js';
+import { perKey } from '../source.js';
+import { ancestors, contains, isCall, isFunction, Kind, suspends, type FunctionNode, type Node } from '../syntax.js';
 import { checkedBy, clearedBy } from './checks.js';
 import type { Subject } from './subjects.js';
 
@@ -24,11 +25,6 @@ interface State {
   /** Checked, or not waited on since the function began. */
   fresh: bigint;
 }
-
-const suspends = (node: Node): boolean =>
-  node.type === Kind.AwaitExpression ||
-  node.type === Kind.YieldExpression ||
-  (node.type === Kind.ForOfStatement && node.await);
 
 const resumesAt = (node: Node): number => (node.type === Kind.ForOfStatement ? node.right : node).range[1];
 

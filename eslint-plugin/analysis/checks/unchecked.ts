@@ -2,6 +2,7 @@ import { readsOf, variableOf } from '../bindings.js';
 import { callersOf, callRunning, isExecutor } from '../callers.js';
 import { parameterAt, pathOf, storedIn, type Path } from '../paths.js';
 import { isInAbortListener, registrationsIn, type Registration } from '../registrations.js';
+import { directChecksIn } from '../signals.js';
 import { perFile, perKey, type Source } from '../source.js';
 import {
   callTaking,
@@ -14,7 +15,7 @@ import {
   type FunctionNode,
   type Node,
 } from '../syntax.js';
-import { directChecksIn, subjectsAtCall } from './checks.js';
+import { subjectsAtCall } from './checks.js';
 import { coverageOf } from './coverage.js';
 import { subjectsIn, subjectsOf, type Subject } from './subjects.js';
 

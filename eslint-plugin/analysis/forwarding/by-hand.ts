@@ -1,4 +1,5 @@
-import { callsMatching, groupBy, nodesOf, within } from '../nodes.js';
+import { groupBy } from '../../lists.js';
+import { callsMatching, nodesOf, within } from '../nodes.js';
 import { functionsOf, isOnThis, possibleValues, rootNode, type Path } from '../paths.js';
 import { chainedOn } from '../promises.js';
 import { registrationsIn } from '../registrations.js';

@@ -21,7 +21,6 @@ import {
 } from '../syntax.js';
 import { slotOf, takerOf, type Taker } from '../takers.js';
 import { typesOf, type Slot } from '../types.js';
-
 import { givenTo } from './parameters.js';
 import { holdingsWritten } from './written.js';
 

@@ -4,6 +4,7 @@ import { resolve } from '../paths.js';
 import { natureOf } from '../signals.js';
 import { perKey, perLink, type Query, type Source } from '../source.js';
 import {
+  assignmentTo,
   callTaking,
   isCall,
   isFunction,
@@ -41,8 +42,8 @@ export function restOf(variable: Variable): { taken: (string | undefined)[]; val
 function additionsTo(source: Source, variable: Variable): Node[] {
   return readsOf(variable).flatMap((read): Node[] => {
     const member = memberOn(read);
-    if (member?.parent.type === Kind.AssignmentExpression && member.parent.left === member)
-      return [member.parent.right];
+    const assignment = member && assignmentTo(member);
+    if (assignment) return [assignment.right];
     const call = callTaking(read);
     const merges = call?.arguments[0] === wrapped(read) && globalOf(source, call.callee) === 'Object.assign';
     return merges ? call.arguments.slice(1) : [];

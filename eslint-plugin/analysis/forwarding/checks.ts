@@ -1,7 +1,7 @@
 import { variableOf } from '../bindings.js';
 import { exitsOf } from '../flow.js';
 import { globalOf } from '../imports.js';
-import { isSignal } from '../signals.js';
+import { checkingKeys, isSignal } from '../signals.js';
 import { perKey, type Query, type Source } from '../source.js';
 import {
   enclosingFunction,
@@ -27,7 +27,7 @@ const pureMethods =
 /** A call that has the signal refuses to start after an abort, so it is as good as a look at `aborted`. */
 function isCheck(source: Source, node: Node): boolean {
   if (node.type === Kind.MemberExpression)
-    return /^(aborted|throwIfAborted)$/.test(keyOf(node) ?? '') && isSignal(source, node.object);
+    return checkingKeys.includes(keyOf(node) ?? '') && isSignal(source, node.object);
   if (!isCall(node)) return false;
   const name = nameOf(node.callee) ?? '';
   if (/^[#_]?(throwIf|check|assert|ensure|is)\w*(abort|cancel)/i.test(name)) return true;

@@ -1,7 +1,7 @@
 import type { Settings } from '../../settings.js';
-import { directChecksIn } from '../checks/checks.js';
 import { byPosition, nodesOf, within } from '../nodes.js';
 import { resolve } from '../paths.js';
+import { directChecksIn } from '../signals.js';
 import { textOf, type Source } from '../source.js';
 import {
   callOf,

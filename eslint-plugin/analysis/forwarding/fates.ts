@@ -1,6 +1,5 @@
 import { parameterOf, readsOf, variableOf, type Variable } from '../bindings.js';
 import { isExecutor } from '../callers.js';
-
 import { nodesOf } from '../nodes.js';
 import { perKey, perLink, type Query, type Source } from '../source.js';
 import {

@@ -3,6 +3,7 @@ import { Parameter, parameterOf, readsOf, variableOf, type Variable } from '../b
 import { isSignalName, natureOfAnnotation } from '../signals.js';
 import { perKey, Query, type Source } from '../source.js';
 import {
+  assignmentTo,
   keyOf,
   Kind,
   memberOn,
@@ -50,8 +51,7 @@ function keysRead(source: Source, variable: Variable): Map<string, Node[]> {
   };
   for (const read of readsOf(variable)) {
     const member = memberOn(read);
-    const isWritten = member?.parent.type === Kind.AssignmentExpression && member.parent.left === member;
-    if (member && !isWritten) add(keyOf(member), wrapped(member));
+    if (member && !assignmentTo(member)) add(keyOf(member), wrapped(member));
     for (const each of patternTaking(read)?.properties ?? [])
       if (each.type === Kind.Property) add(keyOf(each), each.value);
   }

@@ -1,5 +1,6 @@
+import { groupBy } from '../../lists.js';
 import type { Settings } from '../../settings.js';
-import { groupBy, nodesOf } from '../nodes.js';
+import { nodesOf } from '../nodes.js';
 import type { Source } from '../source.js';
 import { enclosingFunction, Kind, type NodeOf } from '../syntax.js';
 import { operationsIn, signalAt } from './at-hand.js';

@@ -1,6 +1,7 @@
+import { groupBy } from '../../lists.js';
 import { isExecutor } from '../callers.js';
 import { exitsOf, type Exit, type Question } from '../flow.js';
-import { groupBy, nodesOf, ownNodesOf } from '../nodes.js';
+import { nodesOf, ownNodesOf } from '../nodes.js';
 import { functionsOf, mentionsIn, parameterAt, pathOf } from '../paths.js';
 import { waitMayReject } from '../promises.js';
 import { textOf, type Source } from '../source.js';

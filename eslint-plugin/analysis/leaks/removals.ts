@@ -1,10 +1,12 @@
-import { groupBy, membersNamed, within } from '../nodes.js';
+import { groupBy } from '../../lists.js';
+import { membersNamed, within } from '../nodes.js';
 import { originsOf } from '../origins.js';
 import { functionsOf, isOnThis, mayBeSame, parameterAt, pathOf, resolve, type Path } from '../paths.js';
 import { eventNameOf, methodCalls, registrationsIn } from '../registrations.js';
 import { perFile, type Source } from '../source.js';
 import {
   ancestors,
+  assignmentTo,
   contains,
   isCall,
   Kind,
@@ -12,7 +14,6 @@ import {
   nameOf,
   propertyOf,
   unwrap,
-  wrapped,
   type Call,
   type Node,
 } from '../syntax.js';
@@ -146,9 +147,8 @@ export const isEarlierHandler = (source: Source, value: Node): boolean =>
 /** The places where `onabort` is cleared or put back as it was. */
 const handlersReset = perFile((source) =>
   membersNamed(source, 'onabort').filter((member) => {
-    const { parent } = wrapped(member);
-    if (parent?.type !== Kind.AssignmentExpression || parent.left !== wrapped(member)) return false;
-    return isEarlierHandler(source, parent.right) || functionsOf(source, parent.right).length === 0;
+    const value = assignmentTo(member)?.right;
+    return value && (isEarlierHandler(source, value) || functionsOf(source, value).length === 0);
   }),
 );
 
@@ -159,7 +159,7 @@ const surroundingsOf = (source: Source, { node }: Duty): Node =>
 const handlerResets = (source: Source, duty: Duty): Node[] =>
   within(handlersReset(source), surroundingsOf(source, duty))
     .filter(({ object }) => !isOtherSignal(source, duty, object))
-    .flatMap((member) => wrapped(member).parent ?? [])
+    .flatMap((member) => assignmentTo(member) ?? [])
     .filter((assignment) => assignment !== duty.node);
 
 /** Where the file takes a duty's listener off by naming it. */

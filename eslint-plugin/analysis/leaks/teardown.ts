@@ -12,6 +12,7 @@ import {
   functionName,
   Kind,
   nameOf,
+  suspends,
   type FunctionNode,
   type Node,
 } from '../syntax.js';
@@ -51,11 +52,7 @@ function endAfterWait(source: Source, { fn, anchor }: Level): Ending | undefined
     join: (a, b) => a | b,
     after(node, state) {
       if (node === anchor) return registered | (state & waited);
-      const waits =
-        node.type === Kind.AwaitExpression ||
-        node.type === Kind.YieldExpression ||
-        (node.type === Kind.ForOfStatement && node.await);
-      if (!waits || state === before) return state;
+      if (!suspends(node) || state === before) return state;
       return node.type === Kind.AwaitExpression && isAbortPromise(source, node.argument)
         ? before
         : (state & before) | waited;

@@ -1,15 +1,17 @@
+import { groupBy } from '../../lists.js';
 import type { Settings } from '../../settings.js';
 import { hasAnnotations } from '../annotations.js';
 import { readsOf, variableOf } from '../bindings.js';
 import { callersOf, pathAtCall } from '../callers.js';
 import { apiOf } from '../imports.js';
-import { callsNamed, groupBy, membersNamed } from '../nodes.js';
+import { callsNamed, membersNamed } from '../nodes.js';
 import { originsOf } from '../origins.js';
 import { parameterAt, pathOf, resolve, samePath, storedIn, type Path } from '../paths.js';
-import { eventNameOf, listenersOf, methodCalls, registrationsIn, type Registration } from '../registrations.js';
+import { abortListeners, eventNameOf, methodCalls, registrationsIn, type Registration } from '../registrations.js';
 import { isSignal } from '../signals.js';
 import { perKey, type Source } from '../source.js';
 import {
+  assignmentTo,
   callOf,
   keyOf,
   Kind,
@@ -18,7 +20,6 @@ import {
   nameOf,
   parametersOf,
   unwrap,
-  wrapped,
   type Call,
   type Node,
   type NodeOf,
@@ -117,8 +118,7 @@ const wrongEventNames = (source: Source): MemberMisuse[] =>
 
 function stoppers(source: Source): MemberMisuse[] {
   if (membersNamed(source, 'stopImmediatePropagation').length === 0) return [];
-  const listeners = new Set(registrationsIn(source).flatMap((each) => listenersOf(source, each)));
-  return [...listeners].flatMap((listener) => {
+  return [...abortListeners(source)].flatMap((listener) => {
     const [event] = parametersOf(listener);
     const variable = event?.type === Kind.Identifier ? variableOf(source, event) : undefined;
     return (variable ? readsOf(variable) : []).flatMap((read): MemberMisuse[] => {
@@ -146,12 +146,8 @@ const overwrites = (source: Source): MemberMisuse[] =>
     const { kind, signal } = registration;
     if (kind !== 'onabort' || !isCallers(source, signal)) return [];
     const handlers = membersOf(source, unwrap(signal), 'onabort');
-    const isWritten = (member: Member): boolean => {
-      const { parent } = wrapped(member);
-      return parent?.type === Kind.AssignmentExpression && parent.left === wrapped(member);
-    };
     // Code that reads the old handler keeps it, and code that tests for `addEventListener` has no other way.
-    const isCareful = !handlers.every(isWritten) || !membersOf(source, signal, 'addEventListener').every(callOf);
+    const isCareful = !handlers.every(assignmentTo) || !membersOf(source, signal, 'addEventListener').every(callOf);
     return isCareful ? [] : [{ kind: 'onabort', registration, isReset: handlers.length > 1 }];
   });
 

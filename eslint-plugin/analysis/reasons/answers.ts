@@ -4,7 +4,7 @@ import { exitsOf } from '../flow.js';
 import { simplified } from '../guards.js';
 import { membersNamed } from '../nodes.js';
 import { functionsOf, mentionsIn, parameterAt, pathOf, rootVariable, samePath } from '../paths.js';
-import { listenersOf, registrationsIn } from '../registrations.js';
+import { abortListeners, listenersOf, registrationsIn } from '../registrations.js';
 import { isSignal, natureOf } from '../signals.js';
 import { perFile, type Source } from '../source.js';
 import {
@@ -155,20 +155,18 @@ function abortedFunctions(source: Source): Map<FunctionNode, Map<Node, State>> {
 }
 
 /** Whether `value` is the event that a listener gets, and can be nothing else. */
-function isEvent(source: Source, value: Node, listeners: Set<FunctionNode>): boolean {
+function isEvent(source: Source, value: Node): boolean {
   const path = pathOf(source, value);
   const variable = path.keys.length === 0 ? rootVariable(path) : undefined;
   const parameter = variable && parameterOf(source, variable);
   if (parameter?.index !== 0 || parameter.keys.length > 0 || variable?.references.some((each) => each.isWrite()))
     return false;
-  return listeners.has(parameter.fn) && callersOf(source, parameter.fn).length === 0;
+  return abortListeners(source).has(parameter.fn) && callersOf(source, parameter.fn).length === 0;
 }
 
 /** Each `throw`, `reject` and relayed `abort` of the file that runs only after an abort. */
 export const answersIn = perFile((source): Answer[] => {
   if (!/abort/i.test(source.text)) return [];
-  const registrations = registrationsIn(source);
-  const listeners = new Set(registrations.flatMap((each) => listenersOf(source, each)));
 
   const written = [...abortedFunctions(source).values()].flatMap((places) =>
     [...places].flatMap(([node, signals]): Answer[] => {
@@ -176,10 +174,10 @@ export const answersIn = perFile((source): Answer[] => {
       if (node.type === Kind.ThrowStatement) return [{ kind: 'throw', node, value: node.argument, signals }];
       if (node.type !== Kind.CallExpression) return [];
       const [kind, [value]] = [kindOfCallee(source, node.callee), node.arguments];
-      return kind ? [{ kind, node, value: value && isEvent(source, value, listeners) ? 'event' : value, signals }] : [];
+      return kind ? [{ kind, node, value: value && isEvent(source, value) ? 'event' : value, signals }] : [];
     }),
   );
-  const direct = registrations.flatMap(({ listener, signal }): Answer[] => {
+  const direct = registrationsIn(source).flatMap(({ listener, signal }): Answer[] => {
     if (!listener || isFunction(listener)) return [];
     const node = unwrap(listener);
     const method = node.type === Kind.CallExpression && node.arguments.length === 1 ? methodOf(node) : undefined;

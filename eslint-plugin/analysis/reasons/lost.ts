@@ -1,7 +1,8 @@
+import { groupBy } from '../../lists.js';
 import { annotationOf } from '../annotations.js';
 import { readsOf, variableOf, type Variable } from '../bindings.js';
 import { globalOf } from '../imports.js';
-import { groupBy, membersNamed, nodesOf } from '../nodes.js';
+import { membersNamed, nodesOf } from '../nodes.js';
 import { originsOf, type Origin } from '../origins.js';
 import { functionsOf, pathOf, possibleValues, resolve, rootNode, rootVariable, type Path } from '../paths.js';
 import { methodCalls } from '../registrations.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { formatBaseline } from '../../../cli/baseline/baseline-file.js';
 import { candidatesOf, match } from '../../../cli/baseline/match.js';
-import { splitLines } from '../../../cli/files/lines.js';
+import { splitLines } from '../../../eslint-plugin/positions.js';
 import { findingsIn, leak, read } from '../samples.js';
 
 /** The candidates of a file of leaking functions, all twins. */
