@@ -1,7 +1,7 @@
 import type { Definition, DefinitionType, Scope, Variable } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import { perKey, type Source } from './source.js';
-import { isFunction, isNullish, keyOf, Kind, parametersOf, type FunctionNode, type Node } from './syntax.js';
+import { contains, isFunction, isNullish, keyOf, Kind, parametersOf, type FunctionNode, type Node } from './syntax.js';
 
 export type { Variable };
 
@@ -106,6 +106,22 @@ export const writesOf = perKey([], (_, variable: Variable): Write[] => {
   }
   return writes;
 });
+
+/** What a statement that surely ran before has put in a variable, as in `signal = own.signal`. */
+export function lastAssigned(source: Source, expression: Node): Node | undefined {
+  const variable = expression.type === Kind.Identifier ? variableOf(source, expression) : undefined;
+  const last = (variable ? writesOf(source, variable) : []).findLast(
+    (write) => write.kind === 'value' && write.value.range[1] < expression.range[0],
+  );
+  const value = last?.kind === 'value' && last.keys.length === 0 ? last.value : undefined;
+  const statement =
+    value?.parent?.type === Kind.AssignmentExpression && value.parent.operator === '='
+      ? value.parent.parent
+      : undefined;
+  const block = statement?.parent;
+  const isSure = block?.type === Kind.BlockStatement && contains(block, expression);
+  return isSure ? value : undefined;
+}
 
 /** The parameter that a variable is, or is destructured from. */
 export const parameterOf = (source: Source, variable: Variable): Parameter | undefined =>

@@ -10,7 +10,7 @@ import { disposeKey } from '../analysis/uses.js';
 import { repairOfEnding, repairOfNearMiss } from '../repairs/leaks/repair.js';
 import { defineRule, type Problem } from '../rule.js';
 
-const stays = 'This listener stays on `{{signal}}`';
+const stays = 'This listener stays on {{target}}';
 
 const messages = {
   removeOnEveryEnding: 'Remove the listener on every ending.',
@@ -21,11 +21,11 @@ const messages = {
   addedAfterCleanup: `${stays}: the clean-up on line {{line}} can run before it is added, and does not run again. Return after that clean-up.`,
   raceLoser: `${stays} when another promise wins the race (line {{line}}). Remove it when the race settles.`,
   droppedDisposer:
-    '`{{callee}}` listens on `{{signal}}` until you {{undo}}, and nothing does. The listener stays when {{ending}} (line {{line}}).',
+    '`{{callee}}` listens on {{target}} until you {{undo}}, and nothing does. The listener stays when {{ending}} (line {{line}}).',
   helperCannotUndo:
-    '`{{callee}}` leaves a listener on `{{signal}}` when {{ending}} (line {{line}}), and gives no way to remove it. Have it return one, and call that.',
+    '`{{callee}}` leaves a listener on {{target}} when {{ending}} (line {{line}}), and gives no way to remove it. Have it return one, and call that.',
   otherFunction: `${stays}: line {{line}} removes a different function. Keep the listener in a variable, and pass that to both calls.`,
-  otherSignal: `${stays}: line {{line}} removes it from a different signal. Remove it from \`{{signal}}\`.`,
+  otherSignal: `${stays}: line {{line}} removes it from a different signal. Remove it from {{target}}.`,
   otherCapture: `${stays}: line {{line}} removes it with a different \`capture\` flag, which matches nothing. Use the same flag in both calls.`,
   otherEvent: `${stays}: line {{line}} removes it for a different event. Pass \`'abort'\`.`,
   noEventName: `${stays}: line {{line}} calls \`removeEventListener\` with no event name. Pass \`'abort'\` before the listener.`,
@@ -39,6 +39,7 @@ const endings: Record<Ending['kind'], string> = {
   yield: 'the consumer stops at a `yield`',
   resolve: 'the promise resolves',
   reject: 'the promise rejects',
+
   race: 'another promise wins the race',
   round: 'the loop goes round',
   instance: 'the object made by this constructor is done with',
@@ -82,7 +83,8 @@ function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
     range: headOf(duty.node),
     messageId: causeOf(source, duty, leak),
     data: {
-      signal: excerptOf(source, duty.signal),
+      target:
+        isCall(duty.node) && duty.signal === duty.node.callee ? 'its signal' : `\`${excerptOf(source, duty.signal)}\``,
       callee: excerptOf(source, isCall(duty.node) ? duty.node.callee : duty.node),
       undo: wordsForUndo(duty.undo),
       ending,

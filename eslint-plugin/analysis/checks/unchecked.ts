@@ -1,6 +1,6 @@
-import { readsOf, variableOf } from '../bindings.js';
+import { lastAssigned, readsOf, variableOf } from '../bindings.js';
 import { callersOf, callRunning, isExecutor } from '../callers.js';
-import { parameterAt, pathOf, storedIn, type Path } from '../paths.js';
+import { extend, parameterAt, pathOf, samePath, storedIn, type Path } from '../paths.js';
 import { isInAbortListener, registrationsIn, type Registration } from '../registrations.js';
 import { directChecksIn } from '../signals.js';
 import { perFile, perKey, type Source } from '../source.js';
@@ -130,20 +130,27 @@ function isGuardedLater(source: Source, node: Node, subject: Subject): boolean {
   return false;
 }
 
-/** A field that the same function has just filled is the value that it was given. */
+/** A variable or a field that the same function has just filled is the value that it was given. */
 function pathListenedOn(source: Source, signal: Node): Path {
-  const { root, keys } = pathOf(source, signal);
+  const { root, keys } = pathOf(source, lastAssigned(source, signal) ?? signal);
   const key = keys.at(-1);
   const stored = key === undefined ? [] : storedIn(source, { root, keys: keys.slice(0, -1) }, key);
   const last = stored.findLast((value) => value.range[1] <= signal.range[0]);
   return last && enclosingFunction(last) === enclosingFunction(signal) ? pathOf(source, last) : { root, keys };
 }
 
-/** The registrations on a signal that may have aborted already. `addAbortListener` checks for itself. */
+/** `addAbortListener` checks the signal, and `once` and `on` check the one in their options. */
+function checksItself(source: Source, { kind, signal, options }: Registration): boolean {
+  if (kind !== 'once' && kind !== 'on') return kind === 'addAbortListener';
+  const option = options && extend(source, pathOf(source, options), ['signal']);
+  return option !== undefined && samePath(option, pathOf(source, signal));
+}
+
+/** The registrations on a signal that may have aborted already. */
 export const uncheckedRegistrations = (source: Source): Unchecked[] =>
   registrationsIn(source).flatMap((registration) => {
-    const { kind, node, signal } = registration;
-    if (kind === 'addAbortListener') return [];
+    const { node, signal } = registration;
+    if (checksItself(source, registration)) return [];
     const lapse = first(subjectsOf(source, pathListenedOn(source, signal)), (subject) =>
       isGuardedLater(source, node, subject) ? undefined : lapseAt(source, node, subject, 0),
     );

@@ -1,7 +1,7 @@
 import type { Definition } from '../../host.js';
 import type { Giver } from '../../known-apis/duty-givers.js';
 import type { Settings } from '../../settings.js';
-import { parameterOf, variableOf, writesOf } from '../bindings.js';
+import { lastAssigned } from '../bindings.js';
 import { conditionsAround } from '../guards.js';
 import { byPosition, callsNamed, nodesOf, within } from '../nodes.js';
 import { functionsOf, pathOf } from '../paths.js';
@@ -10,7 +10,6 @@ import { isSignalName, natureOfPath } from '../signals.js';
 import { perFile, textOf, type Source } from '../source.js';
 import {
   ancestors,
-  contains,
   functionName,
   isCall,
   isFunction,
@@ -30,20 +29,6 @@ import { dutyOfCall, giversNamedIn, Summary, summaryOfDuty, summaryOfKnownApi } 
 
 /** How many helpers deep a duty is followed. */
 const deepest = 8;
-
-/** What a statement that surely ran before has put in place of a parameter, as in `signal = own.signal`. */
-function lastAssigned(source: Source, expression: Node): Node | undefined {
-  const variable = expression.type === Kind.Identifier ? variableOf(source, expression) : undefined;
-  const last = (variable && parameterOf(source, variable) ? writesOf(source, variable) : []).findLast(
-    (write) => write.kind === 'value' && write.value.range[1] < expression.range[0],
-  );
-  const value = last?.kind === 'value' && last.keys.length === 0 ? last.value : undefined;
-  const statement =
-    value?.parent?.type === Kind.AssignmentExpression && value.parent.operator === '='
-      ? value.parent.parent
-      : undefined;
-  return statement?.parent?.type === Kind.BlockStatement && contains(statement.parent, expression) ? value : undefined;
-}
 
 function dutyOfRegistration(source: Source, registration: Registration): Duty {
   const undo =

@@ -7,7 +7,7 @@ export interface Duty {
   kind: Registration['kind'] | 'helper';
   /** The call or assignment that gives rise to it. */
   node: Node;
-  /** The expression that gives the signal, or holds it. */
+  /** The expression that gives the signal, or holds it. For a helper that has a signal of its own, the callee. */
   signal: Node;
   signals: Path[];
   listener?: Node;

@@ -2,6 +2,7 @@ import { iterationOf, promiseExecutedBy } from '../callers.js';
 import { exitsOf } from '../flow.js';
 import { followsAbort, saysAborted } from '../guards.js';
 import { returnedBy } from '../nodes.js';
+import { resolve } from '../paths.js';
 import { promiseUses, registers, settlingUses } from '../promises.js';
 import { listenersOf } from '../registrations.js';
 import { type Source } from '../source.js';
@@ -10,6 +11,7 @@ import {
   contains,
   enclosingFunction,
   functionName,
+  isCall,
   Kind,
   nameOf,
   suspends,
@@ -24,6 +26,7 @@ import { streamStartedBy, type Level } from './operation.js';
 import { endingOfResource } from './resources.js';
 import { constructsFinite, endsSooner } from './results.js';
 import { settlingsOf, type Settling } from './settling.js';
+import { isTeardownOfStandingWork } from './standing.js';
 
 /** A use of `resolve` or `reject` by which the operation in `fn` ends with no abort. */
 function settledAt(source: Source, duty: Duty, fn: FunctionNode): Ending | undefined {
@@ -67,19 +70,29 @@ function endAfterWait(source: Source, { fn, anchor }: Level): Ending | undefined
 /** Functions whose callback is torn down again: effects and observables. */
 const tearsDown = /^(use(Layout)?Effect|(create)?observable|watchEffect)$/i;
 /** What a function of such a name sets up and does not hand back is meant to last, even if that takes a wait. */
-const setsUp = /^[_#]?(init(iali[sz]e)?|start|setup|listen|activate)$/i;
+const setsUp = /^[_#]?(init(iali[sz]e)?|start|setup|listen|activate|main)$/i;
 
-function endingOfFunction(source: Source, duty: Duty, level: Level): Ending | undefined {
+function isPromise(source: Source, fn: FunctionNode, value: Node): boolean {
+  const made = resolve(source, value);
+  return (
+    isCall(made) &&
+    (/^(Promise|then)$/.test(nameOf(made.callee) ?? '') || (fn.async && made.type === Kind.CallExpression))
+  );
+}
+
+function endingOfFunction(source: Source, duty: Duty, level: Level, stands: boolean): Ending | undefined {
   const { fn, anchor } = level;
   const returned =
     iterationOf(fn) && !fn.async ? [] : returnedBy(source, fn).filter((value) => value.range[1] > anchor.range[0]);
   const host = callTaking(fn);
   if (host && tearsDown.test(nameOf(host.callee) ?? '')) return { kind: 'teardown', node: returned.at(-1) ?? host };
 
-  const lasts = returned.length === 0 && !fn.generator && setsUp.test(functionName(fn) ?? '');
-  const ending = (lasts ? undefined : endAfterWait(source, level)) ?? settledAt(source, duty, fn);
+  const lasts = stands || (returned.length === 0 && !fn.generator && setsUp.test(functionName(fn) ?? ''));
+  const ending =
+    (lasts ? undefined : endAfterWait(source, level)) ?? (stands ? undefined : settledAt(source, duty, fn));
   if (ending) return ending;
-  const result = streamStartedBy(fn) ?? returned.find((value) => endsSooner(source, duty, fn, value));
+  const results = stands ? returned.filter((value) => !isPromise(source, fn, value)) : returned;
+  const result = streamStartedBy(fn) ?? results.find((value) => endsSooner(source, duty, fn, value));
   if (result) return { kind: fn.async ? 'return' : 'result', node: result };
   return constructsFinite(source, fn) ? { kind: 'instance', node: fn } : endingOfResource(source, duty, fn);
 }
@@ -99,12 +112,15 @@ export function endingBeforeAbort(source: Source, duty: Duty, levels: Level[]): 
   }
   const loop = roundAround(source, duty.node);
   const round: Ending | undefined = loop && { kind: 'round', node: loop };
+  const operation = levels.at(-1)?.fn;
+  const stands = operation !== undefined && isTeardownOfStandingWork(source, duty, operation);
   for (const level of levels) {
     const promise = promiseExecutedBy(level.fn);
+    if (promise && stands) continue;
     const ending = promise
       ? (settledAt(source, duty, level.fn) ??
         dropOfAbortPromise(source, promise, settlingUses(source, level.fn, 'resolve').length === 0))
-      : (round ?? endingOfFunction(source, duty, level));
+      : (round ?? endingOfFunction(source, duty, level, stands));
     if (ending ?? (promise && isWaitedFor(source, promise))) return ending;
   }
   return round;

@@ -29,6 +29,7 @@ tester.run('check-aborted-first: what counts as a check', rule, {
     `async function f(signal) { ${listen}; await Promise.race([work({ signal }), ended]); }`,
     `function f(signal) { ${listen}; queue.add(job, { signal }).catch(fail); }`,
     `import { addAbortListener } from 'node:events'; function f(signal) { addAbortListener(signal, stop); }`,
+    `import { once } from 'node:events'; function f(signal) { return once(signal, 'abort', { signal }); }`,
     `function f(request) { request.addEventListener('abort', stop); }`,
   ],
   invalid: [
@@ -76,6 +77,7 @@ tester.run('check-aborted-first: across functions', rule, {
 tester.run('check-aborted-first: a check goes stale', rule, {
   valid: [
     `async function f(signal) { await a(); signal.throwIfAborted(); ${listen}; await b(); }`,
+    `async function f(signal) { for await (const item of items) { signal = AbortSignal.timeout(9); ${listen}; } }`,
     `async function f(signal) { while (!signal.aborted) { ${listen}; await b(); } }`,
     `async function f(signal, slow) { signal.throwIfAborted(); if (slow) return await a(); ${listen}; }`,
   ],

@@ -631,6 +631,65 @@ describe('the listener as teardown', () => {
   );
 });
 
+describe('the teardown of standing work, whose start the function waits for', () => {
+  const inFunction = (body: string) => `export async function f(thing, run, signal) {\n${body}\n}`;
+  const onAbort = (stop: string) => `signal.addEventListener('abort', () => ${stop});`;
+
+  it.each([
+    `${onAbort('thing.close()')} thing.listen(80); await once(thing, 'listening'); return thing;`,
+    `const server = createServer(run); ${onAbort('server.close()')} await ready(server);`,
+    `return new Promise((resolve) => { thing.listen(80, resolve); ${onAbort('thing.close()')} });`,
+    `${onAbort('thing.stop()')} await thing.start();`,
+    `${onAbort("thing.unsubscribe('jobs', run)")} return thing.subscribe('jobs', run);`,
+    `const feed = thing.subscribe(run); ${onAbort('feed.unsubscribe()')} await feed.ready;`,
+    `thing.on('job', run); ${onAbort("thing.off('job', run)")} await render(thing);`,
+    `const watcher = watch('.').on('change', run); ${onAbort('watcher.close()')} await watcher.ready;`,
+    `const timer = setInterval(run, 5); ${onAbort('clearInterval(timer)')} await run();`,
+    `const stop = () => thing.close(); if (signal.aborted) stop(); signal.addEventListener('abort', stop); await thing.listen();`,
+  ])('%s', (body) => expect(lint(inFunction(body))).toEqual([]));
+
+  sound(
+    "a server's own `listen`",
+    `export class Server { listen(signal) {
+    if (signal.aborted) return this.close();
+    ${onAbort('this.close()')}
+    return this.bind().then(log);
+  } }`,
+  );
+  sound('a program', `export async function main(db, signal) { ${onAbort('db.close()')} await db.migrate(); }`);
+
+  it.each([
+    ['a job', `thing.start(); ${onAbort('thing.stop()')} await thing.result;`],
+    ['a wait for its end', `thing.on('data', run); ${onAbort("thing.off('data', run)")} await finished(thing);`],
+    ['another way to stop it', `thing.listen(80); ${onAbort('thing.close()')} await run(); thing.close();`],
+    [
+      'a listener that other code calls',
+      `const stop = () => thing.close(); thing.listen(80); signal.addEventListener('abort', stop); await run(); stop();`,
+    ],
+    [
+      'a way to stop it that is returned',
+      `thing.listen(80); ${onAbort('thing.close()')} await run(); return () => thing.close();`,
+    ],
+    [
+      'an event that settles the promise',
+      `return new Promise((resolve) => { thing.on('job', resolve); ${onAbort("thing.off('job', resolve)")} });`,
+    ],
+    [
+      'another event that does',
+      `return new Promise((resolve) => { thing.on('job', run); thing.once('end', resolve); ${onAbort("thing.off('job', run)")} });`,
+    ],
+    [
+      'a listener that settles the promise',
+      `return new Promise((resolve, reject) => { thing.listen(80, resolve); ${onAbort('{ thing.close(); reject(); }')} });`,
+    ],
+    ['work on something else', `run.listen(80); ${onAbort('thing.close()')} await run.ready;`],
+    [
+      'a stream that can be cancelled',
+      `return new ReadableStream({ start() { thing.on('job', run); ${onAbort("thing.off('job', run)")} } });`,
+    ],
+  ])('but not with %s', (_, body) => expect(lint(inFunction(body))).toMatchObject([{ messageId: 'neverRemoved' }]));
+});
+
 describe('how long the signal lives', () => {
   const waiting = (signal: string) =>
     `${signal}.addEventListener('abort', () => job.cancel()); // leaks\nreturn job.done; // ends\n`;
@@ -851,6 +910,13 @@ describe('helpers', () => {
     { settings: { knownApis: [{ ...row, undo: { method: 'release' } }] } },
   );
   sound('the same with no settings', using('stop.whenStopped(options, job.stop)'));
+  it('a signal that a helper has by itself is not given a name', () => {
+    const [{ message }] = lint(`export class Context {
+    onStop(run) { this.signal.addEventListener('abort', run); return () => this.signal.removeEventListener('abort', run); }
+    async wait(job) { this.onStop(job.cancel); await job.done; }
+  }`);
+    expect(message).toMatch(/^`this.onStop` listens on its signal until you call the function that it returns/);
+  });
   it('a wrong entry is named', () => {
     expect(() => lint('', { settings: { knownApis: [{ ...row, undo: 'cancel' }] } })).toThrow(
       'settings.abortlint.knownApis[0].undo: Expected "call", "dispose" or { "method": name }',
