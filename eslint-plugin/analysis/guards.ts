@@ -32,6 +32,25 @@ export function conditionsAround(node: Node): Guard[] {
 export const guardsOf = (node: Node): Guard[] =>
   conditionsAround(node).flatMap(({ test, holds }) => guardsFrom(test, holds));
 
+/** Whether a statement ends by leaving its function, or the round of its loop. */
+export function leaves(statement: Node | undefined): boolean {
+  if (statement?.type === Kind.BlockStatement) return leaves(statement.body.at(-1));
+  return [Kind.ReturnStatement, Kind.ThrowStatement, Kind.ContinueStatement].some((kind) => kind === statement?.type);
+}
+
+/** What is known at `node` because an earlier `if` in its function would otherwise have left. */
+export function guardsPassed(node: Node): Guard[] {
+  const guards: Guard[] = [];
+  for (let above = node.parent; above && !isFunction(above); above = above.parent) {
+    for (const statement of above.type === Kind.BlockStatement ? above.body : []) {
+      if (statement.range[1] > node.range[0]) break;
+      if (statement.type === Kind.IfStatement && leaves(statement.consequent))
+        guards.push(...guardsFrom(statement.test, false));
+    }
+  }
+  return guards;
+}
+
 /** Reads `x != null`, `x === true` and `typeof x === 'function'` as tests of `x` itself. */
 export function simplified({ test, holds }: Guard): Guard {
   if (test.type !== Kind.BinaryExpression || !/^[=!]==?$/.test(test.operator)) return { test, holds };

@@ -1,4 +1,4 @@
-import { guardsFrom, simplified } from '../guards.js';
+import { guardsFrom, leaves, simplified } from '../guards.js';
 import { nodesOf } from '../nodes.js';
 import { resolve } from '../paths.js';
 import { isSignal } from '../signals.js';
@@ -40,11 +40,6 @@ const rulesSignalOut = (source: Source, test: Node, outcome: boolean): boolean =
   guardsFrom(test, outcome)
     .map(simplified)
     .some((guard) => !guard.holds && nameOf(guard.test) !== undefined && holdsSignal(source, guard.test));
-
-function leaves(statement: Node | undefined): boolean {
-  if (statement?.type === Kind.BlockStatement) return leaves(statement.body.at(-1));
-  return [Kind.ReturnStatement, Kind.ThrowStatement, Kind.ContinueStatement].some((kind) => kind === statement?.type);
-}
 
 /** Whether a wait is for the abort itself: `once(signal, 'abort')`, `aborted(signal)`, or a promise made to that end. */
 function waitsForAbort(source: Source, awaited: Node): boolean {

@@ -5,11 +5,12 @@ import type { Duty } from './duty.js';
 import { skippedEnding, type Ending } from './endings.js';
 import { levelsAround } from './operation.js';
 import type { NearMiss } from './removals.js';
+import { isAddedOnce } from './repeats.js';
 import { endingBeforeAbort } from './teardown.js';
 
 /** What becomes of a duty in the operation where it arises. */
 export type Fate =
-  /** Discharged on every ending, or handed on to something other than the caller, or past telling. */
+  /** Added only once, discharged on every ending, handed on to something other than the caller, or past telling. */
   | { kind: 'met' }
   /** Left to the caller, who can undo it by calling what one of `undo` leads to from the result. */
   | { kind: 'returned'; undo: string[][] }
@@ -30,6 +31,7 @@ export const fateOfDuty: Query<Duty, Fate> = perKey<Duty, Fate>({ kind: 'met' },
   );
   if (!level) {
     if (discharges.nearMiss) return { kind: 'missed', nearMiss: discharges.nearMiss };
+    if (isAddedOnce(source, duty)) return { kind: 'met' };
     const ending =
       endingBeforeAbort(source, duty, levels) ??
       (duty.givesSignal ? { kind: 'result' as const, node: duty.node } : undefined);

@@ -690,6 +690,58 @@ describe('the teardown of standing work, whose start the function waits for', ()
   ])('but not with %s', (_, body) => expect(lint(inFunction(body))).toMatchObject([{ messageId: 'neverRemoved' }]));
 });
 
+describe('a listener that a signal gets only once', () => {
+  const listen = "signal.addEventListener('abort', () => cancelAll());";
+  const inFunction = (body: string, state = '') =>
+    `${state}\nexport async function f(job, signal) { ${body} await job.done; }`;
+  const inMethod = (body: string, members = '') =>
+    `export class Pool { ready = false; ${members} async run(job, signal) { ${body} await job.done; } }`;
+
+  it.each([
+    inFunction("signal.addEventListener('abort', report);", 'function report() {}'),
+    inFunction(`if (!seen.has(signal)) { seen.add(signal); ${listen} }`, 'const seen = new WeakSet();'),
+    inFunction(
+      `let jobs = all.get(signal); if (!jobs) { all.set(signal, (jobs = [])); ${listen} }`,
+      'const all = new WeakMap();',
+    ),
+    inFunction(`if (!isHooked) { isHooked = true; ${listen} }`, 'let isHooked = false;'),
+    inFunction(`if (signal[hooked]) return; signal[hooked] = true; ${listen}`),
+    inMethod(`if (!this.ready) { this.ready = true; ${listen} }`),
+    inMethod(
+      `this.stopped ??= new Promise((_, no) => signal.addEventListener('abort', no)); await Promise.race([job, this.stopped]);`,
+    ),
+  ])('%s', (code) => expect(lint(code)).toEqual([]));
+
+  it.each([
+    ['a function made for each run', inFunction("const report = () => {}; signal.addEventListener('abort', report);")],
+    [
+      'a collection made for each run',
+      inFunction(`const seen = new Set(); if (!seen.has(signal)) { seen.add(signal); ${listen} }`),
+    ],
+    [
+      'a collection of something else',
+      inFunction(`if (!seen.has(job)) { seen.add(job); ${listen} }`, 'const seen = new Set();'),
+    ],
+    ['a flag made for each run', inFunction(`let isHooked; if (!isHooked) { isHooked = true; ${listen} }`)],
+    ['a flag that is never set', inMethod(`if (!this.ready) { ${listen} }`)],
+    [
+      'a flag that is set back',
+      inMethod(`if (!this.ready) { this.ready = true; ${listen} }`, 'reset() { this.ready = false; }'),
+    ],
+  ])('but not with %s', (_, code) => expect(lint(code)).toMatchObject([{ messageId: 'neverRemoved' }]));
+
+  leaks(
+    'nor where an ending skips its removal',
+    'endingSkipped',
+    `function report() {}
+  export async function f(job, signal) {
+    signal.addEventListener('abort', report); // leaks
+    await job.done; // ends
+    signal.removeEventListener('abort', report);
+  }`,
+  );
+});
+
 describe('how long the signal lives', () => {
   const waiting = (signal: string) =>
     `${signal}.addEventListener('abort', () => job.cancel()); // leaks\nreturn job.done; // ends\n`;

@@ -1,0 +1,103 @@
+import { variableOf } from '../bindings.js';
+import { guardsOf, guardsPassed, simplified } from '../guards.js';
+import { membersNamed, within } from '../nodes.js';
+import { isOnThis, mayBeSame, pathOf, resolve, rootNode, rootVariable, samePath, type Path } from '../paths.js';
+import { isInAbortListener, methodCalls } from '../registrations.js';
+import type { Source } from '../source.js';
+import {
+  ancestors,
+  assignmentTo,
+  contains,
+  enclosingFunction,
+  FunctionNode,
+  isFunction,
+  isLoop,
+  keyOf,
+  Kind,
+  methodOf,
+  Node,
+  unwrap,
+} from '../syntax.js';
+import type { Duty } from './duty.js';
+import { isConstructor, levelsAround } from './operation.js';
+
+/** Whether what a path starts from is there before `operation` runs, and still there the next time. */
+function outlasts(path: Path, operation: FunctionNode): boolean {
+  const made = rootNode(path) ?? rootVariable(path)?.identifiers[0];
+  return made === undefined || isOnThis(path) || !contains(operation, made);
+}
+
+/** A signal takes the same function only once. */
+function hasConstantListener(source: Source, { kind, listener }: Duty): boolean {
+  const made = kind === 'addEventListener' && listener ? resolve(source, listener) : undefined;
+  return (
+    isFunction(made) &&
+    [...ancestors(made)].every((above) => !isFunction(above) && !isLoop(above) && above.type !== Kind.ClassBody)
+  );
+}
+
+/** Whether the operation looks its signal up in a lasting collection, and enters it there. */
+function keepsTrackOfSignals(source: Source, duty: Duty, operation: FunctionNode): boolean {
+  const collections = (names: string[]): Path[] =>
+    names
+      .flatMap((name) => within(methodCalls(source, name), operation))
+      .filter(
+        ({ arguments: [key] }) => key && duty.signals.some((signal) => mayBeSame(source, signal, pathOf(source, key))),
+      )
+      .flatMap((call) => methodOf(call)?.object ?? [])
+      .map((collection) => pathOf(source, collection));
+  return collections(['get', 'has']).some(
+    (asked) => outlasts(asked, operation) && collections(['set', 'add']).some((filled) => samePath(asked, filled)),
+  );
+}
+
+/** The assignments of the file to the variable or field that an expression reads. */
+function assignmentsLike(source: Source, node: Node): Node[] {
+  if (node.type === Kind.Identifier)
+    return variableOf(source, node)?.references.flatMap(({ identifier }) => assignmentTo(identifier) ?? []) ?? [];
+  if (node.type !== Kind.MemberExpression) return [];
+  return membersNamed(source, keyOf(node) ?? '')
+    .filter(({ object }) => samePath(pathOf(source, object), pathOf(source, node.object)))
+    .flatMap((member) => assignmentTo(member) ?? []);
+}
+
+/** Whether `flag` is lasting state that the operation sets, and that nothing but an abort sets back. */
+function isLatch(source: Source, duty: Duty, operation: FunctionNode, flag: Node): boolean {
+  const owner =
+    flag.type === Kind.MemberExpression
+      ? pathOf(source, flag.object)
+      : flag.type === Kind.Identifier
+        ? { root: variableOf(source, flag) ?? flag, keys: [] }
+        : undefined;
+  if (!owner || !(outlasts(owner, operation) || duty.signals.some((signal) => samePath(signal, owner)))) return false;
+  const [only, ...others] = assignmentsLike(source, flag).filter((assignment) => {
+    const fn = enclosingFunction(assignment);
+    return fn !== undefined && !isConstructor(fn) && !isInAbortListener(source, assignment);
+  });
+  return only !== undefined && others.length === 0 && contains(operation, only);
+}
+
+/** What must be unset for `node` to run: the subjects of the tests on the way, and the target of a `??=` or `||=`. */
+function flagsBefore(node: Node): Node[] {
+  const tested = [...guardsOf(node), ...guardsPassed(node)]
+    .map(simplified)
+    .flatMap(({ test, holds }) => (holds ? [] : test));
+  const filled = [...ancestors(node)].flatMap((above) =>
+    above.type === Kind.AssignmentExpression && (above.operator === '??=' || above.operator === '||=')
+      ? unwrap(above.left)
+      : [],
+  );
+  return [...tested, ...filled];
+}
+
+/** Whether a signal gets the listener only once, however often the operation runs. Then nothing can pile up. */
+export function isAddedOnce(source: Source, duty: Duty): boolean {
+  if (hasConstantListener(source, duty)) return true;
+  const levels = levelsAround(source, duty.node);
+  const operation = levels.at(-1)?.fn;
+  if (!operation) return false;
+  return (
+    keepsTrackOfSignals(source, duty, operation) ||
+    levels.some(({ anchor }) => flagsBefore(anchor).some((flag) => isLatch(source, duty, operation, flag)))
+  );
+}
