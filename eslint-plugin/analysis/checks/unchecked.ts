@@ -1,6 +1,6 @@
 import { lastAssigned, readsOf, variableOf } from '../bindings.js';
 import { callersOf, callRunning, isExecutor } from '../callers.js';
-import { extend, parameterAt, pathOf, samePath, storedIn, type Path } from '../paths.js';
+import { parameterAt, pathOf, resolve, samePath, storedIn, type Path } from '../paths.js';
 import { isInAbortListener, registrationsIn, type Registration } from '../registrations.js';
 import { directChecksIn } from '../signals.js';
 import { perFile, perKey, type Source } from '../source.js';
@@ -11,6 +11,7 @@ import {
   Kind,
   memberOn,
   nameOf,
+  propertyOf,
   wrapped,
   type FunctionNode,
   type Node,
@@ -142,8 +143,9 @@ function pathListenedOn(source: Source, signal: Node): Path {
 /** `addAbortListener` checks the signal, and `once` and `on` check the one in their options. */
 function checksItself(source: Source, { kind, signal, options }: Registration): boolean {
   if (kind !== 'once' && kind !== 'on') return kind === 'addAbortListener';
-  const option = options && extend(source, pathOf(source, options), ['signal']);
-  return option !== undefined && samePath(option, pathOf(source, signal));
+  const literal = options && resolve(source, options);
+  const option = literal?.type === Kind.ObjectExpression ? propertyOf(literal, 'signal') : undefined;
+  return option !== undefined && samePath(pathOf(source, option.value), pathOf(source, signal));
 }
 
 /** The registrations on a signal that may have aborted already. */

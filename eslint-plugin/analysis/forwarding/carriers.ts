@@ -41,9 +41,10 @@ export function restOf(variable: Variable): { taken: (string | undefined)[]; val
 /** What is put into the object in a variable after it was made. */
 function additionsTo(source: Source, variable: Variable): Node[] {
   return readsOf(variable).flatMap((read): Node[] => {
-    const member = memberOn(read);
-    const assignment = member && assignmentTo(member);
-    if (assignment) return [assignment.right];
+    for (let member = memberOn(read); member; member = memberOn(member)) {
+      const assignment = assignmentTo(member);
+      if (assignment) return [assignment.right];
+    }
     const call = callTaking(read);
     const merges = call?.arguments[0] === wrapped(read) && globalOf(source, call.callee) === 'Object.assign';
     return merges ? call.arguments.slice(1) : [];

@@ -1,6 +1,7 @@
 import { guardsFrom, leaves, simplified } from '../guards.js';
 import { nodesOf } from '../nodes.js';
 import { resolve } from '../paths.js';
+import { chainedOn } from '../promises.js';
 import { isSignal } from '../signals.js';
 import { perKey, type Query, type Source } from '../source.js';
 import {
@@ -10,6 +11,7 @@ import {
   isFunction,
   isLoop,
   Kind,
+  methodOf,
   nameOf,
   stringOf,
   unwrap,
@@ -45,6 +47,8 @@ const rulesSignalOut = (source: Source, test: Node, outcome: boolean): boolean =
 function waitsForAbort(source: Source, awaited: Node): boolean {
   const value = resolve(source, awaited);
   if (!isCall(value)) return false;
+  const method = methodOf(value);
+  if (method && isCall(method.object) && chainedOn(method.object)) return waitsForAbort(source, method.object);
   const [first] = value.arguments;
   if (!isFunction(first))
     return first !== undefined && /^once$|abort(ed)?$/i.test(nameOf(value.callee) ?? '') && isSignal(source, first);
@@ -59,8 +63,14 @@ function waitsForAbort(source: Source, awaited: Node): boolean {
 
 /** Whether an abort is a way to get past a statement, so that what follows is meant to run after one. */
 function endsOnAbort(source: Source, statement: Node): boolean {
-  if (statement.type === Kind.IfStatement)
-    return leaves(statement.consequent) && rulesSignalOut(source, statement.test, false);
+  if (statement.type === Kind.IfStatement) {
+    const [ifTrue, ifFalse] = [leaves(statement.consequent), leaves(statement.alternate ?? undefined)];
+    return ifTrue !== ifFalse && rulesSignalOut(source, statement.test, ifFalse);
+  }
+  if (statement.type === Kind.TryStatement) {
+    const blocks = [statement.block, statement.handler?.body];
+    return blocks.some((block) => block && !leaves(block) && abortedFrom(source, block) < Infinity);
+  }
   if (statement.type === Kind.ExpressionStatement)
     return statement.expression.type === Kind.AwaitExpression && waitsForAbort(source, statement.expression.argument);
   if (!isLoop(statement)) return false;
@@ -71,7 +81,8 @@ function endsOnAbort(source: Source, statement: Node): boolean {
   });
 }
 
-const abortedFrom = perKey(
+/** The offset from which the statements of a block may run after an abort. */
+const abortedFrom: Query<NodeOf<Kind.BlockStatement>, number> = perKey(
   Infinity,
   (source, block: NodeOf<Kind.BlockStatement>): number =>
     block.body.find((each) => endsOnAbort(source, each))?.range[1] ?? Infinity,

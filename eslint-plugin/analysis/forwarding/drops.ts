@@ -104,6 +104,8 @@ export function shouldStop(source: Source, call: Call, operation: FunctionNode, 
     call,
     parent?.type === Kind.AwaitExpression ? parent : undefined,
     methodOf(call)?.object,
+    // An option may be another way to cancel, as a token or an agent is.
+    ...call.arguments.flatMap((each) => (each.type === Kind.ObjectExpression ? (partsOf(each) ?? []) : [])),
   ];
   return !isInRacingExecutor(source, call) && !values.some((value) => value && isStoppedByHand(source, value));
 }
