@@ -1,6 +1,6 @@
 import { readsOf, variableOf, writesOf, type Variable } from '../bindings.js';
 import { globalOf } from '../imports.js';
-import { resolve } from '../paths.js';
+import { pathOf, resolve, rootNode } from '../paths.js';
 import { natureOf } from '../signals.js';
 import { perKey, perLink, type Query, type Source } from '../source.js';
 import {
@@ -51,12 +51,15 @@ function additionsTo(source: Source, variable: Variable): Node[] {
   });
 }
 
-const namesOptions = (name = ''): boolean => /(options|opts|config|init|context|request)$/i.test(name);
+const namesOptions = (name = ''): boolean => /(options|opts|config|init|context|req(uest)?)$/i.test(name);
 
 /** The values that a variable is, or has inside. */
 function contentsOf(source: Source, variable: Variable): Node[] {
   const values = writesOf(source, variable).flatMap((write) =>
-    write.kind === 'value' && (write.keys.length === 0 || namesOptions(write.keys.at(-1))) ? [write.value] : [],
+    write.kind === 'value' &&
+    (write.keys.length === 0 || namesOptions(write.keys.at(-1)) || namesOptions(variable.name))
+      ? [write.value]
+      : [],
   );
   const rest = restOf(variable);
   const whole = rest?.value && !rest.taken.some((key) => /signal/i.test(key ?? '')) ? [rest.value] : [];
@@ -117,6 +120,9 @@ export const holdsSignal: Query<Node, boolean> = tracing(() => false);
 export const carriesSignal: Query<Node, boolean> = tracing((source, node) => {
   if (isFunction(node)) return usesSignal(source, node);
   if (isCall(node)) return isGivenSignal(source, node) && typesOf(source)?.categoryOf(node) !== 'primitive';
+  // A part of what was made with the signal may be the part that has kept it, as a result's `value` is the request.
+  const whole = node.type === Kind.MemberExpression ? rootNode(pathOf(source, node)) : undefined;
+  if (isCall(whole)) return carriesSignal(source, whole) && typesOf(source)?.categoryOf(node) !== 'primitive';
   // What comes out of a wait has seldom kept the signal, but options that were worked out of options have.
   const maker = node.type === Kind.AwaitExpression ? unwrap(node.argument) : undefined;
   return isCall(maker) && namesOptions(nameOf(maker.callee)) && isGivenSignal(source, maker);

@@ -93,6 +93,14 @@ function excuses(source: Source, use: Use, settings: Settings): boolean {
   return loop?.type === Kind.ForOfStatement && within(directChecksIn(source), loop).length > 0;
 }
 
+/** What a call is given that can stop it: a whole object, such as a stream or an agent, or a token. Not `job.url`. */
+function meansOfStopping(call: Call): Node[] {
+  const options = call.arguments.flatMap((each) => (each.type === Kind.ObjectExpression ? (partsOf(each) ?? []) : []));
+  return [...call.arguments, ...options].filter(
+    (each) => each.type === Kind.Identifier || /token$/i.test(nameOf(each) ?? ''),
+  );
+}
+
 /** Whether an abort of `operation` ought to stop a call, and nothing else sees to that. */
 export function shouldStop(source: Source, call: Call, operation: FunctionNode, work: Callee['work']): boolean {
   if (work === 'over' || isTeardownName(nameOf(call.callee))) return false;
@@ -104,8 +112,7 @@ export function shouldStop(source: Source, call: Call, operation: FunctionNode, 
     call,
     parent?.type === Kind.AwaitExpression ? parent : undefined,
     methodOf(call)?.object,
-    // An option may be another way to cancel, as a token or an agent is.
-    ...call.arguments.flatMap((each) => (each.type === Kind.ObjectExpression ? (partsOf(each) ?? []) : [])),
+    ...meansOfStopping(call),
   ];
   return !isInRacingExecutor(source, call) && !values.some((value) => value && isStoppedByHand(source, value));
 }
@@ -122,6 +129,8 @@ export function dropAt(
   policy: Policy,
 ): Drop | undefined {
   if (callee.work === 'over' || (writesFile(call, callee) && !policy.fileWrites)) return undefined;
+  // A helper's `sleep(0)` is over before an abort could matter.
+  if (!callee.taker && pauseOf(source, call) === 'turn') return undefined;
   const found = omissionOf(source, call, callee);
   if (!found || (callee.taker ? arrivesAtKnownApi(source, call, callee) : arrivesBeside(source, call, found.slot)))
     return undefined;

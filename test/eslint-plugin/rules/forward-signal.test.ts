@@ -153,6 +153,7 @@ tester.run('forward-signal: the arguments', rule, {
     'await fetch(url, { ...(signal && { signal }) });',
     'const init = {}; init.signal = signal; await fetch(url, init);',
     'const init = {}; prepare(init); await fetch(url, init);',
+    'async function sleep(ms, stop?: AbortSignal) {} await sleep(0);',
     "const client = require('axios').create(); client.defaults.signal = signal; await client.get(url);",
     'let init = {}; if (signal) init = { signal }; await fetch(url, init);',
     'const { body, ...init } = given; await fetch(url, init);',
@@ -236,6 +237,8 @@ tester.run('forward-signal: races and cancelling by hand', rule, {
     "const child = spawn('ls'); signal.addEventListener('abort', () => child.kill());",
     "const child = spawn('ls'); const stop = () => child.kill(); onAbort(signal, () => stop());",
     "const agent = new Agent(); signal.addEventListener('abort', () => agent.destroy()); await fetch(url, { dispatcher: agent });",
+    "signal.addEventListener('abort', () => source.cancel()); await fetch(url, { cancelToken: source.token });",
+    "async function drain(feed, stop?: AbortSignal) {} signal.addEventListener('abort', () => url.cancel()); await drain(url);",
     "let child; signal.addEventListener('abort', () => child?.kill()); child = spawn('ls');",
   ].map((body) => inside(body, "import { spawn } from 'node:child_process';")),
   invalid: [
@@ -246,6 +249,7 @@ tester.run('forward-signal: races and cancelling by hand', rule, {
     'await abortable(signal, async () => { await «fetch»(url⟦, { signal }⟧); more(); });',
     'await retry(() => { signal.throwIfAborted(); return «fetch»(url⟦, { signal }⟧); });',
     "signal.addEventListener('abort', () => other.kill()); await «fetch»(url⟦, { signal }⟧);",
+    "signal.addEventListener('abort', () => job.cancel()); await «fetch»(job.url, { body: job.data⟦, signal⟧ });",
     'await new Promise((resolve, reject) => { «fetch»(url⟦, { signal }⟧).then(resolve, reject); });',
   ].map((body) => dropped(inside(body))),
 });

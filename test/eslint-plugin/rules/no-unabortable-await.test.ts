@@ -20,6 +20,8 @@ tester.run('no-unabortable-await: waits that an abort ends', rule, {
       'await work(signal); await work({ nested: { signal } }); await ports.map(80, { signal })',
       'const options = await withDefaultOptions({ signal }); await work(options)',
       'const { options } = prepare(url, signal); await work(options)',
+      'const [address, init] = prepare(url, { signal }); await work(address, init)',
+      'const made = prepare(url, { signal }); const message = made.value; await work(message)',
       'const client = new Client({ signal }); await client.send()',
       'await raceSignal(work(), signal); await limit(() => work(), { signal })',
       'await Promise.race([work(), aborted(signal, url)])',
