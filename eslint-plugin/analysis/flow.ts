@@ -21,8 +21,8 @@ export interface Question<S> {
    * one expression.
    */
   after(node: Node, state: S): S | undefined;
-  /** Whether `after` is asked about names too. They are half of all nodes, and few questions turn on one. */
-  seesNames?: true;
+  /** Whether `after` is asked about names and literals too. They are half of all nodes, and few questions turn on one. */
+  seesLeaves?: true;
   /** The state once `test` is known to be truthy or falsy. `!`, `&&` and `||` have been taken apart. */
   assume?(test: Node, holds: boolean, state: S): S | undefined;
   /**
@@ -47,7 +47,6 @@ const wholes = new Set([...functionKinds, Kind.ClassBody]);
 
 /** Nothing happens at these that any question asks about. */
 const inert = new Set([
-  Kind.Literal,
   Kind.TemplateElement,
   Kind.PrivateIdentifier,
   Kind.ThisExpression,
@@ -203,7 +202,8 @@ class Flow<S> {
   run(node: Node | null, state: S | undefined): S | undefined {
     if (!node || state === undefined) return state;
     const { type } = node;
-    if (type === Kind.Identifier) return this.#question.seesNames ? this.#question.after(node, state) : state;
+    if (type === Kind.Identifier || type === Kind.Literal)
+      return this.#question.seesLeaves ? this.#question.after(node, state) : state;
     if (inert.has(type)) return state;
     if (isLoop(node)) return this.#loop(node, state);
     switch (type) {

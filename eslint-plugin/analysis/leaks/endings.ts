@@ -229,7 +229,7 @@ class Trace {
     return {
       join,
       after: (node, paths) => this.#after(node, paths),
-      seesNames: true,
+      seesLeaves: true,
       assume: (test, holds, paths) => {
         if (!this.#mayTake(test, holds)) return changed(paths, (facts) => facts & ~open);
         const forgets =

@@ -349,6 +349,22 @@ describe('endings of a promise', () => {
 
 describe('idioms of removal', () => {
   sound(
+    'an endless loop that empties the list of signals',
+    `export async function f(job, signals) {
+    const stop = () => job.cancel();
+    for (const signal of signals) signal.addEventListener('abort', stop);
+    try {
+      await job.done;
+    } finally {
+      while (true) {
+        const signal = signals.pop();
+        if (signal === last) break;
+        signal.removeEventListener('abort', stop);
+      }
+    }
+  }`,
+  );
+  sound(
     'a hoisted handler, an alias and a guard',
     `export async function f(job, options) {
     let stop;
