@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { splitLines } from '../../eslint-plugin/positions.js';
 import { rulePrefix } from '../catalogue.js';
-import { type LineReader } from '../files/lines.js';
+import type { LineReader } from '../files/lines.js';
 import { validated } from '../files/validate.js';
 import { completeFindings } from '../findings/complete.js';
 import { draftOfMessage } from '../findings/eslint-message.js';

@@ -1,9 +1,9 @@
 import { groupBy } from '../lists.js';
-import { Parameter, parameterOf, type Variable } from './bindings.js';
+import { type Parameter, parameterOf, type Variable } from './bindings.js';
 import { nodesOf } from './nodes.js';
 import { rootNode, rootVariable, type Path } from './paths.js';
-import { perFile, perKey, perLink, Query, textOf, type Source } from './source.js';
-import { keyOf, Kind, nameOf, NodeOf, patternOf, type FunctionNode, type Node } from './syntax.js';
+import { perFile, perKey, perLink, type Query, textOf, type Source } from './source.js';
+import { keyOf, Kind, nameOf, type NodeOf, patternOf, type FunctionNode, type Node } from './syntax.js';
 
 const localTypes = perFile((source) =>
   groupBy(

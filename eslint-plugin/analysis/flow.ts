@@ -70,7 +70,8 @@ class Flow<S> {
   }
 
   #join(a: S | undefined, b: S | undefined): S | undefined {
-    return a === undefined || b === undefined ? (a === undefined ? b : a) : this.#question.join(a, b);
+    if (a === undefined) return b;
+    return b === undefined ? a : this.#question.join(a, b);
   }
 
   /** Removes the jumps since `from` that `ends` picks, and joins their states with `state`. */

@@ -1,5 +1,5 @@
 import { textOf, type Source } from './source.js';
-import { isFunction, isNullish, Kind, unwrap, type Node } from './syntax.js';
+import { isFunction, isNullish, Kind, type NodeOf, unwrap, type Node } from './syntax.js';
 
 /** A test with no `!`, `&&` or `||` on top, and how it came out. */
 export interface Guard {
@@ -38,17 +38,16 @@ export function leaves(statement: Node | undefined): boolean {
   return [Kind.ReturnStatement, Kind.ThrowStatement, Kind.ContinueStatement].some((kind) => kind === statement?.type);
 }
 
-/** What is known at `node` because an earlier `if` in its function would otherwise have left. */
-export function guardsPassed(node: Node): Guard[] {
-  const guards: Guard[] = [];
+/** The `if` statements before `node` in its function that would have left, had their tests held. */
+export function exitsBefore(node: Node): NodeOf<Kind.IfStatement>[] {
+  const exits: NodeOf<Kind.IfStatement>[] = [];
   for (let above = node.parent; above && !isFunction(above); above = above.parent) {
     for (const statement of above.type === Kind.BlockStatement ? above.body : []) {
       if (statement.range[1] > node.range[0]) break;
-      if (statement.type === Kind.IfStatement && leaves(statement.consequent))
-        guards.push(...guardsFrom(statement.test, false));
+      if (statement.type === Kind.IfStatement && leaves(statement.consequent)) exits.push(statement);
     }
   }
-  return guards;
+  return exits;
 }
 
 /** Reads `x != null`, `x === true` and `typeof x === 'function'` as tests of `x` itself. */

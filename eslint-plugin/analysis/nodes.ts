@@ -49,7 +49,7 @@ export function childrenOf(node: Node): Node[] {
   return children;
 }
 
-/** No code runs within these, and they are a good part of a TypeScript file. */
+/** Nothing that matters runs within these, and they are a good part of a TypeScript file. */
 const notEntered = new Set([
   Kind.Identifier,
   Kind.TSTypeAnnotation,
@@ -98,9 +98,7 @@ export function nodesOf<K extends Kind>(source: Source, kind: K, outer?: Node): 
 
 /** The file's functions, in the order of the text. */
 export const functionsIn = perFile((source): FunctionNode[] =>
-  Array<FunctionNode>()
-    .concat(...functionKinds.map((kind) => nodesOf(source, kind)))
-    .sort(byPosition),
+  functionKinds.flatMap((kind): FunctionNode[] => nodesOf(source, kind)).sort(byPosition),
 );
 
 /** Those of `nodes`, which are in the order of the text, that lie within `outer`. */

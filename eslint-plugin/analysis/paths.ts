@@ -1,5 +1,5 @@
 import { groupBy } from '../lists.js';
-import { Parameter, parameterOf, variableOf, writesOf, type Variable } from './bindings.js';
+import { type Parameter, parameterOf, variableOf, writesOf, type Variable } from './bindings.js';
 import { nodesOf, returnedBy } from './nodes.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
 import {
@@ -8,7 +8,7 @@ import {
   keyOf,
   Kind,
   methodOf,
-  NodeOf,
+  type NodeOf,
   propertyOf,
   unwrap,
   type FunctionNode,

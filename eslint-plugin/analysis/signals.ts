@@ -4,7 +4,7 @@ import { globalOf } from './imports.js';
 import { byPosition, membersNamed } from './nodes.js';
 import { pathOf, possiblePaths, rootNode, rootVariable, samePath, type Path } from './paths.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
-import { isCall, isFunction, Kind, nameOf, NodeOf, unwrap, type Node } from './syntax.js';
+import { isCall, isFunction, Kind, nameOf, type NodeOf, unwrap, type Node } from './syntax.js';
 import { typesOf, type Nature } from './types.js';
 
 /** `signal`, `abortSignal`, `#signal`, `stop_signal`, a bundler's `signal2`, and their plurals. */

@@ -2,7 +2,7 @@ import type { ScopeManager } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import type { Program, Node as TsNode } from 'typescript';
 import type { Host } from '../host.js';
-import { locatorOf, Position } from '../positions.js';
+import { locatorOf, type Position } from '../positions.js';
 
 /** The part of typescript-eslint's parser services that the rules read. The CLI builds the same from ts-morph. */
 export interface Services {
@@ -22,25 +22,26 @@ export interface Source {
   ast: TSESTree.Program;
   scopeManager: ScopeManager;
   services: Services;
-  /** What has been worked out about the file. Only `perFile` and `perKey` look inside. */
-  facts: unknown[];
+  /** What has been worked out about the file, by the function that did it. Only `perFile` and `perKey` look inside. */
+  facts: Map<object, unknown>;
 }
 
-/** All that is known of a file, in one list: a weak map for each question would slow every collection. */
-const factsByFile = new WeakMap<TSESTree.Program, unknown[]>();
-let questions = 0;
+/** One weak map for all that is known of a file: one for each question would slow every collection. */
+const factsByFile = new WeakMap<TSESTree.Program, Source['facts']>();
 
-export function createSource(parts: Omit<Source, 'facts'>): Source {
-  const facts = factsByFile.get(parts.ast) ?? Array<unknown>(questions);
-  factsByFile.set(parts.ast, facts);
-  const { filename, text, ast, scopeManager, services } = parts;
+export function createSource({ filename, text, ast, scopeManager, services }: Omit<Source, 'facts'>): Source {
+  const facts = factsByFile.get(ast) ?? new Map<object, unknown>();
+  factsByFile.set(ast, facts);
   return { filename, text, ast, scopeManager, services, facts };
 }
 
 /** Makes `compute` run once a file, however many rules ask. */
 export function perFile<T>(compute: (source: Source) => T): (source: Source) => T {
-  const question = questions++;
-  return (source) => ((source.facts[question] ??= { value: compute(source) }) as { value: T }).value;
+  return (source) => {
+    let known = source.facts.get(compute) as { value: T } | undefined;
+    if (!known) source.facts.set(compute, (known = { value: compute(source) }));
+    return known.value;
+  };
 }
 
 export type Query<K, T> = (source: Source, key: K) => T;
@@ -50,9 +51,9 @@ const nothing = Symbol('nothing');
 
 /** Makes `compute` run once a key. While it runs, asking again for the same key gives `whileRunning`. */
 export function perKey<K, T>(whileRunning: T, compute: Query<K, T>): Query<K, T> {
-  const question = questions++;
   return (source, key) => {
-    const answers = (source.facts[question] ??= new Map()) as Map<K, T | typeof nothing>;
+    let answers = source.facts.get(compute) as Map<K, T | typeof nothing> | undefined;
+    if (!answers) source.facts.set(compute, (answers = new Map<K, T | typeof nothing>()));
     const known = answers.get(key);
     if (known !== undefined) return (known === nothing ? undefined : known) as T;
     answers.set(key, whileRunning === undefined ? nothing : whileRunning);

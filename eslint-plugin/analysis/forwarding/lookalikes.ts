@@ -1,4 +1,4 @@
-import { Parameter, readsOf, type Variable } from '../bindings.js';
+import { type Parameter, readsOf, type Variable } from '../bindings.js';
 import { globalOf } from '../imports.js';
 import type { Source } from '../source.js';
 import {

@@ -1,7 +1,7 @@
 import { annotationOf, documentedParameters, membersOfType, typeWrittenOn } from '../annotations.js';
-import { Parameter, parameterOf, readsOf, variableOf, type Variable } from '../bindings.js';
+import { type Parameter, parameterOf, readsOf, variableOf, type Variable } from '../bindings.js';
 import { isSignalName, natureOfAnnotation } from '../signals.js';
-import { perKey, Query, type Source } from '../source.js';
+import { perKey, type Query, type Source } from '../source.js';
 import {
   assignmentTo,
   keyOf,

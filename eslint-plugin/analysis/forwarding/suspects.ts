@@ -1,7 +1,7 @@
 import { typeWrittenOn } from '../annotations.js';
 import { hasCue } from '../cues.js';
 import { perFile, textOf, type Source } from '../source.js';
-import { Node, type FunctionNode } from '../syntax.js';
+import type { Node, FunctionNode } from '../syntax.js';
 import { holdingsWritten } from './written.js';
 
 /** Whether a signal may be given by something outside a function: its JSDoc, or the place where it is put. */

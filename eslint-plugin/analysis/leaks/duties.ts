@@ -25,7 +25,7 @@ import { disposeKey } from '../uses.js';
 import type { Duty } from './duty.js';
 import { levelsAround } from './operation.js';
 import { isEarlierHandler } from './removals.js';
-import { dutyOfCall, giversNamedIn, Summary, summaryOfDuty, summaryOfKnownApi } from './summaries.js';
+import { dutyOfCall, giversNamedIn, type Summary, summaryOfDuty, summaryOfKnownApi } from './summaries.js';
 
 /** How many helpers deep a duty is followed. */
 const deepest = 8;

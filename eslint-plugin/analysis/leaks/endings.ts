@@ -7,7 +7,7 @@ import { waitMayReject } from '../promises.js';
 import { textOf, type Source } from '../source.js';
 import {
   ancestors,
-  Call,
+  type Call,
   contains,
   isCall,
   isFunction,

@@ -1,5 +1,5 @@
 import { followsAbort } from '../guards.js';
-import { Query, perKey } from '../source.js';
+import { type Query, perKey } from '../source.js';
 import { dischargesOf } from './discharges.js';
 import type { Duty } from './duty.js';
 import { skippedEnding, type Ending } from './endings.js';

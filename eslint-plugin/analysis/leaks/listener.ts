@@ -1,7 +1,7 @@
 import { nodesOf } from '../nodes.js';
 import { mentionsIn, pathOf, samePath, type Path } from '../paths.js';
 import { listenersOf } from '../registrations.js';
-import { type Source } from '../source.js';
+import type { Source } from '../source.js';
 import { Kind, methodOf, type Call, type Node } from '../syntax.js';
 import type { Duty } from './duty.js';
 

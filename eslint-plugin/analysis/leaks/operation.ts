@@ -1,6 +1,6 @@
 import { iterationOf, promiseExecutedBy } from '../callers.js';
 import { membersNamed, within } from '../nodes.js';
-import { perKey, Query, type Source } from '../source.js';
+import { perKey, type Query, type Source } from '../source.js';
 import {
   ancestors,
   callTaking,

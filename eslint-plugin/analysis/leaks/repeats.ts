@@ -1,21 +1,21 @@
 import { variableOf } from '../bindings.js';
-import { guardsOf, guardsPassed, simplified } from '../guards.js';
+import { exitsBefore, type Guard, guardsFrom, guardsOf, simplified } from '../guards.js';
 import { membersNamed, within } from '../nodes.js';
 import { isOnThis, mayBeSame, pathOf, resolve, rootNode, rootVariable, samePath, type Path } from '../paths.js';
 import { isInAbortListener, methodCalls } from '../registrations.js';
-import type { Source } from '../source.js';
+import { textOf, type Source } from '../source.js';
 import {
   ancestors,
   assignmentTo,
   contains,
   enclosingFunction,
-  FunctionNode,
+  type FunctionNode,
   isFunction,
   isLoop,
   keyOf,
   Kind,
   methodOf,
-  Node,
+  type Node,
   unwrap,
 } from '../syntax.js';
 import type { Duty } from './duty.js';
@@ -63,12 +63,9 @@ function assignmentsLike(source: Source, node: Node): Node[] {
 
 /** Whether `flag` is lasting state that the operation sets, and that nothing but an abort sets back. */
 function isLatch(source: Source, duty: Duty, operation: FunctionNode, flag: Node): boolean {
+  const variable = flag.type === Kind.Identifier ? variableOf(source, flag) : undefined;
   const owner =
-    flag.type === Kind.MemberExpression
-      ? pathOf(source, flag.object)
-      : flag.type === Kind.Identifier
-        ? { root: variableOf(source, flag) ?? flag, keys: [] }
-        : undefined;
+    flag.type === Kind.MemberExpression ? pathOf(source, flag.object) : variable && { root: variable, keys: [] };
   if (!owner || !(outlasts(owner, operation) || duty.signals.some((signal) => samePath(signal, owner)))) return false;
   const [only, ...others] = assignmentsLike(source, flag).filter((assignment) => {
     const fn = enclosingFunction(assignment);
@@ -77,17 +74,23 @@ function isLatch(source: Source, duty: Duty, operation: FunctionNode, flag: Node
   return only !== undefined && others.length === 0 && contains(operation, only);
 }
 
+const unsetBy = (guards: Guard[]): Node[] => guards.map(simplified).flatMap(({ test, holds }) => (holds ? [] : test));
+
+/** An object that refuses to run twice may be one of many. One that gives its first result again is there to be shared. */
+const refusesRerun = (source: Source, flag: Node, exit: Node): boolean =>
+  isOnThis(pathOf(source, flag)) && !textOf(source, exit).includes(`return ${textOf(source, flag)}`);
+
 /** What must be unset for `node` to run: the subjects of the tests on the way, and the target of a `??=` or `||=`. */
-function flagsBefore(node: Node): Node[] {
-  const tested = [...guardsOf(node), ...guardsPassed(node)]
-    .map(simplified)
-    .flatMap(({ test, holds }) => (holds ? [] : test));
+function flagsBefore(source: Source, node: Node): Node[] {
+  const passed = exitsBefore(node).flatMap(({ test, consequent }) =>
+    unsetBy(guardsFrom(test, false)).filter((flag) => !refusesRerun(source, flag, consequent)),
+  );
   const filled = [...ancestors(node)].flatMap((above) =>
     above.type === Kind.AssignmentExpression && (above.operator === '??=' || above.operator === '||=')
       ? unwrap(above.left)
       : [],
   );
-  return [...tested, ...filled];
+  return [...unsetBy(guardsOf(node)), ...passed, ...filled];
 }
 
 /** Whether a signal gets the listener only once, however often the operation runs. Then nothing can pile up. */
@@ -98,6 +101,6 @@ export function isAddedOnce(source: Source, duty: Duty): boolean {
   if (!operation) return false;
   return (
     keepsTrackOfSignals(source, duty, operation) ||
-    levels.some(({ anchor }) => flagsBefore(anchor).some((flag) => isLatch(source, duty, operation, flag)))
+    levels.some(({ anchor }) => flagsBefore(source, anchor).some((flag) => isLatch(source, duty, operation, flag)))
   );
 }

@@ -2,7 +2,7 @@ import { globalOf } from '../imports.js';
 import { ownNodesOf } from '../nodes.js';
 import { mentionsIn, pathOf, resolve, rootNode, rootVariable, samePath } from '../paths.js';
 import { listenersOf } from '../registrations.js';
-import { type Source } from '../source.js';
+import type { Source } from '../source.js';
 import { contains, Kind, methodOf, nameOf, parametersOf, type Call, type FunctionNode } from '../syntax.js';
 import { usesOf } from '../uses.js';
 import type { Duty } from './duty.js';

@@ -6,7 +6,7 @@ import { returnedBy } from '../nodes.js';
 import { originsOf } from '../origins.js';
 import { extend, parameterAt, pathOf, resolve, type Path } from '../paths.js';
 import { isSignal } from '../signals.js';
-import { type Source } from '../source.js';
+import type { Source } from '../source.js';
 import { Kind, type Call, type FunctionNode, type Node } from '../syntax.js';
 import { disposeKey } from '../uses.js';
 import type { Duty } from './duty.js';

@@ -5,7 +5,7 @@ import { returnedBy } from '../nodes.js';
 import { resolve } from '../paths.js';
 import { promiseUses, registers, settlingUses } from '../promises.js';
 import { listenersOf } from '../registrations.js';
-import { type Source } from '../source.js';
+import type { Source } from '../source.js';
 import {
   callTaking,
   contains,

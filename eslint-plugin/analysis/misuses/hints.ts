@@ -2,7 +2,7 @@ import { readsOf } from '../bindings.js';
 import { around, cuesIn, cueWords, hasCue } from '../cues.js';
 import { functionsIn, nodesOf } from '../nodes.js';
 import { perFile, textOf, type Source } from '../source.js';
-import { Call, isCall, keyOf, Kind, unwrap, type Node } from '../syntax.js';
+import { type Call, isCall, keyOf, Kind, unwrap, type Node } from '../syntax.js';
 
 /** Enough for an annotation, a constructor or a small literal. */
 const longestDeclaration = 400;

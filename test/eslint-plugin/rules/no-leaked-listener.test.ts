@@ -723,6 +723,7 @@ describe('a listener that a signal gets only once', () => {
     inFunction(`if (!isHooked) { isHooked = true; ${listen} }`, 'let isHooked = false;'),
     inFunction(`if (signal[hooked]) return; signal[hooked] = true; ${listen}`),
     inMethod(`if (!this.ready) { this.ready = true; ${listen} }`),
+    inMethod(`if (this.first) return this.first; this.first = job; ${listen}`),
     inMethod(
       `this.stopped ??= new Promise((_, no) => signal.addEventListener('abort', no)); await Promise.race([job, this.stopped]);`,
     ),
@@ -739,6 +740,7 @@ describe('a listener that a signal gets only once', () => {
       inFunction(`if (!seen.has(job)) { seen.add(job); ${listen} }`, 'const seen = new Set();'),
     ],
     ['a flag made for each run', inFunction(`let isHooked; if (!isHooked) { isHooked = true; ${listen} }`)],
+    ['an object that runs only once', inMethod(`if (this.ready) throw new Error(); this.ready = true; ${listen}`)],
     ['a flag that is never set', inMethod(`if (!this.ready) { ${listen} }`)],
     [
       'a flag that is set back',
