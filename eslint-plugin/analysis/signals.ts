@@ -4,7 +4,7 @@ import { globalOf } from './imports.js';
 import { byPosition, membersNamed } from './nodes.js';
 import { pathOf, possiblePaths, rootNode, rootVariable, samePath, type Path } from './paths.js';
 import { perFile, perKey, type Query, type Source } from './source.js';
-import { isCall, isFunction, Kind, nameOf, type NodeOf, unwrap, type Node } from './syntax.js';
+import { isCall, isFunction, keyOf, Kind, nameOf, unwrap, type Node, type NodeOf } from './syntax.js';
 import { typesOf, type Nature } from './types.js';
 
 /** `signal`, `abortSignal`, `#signal`, `stop_signal`, a bundler's `signal2`, and their plurals. */
@@ -100,3 +100,19 @@ export const natureOf: Query<Node, Nature | undefined> = perKey(
 );
 
 export const isSignal = (source: Source, expression: Node): boolean => natureOf(source, expression) === 'signal';
+
+const mentionsSignals = perFile(({ text }) => /signal/i.test(text));
+
+/** Whether an argument is a signal or holds one, by its looks alone: this is asked of every call. */
+export function looksLikeSignal(source: Source, argument: Node): boolean {
+  const node = unwrap(argument.type === Kind.SpreadElement ? argument.argument : argument);
+  if (node.type === Kind.ArrayExpression) return node.elements.some((each) => each && looksLikeSignal(source, each));
+  if (node.type === Kind.ObjectExpression)
+    return node.properties.some(
+      (each) => each.type === Kind.Property && (isSignalName(keyOf(each)) || looksLikeSignal(source, each.value)),
+    );
+  const name = nameOf(node);
+  // Options may hold one, in a file that deals in signals at all.
+  if (/(opt(ion)?s|init|config)$/i.test(name ?? '') && mentionsSignals(source)) return true;
+  return name !== undefined && (isSignalName(name) || natureOfPath(source, pathOf(source, node)) === 'signal');
+}

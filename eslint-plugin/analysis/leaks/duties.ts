@@ -6,16 +6,14 @@ import { conditionsAround } from '../guards.js';
 import { byPosition, callsNamed, nodesOf, within } from '../nodes.js';
 import { functionsOf, pathOf } from '../paths.js';
 import { registrationsIn, type Registration } from '../registrations.js';
-import { isSignalName, natureOfPath } from '../signals.js';
+import { looksLikeSignal } from '../signals.js';
 import { perFile, textOf, type Source } from '../source.js';
 import {
   ancestors,
   functionName,
   isCall,
   isFunction,
-  keyOf,
   Kind,
-  nameOf,
   unwrap,
   type Call,
   type FunctionNode,
@@ -25,7 +23,7 @@ import { disposeKey } from '../uses.js';
 import type { Duty } from './duty.js';
 import { levelsAround } from './operation.js';
 import { isEarlierHandler } from './removals.js';
-import { dutyOfCall, giversNamedIn, type Summary, summaryOfDuty, summaryOfKnownApi } from './summaries.js';
+import { dutyOfCall, giversNamedIn, summaryOfDuty, summaryOfKnownApi, type Summary } from './summaries.js';
 
 /** How many helpers deep a duty is followed. */
 const deepest = 8;
@@ -55,22 +53,6 @@ function summaryOf(source: Source, fn: FunctionNode, settings: Settings, depth: 
     summaries.set(fn, own.map((duty) => summaryOfDuty(source, fn, duty)).find(Boolean));
   }
   return summaries.get(fn);
-}
-
-const mentionsSignals = perFile(({ text }) => /signal/i.test(text));
-
-/** Whether an argument is a signal or holds one, by its looks alone: this is asked of every call. */
-function looksLikeSignal(source: Source, argument: Node): boolean {
-  const node = unwrap(argument.type === Kind.SpreadElement ? argument.argument : argument);
-  if (node.type === Kind.ArrayExpression) return node.elements.some((each) => each && looksLikeSignal(source, each));
-  if (node.type === Kind.ObjectExpression)
-    return node.properties.some(
-      (each) => each.type === Kind.Property && (isSignalName(keyOf(each)) || looksLikeSignal(source, each.value)),
-    );
-  const name = nameOf(node);
-  // Options may hold one, in a file that deals in signals at all.
-  if (/(opt(ion)?s|init|config)$/i.test(name ?? '') && mentionsSignals(source)) return true;
-  return name !== undefined && (isSignalName(name) || natureOfPath(source, pathOf(source, node)) === 'signal');
 }
 
 const registeringFunctions = perFile(

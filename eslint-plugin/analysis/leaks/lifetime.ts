@@ -1,11 +1,12 @@
 import { parameterOf } from '../bindings.js';
 import { nodesOf } from '../nodes.js';
 import { originsOf, type Origin } from '../origins.js';
-import { extend, parameterAt, pathOf, rootVariable, type Path } from '../paths.js';
-import { natureOfPath } from '../signals.js';
+import { extend, functionsOf, parameterAt, pathOf, rootVariable, type Path } from '../paths.js';
+import { looksLikeSignal, natureOfPath } from '../signals.js';
 import type { Source } from '../source.js';
 import {
   ancestors,
+  callTaking,
   contains,
   enclosingFunction,
   functionName,
@@ -13,6 +14,7 @@ import {
   isLoop,
   Kind,
   nameOf,
+  patternOf,
   type FunctionNode,
   type Loop,
   type Node,
@@ -95,11 +97,33 @@ function isOfOperation(source: Source, path: Path): boolean {
   );
 }
 
+/** Calls that give their function back in a new dress, so that its arguments are still those of its callers. */
+const wrapper =
+  /^_*(useCallback|memo\w*|debounce|throttle|wrap\w*|with[A-Z]\w*|\w+ify|assign|freeze|define(Property|Properties)|name|async\w*|trace\w*)$/;
+
+/**
+ * Whether a signal is what a runner, a router or the like gives the callback that is written in its call. That makes one
+ * for each call, as a rule, unless it passes on a signal or options that it was given.
+ */
+function isHandedToCallback(source: Source, path: Path, at: Node): boolean {
+  const parameter = parameterAt(source, path);
+  if (!parameter || parameter.fn !== enclosingFunction(outermostAnchor(source, at))) return false;
+  const { fn, node, keys } = parameter;
+  const call = callTaking(fn.parent.type === Kind.Property ? fn.parent.parent : fn);
+  if (!call || keys.length + path.keys.length > 1 || /(opt(ion)?s|config|init)$/i.test(nameOf(patternOf(node)) ?? ''))
+    return false;
+  return (
+    functionsOf(source, call.callee).length === 0 &&
+    !wrapper.test(nameOf(call.callee) ?? '') &&
+    !call.arguments.some((each) => looksLikeSignal(source, each))
+  );
+}
+
 function outsideOutlives(source: Source, path: Path, at: Node, callers: number): boolean {
   if (roundAround(source, at)) return true;
   const parameter = parameterAt(source, path);
   const calls = parameter && callers < mostCallers ? allCallsOf(source, parameter.fn) : undefined;
-  if (!parameter || !calls) return !isOfOperation(source, path);
+  if (!parameter || !calls) return !isOfOperation(source, path) && !isHandedToCallback(source, path, at);
   return calls.some((call) => {
     if (call.arguments.some(({ type }) => type === Kind.SpreadElement) || parameter.node.type === Kind.RestElement)
       return true;

@@ -17,7 +17,7 @@ import {
   type FunctionNode,
   type Node,
 } from '../syntax.js';
-import { usesOf } from '../uses.js';
+import { usesOf, type Use } from '../uses.js';
 import type { Duty } from './duty.js';
 import { callsOfListener } from './listener.js';
 import { levelsAround } from './operation.js';
@@ -104,6 +104,18 @@ function stopsStandingWork(
   );
 }
 
+/** Whether the listener is, or calls, the function that a subscription gave back, and nothing else has that. */
+function endsSubscription(source: Source, duty: Duty): boolean {
+  const called = callsOfListener(source, duty);
+  return [duty.listener, ...called.map(({ callee }) => callee)].some((stop) => {
+    const made = stop && resolve(source, stop);
+    if (!isCall(made) || !isNamed(made, /^(on([A-Z]\w*)?|subscribe|watch|observe)$/)) return false;
+    const isListeners = (use: Use): boolean =>
+      answersAbort(source, use) || ('call' in use && [duty.node, ...called].includes(use.call));
+    return usesOf(source, made).every(isListeners) && !settlesPromise(source, duty, [made]);
+  });
+}
+
 /**
  * Whether the listener, and nothing else, stops a server, a subscription or the like that `operation` has started.
  * Then what the operation waits for is the start of that work: to remove the listener there would leave it running.
@@ -113,6 +125,7 @@ export function isTeardownOfStandingWork(source: Source, duty: Duty, operation: 
     usesOf(source, fn).every((use) => answersAbort(source, use) || (use.kind === 'passed' && use.call === duty.node)),
   );
   if (operation.generator || !onlyListens) return false;
+  if (endsSubscription(source, duty)) return true;
   return callsOfListener(source, duty).some((stop) => {
     const subject = subjectOf(source, stop);
     return kinds.some(

@@ -661,6 +661,8 @@ describe('the teardown of standing work, whose start the function waits for', ()
     `thing.on('job', run); ${onAbort("thing.off('job', run)")} await render(thing);`,
     `const watcher = watch('.').on('change', run); ${onAbort('watcher.close()')} await watcher.ready;`,
     `const timer = setInterval(run, 5); ${onAbort('clearInterval(timer)')} await run();`,
+    "const off = thing.subscribe(run); signal.addEventListener('abort', off); await run();",
+    `const off = thing.on('job', run); ${onAbort('off()')} await run();`,
     `const stop = () => thing.close(); if (signal.aborted) stop(); signal.addEventListener('abort', stop); await thing.listen();`,
   ])('%s', (body) => expect(lint(inFunction(body))).toEqual([]));
 
@@ -698,6 +700,7 @@ describe('the teardown of standing work, whose start the function waits for', ()
       'a listener that settles the promise',
       `return new Promise((resolve, reject) => { thing.listen(80, resolve); ${onAbort('{ thing.close(); reject(); }')} });`,
     ],
+    ['a subscription that it ends itself', `const off = thing.on('job', run); ${onAbort('off()')} await run(); off();`],
     ['work on something else', `run.listen(80); ${onAbort('thing.close()')} await run.ready;`],
     [
       'a stream that can be cancelled',
@@ -758,6 +761,26 @@ describe('a listener that a signal gets only once', () => {
     signal.removeEventListener('abort', report);
   }`,
   );
+});
+
+describe('a signal that a callback is handed', () => {
+  const body = (signal = 'signal') => `{ ${signal}.addEventListener('abort', () => job.cancel()); await job.done; }`;
+
+  it.each([
+    `test('loads', async (t) => ${body('t.signal')});`,
+    `createTask('load', async (id, { signal }) => ${body()});`,
+    `useData({ key, async load({ signal }) ${body()} });`,
+    `spawnTask(async (signal) => ${body()});`,
+  ])('is made for that call: %s', (code) => expect(lint(code)).toEqual([]));
+
+  it.each([
+    `queue.add(async ({ signal }) => ${body()}, { signal: shutdown });`,
+    `export const load = memoize(async (id, signal) => ${body()});`,
+    `defineTool(async (input, config) => ${body('config.signal')});`,
+    `route(async (context) => ${body('context.app.signal')});`,
+    `const run = (task) => task(shutdown); run(async (signal) => ${body()});`,
+    `spawnTask(async (signal) => { for (const job of jobs) ${body()} });`,
+  ])('may outlive it: %s', (code) => expect(lint(code)).toMatchObject([{ messageId: 'neverRemoved' }]));
 });
 
 describe('how long the signal lives', () => {
