@@ -121,7 +121,8 @@ export const carriesSignal: Query<Node, boolean> = tracing((source, node) => {
   if (isFunction(node)) return usesSignal(source, node);
   if (isCall(node)) return isGivenSignal(source, node) && typesOf(source)?.categoryOf(node) !== 'primitive';
   // A part of what was made with the signal may be the part that has kept it, as a result's `value` is the request.
-  const whole = node.type === Kind.MemberExpression ? rootNode(pathOf(source, node)) : undefined;
+  const part = node.type === Kind.MemberExpression ? pathOf(source, node) : undefined;
+  const whole = part?.keys.length === 1 ? rootNode(part) : undefined;
   if (isCall(whole)) return carriesSignal(source, whole) && typesOf(source)?.categoryOf(node) !== 'primitive';
   // What comes out of a wait has seldom kept the signal, but options that were worked out of options have.
   const maker = node.type === Kind.AwaitExpression ? unwrap(node.argument) : undefined;

@@ -49,6 +49,7 @@ tester.run('no-unabortable-await: waits that an abort ends', rule, {
     'return «await work(url).then»(use)',
     'const connection = await connect(signal); return «await connection.query»()',
     'return «await work»(AbortSignal.timeout(5))',
+    'for await (const event of events({ signal })) return «await work»(event.address)',
     "return «await new Promise»((resolve) => bus.once('x', resolve))",
     'await raceSignal((async () => { use(«await work»()); })(), signal)',
     'await Promise.all(urls.map(async (each) => { use(«await work»(each)); }))',
