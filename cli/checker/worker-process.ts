@@ -1,17 +1,17 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import type { Reply, Request } from './protocol.js';
 
-const execArgv = [
-  // In kilobytes: room for the deepest tree that is allowed, within the 8 MB that systems give a main thread.
-  '--stack-size=7000',
-  // Most trees die young. In a larger nursery they do so without having been copied.
-  '--min-semi-space-size=16',
-  '--max-semi-space-size=32',
-];
+/** In kilobytes: room for the deepest tree that is allowed, within the 8 MB that systems give a main thread. */
+const stackSize = '--stack-size=7000';
 
-/** A `short` run ends before V8's optimiser has earned back its time, and not even a `long` one earns back inlining. */
 export type Length = 'short' | 'long';
-const optimiserFlags: Record<Length, string> = { short: '--no-opt', long: '--no-turbo-inlining' };
+
+const tuning: Record<Length, string[]> = {
+  // It ends before the optimiser or a large nursery has earned back its cost, and its workers have a core each.
+  short: ['--no-opt', '--min-semi-space-size=4', '--max-semi-space-size=4', '--single-threaded-gc'],
+  // Most trees die young, and in a larger nursery without having been copied. Inlining never earns back its time.
+  long: ['--no-turbo-inlining', '--min-semi-space-size=16', '--max-semi-space-size=32'],
+};
 
 export interface Death {
   kind: 'overflow' | 'other';
@@ -35,7 +35,7 @@ export class WorkerProcess {
 
   private constructor(readonly length: Length) {
     const child = (this.#child = fork(new URL('worker.js', import.meta.url), {
-      execArgv: [...execArgv, optimiserFlags[length]],
+      execArgv: [stackSize, ...tuning[length]],
       // A worker uses no network, and loading certificates can double the time that Node takes to start.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
