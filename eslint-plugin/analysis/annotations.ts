@@ -35,24 +35,23 @@ function partsOfType(source: Source, type: Node): Node[] {
   }
 }
 
-const noMembers = new Map<string, Node>();
+type Members = ReadonlyMap<string, Node>;
+
+const noMembers: Members = new Map();
 
 /** The members that a written type is known to have, through the interfaces and aliases of this file. */
-export const membersOfType: Query<Node, ReadonlyMap<string, Node>> = perLink<Node, ReadonlyMap<string, Node>>(
-  noMembers,
-  (source, type) => {
-    const parts = partsOfType(source, type);
-    if (parts.length <= 1 && parts[0]?.type !== Kind.TSPropertySignature)
-      return parts[0] ? membersOfType(source, parts[0]) : noMembers;
-    const members = new Map<string, Node>();
-    for (const part of parts) {
-      if (part.type !== Kind.TSPropertySignature)
-        membersOfType(source, part).forEach((member, key) => members.set(key, member));
-      else if (part.typeAnnotation) members.set(keyOf(part) ?? '', part.typeAnnotation.typeAnnotation);
-    }
-    return members;
-  },
-);
+export const membersOfType: Query<Node, Members> = perLink(noMembers, (source, type: Node): Members => {
+  const parts = partsOfType(source, type);
+  if (parts.length <= 1 && parts[0]?.type !== Kind.TSPropertySignature)
+    return parts[0] ? membersOfType(source, parts[0]) : noMembers;
+  const members = new Map<string, Node>();
+  for (const part of parts) {
+    if (part.type !== Kind.TSPropertySignature)
+      membersOfType(source, part).forEach((member, key) => members.set(key, member));
+    else if (part.typeAnnotation) members.set(keyOf(part) ?? '', part.typeAnnotation.typeAnnotation);
+  }
+  return members;
+});
 
 /** The type written on a parameter, a variable's name or a field. */
 export function typeWrittenOn(node: Node | undefined): Node | undefined {

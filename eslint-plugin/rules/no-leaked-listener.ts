@@ -39,7 +39,6 @@ const endings: Record<Ending['kind'], string> = {
   yield: 'the consumer stops at a `yield`',
   resolve: 'the promise resolves',
   reject: 'the promise rejects',
-
   race: 'another promise wins the race',
   round: 'the loop goes round',
   instance: 'the object made by this constructor is done with',

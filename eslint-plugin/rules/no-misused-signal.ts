@@ -1,4 +1,4 @@
-import { hasCue } from '../analysis/cues.js';
+import { cuesIn } from '../analysis/cues.js';
 import { misplacementsIn, type Misplacement } from '../analysis/misuses/arguments.js';
 import { memberMisusesIn, type MemberMisuse } from '../analysis/misuses/members.js';
 import { excerptOf, type Source } from '../analysis/source.js';
@@ -82,7 +82,7 @@ export const noMisusedSignal = defineRule({
   },
   check(source, { settings }) {
     // With types, every file gets here.
-    if (!hasCue(source, source.ast)) return [];
+    if (cuesIn(source).length === 0) return [];
     return [...misplacementsIn(source, settings), ...memberMisusesIn(source, settings)].map((misuse) => {
       const [node, data] = describe(source, misuse);
       const [messageId, edits] = [suggestionIds[misuse.kind], repairOf(source, misuse)];

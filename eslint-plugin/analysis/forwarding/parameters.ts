@@ -147,7 +147,6 @@ function givenIn(source: Source, fn: FunctionNode, variable: Variable): Given[] 
   const parameter = parameterOf(source, variable);
   // By custom, such a name says that the parameter is left unused on purpose.
   if (!parameter || (variable.name.startsWith('_') && readsOf(variable).length === 0)) return [];
-
   return holdingsOf(source, variable, parameter).map((each) => ({
     ...each,
     missing: each.missing ?? (name?.optional ? 'undefined' : undefined),

@@ -35,7 +35,7 @@ export function unabortableWaitsIn(source: Source, settings: Settings): Wait[] {
     ...nodesOf(source, Kind.AwaitExpression, fn),
     ...nodesOf(source, Kind.ForOfStatement, fn).filter((loop) => loop.await),
   ]);
-  return [...groupBy(nodes, (node) => enclosingFunction(node))].flatMap(([fn, own]) => {
+  return [...groupBy(nodes, enclosingFunction)].flatMap(([fn, own]) => {
     const signal = fn && signalAt(source, fn.body);
     if (!signal) return [];
     const deafness = new Deafness(source, settings, signal.fn);

@@ -116,7 +116,7 @@ function isCleanUp(source: Source, { kind, node }: Answer): boolean {
   const controller = kind === 'relay' && isCall(node) ? methodOf(node)?.object : undefined;
   const made = controller && resolve(source, controller);
   const uses = made && signalsByController(source).get(made);
-  return uses?.every((each) => onlyRemovesListeners(each)) ?? false;
+  return uses?.every(onlyRemovesListeners) ?? false;
 }
 
 /** The answers to an abort that are certain to hold its reason neither as themselves nor as their cause. */
