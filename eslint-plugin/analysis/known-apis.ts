@@ -3,7 +3,7 @@ import type { Settings } from '../settings.js';
 import { apiAt, type Api } from './imports.js';
 import { pathOf, possibleValues, rootNode, type Path } from './paths.js';
 import type { Source } from './source.js';
-import { isCall, Kind, nameOf, unwrap, type Call, type Node } from './syntax.js';
+import { isCall, Kind, nameOf, unwrap, withoutAwait, type Call, type Node } from './syntax.js';
 
 /** Keeps `client = client.extend()` and long chains of calls from being followed for ever. */
 const mostCalls = 4;
@@ -14,8 +14,7 @@ const mostKeys = 4;
 function spell(source: Source, path: Path, calls = 0): string | undefined {
   const api = apiAt(path);
   if (api) return `${api.module} ${api.name}`;
-  const root = rootNode(path);
-  const made = root?.type === Kind.AwaitExpression ? unwrap(root.argument) : root;
+  const made = withoutAwait(rootNode(path));
   if (!isCall(made) || calls === mostCalls) return undefined;
   const maker = spell(source, pathOf(source, made.callee), calls + 1);
   if (maker !== 'util promisify') return maker && [`${maker}()`, ...path.keys].join('.');

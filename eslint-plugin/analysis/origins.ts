@@ -14,7 +14,7 @@ import {
 } from './paths.js';
 import { isSignal, natureOfPath } from './signals.js';
 import type { Source } from './source.js';
-import { Kind, methodOf, nameOf, unwrap, type Call, type Node } from './syntax.js';
+import { Kind, methodOf, nameOf, withoutAwait, type Call, type Node } from './syntax.js';
 
 /** Where a signal comes from. `node` is the expression that made it. */
 export type Origin =
@@ -104,7 +104,7 @@ function originsOfPath(source: Source, start: Path, depth: number): Origin[] {
     if (list) return originsOfPath(source, list, depth + 1);
     const root = rootNode(path);
     if (!root || isOnThis(path)) return [{ kind: 'outside', path }];
-    const node = root.type === Kind.AwaitExpression ? unwrap(root.argument) : root;
+    const node = withoutAwait(root);
     if (node.type === Kind.NewExpression) return [originOfConstruction(source, node, path)];
     if (node.type === Kind.CallExpression) return originsOfCall(source, node, path, depth);
     const spreads =

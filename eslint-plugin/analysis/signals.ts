@@ -16,6 +16,8 @@ const handlerName = /^[#_]*(on|handle)[A-Z]/;
 
 export const isSignalName = (name = ''): boolean => signalName.test(name) && !handlerName.test(name);
 
+export const isOptionsName = (name: string | undefined): boolean => /(opt(ion)?s|init|config)$/i.test(name ?? '');
+
 const natureOfName = (name: string | undefined): Nature | undefined =>
   isSignalName(name) ? 'signal' : controllerName.test(name ?? '') ? 'controller' : undefined;
 
@@ -113,6 +115,6 @@ export function looksLikeSignal(source: Source, argument: Node): boolean {
     );
   const name = nameOf(node);
   // Options may hold one, in a file that deals in signals at all.
-  if (/(opt(ion)?s|init|config)$/i.test(name ?? '') && mentionsSignals(source)) return true;
+  if (isOptionsName(name) && mentionsSignals(source)) return true;
   return name !== undefined && (isSignalName(name) || natureOfPath(source, pathOf(source, node)) === 'signal');
 }

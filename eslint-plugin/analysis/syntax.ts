@@ -56,6 +56,10 @@ export function unwrap(node: Node): Node {
   return last ? unwrap(last) : node;
 }
 
+/** What an `await` waits for. Anything else stays as it is. */
+export const withoutAwait = <Given extends Node | undefined>(node: Given): Given | Node =>
+  node?.type === Kind.AwaitExpression ? unwrap(node.argument) : node;
+
 /** The reverse of `unwrap`: the outermost node that still has this value. Its parent is what uses the value. */
 export function wrapped(node: Node): Node {
   const { parent } = node;
@@ -127,6 +131,10 @@ export function callTaking(node: Node): Call | undefined {
   const outer = wrapped(node);
   return isCall(outer.parent) && outer.parent.callee !== outer ? outer.parent : undefined;
 }
+
+/** The call that is handed `fn`, as an argument or as a property of one. */
+export const callTakingCallback = (fn: FunctionNode): Call | undefined =>
+  callTaking(fn.parent.type === Kind.Property ? fn.parent.parent : fn);
 
 /** The call that `node` is the callee of. */
 export function callOf(node: Node): Call | undefined {

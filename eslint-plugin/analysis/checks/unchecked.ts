@@ -6,6 +6,7 @@ import { directChecksIn } from '../signals.js';
 import { perFile, perKey, type Source } from '../source.js';
 import {
   callTaking,
+  callTakingCallback,
   contains,
   enclosingFunction,
   Kind,
@@ -98,7 +99,7 @@ function lapseOfStranger(
   subject: Extract<Subject, { kind: 'outside' }>,
   callers: number,
 ): Lapse | undefined {
-  const taker = callTaking(fn.parent.type === Kind.Property ? fn.parent.parent : fn);
+  const taker = callTakingCallback(fn);
   // What hands a callback a signal has most likely just made it.
   if (parameterAt(source, subject.path)?.fn === fn) return taker ? undefined : { kind: 'unchecked' };
   const outer = enclosingFunction(fn);

@@ -1,6 +1,6 @@
 import { possibleValues, rootNode } from '../paths.js';
 import type { Source } from '../source.js';
-import { isCall, Kind, methodOf, unwrap, type Call, type Node } from '../syntax.js';
+import { isCall, methodOf, withoutAwait, type Call, type Node } from '../syntax.js';
 import { isStoppedByHand } from './by-hand.js';
 import { carriesSignal, isGivenSignal } from './carriers.js';
 
@@ -12,8 +12,7 @@ export function makersOf(source: Source, expression: Node): Call[] {
   const makers = new Set<Call>();
   const add = (value: Node): void => {
     for (const path of possibleValues(source, value)) {
-      const root = rootNode(path);
-      const maker = root?.type === Kind.AwaitExpression ? unwrap(root.argument) : root;
+      const maker = withoutAwait(rootNode(path));
       if (isCall(maker) && makers.size < mostMakers) makers.add(maker);
     }
   };

@@ -3,7 +3,17 @@ import { apiOf } from '../imports.js';
 import { nodesOf, returnedBy } from '../nodes.js';
 import { functionsOf, resolve } from '../paths.js';
 import { perKey, type Source } from '../source.js';
-import { isCall, isFunction, Kind, nameOf, unwrap, type Call, type FunctionNode, type Node } from '../syntax.js';
+import {
+  isCall,
+  isFunction,
+  Kind,
+  nameOf,
+  unwrap,
+  withoutAwait,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax.js';
 
 /** A wait that only lets time pass: a `sleep` for some time, or a `turn` of the event loop. */
 export type Pause = 'sleep' | 'turn';
@@ -32,9 +42,7 @@ const pauseBy = (timer: Call): Pause => (nameOf(timer.callee) === 'setTimeout' ?
 /** The timer of a function whose one wait is a hand-made sleep. */
 const timerIn = perKey(undefined, (source, fn: FunctionNode): Call | undefined => {
   const waits = [...returnedBy(source, fn), ...nodesOf(source, Kind.AwaitExpression, fn)].map(unwrap);
-  const [promise, ...others] = new Set(
-    waits.map((each) => (each.type === Kind.AwaitExpression ? unwrap(each.argument) : each)),
-  );
+  const [promise, ...others] = new Set(waits.map(withoutAwait));
   return promise && others.length === 0 ? timerOf(source, promise) : undefined;
 });
 

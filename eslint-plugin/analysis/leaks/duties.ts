@@ -90,7 +90,6 @@ function callsLeadingToDuty(source: Source, givers: Giver[]): Call[] {
     ...[...registeringFunctions(source)].map((fn) => fn && functionName(fn)),
     ...givers.map(({ name }) => name.split('.').at(-1)),
   ]);
-
   const calls: Call[] = [];
   for (const name of names) {
     for (const call of name === undefined ? [] : callsNamed(source, name)) {

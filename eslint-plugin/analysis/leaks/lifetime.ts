@@ -2,11 +2,11 @@ import { parameterOf } from '../bindings.js';
 import { nodesOf } from '../nodes.js';
 import { originsOf, type Origin } from '../origins.js';
 import { extend, functionsOf, parameterAt, pathOf, rootVariable, type Path } from '../paths.js';
-import { looksLikeSignal, natureOfPath } from '../signals.js';
+import { isOptionsName, looksLikeSignal, natureOfPath } from '../signals.js';
 import type { Source } from '../source.js';
 import {
   ancestors,
-  callTaking,
+  callTakingCallback,
   contains,
   enclosingFunction,
   functionName,
@@ -109,9 +109,8 @@ function isHandedToCallback(source: Source, path: Path, at: Node): boolean {
   const parameter = parameterAt(source, path);
   if (!parameter || parameter.fn !== enclosingFunction(outermostAnchor(source, at))) return false;
   const { fn, node, keys } = parameter;
-  const call = callTaking(fn.parent.type === Kind.Property ? fn.parent.parent : fn);
-  if (!call || keys.length + path.keys.length > 1 || /(opt(ion)?s|config|init)$/i.test(nameOf(patternOf(node)) ?? ''))
-    return false;
+  const call = callTakingCallback(fn);
+  if (!call || keys.length + path.keys.length > 1 || isOptionsName(nameOf(patternOf(node)))) return false;
   return (
     functionsOf(source, call.callee).length === 0 &&
     !wrapper.test(nameOf(call.callee) ?? '') &&

@@ -1,6 +1,7 @@
 import { variableOf } from '../bindings.js';
-import { exitsBefore, type Guard, guardsFrom, guardsOf, simplified } from '../guards.js';
-import { membersNamed, within } from '../nodes.js';
+import { exitsBefore, guardsFrom, guardsOf, simplified, type Guard } from '../guards.js';
+import { within } from '../nodes.js';
+import { membersOf } from '../owners.js';
 import { isOnThis, mayBeSame, pathOf, resolve, rootNode, rootVariable, samePath, type Path } from '../paths.js';
 import { isInAbortListener, methodCalls } from '../registrations.js';
 import { textOf, type Source } from '../source.js';
@@ -9,14 +10,14 @@ import {
   assignmentTo,
   contains,
   enclosingFunction,
-  type FunctionNode,
   isFunction,
   isLoop,
   keyOf,
   Kind,
   methodOf,
-  type Node,
   unwrap,
+  type FunctionNode,
+  type Node,
 } from '../syntax.js';
 import type { Duty } from './duty.js';
 import { isConstructor, levelsAround } from './operation.js';
@@ -56,9 +57,7 @@ function assignmentsLike(source: Source, node: Node): Node[] {
   if (node.type === Kind.Identifier)
     return variableOf(source, node)?.references.flatMap(({ identifier }) => assignmentTo(identifier) ?? []) ?? [];
   if (node.type !== Kind.MemberExpression) return [];
-  return membersNamed(source, keyOf(node) ?? '')
-    .filter(({ object }) => samePath(pathOf(source, object), pathOf(source, node.object)))
-    .flatMap((member) => assignmentTo(member) ?? []);
+  return membersOf(source, node.object, keyOf(node) ?? '').flatMap((member) => assignmentTo(member) ?? []);
 }
 
 /** Whether `flag` is lasting state that the operation sets, and that nothing but an abort sets back. */

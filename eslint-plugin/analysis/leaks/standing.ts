@@ -12,7 +12,7 @@ import {
   Kind,
   methodOf,
   nameOf,
-  unwrap,
+  withoutAwait,
   type Call,
   type FunctionNode,
   type Node,
@@ -47,8 +47,7 @@ const subjectOf = (source: Source, call: Call): Node | undefined =>
 
 /** The call that made a value, and those that it is chained on. */
 function chainMaking(source: Source, value: Node): Call[] {
-  const made = resolve(source, value);
-  const call = made?.type === Kind.AwaitExpression ? unwrap(made.argument) : made;
+  const call = withoutAwait(resolve(source, value));
   const inner = isCall(call) ? methodOf(call)?.object : undefined;
   return isCall(call) ? [call, ...(isCall(inner) ? chainMaking(source, inner) : [])] : [];
 }

@@ -1,4 +1,3 @@
-import { groupBy } from '../../lists.js';
 import type { Settings } from '../../settings.js';
 import { hasAnnotations } from '../annotations.js';
 import { readsOf, variableOf } from '../bindings.js';
@@ -6,10 +5,11 @@ import { callersOf, pathAtCall } from '../callers.js';
 import { apiOf } from '../imports.js';
 import { callsNamed, membersNamed } from '../nodes.js';
 import { originsOf } from '../origins.js';
-import { parameterAt, pathOf, resolve, samePath, storedIn, type Path } from '../paths.js';
+import { membersOf } from '../owners.js';
+import { parameterAt, pathOf, resolve, storedIn, type Path } from '../paths.js';
 import { abortListeners, eventNameOf, methodCalls, registrationsIn, type Registration } from '../registrations.js';
 import { isSignal } from '../signals.js';
-import { perKey, type Source } from '../source.js';
+import type { Source } from '../source.js';
 import {
   assignmentTo,
   callOf,
@@ -27,31 +27,15 @@ import {
 import { takerOf } from '../takers.js';
 import { isPlainController, isPlainSignal, isProvenSignal } from './certainty.js';
 
-type Member = NodeOf<Kind.MemberExpression>;
-
 /** A member that does not exist, or does harm, on a signal or something taken for one. */
 export type MemberMisuse =
-  | { kind: 'controllerMember'; member: Member }
+  | { kind: 'controllerMember'; member: NodeOf<Kind.MemberExpression> }
   | { kind: 'abortOnSignal' | 'abortOnPromise'; call: Call; target: Node }
   | { kind: 'eventName'; call: Call; name: Node }
   | { kind: 'stopsOthers'; call: Call }
   | { kind: 'onabort'; registration: Registration; isReset: boolean };
 
 const signalKeys = ['aborted', 'reason', 'throwIfAborted', 'addEventListener', 'removeEventListener', 'onabort'];
-
-const ownersOf = perKey(new Map<Path['root'], never[]>(), (source, members: Member[]) =>
-  groupBy(
-    members.map((member) => ({ member, owner: pathOf(source, member.object) })),
-    ({ owner }) => owner.root,
-  ),
-);
-
-/** Every `x.key` of the file in which `x` is `object`. */
-function membersOf(source: Source, object: Node, key: string): Member[] {
-  const path = pathOf(source, object);
-  const near = ownersOf(source, membersNamed(source, key)).get(path.root) ?? [];
-  return near.filter(({ owner }) => samePath(owner, path)).map(({ member }) => member);
-}
 
 /** Whether the file gives an object a member of its own. A handler is no such member: nothing would call it. */
 const isAdded = (source: Source, object: Node, key: string): boolean =>

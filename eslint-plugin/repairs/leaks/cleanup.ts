@@ -2,7 +2,7 @@ import { annotationOf } from '../../analysis/annotations.js';
 import { followsAbort } from '../../analysis/guards.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
 import { removalsOf } from '../../analysis/leaks/removals.js';
-import { ownNodesOf, returnedBy, within } from '../../analysis/nodes.js';
+import { byPosition, ownNodesOf, returnedBy, within } from '../../analysis/nodes.js';
 import { pathOf } from '../../analysis/paths.js';
 import { mayReject, settlingUses } from '../../analysis/promises.js';
 import { perKey, textOf, type Query, type Source } from '../../analysis/source.js';
@@ -42,7 +42,7 @@ export const leavingsOf: Query<FunctionNode, Node[]> = perKey([], (source, fn: F
   [
     ...leavingKinds.flatMap((kind): Node[] => ownNodesOf(source, kind, fn)),
     ...ownNodesOf(source, Kind.ForOfStatement, fn).filter((loop) => loop.await),
-  ].sort((a, b) => a.range[0] - b.range[0]),
+  ].sort(byPosition),
 );
 
 /** Whether wrapping these statements in a block hides a variable from code outside them. */

@@ -4,7 +4,7 @@ import { actedOnBy, cancelledBy } from '../../analysis/leaks/listener.js';
 import { mentionsIn, pathOf, possiblePaths, rootNode, samePath, type Path } from '../../analysis/paths.js';
 import { natureOf, natureOfPath } from '../../analysis/signals.js';
 import type { Source } from '../../analysis/source.js';
-import { isCall, isFunction, Kind, methodOf, nameOf, unwrap, type Node } from '../../analysis/syntax.js';
+import { isCall, isFunction, Kind, methodOf, nameOf, unwrap, withoutAwait, type Node } from '../../analysis/syntax.js';
 
 const goesOn = /^res$|resp(onse)?$|body$|stream|reader$|iter(ator|able)?$|socket$|^fetch$|^(get|request)Stream/i;
 const readsWhole = /^(json|text|arrayBuffer|blob|bytes|formData|toArray)$/;
@@ -14,8 +14,7 @@ const readsWhole = /^(json|text|arrayBuffer|blob|bytes|formData|toArray)$/;
  * body. Removing the listener when the operation ends would then make the rest unabortable.
  */
 export function mayNeedListener(source: Source, duty: Duty, value: Node, depth = 0): boolean {
-  const outer = unwrap(value);
-  const node = outer.type === Kind.AwaitExpression ? unwrap(outer.argument) : outer;
+  const node = withoutAwait(unwrap(value));
   if (isFunction(node) || depth > 4 || goesOn.test(nameOf(node) ?? '') || natureOf(source, node) === 'signal')
     return true;
   if (isCall(node) && readsWhole.test(methodOf(node)?.name ?? '')) return false;
