@@ -1,5 +1,4 @@
-import type { Docs, Rule } from '../eslint-plugin/rule.js';
-import { projectRules, rules } from '../eslint-plugin/rules/index.js';
+import { projectRules, rules, type Docs, type Rule } from '../eslint-plugin/engine.js';
 
 /** What stands before a rule's name in ESLint. */
 export const rulePrefix = 'abortlint/';

@@ -1,4 +1,4 @@
-import { version } from '../eslint-plugin/manifest.js';
+import { version } from '../eslint-plugin/engine.js';
 import { WorkerProcess } from './checker/worker-process.js';
 import { parseArguments, type CommandRequest } from './invocation/arguments.js';
 import type { CommandName } from './invocation/flags.js';

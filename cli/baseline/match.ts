@@ -1,4 +1,4 @@
-import { groupBy } from '../../eslint-plugin/lists.js';
+import { groupBy } from '../../eslint-plugin/engine.js';
 import type { LineReader } from '../files/lines.js';
 import { byPlace, type Finding } from '../findings/finding.js';
 import { digest, essenceOf, stemOf } from '../findings/fingerprint.js';

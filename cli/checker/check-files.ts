@@ -1,4 +1,4 @@
-import { projectRules } from '../../eslint-plugin/rules/index.js';
+import { projectRules } from '../../eslint-plugin/engine.js';
 import type { Draft } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
 import type { Invocation } from '../invocation/invocation.js';

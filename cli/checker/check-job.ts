@@ -1,4 +1,4 @@
-import { mayHaveSignals } from '../../eslint-plugin/relevance.js';
+import { mayHaveSignals } from '../../eslint-plugin/engine.js';
 import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
 import { faultInOptions } from '../project/lint.js';

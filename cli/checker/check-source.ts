@@ -1,4 +1,4 @@
-import type { Source } from '../../eslint-plugin/analysis/source.js';
+import type { Source } from '../../eslint-plugin/engine.js';
 import { catalogue, withoutPrefix } from '../catalogue.js';
 import { relativePath } from '../files/paths.js';
 import type { SourceFile } from '../files/source-file.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { groupBy } from '../../eslint-plugin/lists.js';
+import { groupBy } from '../../eslint-plugin/engine.js';
 import { nearestFile, packageOf, relativePath } from '../files/paths.js';
 import { languageOf } from '../project/languages.js';
 import type { Job } from './protocol.js';

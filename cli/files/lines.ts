@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { splitLines } from '../../eslint-plugin/positions.js';
+import { splitLines } from '../../eslint-plugin/engine.js';
 import { textIfReadable } from './source-file.js';
 
 /** Gives the lines of a file that a finding names: none where it cannot be read. */

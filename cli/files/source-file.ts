@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import type { Position } from '../../eslint-plugin/positions.js';
+import type { Position } from '../../eslint-plugin/engine.js';
 import { causeOf } from '../user-error.js';
 import { decode, type Encoding } from './encoding.js';
 

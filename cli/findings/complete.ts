@@ -1,4 +1,4 @@
-import { groupBy } from '../../eslint-plugin/lists.js';
+import { groupBy } from '../../eslint-plugin/engine.js';
 import type { LineReader } from '../files/lines.js';
 import { packageOf } from '../files/paths.js';
 import { byPlace, type Draft, type Excerpt, type Finding } from './finding.js';

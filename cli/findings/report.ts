@@ -1,4 +1,4 @@
-import { groupBy } from '../../eslint-plugin/lists.js';
+import { groupBy } from '../../eslint-plugin/engine.js';
 import { byPlace, type Finding, type Location } from './finding.js';
 
 export const reportVersion = 1;

@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { packageRoot } from '../../eslint-plugin/manifest.js';
+import { packageRoot } from '../../eslint-plugin/engine.js';
 import { flags, type Flag } from './flags.js';
 
 function describe([name, { short, value, help }]: [string, Flag]): string {

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { parseSettings, SettingsError, type Settings } from '../../eslint-plugin/settings.js';
+import { parseSettings, SettingsError, type Settings } from '../../eslint-plugin/engine.js';
 import { readJson } from '../files/json-file.js';
 import { foldersUpFrom, relativePath } from '../files/paths.js';
 import { textIfReadable } from '../files/source-file.js';

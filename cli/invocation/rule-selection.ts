@@ -1,4 +1,4 @@
-import type { Settings } from '../../eslint-plugin/settings.js';
+import type { Settings } from '../../eslint-plugin/engine.js';
 import { catalogue, docsOf, withoutPrefix } from '../catalogue.js';
 import type { Severity } from '../findings/finding.js';
 import { UserError } from '../user-error.js';

@@ -1,4 +1,4 @@
-import { locatorOf } from '../../eslint-plugin/positions.js';
+import { locatorOf } from '../../eslint-plugin/engine.js';
 import { FileError } from '../files/source-file.js';
 import type { Dialect } from './languages.js';
 

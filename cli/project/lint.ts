@@ -1,9 +1,7 @@
 import path from 'node:path';
 import type { ESLint, Linter as Eslint } from 'eslint';
 import { Linter } from 'eslint/universal';
-import type { Source } from '../../eslint-plugin/analysis/source.js';
-import type { Host, Place } from '../../eslint-plugin/host.js';
-import type { Settings } from '../../eslint-plugin/settings.js';
+import type { Host, Place, Settings, Source } from '../../eslint-plugin/engine.js';
 import { catalogue, rulePrefix, withoutPrefix } from '../catalogue.js';
 import type { RuleSelection } from '../invocation/rule-selection.js';
 

@@ -1,5 +1,5 @@
 import { parseSync, type ParseResult, type ParserOptions } from 'oxc-parser';
-import { locatorOf } from '../../eslint-plugin/positions.js';
+import { locatorOf } from '../../eslint-plugin/engine.js';
 import { FileError } from '../files/source-file.js';
 import { codeOfComponent } from './components.js';
 import { isDeclarationFile, languageOf, type Dialect } from './languages.js';

@@ -1,8 +1,7 @@
 import { analyze } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import { visitorKeys, type Comment } from 'oxc-parser';
-import { createSource, type Services, type Source } from '../../eslint-plugin/analysis/source.js';
-import { locatorOf } from '../../eslint-plugin/positions.js';
+import { createSource, locatorOf, type Services, type Source } from '../../eslint-plugin/engine.js';
 import { FileError } from '../files/source-file.js';
 import { maxNesting, tooDeep } from './nesting.js';
 import type { Parsed } from './parse.js';

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import type * as Sarif from 'sarif';
-import { version } from '../../eslint-plugin/manifest.js';
+import { version } from '../../eslint-plugin/engine.js';
 import { catalogue, docsOf } from '../catalogue.js';
 import { textIfReadable } from '../files/source-file.js';
 import type { Finding, Related } from '../findings/finding.js';

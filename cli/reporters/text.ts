@@ -1,5 +1,5 @@
 import { codeFrameColumns, type BabelCodeFrameOptions } from '@babel/code-frame';
-import { groupBy } from '../../eslint-plugin/lists.js';
+import { groupBy } from '../../eslint-plugin/engine.js';
 import type { Finding } from '../findings/finding.js';
 import type { Counts, Report } from '../findings/report.js';
 import type { Paint } from '../terminal/colour.js';

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { splitLines } from '../../eslint-plugin/positions.js';
+import { splitLines } from '../../eslint-plugin/engine.js';
 import { rulePrefix } from '../catalogue.js';
 import type { LineReader } from '../files/lines.js';
 import { validated } from '../files/validate.js';

@@ -1,8 +1,14 @@
 import { ts } from 'ts-morph';
-import { functionsIn } from '../../../eslint-plugin/analysis/nodes.js';
-import { perFile, type Source } from '../../../eslint-plugin/analysis/source.js';
-import { Kind, type FunctionNode, type Node } from '../../../eslint-plugin/analysis/syntax.js';
-import { bisect, groupBy } from '../../../eslint-plugin/lists.js';
+import {
+  bisect,
+  functionsIn,
+  groupBy,
+  Kind,
+  perFile,
+  type FunctionNode,
+  type Node,
+  type Source,
+} from '../../../eslint-plugin/engine.js';
 
 type Test = (node: ts.Node) => boolean;
 

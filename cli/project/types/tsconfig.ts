@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import { groupBy } from '../../../eslint-plugin/lists.js';
+import { groupBy } from '../../../eslint-plugin/engine.js';
 import { readFile } from './compiler-host.js';
 
 export interface Tsconfig {

@@ -1,8 +1,6 @@
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import type { Services, Source } from '../../../eslint-plugin/analysis/source.js';
-import type { Call, Node } from '../../../eslint-plugin/analysis/syntax.js';
-import type { Definition } from '../../../eslint-plugin/host.js';
+import type { Call, Definition, Node, Services, Source } from '../../../eslint-plugin/engine.js';
 import { packageOf, relativePath } from '../../files/paths.js';
 import { FileError, type SourceFile } from '../../files/source-file.js';
 import { languageOf } from '../languages.js';

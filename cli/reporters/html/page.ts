@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
-import { groupBy } from '../../../eslint-plugin/lists.js';
-import { version } from '../../../eslint-plugin/manifest.js';
+import { groupBy, version } from '../../../eslint-plugin/engine.js';
 import type { Finding } from '../../findings/finding.js';
 import type { Counts, Problem, Report } from '../../findings/report.js';
 import type { Reporter } from '../index.js';
