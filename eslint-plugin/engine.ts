@@ -1,9 +1,16 @@
 // All of the plugin that the command line may import. It is not an entry point of the package.
 
-export { functionsIn } from './analysis/nodes.js';
-export { createSource, perFile, type Services, type Source } from './analysis/source.js';
-export { Kind, type Call, type FunctionNode, type Node } from './analysis/syntax.js';
-export type { Definition, Host, Place } from './host.js';
+export { perFile } from './analysis/syntax/cache.js';
+export { functionsIn } from './analysis/syntax/node-index.js';
+export {
+  createSource,
+  type Definition,
+  type Host,
+  type Place,
+  type Services,
+  type Source,
+} from './analysis/syntax/source.js';
+export { Kind, type Call, type FunctionNode, type Node } from './analysis/syntax/tree.js';
 export { bisect, groupBy } from './lists.js';
 export { packageRoot, version } from './manifest.js';
 export { locatorOf, splitLines, type Position } from './positions.js';

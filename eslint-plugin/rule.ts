@@ -1,7 +1,8 @@
 import type { TSESLint } from '@typescript-eslint/utils';
 import type { JSONSchema4 } from '@typescript-eslint/utils/json-schema';
-import { createSource, positionOf, type Source } from './analysis/source.js';
-import type { Node, Range } from './analysis/syntax.js';
+import { createSource, type Source } from './analysis/syntax/source.js';
+import { positionOf } from './analysis/syntax/text.js';
+import type { Node, Range } from './analysis/syntax/tree.js';
 import { packageRoot } from './manifest.js';
 import { mayHaveSignals } from './relevance.js';
 import { parseSettings, type Settings } from './settings.js';

@@ -1,9 +1,10 @@
-import { variableOf } from '../analysis/bindings.js';
-import { isExecutor } from '../analysis/callers.js';
-import { nodesOf } from '../analysis/nodes.js';
-import { functionsOf } from '../analysis/paths.js';
-import { listenersOf, registrationsIn, type Registration } from '../analysis/registrations.js';
-import { lineOf, textOf, type Source } from '../analysis/source.js';
+import { isExecutor } from '../analysis/flow/callers.js';
+import { functionsOf } from '../analysis/flow/values.js';
+import { listenersOf, registrationsIn, type Registration } from '../analysis/model/aborts/registrations.js';
+import { variableOf } from '../analysis/syntax/bindings.js';
+import { nodesOf } from '../analysis/syntax/node-index.js';
+import type { Source } from '../analysis/syntax/source.js';
+import { lineOf, textOf } from '../analysis/syntax/text.js';
 import {
   contains,
   enclosingFunction,
@@ -15,7 +16,7 @@ import {
   wrapped,
   type FunctionNode,
   type Node,
-} from '../analysis/syntax.js';
+} from '../analysis/syntax/tree.js';
 import { bisect } from '../lists.js';
 import type { Edit } from '../rule.js';
 import { breakAt, freeName, insertAt, insertBefore, layoutOf, statementAround } from './layout.js';

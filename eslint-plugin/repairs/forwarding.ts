@@ -1,9 +1,11 @@
-import { typeWrittenOn } from '../analysis/annotations.js';
-import { lookUp, readsOf, type Variable } from '../analysis/bindings.js';
-import type { Drop } from '../analysis/forwarding/drops.js';
-import type { Given } from '../analysis/forwarding/parameters.js';
-import { perKey, textOf, type Source } from '../analysis/source.js';
-import { Kind, memberOn, unwrap, type Call, type Node, type NodeOf } from '../analysis/syntax.js';
+import type { Drop } from '../analysis/forwarding/dropped-signals.js';
+import type { Given } from '../analysis/model/signals/parameters.js';
+import { typeWrittenOn } from '../analysis/syntax/annotations.js';
+import { lookUp, readsOf, type Variable } from '../analysis/syntax/bindings.js';
+import { perKey } from '../analysis/syntax/cache.js';
+import type { Source } from '../analysis/syntax/source.js';
+import { textOf } from '../analysis/syntax/text.js';
+import { Kind, memberOn, unwrap, type Call, type Node, type NodeOf } from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
 import { breakAt, freeName, insertAt } from './layout.js';
 

@@ -1,8 +1,10 @@
-import { hasAnnotations } from '../analysis/annotations.js';
-import { lookUp } from '../analysis/bindings.js';
-import { nodesOf, within } from '../analysis/nodes.js';
-import { perFile, positionOf, textOf, type Source } from '../analysis/source.js';
-import { ancestors, enclosingFunction, Kind, type Node, type Range } from '../analysis/syntax.js';
+import { hasAnnotations } from '../analysis/syntax/annotations.js';
+import { lookUp } from '../analysis/syntax/bindings.js';
+import { perFile } from '../analysis/syntax/cache.js';
+import { nodesOf, within } from '../analysis/syntax/node-index.js';
+import type { Source } from '../analysis/syntax/source.js';
+import { positionOf, textOf } from '../analysis/syntax/text.js';
+import { ancestors, enclosingFunction, Kind, type Node, type Range } from '../analysis/syntax/tree.js';
 import { groupBy } from '../lists.js';
 import type { Edit } from '../rule.js';
 

@@ -1,8 +1,9 @@
 import type { Misplacement } from '../analysis/misuses/arguments.js';
-import { isPlainController } from '../analysis/misuses/certainty.js';
 import type { MemberMisuse } from '../analysis/misuses/members.js';
-import { textOf, type Source } from '../analysis/source.js';
-import { keyOf, Kind, wrapped, type Node, type NodeOf } from '../analysis/syntax.js';
+import { isPlainController } from '../analysis/model/signals/certainty.js';
+import type { Source } from '../analysis/syntax/source.js';
+import { textOf } from '../analysis/syntax/text.js';
+import { keyOf, Kind, wrapped, type Node, type NodeOf } from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
 import { deletion, insertAt, statementAround } from './layout.js';
 

@@ -1,9 +1,11 @@
-import { pathOf } from '../analysis/paths.js';
-import type { Answer } from '../analysis/reasons/answers.js';
-import { isBuiltInError } from '../analysis/reasons/lost.js';
-import { methodCalls } from '../analysis/registrations.js';
-import { perFile, textOf, type Source } from '../analysis/source.js';
-import { callTaking, isCall, Kind, methodOf, unwrap, type Node } from '../analysis/syntax.js';
+import { isBuiltInError } from '../analysis/reasons/lost-reasons.js';
+import type { Answer } from '../analysis/reasons/responses.js';
+import { perFile } from '../analysis/syntax/cache.js';
+import { methodCalls } from '../analysis/syntax/node-index.js';
+import { pathOf } from '../analysis/syntax/paths.js';
+import type { Source } from '../analysis/syntax/source.js';
+import { textOf } from '../analysis/syntax/text.js';
+import { callTaking, isCall, Kind, methodOf, unwrap, type Node } from '../analysis/syntax/tree.js';
 import { groupBy } from '../lists.js';
 import type { Edit } from '../rule.js';
 import { insertAt } from './layout.js';

@@ -1,6 +1,7 @@
-import { lookUp, variableOf } from '../analysis/bindings.js';
-import { natureOf } from '../analysis/signals.js';
-import { textOf, type Source } from '../analysis/source.js';
+import { natureOf } from '../analysis/model/signals/recognition.js';
+import { lookUp, variableOf } from '../analysis/syntax/bindings.js';
+import type { Source } from '../analysis/syntax/source.js';
+import { textOf } from '../analysis/syntax/text.js';
 import {
   ancestors,
   enclosingFunction,
@@ -10,7 +11,7 @@ import {
   unwrap,
   wrapped,
   type Node,
-} from '../analysis/syntax.js';
+} from '../analysis/syntax/tree.js';
 import { layoutOf } from './layout.js';
 
 /** The name or `this` that `a.b.c` starts from. Nothing where evaluating it twice may have an effect. */

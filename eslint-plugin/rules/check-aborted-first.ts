@@ -1,6 +1,6 @@
 import { uncheckedRegistrations } from '../analysis/checks/unchecked.js';
-import { excerptOf, lineOf } from '../analysis/source.js';
-import { headOf } from '../analysis/syntax.js';
+import { excerptOf, lineOf } from '../analysis/syntax/text.js';
+import { headOf } from '../analysis/syntax/tree.js';
 import { actAtOnce, throwFirst } from '../repairs/checks.js';
 import { defineRule } from '../rule.js';
 

@@ -1,9 +1,8 @@
-import { dropsIn } from '../analysis/forwarding/drops.js';
-import { calleeName } from '../analysis/forwarding/names.js';
-import { nameOfGiven } from '../analysis/forwarding/parameters.js';
-import { excerptOf } from '../analysis/source.js';
-import { headOf } from '../analysis/syntax.js';
-import type { Slot } from '../analysis/types.js';
+import { dropsIn } from '../analysis/forwarding/dropped-signals.js';
+import type { Slot } from '../analysis/model/signals/checked-types.js';
+import { nameOfGiven } from '../analysis/model/signals/parameters.js';
+import { calleeName, excerptOf } from '../analysis/syntax/text.js';
+import { headOf } from '../analysis/syntax/tree.js';
 import { forward } from '../repairs/forwarding.js';
 import { defineRule } from '../rule.js';
 

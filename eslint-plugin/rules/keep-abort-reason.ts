@@ -1,5 +1,5 @@
-import { answersLosingReason } from '../analysis/reasons/lost.js';
-import { excerptOf } from '../analysis/source.js';
+import { answersLosingReason } from '../analysis/reasons/lost-reasons.js';
+import { excerptOf } from '../analysis/syntax/text.js';
 import { addCause, passReason } from '../repairs/reasons.js';
 import { defineRule } from '../rule.js';
 

@@ -1,12 +1,12 @@
+import { disposeKey } from '../analysis/flow/uses.js';
 import { dutiesWithin } from '../analysis/leaks/duties.js';
-import type { Duty } from '../analysis/leaks/duty.js';
-import type { Ending } from '../analysis/leaks/endings.js';
-import { fateOfDuty, type Fate } from '../analysis/leaks/fate.js';
-import { outlives } from '../analysis/leaks/lifetime.js';
-import { flagOf } from '../analysis/leaks/removals.js';
-import { excerptOf, lineOf, type Source } from '../analysis/source.js';
-import { headOf, isCall, type Node } from '../analysis/syntax.js';
-import { disposeKey } from '../analysis/uses.js';
+import type { Duty, Ending } from '../analysis/leaks/duty.js';
+import { verdictOn, type Verdict } from '../analysis/leaks/verdicts.js';
+import { flagOf } from '../analysis/model/aborts/registrations.js';
+import { outlives } from '../analysis/model/signals/lifetimes.js';
+import type { Source } from '../analysis/syntax/source.js';
+import { excerptOf, lineOf } from '../analysis/syntax/text.js';
+import { headOf, isCall, type Node } from '../analysis/syntax/tree.js';
 import { repairOfEnding, repairOfNearMiss } from '../repairs/leaks/repair.js';
 import { defineRule, type Problem } from '../rule.js';
 
@@ -53,7 +53,7 @@ const endings: Record<Ending['kind'], string> = {
 };
 
 type MessageId = keyof typeof messages;
-type Leak = Extract<Fate, { kind: 'skipped' | 'neglected' | 'missed' }>;
+type Leak = Extract<Verdict, { kind: 'skipped' | 'neglected' | 'missed' }>;
 
 function causeOf(source: Source, duty: Duty, leak: Leak): MessageId {
   if (leak.kind === 'missed') return leak.nearMiss.cause;
@@ -107,9 +107,9 @@ export const noLeakedListener = defineRule({
   check: (source, { settings }) =>
     dutiesWithin(source, source.ast, settings).flatMap((duty) => {
       if (!duty.signals.some((signal) => outlives(source, signal, duty.node))) return [];
-      const fate = fateOfDuty(source, duty);
-      return fate.kind === 'skipped' || fate.kind === 'neglected' || fate.kind === 'missed'
-        ? problemOf(source, duty, fate)
+      const verdict = verdictOn(source, duty);
+      return verdict.kind === 'skipped' || verdict.kind === 'neglected' || verdict.kind === 'missed'
+        ? problemOf(source, duty, verdict)
         : [];
     }),
 });

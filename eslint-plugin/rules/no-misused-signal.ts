@@ -1,14 +1,15 @@
-import { cuesIn } from '../analysis/cues.js';
 import { misplacementsIn, type Misplacement } from '../analysis/misuses/arguments.js';
 import { memberMisusesIn, type MemberMisuse } from '../analysis/misuses/members.js';
-import { excerptOf, type Source } from '../analysis/source.js';
-import { callOf, headOf, keyOf, type Node } from '../analysis/syntax.js';
+import { cuesIn } from '../analysis/model/signals/cues.js';
+import type { Source } from '../analysis/syntax/source.js';
+import { excerptOf } from '../analysis/syntax/text.js';
+import { callOf, headOf, keyOf, type Node } from '../analysis/syntax/tree.js';
 import { repairOf } from '../repairs/misuses.js';
 import { defineRule } from '../rule.js';
 
 type Misuse = Misplacement | MemberMisuse;
 
-/** The node that a misuse stands on, and the words that its message needs. */
+/** The node that a misuse keepsRunning on, and the words that its message needs. */
 function describe(source: Source, misuse: Misuse): [Node, Record<string, string | number>] {
   const text = (node: Node): string => excerptOf(source, node);
   switch (misuse.kind) {

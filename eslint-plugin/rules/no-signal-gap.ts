@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { gapsIn, type Link } from '../analysis/forwarding/gaps.js';
-import { calleeName } from '../analysis/forwarding/names.js';
-import { nameOfGiven } from '../analysis/forwarding/parameters.js';
-import { lineOf, type Source } from '../analysis/source.js';
-import { headOf } from '../analysis/syntax.js';
+import { nameOfGiven } from '../analysis/model/signals/parameters.js';
+import type { Source } from '../analysis/syntax/source.js';
+import { calleeName, lineOf } from '../analysis/syntax/text.js';
+import { headOf } from '../analysis/syntax/tree.js';
 import { defineRule } from '../rule.js';
 
 /** No reader follows a longer chain, and listing each of them would make the report grow faster than the project. */

@@ -1,6 +1,6 @@
-import { nameOfGiven } from '../analysis/forwarding/parameters.js';
-import { unabortableWaitsIn, type Wait } from '../analysis/forwarding/waits.js';
-import { headOf, Kind, unwrap, type Range } from '../analysis/syntax.js';
+import { unabortableWaitsIn, type Wait } from '../analysis/forwarding/unabortable-waits.js';
+import { nameOfGiven } from '../analysis/model/signals/parameters.js';
+import { headOf, Kind, unwrap, type Range } from '../analysis/syntax/tree.js';
 import { checkAfter, sleepWithSignal } from '../repairs/waits.js';
 import { defineRule } from '../rule.js';
 

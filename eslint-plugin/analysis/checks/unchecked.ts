@@ -1,9 +1,11 @@
-import { lastAssigned, readsOf, variableOf } from '../bindings.js';
-import { callersOf, callRunning, isExecutor } from '../callers.js';
-import { parameterAt, pathOf, resolve, samePath, storedIn, type Path } from '../paths.js';
-import { isInAbortListener, registrationsIn, type Registration } from '../registrations.js';
-import { directChecksIn } from '../signals.js';
-import { perFile, perKey, type Source } from '../source.js';
+import { callersOf, callRunning, isExecutor } from '../flow/callers.js';
+import { storedIn } from '../flow/values.js';
+import { isInAbortListener, registrationsIn, type Registration } from '../model/aborts/registrations.js';
+import { directChecksIn } from '../model/signals/recognition.js';
+import { lastAssigned, readsOf, variableOf } from '../syntax/bindings.js';
+import { perFile, perKey } from '../syntax/cache.js';
+import { parameterAt, pathOf, resolve, samePath, type Path } from '../syntax/paths.js';
+import type { Source } from '../syntax/source.js';
 import {
   callTaking,
   callTakingCallback,
@@ -16,10 +18,10 @@ import {
   wrapped,
   type FunctionNode,
   type Node,
-} from '../syntax.js';
-import { subjectsAtCall } from './checks.js';
-import { coverageOf } from './coverage.js';
-import { subjectsIn, subjectsOf, type Subject } from './subjects.js';
+} from '../syntax/tree.js';
+import { checkedPlacesIn } from './checked-places.js';
+import { sourceSignalsIn, sourceSignalsOf, type SourceSignal } from './source-signals.js';
+import { sourceSignalsAtCall } from './what-checks.js';
 
 /** Why a signal may have aborted unseen: nothing checks it, or a wait or a callback comes after the check. */
 export type Lapse = { kind: 'unchecked' } | { kind: 'stale' | 'late'; since: Node };
@@ -48,7 +50,7 @@ const isDestructured = ({ parent }: Node): boolean =>
   parent?.type === Kind.VariableDeclarator && parent.id.type === Kind.ObjectPattern;
 
 /** Whether anything before `node` can have aborted a signal that was made in the same function. */
-function canAbortBefore(source: Source, subject: Exclude<Subject, { kind: 'outside' }>, node: Node): boolean {
+function canAbortBefore(source: Source, subject: Exclude<SourceSignal, { kind: 'outside' }>, node: Node): boolean {
   if (enclosingFunction(subject.node) !== enclosingFunction(node)) return false;
   if (subject.kind === 'timeout') return true;
   const { parent } = wrapped(subject.node);
@@ -59,10 +61,10 @@ function canAbortBefore(source: Source, subject: Exclude<Subject, { kind: 'outsi
   );
 }
 
-function lapseAt(source: Source, node: Node, subject: Subject, callers: number): Lapse | undefined {
+function lapseAt(source: Source, node: Node, subject: SourceSignal, callers: number): Lapse | undefined {
   // The top level runs before anything can abort.
   const fn = enclosingFunction(node);
-  const coverage = fn && coverageOf(source, fn);
+  const coverage = fn && checkedPlacesIn(source, fn);
   const cover = coverage?.at(node, subject);
   if (!fn || !coverage || !cover || cover.kind === 'checked') return undefined;
   if (cover.kind === 'as-entered') return lapseOnEntry(source, fn, subject, callers);
@@ -70,12 +72,15 @@ function lapseAt(source: Source, node: Node, subject: Subject, callers: number):
   return coverage.checksAnywhere(subject) ? cover : { kind: 'unchecked' };
 }
 
-const lapsesOfCallers = perKey<FunctionNode, Map<Subject, Lapse | undefined> | undefined>(undefined, () => new Map());
+const lapsesOfCallers = perKey<FunctionNode, Map<SourceSignal, Lapse | undefined> | undefined>(
+  undefined,
+  () => new Map(),
+);
 
-function lapseOnEntry(source: Source, fn: FunctionNode, subject: Subject, callers: number): Lapse | undefined {
+function lapseOnEntry(source: Source, fn: FunctionNode, subject: SourceSignal, callers: number): Lapse | undefined {
   const running = callRunning(fn);
   if (running)
-    return first(subjectsAtCall(source, subject, fn, running), (it) => lapseAt(source, running, it, callers));
+    return first(sourceSignalsAtCall(source, subject, fn, running), (it) => lapseAt(source, running, it, callers));
   if (subject.kind !== 'outside' || callers === mostCallers) return undefined;
 
   const known = lapsesOfCallers(source, fn);
@@ -83,9 +88,9 @@ function lapseOnEntry(source: Source, fn: FunctionNode, subject: Subject, caller
     const calls = callersOf(source, fn).filter((call) => !contains(fn, call));
     const lapse =
       calls.length === 0
-        ? lapseOfStranger(source, fn, subject, callers)
+        ? lapseWithNoCaller(source, fn, subject, callers)
         : first(calls, (call) =>
-            first(subjectsAtCall(source, subject, fn, call), (it) => lapseAt(source, call, it, callers + 1)),
+            first(sourceSignalsAtCall(source, subject, fn, call), (it) => lapseAt(source, call, it, callers + 1)),
           );
     known?.set(subject, lapse);
   }
@@ -93,10 +98,10 @@ function lapseOnEntry(source: Source, fn: FunctionNode, subject: Subject, caller
 }
 
 /** For a function that this file does not call. */
-function lapseOfStranger(
+function lapseWithNoCaller(
   source: Source,
   fn: FunctionNode,
-  subject: Extract<Subject, { kind: 'outside' }>,
+  subject: Extract<SourceSignal, { kind: 'outside' }>,
   callers: number,
 ): Lapse | undefined {
   const taker = callTakingCallback(fn);
@@ -104,7 +109,7 @@ function lapseOfStranger(
   if (parameterAt(source, subject.path)?.fn === fn) return taker ? undefined : { kind: 'unchecked' };
   const outer = enclosingFunction(fn);
   if (!outer) return { kind: 'unchecked' };
-  const isChecked = coverageOf(source, outer)?.checksAnywhere(subject);
+  const isChecked = checkedPlacesIn(source, outer)?.checksAnywhere(subject);
   const isReturned = fn.parent === outer || fn.parent.type === Kind.ReturnStatement;
   if (isReturned || (taker && deferrer.test(nameOf(taker.callee) ?? '')))
     return isChecked ? { kind: 'late', since: fn } : { kind: 'unchecked' };
@@ -114,18 +119,18 @@ function lapseOfStranger(
 
 /** For each signal, the methods and named functions that check it. */
 const guards = perFile((source) => {
-  const bySubject = new Map<Subject, Set<FunctionNode>>();
+  const bySubject = new Map<SourceSignal, Set<FunctionNode>>();
   for (const check of directChecksIn(source)) {
     const fn = enclosingFunction(check);
     if (!fn || callTaking(fn) || isInAbortListener(source, check)) continue;
-    for (const subject of subjectsIn(source, check.object))
+    for (const subject of sourceSignalsIn(source, check.object))
       bySubject.set(subject, (bySubject.get(subject) ?? new Set()).add(fn));
   }
   return bySubject;
 });
 
 /** Whether a listener only stops work that starts later, and that work checks, as a debounced function does. */
-function isGuardedLater(source: Source, node: Node, subject: Subject): boolean {
+function isGuardedLater(source: Source, node: Node, subject: SourceSignal): boolean {
   const fn = enclosingFunction(node);
   if (!fn || fn.async || isExecutor(fn)) return false;
   for (const guard of guards(source).get(subject) ?? []) if (!contains(guard, node)) return true;
@@ -154,7 +159,7 @@ export const uncheckedRegistrations = (source: Source): Unchecked[] =>
   registrationsIn(source).flatMap((registration) => {
     const { node, signal } = registration;
     if (checksItself(source, registration)) return [];
-    const lapse = first(subjectsOf(source, pathListenedOn(source, signal)), (subject) =>
+    const lapse = first(sourceSignalsOf(source, pathListenedOn(source, signal)), (subject) =>
       isGuardedLater(source, node, subject) ? undefined : lapseAt(source, node, subject, 0),
     );
     return lapse ? [{ registration, lapse }] : [];

@@ -1,13 +1,13 @@
 import type { Settings } from '../../settings.js';
-import type { Source } from '../source.js';
-import { Kind, methodOf, type Call, type FunctionNode } from '../syntax.js';
-import { signalAt } from './at-hand.js';
-import { calleeOf } from './callees.js';
-import { isGivenSignal } from './carriers.js';
-import { callsIn, callsInOperations, dropAt, shouldStop } from './drops.js';
-import type { Given } from './parameters.js';
-import { endsWithSignal } from './provenance.js';
-import { pauseOf } from './sleeps.js';
+import { signalAt } from '../model/signals/at-hand.js';
+import { isGivenSignal } from '../model/signals/carriers.js';
+import type { Given } from '../model/signals/parameters.js';
+import { calleeOf } from '../model/work/callees.js';
+import { pauseOf } from '../model/work/sleeps.js';
+import { endsWithSignal } from '../model/work/streams.js';
+import type { Source } from '../syntax/source.js';
+import { Kind, methodOf, type Call, type FunctionNode } from '../syntax/tree.js';
+import { callsIn, callsInOperations, dropAt, shouldStop } from './dropped-signals.js';
 
 /** A call on the way from a gap down to the call that could take the signal. */
 export interface Link {

@@ -1,6 +1,13 @@
-import { readsOf, variableOf, writesOf, type Variable } from '../bindings.js';
-import { resolve } from '../paths.js';
-import { perKey, textOf, type Source } from '../source.js';
+import { partsOf } from '../flow/values.js';
+import { holdsSignal, isBareTimeout, restOf } from '../model/signals/carriers.js';
+import { typesOf, type Slot } from '../model/signals/checked-types.js';
+import type { Callee } from '../model/work/callees.js';
+import { shapeOf } from '../model/work/signal-takers.js';
+import { readsOf, variableOf, writesOf, type Variable } from '../syntax/bindings.js';
+import { perKey } from '../syntax/cache.js';
+import { resolve } from '../syntax/paths.js';
+import type { Source } from '../syntax/source.js';
+import { textOf } from '../syntax/text.js';
 import {
   callTaking,
   enclosingFunction,
@@ -12,16 +19,12 @@ import {
   wrapped,
   type Call,
   type Node,
-} from '../syntax.js';
-import { shapeOf } from '../takers.js';
-import { typesOf, type Slot } from '../types.js';
-import type { Callee } from './callees.js';
-import { holdsSignal, isBareTimeout, partsOf, restOf } from './carriers.js';
+} from '../syntax/tree.js';
 
 /** How a call fails to put a signal in a slot. */
 export type Omission =
   | { kind: 'absent' }
-  /** `node` stands where the options would: `undefined`, a callback, or a string that is short for one option. */
+  /** `node` keepsRunning where the options would: `undefined`, a callback, or a string that is short for one option. */
   | { kind: 'nothing' | 'callback' | 'shorthand'; node: Node }
   /** `node` is options that have no signal. */
   | { kind: 'options'; node: Node }

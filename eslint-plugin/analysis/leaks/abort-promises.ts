@@ -1,11 +1,13 @@
-import { callersOf, promiseExecutedBy } from '../callers.js';
-import { pathOf, rootNode } from '../paths.js';
-import { answersAbort, isDeferred, isRace, promiseUses, settlingUses } from '../promises.js';
-import { textOf, type Source } from '../source.js';
-import { isCall, isFunction, methodOf, nameOf, unwrap, type Node } from '../syntax.js';
-import { usesOf } from '../uses.js';
-import type { Ending } from './endings.js';
-import { allCallsOf } from './operation.js';
+import { callersOf, promiseExecutedBy } from '../flow/callers.js';
+import { allCallsOf } from '../flow/operations.js';
+import { isDeferred, isRace, promiseUses, settlingUses } from '../flow/promises.js';
+import { usesOf } from '../flow/uses.js';
+import { answersAbort } from '../model/aborts/registrations.js';
+import { pathOf, rootNode } from '../syntax/paths.js';
+import type { Source } from '../syntax/source.js';
+import { textOf } from '../syntax/text.js';
+import { isCall, isFunction, methodOf, nameOf, unwrap, type Node } from '../syntax/tree.js';
+import type { Ending } from './duty.js';
 
 /** How many functions a promise is followed out of. */
 const deepest = 3;

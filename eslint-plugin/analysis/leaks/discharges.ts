@@ -1,27 +1,27 @@
-import { membersNamed, nodesOf, within } from '../nodes.js';
-import { originsOf, type Origin } from '../origins.js';
-import { functionsOf, mayBeSame, pathOf } from '../paths.js';
-import { listenersOf } from '../registrations.js';
-import { isSignal, isSignalName } from '../signals.js';
-import type { Source } from '../source.js';
+import { usesOfPrivate, type Level } from '../flow/operations.js';
+import { callableUses, siteOf, usesOf, type Use } from '../flow/uses.js';
+import { functionsOf, mayBeSame } from '../flow/values.js';
+import { listenersOf, optionOf } from '../model/aborts/registrations.js';
+import { originsOf, type Origin } from '../model/signals/origins.js';
+import { isSignal, isSignalName } from '../model/signals/recognition.js';
+import { membersNamed, nodesOf, within } from '../syntax/node-index.js';
+import { pathOf } from '../syntax/paths.js';
+import type { Source } from '../syntax/source.js';
 import {
   callOf,
   callTaking,
   contains,
   enclosingFunction,
   isFunction,
-  keyOf,
   Kind,
   methodOf,
   nameOf,
   unwrap,
   type FunctionNode,
   type Node,
-} from '../syntax.js';
-import { usesOf, type Use } from '../uses.js';
+} from '../syntax/tree.js';
 import type { Duty } from './duty.js';
-import { usesOfPrivate, type Level } from './operation.js';
-import { optionOf, removalsOf, type NearMiss } from './removals.js';
+import { removalsOf, type NearMiss } from './removals.js';
 
 /** Something that one of the operation's functions does about the duty. */
 export type Attempt =
@@ -36,19 +36,6 @@ export interface Discharges {
   /** Code outside the operation can discharge the duty, so nothing can be said of its endings. */
   elsewhere: boolean;
   nearMiss?: NearMiss;
-}
-
-/** The node at which a use takes effect. */
-export const siteOf = (use: Use): Node => (use.kind === 'called' || use.kind === 'passed' ? use.call : use.node);
-
-/** The uses of a function, through `bind`, `call` and `apply`. */
-export function callableUses(source: Source, uses: Use[]): Use[] {
-  return uses.flatMap((use): Use[] => {
-    if (use.kind !== 'read') return use.kind === 'awaited' ? [] : [use];
-    const [call, key] = [callOf(use.member), keyOf(use.member)];
-    if (call && key === 'bind') return callableUses(source, usesOf(source, call));
-    return call && (key === 'call' || key === 'apply') ? [{ kind: 'called', node: use.node, keys: [], call }] : [];
-  });
 }
 
 /** Whether a use only makes its value the duty's own listener, or takes it off something. */

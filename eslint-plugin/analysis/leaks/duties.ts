@@ -1,13 +1,17 @@
-import type { Definition } from '../../host.js';
 import type { Giver } from '../../known-apis/duty-givers.js';
 import type { Settings } from '../../settings.js';
-import { lastAssigned } from '../bindings.js';
-import { conditionsAround } from '../guards.js';
-import { byPosition, callsNamed, nodesOf, within } from '../nodes.js';
-import { functionsOf, pathOf } from '../paths.js';
-import { registrationsIn, type Registration } from '../registrations.js';
-import { looksLikeSignal } from '../signals.js';
-import { perFile, textOf, type Source } from '../source.js';
+import { conditionsAround } from '../flow/guards.js';
+import { levelsAround } from '../flow/operations.js';
+import { disposeKey } from '../flow/uses.js';
+import { functionsOf } from '../flow/values.js';
+import { registrationsIn, type Registration } from '../model/aborts/registrations.js';
+import { looksLikeSignal } from '../model/signals/recognition.js';
+import { lastAssigned } from '../syntax/bindings.js';
+import { perFile } from '../syntax/cache.js';
+import { byPosition, callsNamed, nodesOf, within } from '../syntax/node-index.js';
+import { pathOf } from '../syntax/paths.js';
+import type { Definition, Source } from '../syntax/source.js';
+import { textOf } from '../syntax/text.js';
 import {
   ancestors,
   functionName,
@@ -18,12 +22,10 @@ import {
   type Call,
   type FunctionNode,
   type Node,
-} from '../syntax.js';
-import { disposeKey } from '../uses.js';
+} from '../syntax/tree.js';
 import type { Duty } from './duty.js';
-import { levelsAround } from './operation.js';
+import { dutyOfCall, giversNamedIn, summaryOfDuty, summaryOfKnownApi, type Summary } from './helper-summaries.js';
 import { isEarlierHandler } from './removals.js';
-import { dutyOfCall, giversNamedIn, summaryOfDuty, summaryOfKnownApi, type Summary } from './summaries.js';
 
 /** How many helpers deep a duty is followed. */
 const deepest = 8;

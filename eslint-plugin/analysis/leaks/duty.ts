@@ -1,6 +1,7 @@
-import type { Path } from '../paths.js';
-import type { Registration } from '../registrations.js';
-import type { Node } from '../syntax.js';
+import type { Exit } from '../flow/control-flow.js';
+import type { Registration } from '../model/aborts/registrations.js';
+import type { Path } from '../syntax/paths.js';
+import type { Node } from '../syntax/tree.js';
 
 /** What a registration, or a call to a helper that registers, leaves to be undone. */
 export interface Duty {
@@ -16,4 +17,29 @@ export interface Duty {
   undo: string[][];
   /** The result is itself a signal. */
   givesSignal?: boolean;
+}
+
+/** A way for an operation to end. */
+export interface Ending {
+  kind:
+    | Exit<unknown>['kind']
+    | 'resolve'
+    | 'reject'
+    /** Another arm of a race settles first. */
+    | 'race'
+    | 'round'
+    /** The object that a constructor makes is done with. */
+    | 'instance'
+    /** What the function returns is done with. */
+    | 'result'
+    | 'teardown'
+    | 'timer'
+    | 'close'
+    | 'served'
+    /** The work that the clean-up hangs on ends the other way. */
+    | 'success'
+    | 'failure'
+    /** The operation had finished, and cleaned up, before the registration. */
+    | 'early';
+  node: Node;
 }

@@ -1,9 +1,14 @@
 import { groupBy } from '../../lists.js';
-import { membersNamed, within } from '../nodes.js';
-import { originsOf } from '../origins.js';
-import { functionsOf, isOnThis, mayBeSame, parameterAt, pathOf, resolve, type Path } from '../paths.js';
-import { eventNameOf, methodCalls, registrationsIn } from '../registrations.js';
-import { perFile, type Source } from '../source.js';
+import { eventNameOf } from '../flow/events.js';
+import { levelsAround } from '../flow/operations.js';
+import { usesOfNamed, type Use } from '../flow/uses.js';
+import { functionsOf, mayBeSame } from '../flow/values.js';
+import { flagOf, registrationsIn } from '../model/aborts/registrations.js';
+import { originsOf } from '../model/signals/origins.js';
+import { perFile } from '../syntax/cache.js';
+import { membersNamed, methodCalls, within } from '../syntax/node-index.js';
+import { isOnThis, parameterAt, pathOf, resolve, type Path } from '../syntax/paths.js';
+import type { Source } from '../syntax/source.js';
 import {
   ancestors,
   assignmentTo,
@@ -12,14 +17,11 @@ import {
   Kind,
   methodOf,
   nameOf,
-  propertyOf,
   unwrap,
   type Call,
   type Node,
-} from '../syntax.js';
-import { usesOfNamed, type Use } from '../uses.js';
+} from '../syntax/tree.js';
 import type { Duty } from './duty.js';
-import { levelsAround } from './operation.js';
 
 /** A call that was meant to remove the listener and does not. */
 export interface NearMiss {
@@ -33,25 +35,6 @@ export interface Removals {
   nearMiss?: NearMiss;
   /** The listener is put where code that the analysis cannot follow may remove it. */
   handedOn: boolean;
-}
-
-/** An option of `addEventListener`: its expression, `false` where it is left out, nothing where that cannot be told. */
-export function optionOf(source: Source, options: Node | undefined, key: string): Node | false | undefined {
-  if (!options) return false;
-  const object = resolve(source, options);
-  if (object?.type === Kind.Literal) return key === 'capture' && object;
-  if (object?.type !== Kind.ObjectExpression)
-    return key !== 'once' && /once/i.test(nameOf(options) ?? '') ? false : undefined;
-  return (
-    propertyOf(object, key)?.value ??
-    (object.properties.some(({ type }) => type === Kind.SpreadElement) ? undefined : false)
-  );
-}
-
-export function flagOf(source: Source, options: Node | undefined, key: string): boolean | undefined {
-  const option = optionOf(source, options, key);
-  const value = option && resolve(source, option);
-  return option === false ? false : value && value.type === Kind.Literal ? Boolean(value.value) : undefined;
 }
 
 const isOnSignal = (source: Source, duty: Duty, target: Node): boolean =>

@@ -1,11 +1,19 @@
-import { promiseExecutedBy } from '../callers.js';
-import { nodesOf } from '../nodes.js';
-import { isDeferred, settlingUses } from '../promises.js';
-import { listenersOf } from '../registrations.js';
-import type { Source } from '../source.js';
-import { ancestors, enclosingFunction, isFunction, Kind, type Call, type FunctionNode, type Node } from '../syntax.js';
-import { usesOf, type Use } from '../uses.js';
-import { callableUses, isBookkeeping, siteOf } from './discharges.js';
+import { promiseExecutedBy } from '../flow/callers.js';
+import { isDeferred, settlingUses } from '../flow/promises.js';
+import { callableUses, siteOf, usesOf, type Use } from '../flow/uses.js';
+import { listenersOf } from '../model/aborts/registrations.js';
+import { nodesOf } from '../syntax/node-index.js';
+import type { Source } from '../syntax/source.js';
+import {
+  ancestors,
+  enclosingFunction,
+  isFunction,
+  Kind,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax/tree.js';
+import { isBookkeeping } from './discharges.js';
 import type { Duty } from './duty.js';
 
 /** A use of `resolve` or `reject`, or of a function that leads to one. */

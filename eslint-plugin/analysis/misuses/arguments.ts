@@ -1,10 +1,13 @@
 import type { Settings } from '../../settings.js';
-import { variableOf } from '../bindings.js';
-import { calleeOf, type Callee } from '../forwarding/callees.js';
-import { apiOf, globalOf } from '../imports.js';
-import { functionsOf, pathOf, resolve, storedIn } from '../paths.js';
-import { isSignal, isSignalName, natureOf } from '../signals.js';
-import type { Source } from '../source.js';
+import { functionsOf, storedIn } from '../flow/values.js';
+import { isProvenSignal } from '../model/signals/certainty.js';
+import type { Slot } from '../model/signals/checked-types.js';
+import { isSignal, isSignalName, natureOf } from '../model/signals/recognition.js';
+import { calleeOf, type Callee } from '../model/work/callees.js';
+import { variableOf } from '../syntax/bindings.js';
+import { apiOf, globalOf } from '../syntax/imports.js';
+import { pathOf, resolve } from '../syntax/paths.js';
+import type { Source } from '../syntax/source.js';
 import {
   isFunction,
   keyOf,
@@ -17,11 +20,9 @@ import {
   type Call,
   type Node,
   type NodeOf,
-} from '../syntax.js';
-import type { Slot } from '../types.js';
-import { isProvenSignal } from './certainty.js';
-import { callsHintingAtSignal } from './hints.js';
-import { mistakenKey, placeOf, type Place } from './places.js';
+} from '../syntax/tree.js';
+import { callsHintingAtSignal } from './argument-cues.js';
+import { expectedPlaceOf, mistakenKey, type ExpectedPlace } from './expected-places.js';
 
 type Property = NodeOf<Kind.Property>;
 
@@ -68,7 +69,7 @@ function signalsExpected(source: Source, call: Call, callee: Callee | undefined)
 }
 
 /** Whether the argument in the place may bring a signal, in which case one elsewhere is there for another purpose. */
-function isFilled(source: Source, call: Call, { index, key, formerKey }: Place): boolean {
+function isFilled(source: Source, call: Call, { index, key, formerKey }: ExpectedPlace): boolean {
   const argument = call.arguments[index];
   if (!argument || isFunction(argument) || stringOf(argument) !== undefined) return false;
   const options = resolve(source, argument);
@@ -79,7 +80,7 @@ function isFilled(source: Source, call: Call, { index, key, formerKey }: Place):
   return holds(key) || holds(formerKey);
 }
 
-function wrongKey(source: Source, call: Call, { index, key, isKnown }: Place): Misplacement | undefined {
+function wrongKey(source: Source, call: Call, { index, key, isKnown }: ExpectedPlace): Misplacement | undefined {
   const property = propertiesOf(source, call.arguments[index]).find((each) =>
     mistakenKey.test(keyOf(each) ?? '')
       ? isSignal(source, each.value) || isController(source, each.value)
@@ -92,7 +93,7 @@ function wrongKey(source: Source, call: Call, { index, key, isKnown }: Place): M
 const signalAmong = (source: Source, options: Node): Node | undefined =>
   propertiesOf(source, options).find((each) => isSignalName(keyOf(each)))?.value;
 
-function wrongPlace(source: Source, call: Call, place: Place): Misplacement | undefined {
+function wrongPlace(source: Source, call: Call, place: ExpectedPlace): Misplacement | undefined {
   for (const [index, argument] of call.arguments.entries()) {
     const isPlace = index === place.index;
     const isOptions = isPlace && place.key !== undefined;
@@ -123,7 +124,7 @@ function misplacementIn(source: Source, call: Call, settings: Settings): Misplac
   const callee = calleeOf(source, call, settings);
   const controller = signalsExpected(source, call, callee).find((each) => each && isController(source, each));
   if (controller) return { kind: 'controller', call, controller };
-  const place = placeOf(source, call, callee);
+  const place = expectedPlaceOf(source, call, callee);
   if (!place || isFilled(source, call, place)) return undefined;
 
   return wrongKey(source, call, place) ?? wrongPlace(source, call, place);

@@ -1,15 +1,19 @@
 import type { Settings } from '../../settings.js';
-import { hasAnnotations } from '../annotations.js';
-import { readsOf, variableOf } from '../bindings.js';
-import { callersOf, pathAtCall } from '../callers.js';
-import { apiOf } from '../imports.js';
-import { callsNamed, membersNamed } from '../nodes.js';
-import { originsOf } from '../origins.js';
-import { membersOf } from '../owners.js';
-import { parameterAt, pathOf, resolve, storedIn, type Path } from '../paths.js';
-import { abortListeners, eventNameOf, methodCalls, registrationsIn, type Registration } from '../registrations.js';
-import { isSignal } from '../signals.js';
-import type { Source } from '../source.js';
+import { callersOf, pathAtCall } from '../flow/callers.js';
+import { eventNameOf } from '../flow/events.js';
+import { membersOf } from '../flow/members.js';
+import { storedIn } from '../flow/values.js';
+import { abortListeners, registrationsIn, type Registration } from '../model/aborts/registrations.js';
+import { isPlainController, isPlainSignal, isProvenSignal } from '../model/signals/certainty.js';
+import { originsOf } from '../model/signals/origins.js';
+import { isSignal } from '../model/signals/recognition.js';
+import { takerOf } from '../model/work/signal-takers.js';
+import { hasAnnotations } from '../syntax/annotations.js';
+import { readsOf, variableOf } from '../syntax/bindings.js';
+import { apiOf } from '../syntax/imports.js';
+import { callsNamed, membersNamed, methodCalls } from '../syntax/node-index.js';
+import { parameterAt, pathOf, resolve, type Path } from '../syntax/paths.js';
+import type { Source } from '../syntax/source.js';
 import {
   assignmentTo,
   callOf,
@@ -23,9 +27,7 @@ import {
   type Call,
   type Node,
   type NodeOf,
-} from '../syntax.js';
-import { takerOf } from '../takers.js';
-import { isPlainController, isPlainSignal, isProvenSignal } from './certainty.js';
+} from '../syntax/tree.js';
 
 /** A member that does not exist, or does harm, on a signal or something taken for one. */
 export type MemberMisuse =

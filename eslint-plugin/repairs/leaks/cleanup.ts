@@ -1,11 +1,14 @@
-import { annotationOf } from '../../analysis/annotations.js';
-import { followsAbort } from '../../analysis/guards.js';
+import { settlingUses } from '../../analysis/flow/promises.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
 import { removalsOf } from '../../analysis/leaks/removals.js';
-import { byPosition, ownNodesOf, returnedBy, within } from '../../analysis/nodes.js';
-import { pathOf } from '../../analysis/paths.js';
-import { mayReject, settlingUses } from '../../analysis/promises.js';
-import { perKey, textOf, type Query, type Source } from '../../analysis/source.js';
+import { followsAbort } from '../../analysis/model/aborts/abort-tests.js';
+import { mayReject } from '../../analysis/model/aborts/rejections.js';
+import { annotationOf } from '../../analysis/syntax/annotations.js';
+import { perKey, type Query } from '../../analysis/syntax/cache.js';
+import { byPosition, ownNodesOf, returnedBy, within } from '../../analysis/syntax/node-index.js';
+import { pathOf } from '../../analysis/syntax/paths.js';
+import type { Source } from '../../analysis/syntax/source.js';
+import { textOf } from '../../analysis/syntax/text.js';
 import {
   ancestors,
   callTaking,
@@ -20,7 +23,7 @@ import {
   type Call,
   type FunctionNode,
   type Node,
-} from '../../analysis/syntax.js';
+} from '../../analysis/syntax/tree.js';
 import type { Edit } from '../../rule.js';
 import { applied, deletion, endOfStatement, indentOf, insertAt, layoutOf, moved, startsLine } from '../layout.js';
 import { mayNeedListener } from './needs.js';

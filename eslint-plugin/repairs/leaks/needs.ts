@@ -1,10 +1,19 @@
+import { possiblePaths } from '../../analysis/flow/values.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
-import { actedOnBy, cancelledBy } from '../../analysis/leaks/listener.js';
-
-import { mentionsIn, pathOf, possiblePaths, rootNode, samePath, type Path } from '../../analysis/paths.js';
-import { natureOf, natureOfPath } from '../../analysis/signals.js';
-import type { Source } from '../../analysis/source.js';
-import { isCall, isFunction, Kind, methodOf, nameOf, unwrap, withoutAwait, type Node } from '../../analysis/syntax.js';
+import { actedOnBy, cancelledBy } from '../../analysis/leaks/listener-actions.js';
+import { natureOf, natureOfPath } from '../../analysis/model/signals/recognition.js';
+import { mentionsIn, pathOf, rootNode, samePath, type Path } from '../../analysis/syntax/paths.js';
+import type { Source } from '../../analysis/syntax/source.js';
+import {
+  isCall,
+  isFunction,
+  Kind,
+  methodOf,
+  nameOf,
+  unwrap,
+  withoutAwait,
+  type Node,
+} from '../../analysis/syntax/tree.js';
 
 const goesOn = /^res$|resp(onse)?$|body$|stream|reader$|iter(ator|able)?$|socket$|^fetch$|^(get|request)Stream/i;
 const readsWhole = /^(json|text|arrayBuffer|blob|bytes|formData|toArray)$/;

@@ -1,10 +1,13 @@
-import { readsOf, variableOf, writesOf } from '../../analysis/bindings.js';
-import { guardsOf, simplified, type Guard } from '../../analysis/guards.js';
+import { guardsOf, simplified, type Guard } from '../../analysis/flow/guards.js';
+import { disposeKey } from '../../analysis/flow/uses.js';
+import { functionsOf } from '../../analysis/flow/values.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
-import { flagOf } from '../../analysis/leaks/removals.js';
-import { returnedBy } from '../../analysis/nodes.js';
-import { functionsOf, pathOf, samePath } from '../../analysis/paths.js';
-import { textOf, type Source } from '../../analysis/source.js';
+import { flagOf } from '../../analysis/model/aborts/registrations.js';
+import { readsOf, variableOf, writesOf } from '../../analysis/syntax/bindings.js';
+import { returnedBy } from '../../analysis/syntax/node-index.js';
+import { pathOf, samePath } from '../../analysis/syntax/paths.js';
+import type { Source } from '../../analysis/syntax/source.js';
+import { textOf } from '../../analysis/syntax/text.js';
 import {
   contains,
   isCall,
@@ -17,8 +20,7 @@ import {
   wrapped,
   type FunctionNode,
   type Node,
-} from '../../analysis/syntax.js';
-import { disposeKey } from '../../analysis/uses.js';
+} from '../../analysis/syntax/tree.js';
 import type { Edit } from '../../rule.js';
 import { applied, freeName, indentOf, insertAt, layoutOf, moved } from '../layout.js';
 

@@ -1,12 +1,12 @@
-import { promiseExecutedBy } from '../../analysis/callers.js';
-import type { Duty } from '../../analysis/leaks/duty.js';
-import type { Ending } from '../../analysis/leaks/endings.js';
-import { roundAround } from '../../analysis/leaks/lifetime.js';
-import { levelsAround } from '../../analysis/leaks/operation.js';
-import { flagOf, type NearMiss } from '../../analysis/leaks/removals.js';
-import { mentionsIn, resolve } from '../../analysis/paths.js';
-import { isRace, promiseUses } from '../../analysis/promises.js';
-import { textOf, type Source } from '../../analysis/source.js';
+import { promiseExecutedBy } from '../../analysis/flow/callers.js';
+import { levelsAround, roundAround } from '../../analysis/flow/operations.js';
+import { isRace, promiseUses } from '../../analysis/flow/promises.js';
+import type { Duty, Ending } from '../../analysis/leaks/duty.js';
+import type { NearMiss } from '../../analysis/leaks/removals.js';
+import { flagOf } from '../../analysis/model/aborts/registrations.js';
+import { mentionsIn, resolve } from '../../analysis/syntax/paths.js';
+import type { Source } from '../../analysis/syntax/source.js';
+import { textOf } from '../../analysis/syntax/text.js';
 import {
   ancestors,
   contains,
@@ -20,7 +20,7 @@ import {
   type Call,
   type FunctionNode,
   type Node,
-} from '../../analysis/syntax.js';
+} from '../../analysis/syntax/tree.js';
 import type { Edit } from '../../rule.js';
 import {
   applied,

@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { maxNesting } from '../../../cli/project/nesting.js';
 import { parse } from '../../../cli/project/parse.js';
 import { toSource } from '../../../cli/project/to-source.js';
-import { nodesOf } from '../../../eslint-plugin/analysis/nodes.js';
-import { positionOf, textOf } from '../../../eslint-plugin/analysis/source.js';
-import { Kind } from '../../../eslint-plugin/analysis/syntax.js';
+import { nodesOf } from '../../../eslint-plugin/analysis/syntax/node-index.js';
+import { positionOf, textOf } from '../../../eslint-plugin/analysis/syntax/text.js';
+import { Kind } from '../../../eslint-plugin/analysis/syntax/tree.js';
 
 const sourceOf = (file: string, text: string) => toSource(file, parse(file, text), {});
 

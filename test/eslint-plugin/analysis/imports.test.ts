@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { apiOf } from '../../../eslint-plugin/analysis/imports.js';
+import { apiOf } from '../../../eslint-plugin/analysis/syntax/imports.js';
 import { parsed, probed } from './parsed.js';
 
 function api(code) {

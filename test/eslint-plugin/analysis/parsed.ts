@@ -1,8 +1,8 @@
 import { Linter } from 'eslint';
 import ts from 'typescript-eslint';
-import { nodesOf } from '../../../eslint-plugin/analysis/nodes.js';
-import { createSource, type Source } from '../../../eslint-plugin/analysis/source.js';
-import { Kind, nameOf } from '../../../eslint-plugin/analysis/syntax.js';
+import { nodesOf } from '../../../eslint-plugin/analysis/syntax/node-index.js';
+import { createSource, type Source } from '../../../eslint-plugin/analysis/syntax/source.js';
+import { Kind, nameOf } from '../../../eslint-plugin/analysis/syntax/tree.js';
 
 /** Some code as the rules get it from ESLint. */
 export function parsed(text: string): Source {

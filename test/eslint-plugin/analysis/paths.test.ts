@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { functionsOf, mayBeSame, pathOf, samePath } from '../../../eslint-plugin/analysis/paths.js';
-import { textOf } from '../../../eslint-plugin/analysis/source.js';
+import { functionsOf, mayBeSame } from '../../../eslint-plugin/analysis/flow/values.js';
+import { pathOf, samePath } from '../../../eslint-plugin/analysis/syntax/paths.js';
+import { textOf } from '../../../eslint-plugin/analysis/syntax/text.js';
 import { parsed, probed } from './parsed.js';
 
 function likeness(code) {

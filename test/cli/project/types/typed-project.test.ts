@@ -5,9 +5,9 @@ import { describe, expect, test } from 'vitest';
 import { readSourceFile } from '../../../../cli/files/source-file.js';
 import { sortIntoProjects } from '../../../../cli/project/types/tsconfig.js';
 import { TypedProject } from '../../../../cli/project/types/typed-project.js';
-import { childrenOf, nodesOf } from '../../../../eslint-plugin/analysis/nodes.js';
-import { lineOf, textOf } from '../../../../eslint-plugin/analysis/source.js';
-import { Kind } from '../../../../eslint-plugin/analysis/syntax.js';
+import { childrenOf, nodesOf } from '../../../../eslint-plugin/analysis/syntax/node-index.js';
+import { lineOf, textOf } from '../../../../eslint-plugin/analysis/syntax/text.js';
+import { Kind } from '../../../../eslint-plugin/analysis/syntax/tree.js';
 import { scratch, type Files } from '../../scratch.js';
 
 const compilerOptions = { strict: true, module: 'preserve', lib: ['es2022'], allowJs: true };

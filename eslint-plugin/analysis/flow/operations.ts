@@ -1,0 +1,102 @@
+import { perKey, type Query } from '../syntax/cache.js';
+import { membersNamed, nodesOf, within } from '../syntax/node-index.js';
+import type { Source } from '../syntax/source.js';
+import {
+  ancestors,
+  callTaking,
+  contains,
+  enclosingFunction,
+  isLoop,
+  keyOf,
+  Kind,
+  nameOf,
+  parametersOf,
+  type Call,
+  type FunctionNode,
+  type Loop,
+  type Node,
+} from '../syntax/tree.js';
+import { iterationOf, promiseExecutedBy } from './callers.js';
+import { usesOf, type Use } from './uses.js';
+
+/** A function of an operation, and the node in it at which the registration happens. */
+export interface Level {
+  fn: FunctionNode;
+  anchor: Node;
+}
+
+export const isStreamConstruction = (call: Call): boolean =>
+  call.type === Kind.NewExpression && /(Readable|Writable|Transform)Stream$/.test(nameOf(call.callee) ?? '');
+
+/** The `new ReadableStream(…)` whose `start` method `fn` is. */
+export function streamStartedBy({ parent }: FunctionNode): Call | undefined {
+  const call = parent.type === Kind.Property && keyOf(parent) === 'start' ? callTaking(parent.parent) : undefined;
+  return call && isStreamConstruction(call) ? call : undefined;
+}
+
+/** The call during which `fn` runs, where it is only a part of the function around it. */
+function runsWithin(source: Source, fn: FunctionNode): Call | undefined {
+  const call = promiseExecutedBy(fn) ?? streamStartedBy(fn) ?? (fn.async ? undefined : iterationOf(fn));
+  if (call || fn.async || fn.generator || parametersOf(fn).length > 0) return call;
+  const [use, ...others] = usesOf(source, fn);
+  return use?.kind === 'called' && others.length === 0 && enclosingFunction(use.call) === enclosingFunction(fn)
+    ? use.call
+    : undefined;
+}
+
+/** The functions that make up the operation around `node`, innermost first. None at the top level of a file. */
+export const levelsAround: Query<Node, Level[]> = perKey([], (source, node: Node): Level[] => {
+  const levels: Level[] = [];
+  for (let anchor: Node | undefined = node; anchor;) {
+    const fn = enclosingFunction(anchor);
+    if (!fn) break;
+    levels.push({ fn, anchor });
+    anchor = runsWithin(source, fn);
+  }
+  return levels;
+});
+
+/** The node that keepsRunning for the whole operation in the code around it: its registration, or the outermost inline call. */
+export function outermostAnchor(source: Source, node: Node): Node {
+  const last = levelsAround(source, node).at(-1);
+  return last ? (runsWithin(source, last.fn) ?? last.anchor) : node;
+}
+
+export const isConstructor = ({ parent }: FunctionNode): boolean =>
+  parent.type === Kind.MethodDefinition && parent.kind === 'constructor';
+
+/** What its class does with a private field or method. Nothing for any other use. */
+export function usesOfPrivate(source: Source, use: Use, privateKey = /^#/): Use[] | undefined {
+  if (use.kind !== 'stored') return undefined;
+  const isPrivate = privateKey.test(use.key) || ('accessibility' in use.at && use.at.accessibility === 'private');
+  const body = [...ancestors(use.at)].find(({ type }) => type === Kind.ClassBody);
+  return isPrivate && body
+    ? within(membersNamed(source, use.key), body).flatMap((member) => usesOf(source, member, use.keys))
+    : undefined;
+}
+
+/** All the calls of a function, where the file shows that there are no others, be it only by a leading `_`. */
+export function allCallsOf(source: Source, fn: FunctionNode): Call[] | undefined {
+  const uses = usesOf(source, fn).flatMap((use) => usesOfPrivate(source, use, /^[#_]/) ?? use);
+  const calls = uses.flatMap((use) => (use.kind === 'called' ? use.call : []));
+  return calls.length > 0 && calls.length === uses.length ? calls : undefined;
+}
+
+function waitsEachRound(source: Source, loop: Loop): boolean {
+  if (loop.type === Kind.ForOfStatement && loop.await) return true;
+  const waits = [
+    ...nodesOf(source, Kind.AwaitExpression, loop.body),
+    ...nodesOf(source, Kind.YieldExpression, loop.body),
+  ];
+  return waits.some((wait) => enclosingFunction(wait) === enclosingFunction(loop));
+}
+
+/** The loop that runs `node` again and again after waiting, while what `made` made stays. A loop that does not wait is a fan-out. */
+export function roundAround(source: Source, node: Node, made?: Node): Loop | undefined {
+  const top = enclosingFunction(outermostAnchor(source, node));
+  for (const above of ancestors(node)) {
+    if (made ? contains(above, made) : above === top) break;
+    if (isLoop(above) && contains(above.body, node) && waitsEachRound(source, above)) return above;
+  }
+  return undefined;
+}

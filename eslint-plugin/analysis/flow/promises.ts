@@ -1,0 +1,48 @@
+import type { Source } from '../syntax/source.js';
+import {
+  callOf,
+  isFunction,
+  keyOf,
+  Kind,
+  memberOn,
+  methodOf,
+  nameOf,
+  parametersOf,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax/tree.js';
+import { usesOf, usesOfNamed, type Use } from './uses.js';
+
+/** Whether a call gives `{ promise, resolve, reject }`. */
+export const isDeferred = (node: Node | undefined): node is Call =>
+  (node?.type === Kind.CallExpression || node?.type === Kind.NewExpression) &&
+  /withResolvers|defer(red\w*)?$|^Future$/i.test(nameOf(node.callee) ?? '');
+
+/** The uses of a promise's `resolve` or `reject`. `maker` is its executor, or the call that made a deferred. */
+export function settlingUses(source: Source, maker: FunctionNode | Call, which: 'resolve' | 'reject'): Use[] {
+  if (!isFunction(maker)) return usesOf(source, maker, [which]);
+  const parameter = parametersOf(maker)[which === 'resolve' ? 0 : 1];
+  return parameter?.type === Kind.Identifier ? usesOfNamed(source, parameter) : [];
+}
+
+/** The call of `then`, `catch` or `finally` on a promise. */
+export function chainedOn(promise: Node): Call | undefined {
+  const member = memberOn(promise);
+  return member && /^(then|catch|finally)$/.test(keyOf(member) ?? '') ? callOf(member) : undefined;
+}
+
+/** The uses of a promise and of those chained on it. */
+export function promiseUses(source: Source, promise: Node): Use[] {
+  const uses = usesOf(source, promise);
+  const seen = new Set<Node>([promise]);
+  for (const use of uses) {
+    const next = use.kind === 'read' ? chainedOn(use.node) : undefined;
+    if (next && !seen.has(next)) uses.push(...usesOf(source, next));
+    if (next) seen.add(next);
+  }
+  return uses;
+}
+
+export const isRace = (call: Call): boolean =>
+  /^(race|any)$/.test(methodOf(call)?.name ?? '') && nameOf(methodOf(call)?.object ?? call) !== 'AbortSignal';

@@ -1,0 +1,94 @@
+import { exitsOf } from '../flow/control-flow.js';
+import { isGivenSignal } from '../model/signals/carriers.js';
+import { checkingKeys, isSignal } from '../model/signals/recognition.js';
+import { aftermathAt } from '../model/work/clean-up.js';
+import { variableOf } from '../syntax/bindings.js';
+import { perKey, type Query } from '../syntax/cache.js';
+import { globalOf } from '../syntax/imports.js';
+import type { Source } from '../syntax/source.js';
+import {
+  enclosingFunction,
+  isCall,
+  isFunction,
+  keyOf,
+  Kind,
+  methodOf,
+  nameOf,
+  unwrap,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax/tree.js';
+
+const pureGlobals =
+  /^(JSON|Math|Object|Array|Number|String|Boolean|Date|Buffer|URL\w*|Map|Set|Text(En|De)coder|\w*Error|\w+Array|parse(Int|Float)|(en|de)codeURI\w*|performance\.now)\b/;
+const pureMethods =
+  /^(map|filter|find\w*|some|every|includes|indexOf|has|get|at|slice|concat|join|split|trim\w*|replace\w*|(starts|ends)With|test|match|keys|values|entries|to[A-Z]\w*|is[A-Z]\w*|equals|decode|encode)$/;
+
+/** A call that has the signal refuses to start after an abort, so it is as good as a look at `aborted`. */
+function isCheck(source: Source, node: Node): boolean {
+  if (node.type === Kind.MemberExpression)
+    return checkingKeys.includes(keyOf(node) ?? '') && isSignal(source, node.object);
+  if (!isCall(node)) return false;
+  const name = nameOf(node.callee) ?? '';
+  if (/^[#_]?(throwIf|check|assert|ensure|is)\w*(abort|cancel)/i.test(name)) return true;
+  return !name.endsWith('EventListener') && isGivenSignal(source, node);
+}
+
+/** Whether a node is worked out only to be handed to a call that checks. */
+const feedsCheck: Query<Node, boolean> = perKey(false, (source, { parent }: Node): boolean => {
+  if (!parent || isFunction(parent) || parent.type === Kind.AwaitExpression || parent.type.endsWith('Statement'))
+    return false;
+  return (isCall(parent) && isCheck(source, parent)) || feedsCheck(source, parent);
+});
+
+const isPure = (source: Source, call: Call): boolean =>
+  pureGlobals.test(globalOf(source, call.callee) ?? '') ||
+  pureMethods.test(methodOf(call)?.name ?? '') ||
+  /^is[A-Z]/.test(nameOf(call.callee) ?? '');
+
+/** Whether evaluating a node does something that can be seen from outside the function. */
+function isEffect(source: Source, node: Node): boolean {
+  if (isCall(node))
+    return !(isPure(source, node) && node.parent.type !== Kind.AwaitExpression) && !feedsCheck(source, node);
+  if (node.type !== Kind.AssignmentExpression) return node.type === Kind.YieldExpression;
+  const target = unwrap(node.left);
+  if (target.type !== Kind.Identifier) return target.type === Kind.MemberExpression;
+  return variableOf(source, target)?.scope.variableScope.block !== enclosingFunction(node);
+}
+
+/**
+ * Those of a function's waits after which an effect can come before any check of the signal, or no check comes at all.
+ * A wait is an `await`, or a `for await`, which waits before each round.
+ */
+export function uncheckedAmong(source: Source, fn: FunctionNode, waits: Node[]): Node[] {
+  // A state is the set of the waits that have had no check yet, one bit each.
+  const bits = new Map(waits.map((wait, index) => [wait, 1n << BigInt(index)]));
+  const bitOf = (node: Node): bigint => bits.get(node) ?? 0n;
+  const loops = waits.reduce((all, wait) => (wait.type === Kind.ForOfStatement ? all | bitOf(wait) : all), 0n);
+  const loopsAround: Query<Node, bigint> = perKey(0n, (_, node: Node): bigint =>
+    node === fn || !node.parent ? 0n : (loops & bitOf(node)) | loopsAround(source, node.parent),
+  );
+  const lessEndedLoops = (pending: bigint, at: Node): bigint => pending & (~loops | loopsAround(source, at));
+  let [reached, checked, exposed] = [0n, 0n, 0n];
+
+  exitsOf(fn, 0n, {
+    join: (a, b) => a | b,
+    // A wait that has failed needs no check.
+    mayThrow: isCall,
+    after(node, before) {
+      const own = bitOf(node);
+      reached |= own;
+      if (before === 0n) return own;
+      if (isCheck(source, node)) {
+        checked |= lessEndedLoops(before, node);
+        return 0n;
+      }
+      // To wait again is to go on as if nothing had happened.
+      if (own === 0n && (!isEffect(source, node) || aftermathAt(source, node))) return before;
+      exposed |= lessEndedLoops(before, node);
+      return own;
+    },
+  });
+  return waits.filter((wait) => (bitOf(wait) & (exposed | (reached & ~checked))) !== 0n);
+}

@@ -1,0 +1,62 @@
+import { subscribedEvent } from '../flow/events.js';
+import { usesOf } from '../flow/uses.js';
+import { listenersOf } from '../model/aborts/registrations.js';
+import { globalOf } from '../syntax/imports.js';
+import { ownNodesOf } from '../syntax/node-index.js';
+import { mentionsIn, pathOf, resolve, rootNode, rootVariable, samePath } from '../syntax/paths.js';
+import type { Source } from '../syntax/source.js';
+import { contains, Kind, methodOf, nameOf, parametersOf, type Call, type FunctionNode } from '../syntax/tree.js';
+import type { Duty, Ending } from './duty.js';
+import { callsOfListener, isRelayedTo, mentionedByListener } from './listener-actions.js';
+
+/** Whether a call is the timer that the listener clears: when it fires, the work is over. */
+const isClearedTimer = (source: Source, duty: Duty, call: Call): boolean =>
+  callsOfListener(source, duty).some(
+    ({ callee, arguments: [timer] }) =>
+      timer && globalOf(source, callee) === 'clearTimeout' && resolve(source, timer) === call,
+  );
+
+/** Whether a call subscribes to the end of a resource that the listener is about, or has that end run the listener. */
+function watchesClosing(source: Source, duty: Duty, call: Call): boolean {
+  const [resource, callback] = [methodOf(call)?.object, call.arguments[1]];
+  const isClosing = /^(close|end|finish|exit)$/.test(subscribedEvent(source, call) ?? '');
+  if (!resource || !callback || !isClosing || nameOf(resource) === 'process') return false;
+  const listeners = listenersOf(source, duty);
+  return (
+    mentionedByListener(source, duty).some((path) => samePath(path, pathOf(source, resource))) ||
+    mentionsIn(source, callback).some(({ root }) => listeners.some((listener) => root === listener))
+  );
+}
+
+const startsServer = (source: Source, call: Call): boolean =>
+  /^create(Secure)?Server$/.test(nameOf(call.callee) ?? '') ||
+  /^(request|connection|upgrade)$/.test(subscribedEvent(source, call) ?? '');
+
+/** Whether `fn` handles one request or connection, and the listener is about that one. */
+function servesOneClient(source: Source, duty: Duty, fn: FunctionNode): boolean {
+  const isHandler =
+    /^_?(res|response|reply)$/.test(nameOf(parametersOf(fn)[1] ?? fn) ?? '') ||
+    usesOf(source, fn).some((use) => use.kind === 'passed' && startsServer(source, use.call));
+  return (
+    isHandler &&
+    mentionedByListener(source, duty).some((path) => {
+      const declaration = rootNode(path) ?? rootVariable(path)?.identifiers[0];
+      return (
+        declaration !== undefined &&
+        contains(fn, declaration) &&
+        !listenersOf(source, duty).some((listener) => contains(listener, declaration))
+      );
+    })
+  );
+}
+
+/** The end of what a function has started or been given, where it neither waits for that nor returns it. */
+export function endingOfResource(source: Source, duty: Duty, fn: FunctionNode): Ending | undefined {
+  for (const call of ownNodesOf(source, Kind.CallExpression, fn)) {
+    if (isClearedTimer(source, duty, call)) return { kind: 'timer', node: call };
+    if (watchesClosing(source, duty, call)) return { kind: 'close', node: call };
+    if (/^(then|fetch)$/.test(nameOf(call.callee) ?? '') && isRelayedTo(source, duty, call))
+      return { kind: 'success', node: call };
+  }
+  return servesOneClient(source, duty, fn) ? { kind: 'served', node: fn } : undefined;
+}

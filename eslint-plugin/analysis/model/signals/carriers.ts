@@ -1,0 +1,143 @@
+import { partsOf } from '../../flow/values.js';
+import { readsOf, variableOf, writesOf, type Variable } from '../../syntax/bindings.js';
+import { perKey, perLink, type Query } from '../../syntax/cache.js';
+import { globalOf } from '../../syntax/imports.js';
+import { pathOf, resolve, rootNode } from '../../syntax/paths.js';
+import type { Source } from '../../syntax/source.js';
+import {
+  assignmentTo,
+  callTaking,
+  isCall,
+  isFunction,
+  keyOf,
+  Kind,
+  memberOn,
+  nameOf,
+  unwrap,
+  wrapped,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../../syntax/tree.js';
+import { typesOf } from './checked-types.js';
+import { givenTo } from './parameters.js';
+import { natureOf } from './recognition.js';
+
+/** Whether a value is `AbortSignal.timeout(…)` and nothing more. */
+export function isBareTimeout(source: Source, expression: Node): boolean {
+  const value = resolve(source, expression);
+  return value?.type === Kind.CallExpression && globalOf(source, value.callee) === 'AbortSignal.timeout';
+}
+
+/** For the `rest` of `{ a, ...rest } = value`: the keys taken out, and the value unless it is an argument. */
+export function restOf(variable: Variable): { taken: (string | undefined)[]; value?: Node } | undefined {
+  const element = variable.identifiers[0]?.parent;
+  const pattern = element?.type === Kind.RestElement ? element.parent : undefined;
+  if (pattern?.type !== Kind.ObjectPattern) return undefined;
+  return {
+    taken: pattern.properties.flatMap((each) => (each.type === Kind.Property ? [keyOf(each)] : [])),
+    value: pattern.parent.type === Kind.VariableDeclarator ? (pattern.parent.init ?? undefined) : undefined,
+  };
+}
+
+/** What is put into the object in a variable after it was made. */
+function additionsTo(source: Source, variable: Variable): Node[] {
+  return readsOf(variable).flatMap((read): Node[] => {
+    for (let member = memberOn(read); member; member = memberOn(member)) {
+      const assignment = assignmentTo(member);
+      if (assignment) return [assignment.right];
+    }
+    const call = callTaking(read);
+    const merges = call?.arguments[0] === wrapped(read) && globalOf(source, call.callee) === 'Object.assign';
+    return merges ? call.arguments.slice(1) : [];
+  });
+}
+
+const namesOptions = (name = ''): boolean => /(options|opts|config|init|context|req(uest)?)$/i.test(name);
+
+/** The values that a variable is, or has inside. */
+function contentsOf(source: Source, variable: Variable): Node[] {
+  const values = writesOf(source, variable).flatMap((write) =>
+    write.kind === 'value' &&
+    (write.keys.length === 0 || namesOptions(write.keys.at(-1)) || namesOptions(variable.name))
+      ? [write.value]
+      : [],
+  );
+  const rest = restOf(variable);
+  const whole = rest?.value && !rest.taken.some((key) => /signal/i.test(key ?? '')) ? [rest.value] : [];
+  return [...values, ...whole, ...additionsTo(source, variable)];
+}
+
+function isGivenVariable(source: Source, variable: Variable): boolean {
+  const fn = variable.scope.block;
+  return isFunction(fn) && givenTo(source, fn).some(({ holder }) => holder === variable);
+}
+
+/** Builds a test that looks through literals and variables, and asks `beyond` about any other value. */
+function tracing(beyond: Query<Node, boolean>): Query<Node, boolean> {
+  const inVariable: Query<Variable, boolean> = perLink(
+    false,
+    (source, variable: Variable) =>
+      isGivenVariable(source, variable) || contentsOf(source, variable).some((value) => test(source, value)),
+  );
+  const test: Query<Node, boolean> = perKey(false, (source, expression: Node): boolean => {
+    const node = unwrap(expression);
+    const parts = partsOf(node);
+    if (parts) return parts.some((part) => test(source, part));
+    if (node.type === Kind.Identifier || node.type === Kind.MemberExpression || isCall(node)) {
+      const nature = natureOf(source, node);
+      if (nature === 'signal' || nature === 'controller') return !isBareTimeout(source, node);
+      if (!nature && /controller$/i.test(nameOf(node) ?? '')) return true;
+    }
+    const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
+    return variable ? inVariable(source, variable) : beyond(source, node);
+  });
+  return test;
+}
+
+/** Whether a value is a signal or a controller, or has one inside. A bare timeout does not count. */
+export const holdsSignal: Query<Node, boolean> = tracing(() => false);
+
+/** Whether a value holds a signal, or was made with one and may have kept it: a request, a client, a closure. */
+export const carriesSignal: Query<Node, boolean> = tracing((source, node) => {
+  if (isFunction(node)) return usesSignal(source, node);
+  if (isCall(node)) return isGivenSignal(source, node) && typesOf(source)?.categoryOf(node) !== 'primitive';
+  // A part of what was made with the signal may be the part that has kept it, as a result's `value` is the request.
+  const part = node.type === Kind.MemberExpression ? pathOf(source, node) : undefined;
+  const whole = part?.keys.length === 1 ? rootNode(part) : undefined;
+  if (isCall(whole)) return carriesSignal(source, whole) && typesOf(source)?.categoryOf(node) !== 'primitive';
+  // What comes out of a wait has seldom kept the signal, but options that were worked out of options have.
+  const maker = node.type === Kind.AwaitExpression ? unwrap(node.argument) : undefined;
+  return isCall(maker) && namesOptions(nameOf(maker.callee)) && isGivenSignal(source, maker);
+});
+
+const carriersAmong: Query<Call, Node[]> = perKey([], (source, call: Call): Node[] =>
+  call.arguments.filter((each) => carriesSignal(source, each)),
+);
+
+/** Whether the signal reaches a call in any way: as an argument, through the receiver, or in the callee's closure. */
+export function isGivenSignal(source: Source, call: Call, except?: Node): boolean {
+  if (carriersAmong(source, call).some((each) => each !== except)) return true;
+  const callee = unwrap(call.callee);
+  return carriesSignal(source, callee.type === Kind.MemberExpression ? callee.object : callee);
+}
+
+/** Whether a read of a variable is a use of a signal: `options` and `options.signal.aborted`, not `options.limit`. */
+function isUseOfSignal(source: Source, read: Node): boolean {
+  const member = memberOn(read);
+  if (!member) return carriesSignal(source, read);
+  const isCalled = isCall(member.parent) && member.parent.callee === member;
+  return (
+    natureOf(source, read) === 'signal' || (isCalled ? carriesSignal(source, read) : isUseOfSignal(source, member))
+  );
+}
+
+/** Whether a function uses a signal of a function around it. */
+export const usesSignal: Query<FunctionNode, boolean> = perKey(false, (source, fn: FunctionNode) =>
+  (source.scopeManager.acquire(fn, true)?.through ?? []).some(
+    (reference) =>
+      reference.isRead() &&
+      isFunction(reference.resolved?.scope.variableScope.block) &&
+      isUseOfSignal(source, reference.identifier),
+  ),
+);

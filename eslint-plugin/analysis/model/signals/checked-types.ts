@@ -1,0 +1,193 @@
+import type { Node as TsNode, Signature, Type, TypeChecker } from 'typescript';
+import { perFile } from '../../syntax/cache.js';
+import type { Source } from '../../syntax/source.js';
+import { Kind, type Call, type Node } from '../../syntax/tree.js';
+import {
+  armsOf,
+  categoryOfType,
+  hasProperty,
+  isPublicData,
+  methodFlag,
+  optionalFlag,
+  parametersOfSignature,
+  perType,
+  propertiesOfType,
+  requiredBy,
+  type Category,
+} from '../../syntax/type-checker.js';
+
+/** What a value is, as far as cancellation goes. */
+export type Nature = 'signal' | 'controller' | 'other';
+
+/** A signal that `keys` lead to from a value. With no keys, the value is the signal. */
+export interface Holding {
+  keys: string[];
+  /** What may stand in the signal's place. */
+  missing?: 'undefined' | 'null';
+  /** It belongs to a request or a test, whose code has one whether it asked for one or not. */
+  ambient?: 'request' | 'test';
+}
+
+/** Where a call takes a signal: as the argument at `index`, or under `key` of it. */
+export interface Slot {
+  index: number;
+  key?: string;
+}
+
+export interface CallType {
+  slots: Slot[];
+  /** How many arguments cannot be left out. */
+  required: number;
+  result: Category | undefined;
+}
+
+/** All that the rules ask of a type checker. An answer of `undefined` means that it cannot tell. */
+export interface Types {
+  natureOf(node: Node): Nature | undefined;
+  categoryOf(node: Node): Category | undefined;
+  /** The signals that the type of a value shows. */
+  holdingsOf(node: Node): Holding[];
+  /** Whether a value may have the key. */
+  hasKey(node: Node, key: string): boolean | undefined;
+  /** Where the callee takes a signal, in an overload that fits the arguments. Nothing where its type shows no place. */
+  callTypeOf(call: Call): CallType | undefined;
+}
+
+const isSignalType = (type: Type): boolean =>
+  hasProperty(type, 'aborted') &&
+  (hasProperty(type, 'addEventListener') || hasProperty(type, 'onabort') || hasProperty(type, 'throwIfAborted'));
+
+const isControllerType = (type: Type): boolean =>
+  hasProperty(type, 'signal') && hasProperty(type, 'abort') && type.getProperties().length <= 3;
+
+const natureOfType = perType((checker, type): Nature | undefined => {
+  const natures = new Set(
+    armsOf(checker, type).map((arm) => {
+      if (isSignalType(arm)) return 'signal';
+      if (isControllerType(arm)) return 'controller';
+      // `any`, `unknown`, an unresolved type and a bare event target all might be signals.
+      const vague = propertiesOfType(checker, arm).every(
+        ({ name }) => name.endsWith('EventListener') || name === 'dispatchEvent',
+      );
+      return vague ? undefined : 'other';
+    }),
+  );
+  return natures.has('signal') ? 'signal' : natures.size === 1 ? [...natures][0] : undefined;
+});
+
+function missingFrom(checker: TypeChecker, type: Type): Holding['missing'] {
+  const names = type.isUnion() ? type.types.map((arm) => checker.typeToString(arm)) : [];
+  return names.includes('null') ? 'null' : names.includes('undefined') ? 'undefined' : undefined;
+}
+
+const isRequestType = (type: Type): boolean =>
+  hasProperty(type, 'signal') &&
+  hasProperty(type, 'method') &&
+  ['bodyUsed', 'httpVersion', 'raw'].some((key) => hasProperty(type, key));
+
+function holdingsOfObject(checker: TypeChecker, type: Type): Holding[] {
+  if (isControllerType(type)) return [];
+  if (isRequestType(type)) return [{ keys: ['signal'], ambient: 'request' }];
+  const ambient =
+    hasProperty(type, 'skip') && (hasProperty(type, 'task') || hasProperty(type, 'diagnostic')) ? 'test' : undefined;
+  return type
+    .getProperties()
+    .flatMap((property): Holding[] => {
+      if (property.flags & methodFlag) return [];
+      const value = checker.getTypeOfSymbol(property);
+      const arms = armsOf(checker, value);
+      if (property.name === 'request' && arms.every(isRequestType) && !missingFrom(checker, value))
+        return [{ keys: ['request', 'signal'], ambient: 'request' }];
+      if (!arms.some(isSignalType) || !isPublicData(property)) return [];
+      const missing = missingFrom(checker, value) ?? (property.flags & optionalFlag ? 'undefined' : undefined);
+      return [{ keys: [property.name], missing, ambient }];
+    })
+    .sort((a, b) => Number(b.keys[0] === 'signal') - Number(a.keys[0] === 'signal'));
+}
+
+const holdingsOfType = perType((checker, type): Holding[] => {
+  const arms = armsOf(checker, type);
+  if (arms.some(isSignalType)) return [{ keys: [], missing: missingFrom(checker, type) }];
+  return arms.flatMap((arm) =>
+    checker.getApparentType(arm) === arm || arm.isIntersection() ? holdingsOfObject(checker, arm) : [],
+  );
+});
+
+/** Every stream of Node's inherits these, a hash included. Making one starts no work: a pipeline does, and is aborted. */
+const isStreamOptions = (type: Type): boolean => hasProperty(type, 'highWaterMark') && hasProperty(type, 'objectMode');
+
+function slotsOf(checker: TypeChecker, signature: Signature): Slot[] {
+  return parametersOfSignature(signature).flatMap(({ symbol, rest }, index) => {
+    const type = checker.getTypeOfSymbol(symbol);
+    const holdings = rest ? [] : holdingsOfType(checker, type).filter(({ ambient }) => !ambient);
+    if (holdings.length === 0 || armsOf(checker, type).some(isStreamOptions)) return [];
+    // The `T` of a `Channel<T>` may be filled with a type that has a signal, but the channel knows nothing of that.
+    const declared = symbol.valueDeclaration && checker.getTypeAtLocation(symbol.valueDeclaration);
+    if (declared && holdingsOfType(checker, declared).length === 0) return [];
+    return holdings.map(({ keys: [key] }) => ({ index, key }));
+  });
+}
+
+/** Whether the arguments suit an overload, once a signal has been put in one of its slots. */
+function fits(checker: TypeChecker, signature: Signature, slots: Slot[], given: (TsNode | undefined)[]): boolean {
+  const isSlot = (index: number): boolean => slots.some((slot) => slot.index === index);
+  if (requiredBy(signature) > given.length + Number(isSlot(given.length))) return false;
+  const parameters = signature.getParameters();
+  return given.every((argument, index) => {
+    const parameter = parameters[index];
+    if (!parameter || !argument) return false;
+    if (signature.getTypeParameters() || isSlot(index)) return true;
+    return checker.isTypeAssignableTo(checker.getTypeAtLocation(argument), checker.getTypeOfSymbol(parameter));
+  });
+}
+
+function callTypeOf(
+  checker: TypeChecker,
+  signatures: readonly Signature[],
+  given: () => (TsNode | undefined)[],
+): CallType | undefined {
+  const overloads = signatures.map((signature) => ({ signature, slots: slotsOf(checker, signature) }));
+  if (overloads.every(({ slots }) => slots.length === 0)) return undefined;
+  const nodes = given();
+  const [chosen, ...others] = overloads.filter(
+    ({ signature, slots }) => overloads.length === 1 || fits(checker, signature, slots, nodes),
+  );
+  // A later overload is the same call only if the signal is all that it adds.
+  const found = chosen?.slots.length
+    ? chosen
+    : others.find(({ slots }) => slots.some(({ index }) => index <= nodes.length));
+  if (!found) return undefined;
+  const { signature, slots } = found;
+  return { slots, required: requiredBy(signature), result: categoryOfType(checker, signature.getReturnType()) };
+}
+
+/** Nothing where the file has no type information. */
+export const typesOf: (source: Source) => Types | undefined = perFile(({ services }) => {
+  const { program, esTreeNodeToTSNodeMap: tsNodes } = services;
+  if (!program || !tsNodes) return undefined;
+
+  function ask<T>(node: Node, question: (checker: TypeChecker, type: Type) => T): T | undefined {
+    const tsNode = tsNodes?.get(node);
+    const checker = tsNode && program?.getTypeChecker();
+    return tsNode && checker && question(checker, checker.getTypeAtLocation(tsNode));
+  }
+
+  return {
+    natureOf: (node) => ask(node, natureOfType),
+    categoryOf: (node) => ask(node, categoryOfType),
+    holdingsOf: (node) => ask(node, holdingsOfType) ?? [],
+    hasKey: (node, key) =>
+      ask(node, (checker, type) => {
+        const arms = armsOf(checker, type);
+        if (arms.some((arm) => hasProperty(arm, key))) return true;
+        return arms.some((arm) => arm.getStringIndexType() ?? arm.getProperties().length === 0) ? undefined : false;
+      }),
+    callTypeOf: (call) =>
+      ask(call.callee, (checker, type) => {
+        const callee = checker.getNonNullableType(type);
+        const signatures =
+          call.type === Kind.NewExpression ? callee.getConstructSignatures() : callee.getCallSignatures();
+        return callTypeOf(checker, signatures, () => call.arguments.map((argument) => tsNodes.get(argument)));
+      }),
+  };
+});

@@ -1,0 +1,139 @@
+import { allCallsOf, isConstructor, outermostAnchor, roundAround } from '../../flow/operations.js';
+import { usesOf } from '../../flow/uses.js';
+import { functionsOf } from '../../flow/values.js';
+import { parameterOf } from '../../syntax/bindings.js';
+import { extend, parameterAt, pathOf, rootVariable, type Path } from '../../syntax/paths.js';
+import type { Source } from '../../syntax/source.js';
+import {
+  ancestors,
+  callTakingCallback,
+  contains,
+  enclosingFunction,
+  functionName,
+  isFunction,
+  Kind,
+  nameOf,
+  patternOf,
+  type FunctionNode,
+  type Node,
+} from '../../syntax/tree.js';
+import { originsOf, type Origin } from './origins.js';
+import { isOptionsName, looksLikeSignal, natureOfPath } from './recognition.js';
+
+/** How many callers up a signal is followed before it counts as long-lived. */
+const mostCallers = 3;
+
+/** Methods that an object runs once in its life, or once for each controller that it makes. */
+const lifecycle =
+  /^[_#]?(start|init(iali[sz]e)?|run|open|connect|listen|setup|main|activate|(before|after)Start|stop|close|dispose|destroy)$/i;
+
+/** Whether `fn` runs time after time on behalf of `maker`: on an interval, or as a part of what `maker` returns. */
+function isReused(source: Source, fn: FunctionNode, maker: FunctionNode): boolean {
+  if (lifecycle.test(functionName(fn) ?? '')) return false;
+  return usesOf(source, fn).some((use) => {
+    if (use.kind === 'passed') return nameOf(use.call.callee) === 'setInterval';
+    if (use.kind === 'called') return roundAround(source, use.call) !== undefined && contains(maker, use.call);
+    return (
+      use.kind === 'returned' && use.fn === maker && use.keys.length > 0 && !use.keys.some((key) => key.startsWith('['))
+    );
+  });
+}
+
+const isMadeOnce = ({ parent }: Node): boolean => parent?.type === Kind.AssignmentExpression && parent.operator !== '=';
+
+/** For a signal that this file makes at `made`. Nothing where it is made for this very operation. */
+function madeOutlives(source: Source, made: Node, at: Node): boolean | undefined {
+  const maker = enclosingFunction(made);
+  const user = enclosingFunction(outermostAnchor(source, at));
+  if (maker && contains(maker, at)) {
+    if (roundAround(source, at, made)) return true;
+    const between = [...ancestors(at)].filter(isFunction).filter((fn) => !contains(fn, made));
+    return between.some((fn) => isReused(source, fn, maker)) || undefined;
+  }
+  if (roundAround(source, at)) return true;
+  // What an ordinary function or a test's hook puts in a field is replaced for the next operation.
+  if (
+    maker &&
+    made.parent?.type === Kind.AssignmentExpression &&
+    !isConstructor(maker) &&
+    !lifecycle.test(functionName(maker) ?? '') &&
+    !isMadeOnce(made)
+  )
+    return false;
+  return user !== undefined && !isConstructor(user) && !lifecycle.test(functionName(user) ?? '');
+}
+
+/** A server's request has a signal of its own, and a function that is given the controller is a part of its operation. */
+function isOfOperation(source: Source, path: Path): boolean {
+  const variable = rootVariable(path);
+  const names = [variable?.name, ...path.keys];
+  if (!variable || path.keys.length === 0) return false;
+  if (names.at(-1) === 'signal' && /^_?(req|request|raw)$/.test(names.at(-2) ?? '')) return true;
+  const owner = { root: path.root, keys: path.keys.slice(0, -1) };
+  return (
+    parameterOf(source, variable) !== undefined &&
+    (natureOfPath(source, owner) === 'controller' || /(controller|ctrl)$/i.test(names.at(-2) ?? ''))
+  );
+}
+
+/** Calls that give their function back in a new dress, so that its arguments are still those of its callers. */
+const wrapper =
+  /^_*(useCallback|memo\w*|debounce|throttle|wrap\w*|with[A-Z]\w*|\w+ify|assign|freeze|define(Property|Properties)|name|async\w*|trace\w*)$/;
+
+/**
+ * Whether a signal is what a runner, a router or the like gives the callback that is written in its call. That makes one
+ * for each call, as a rule, unless it passes on a signal or options that it was given.
+ */
+function isHandedToCallback(source: Source, path: Path, at: Node): boolean {
+  const parameter = parameterAt(source, path);
+  if (!parameter || parameter.fn !== enclosingFunction(outermostAnchor(source, at))) return false;
+  const { fn, node, keys } = parameter;
+  const call = callTakingCallback(fn);
+  if (!call || keys.length + path.keys.length > 1 || isOptionsName(nameOf(patternOf(node)))) return false;
+  return (
+    functionsOf(source, call.callee).length === 0 &&
+    !wrapper.test(nameOf(call.callee) ?? '') &&
+    !call.arguments.some((each) => looksLikeSignal(source, each))
+  );
+}
+
+function outsideOutlives(source: Source, path: Path, at: Node, callers: number): boolean {
+  if (roundAround(source, at)) return true;
+  const parameter = parameterAt(source, path);
+  const calls = parameter && callers < mostCallers ? allCallsOf(source, parameter.fn) : undefined;
+  if (!parameter || !calls) return !isOfOperation(source, path) && !isHandedToCallback(source, path, at);
+  return calls.some((call) => {
+    if (call.arguments.some(({ type }) => type === Kind.SpreadElement) || parameter.node.type === Kind.RestElement)
+      return true;
+    const argument = call.arguments[parameter.index];
+    return (
+      argument !== undefined &&
+      outlives(source, extend(source, pathOf(source, argument), [...parameter.keys, ...path.keys]), call, callers + 1)
+    );
+  });
+}
+
+function anyOutlives(source: Source, origins: Origin[], at: Node, callers: number): boolean {
+  return origins.some((origin) => {
+    if (origin.kind === 'outside') return outsideOutlives(source, origin.path, at, callers);
+    if (origin.kind === 'made') return madeOutlives(source, origin.node, at) ?? false;
+    if (origin.kind !== 'derived' || origin.sources.some(({ kind }) => kind === 'timeout')) return false;
+    return anyOutlives(source, origin.sources, at, callers);
+  });
+}
+
+/** Whether the code shows that a signal outlives the operation at `at`, and that the operation can run more than once. */
+export function outlives(source: Source, signal: Path, at: Node, callers = 0): boolean {
+  const user = enclosingFunction(outermostAnchor(source, at));
+  if (!user && !roundAround(source, at) && callers === 0) return false;
+  const origins = originsOf(source, signal);
+  // A field or outer variable that this operation has just filled holds that value, whatever others put there.
+  const renewed = (origin: Origin): boolean =>
+    origin.kind === 'made' &&
+    origin.node.parent?.type === Kind.AssignmentExpression &&
+    origin.node.parent.operator === '=' &&
+    origin.node.range[0] < at.range[0] &&
+    madeOutlives(source, origin.node, at) === undefined;
+  if (origins.some(renewed)) return false;
+  return anyOutlives(source, origins, at, callers);
+}

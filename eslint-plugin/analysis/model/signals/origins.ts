@@ -1,0 +1,108 @@
+import { iterationOf } from '../../flow/callers.js';
+import { functionsOf, possiblePaths } from '../../flow/values.js';
+import { globalOf } from '../../syntax/imports.js';
+import { nodesOf } from '../../syntax/node-index.js';
+import { extend, isOnThis, parameterAt, pathOf, rootNode, rootVariable, type Path } from '../../syntax/paths.js';
+import type { Source } from '../../syntax/source.js';
+import { Kind, methodOf, nameOf, withoutAwait, type Call, type Node } from '../../syntax/tree.js';
+import { isSignal, natureOfPath } from './recognition.js';
+
+/** Where a signal comes from. `node` is the expression that made it. */
+export type Origin =
+  /** From a controller or request that this file constructs, be it in a variable or a field. */
+  | { kind: 'made'; node: Node }
+  | { kind: 'timeout'; node: Node }
+  /** From `AbortSignal.any`. */
+  | { kind: 'derived'; node: Node; sources: Origin[] }
+  /** A parameter, an import, a global, or a field that nothing here fills. */
+  | { kind: 'outside'; path: Path }
+  | { kind: 'unknown' };
+
+/** Past this many merges or copies, the origin is unknown. It also ends `signal = AbortSignal.any([signal, …])`. */
+const deepest = 4;
+
+/** Whether a value is a bag of options that came from outside, and so may carry a signal into a copy. */
+function isOutsideOptions(source: Source, expression: Node): boolean {
+  const path = pathOf(source, expression.type === Kind.SpreadElement ? expression.argument : expression);
+  const name = path.keys.at(-1) ?? rootVariable(path)?.name ?? '';
+  return parameterAt(source, path) !== undefined && /(opt(ion)?s|config|init|params|args|arg)\d*$/i.test(name);
+}
+
+function makesController(source: Source, call: Call): boolean {
+  if (/controller|signal|abort|timeout|link/i.test(nameOf(call.callee) ?? '')) return true;
+  return functionsOf(source, call.callee).some((fn) =>
+    nodesOf(source, Kind.NewExpression, fn).some(
+      (node) => natureOfPath(source, { root: node, keys: [] }) === 'controller',
+    ),
+  );
+}
+
+/** `resolveConfig(config).signal` and `new Options(options).signal` are the caller's signal in a new bag. */
+const copiesOptions = (source: Source, call: Call, path: Path): boolean =>
+  path.keys.length > 0 &&
+  call.arguments.some((each) => isOutsideOptions(source, each)) &&
+  !makesController(source, call);
+
+function originOfConstruction(source: Source, node: Call, path: Path): Origin {
+  if (path.keys.includes('*')) return { kind: 'unknown' };
+  return /(options|config|settings)$/i.test(nameOf(node.callee) ?? '') && copiesOptions(source, node, path)
+    ? { kind: 'outside', path }
+    : { kind: 'made', node };
+}
+
+function originsOfCall(source: Source, call: Call, path: Path, depth: number): Origin[] {
+  const name = globalOf(source, call.callee);
+  const [list] = call.arguments;
+  if (name === 'AbortSignal.timeout' || name === 'AbortSignal.abort')
+    return [{ kind: name === 'AbortSignal.abort' ? 'made' : 'timeout', node: call }];
+  if (name === 'AbortSignal.any' && list) {
+    return [
+      {
+        kind: 'derived',
+        node: call,
+        sources: originsOfPath(source, extend(source, pathOf(source, list), ['*']), depth + 1),
+      },
+    ];
+  }
+  const method = methodOf(call);
+  if (path.keys[0] === '*' && method && ['filter', 'flat', 'slice', 'concat'].includes(method.name)) {
+    const added =
+      method.name === 'concat'
+        ? call.arguments.map((each) =>
+            extend(source, pathOf(source, each), isSignal(source, each) ? path.keys.slice(1) : path.keys),
+          )
+        : [];
+    return [extend(source, pathOf(source, method.object), path.keys), ...added].flatMap((each) =>
+      originsOfPath(source, each, depth + 1),
+    );
+  }
+  return [copiesOptions(source, call, path) ? { kind: 'outside', path } : { kind: 'unknown' }];
+}
+
+/** The first parameter of a callback of `list.forEach` and the like is an element of the list. */
+function listIterated(source: Source, path: Path): Path | undefined {
+  const parameter = parameterAt(source, path);
+  const call = parameter?.index === 0 ? iterationOf(parameter.fn) : undefined;
+  const method = call && methodOf(call);
+  if (!parameter || !method || method.name === 'reduce') return undefined;
+  return extend(source, pathOf(source, method.object), ['*', ...parameter.keys, ...path.keys]);
+}
+
+function originsOfPath(source: Source, start: Path, depth: number): Origin[] {
+  if (depth > deepest) return [{ kind: 'unknown' }];
+  return possiblePaths(source, start).flatMap((path): Origin[] => {
+    const list = listIterated(source, path);
+    if (list) return originsOfPath(source, list, depth + 1);
+    const root = rootNode(path);
+    if (!root || isOnThis(path)) return [{ kind: 'outside', path }];
+    const node = withoutAwait(root);
+    if (node.type === Kind.NewExpression) return [originOfConstruction(source, node, path)];
+    if (node.type === Kind.CallExpression) return originsOfCall(source, node, path, depth);
+    const spreads =
+      node.type === Kind.ObjectExpression ? node.properties.filter((each) => each.type === Kind.SpreadElement) : [];
+    return [spreads.some((each) => isOutsideOptions(source, each)) ? { kind: 'outside', path } : { kind: 'unknown' }];
+  });
+}
+
+/** One origin for each value that the path of a signal may have. */
+export const originsOf = (source: Source, signal: Path): Origin[] => originsOfPath(source, signal, 0);

@@ -1,0 +1,72 @@
+import { promisified, spellings } from '../../../known-apis/signal-takers.js';
+import type { Settings } from '../../../settings.js';
+import { possibleValues } from '../../flow/values.js';
+import { apiAt, type Api } from '../../syntax/imports.js';
+import { pathOf, rootNode, type Path } from '../../syntax/paths.js';
+import type { Source } from '../../syntax/source.js';
+import { isCall, Kind, nameOf, unwrap, withoutAwait, type Call, type Node } from '../../syntax/tree.js';
+
+/** Keeps `client = client.extend()` and long chains of calls from being followed for ever. */
+const mostCalls = 4;
+
+const mostKeys = 4;
+
+/** A path as `module name`, with `()` for each call on the way from the import. */
+function spell(source: Source, path: Path, calls = 0): string | undefined {
+  const api = apiAt(path);
+  if (api) return `${api.module} ${api.name}`;
+  const made = withoutAwait(rootNode(path));
+  if (!isCall(made) || calls === mostCalls) return undefined;
+  const maker = spell(source, pathOf(source, made.callee), calls + 1);
+  if (maker !== 'util promisify') return maker && [`${maker}()`, ...path.keys].join('.');
+  const original = made.arguments[0] && spell(source, pathOf(source, made.arguments[0]), calls + 1);
+  return original && path.keys.length === 0 ? (promisified[original] ?? original) : undefined;
+}
+
+/** The rows of one set of settings, by `module name`. A later row wins. */
+class Table<Row extends Api> {
+  readonly #rows: Map<string, Row>;
+  /** The last names of the rows for `*`. */
+  readonly #anywhere: Set<string | undefined>;
+
+  constructor(rows: Row[]) {
+    this.#rows = new Map(rows.map((row) => [`${row.module.replace(/^node:/, '')} ${row.name}`, row]));
+    this.#anywhere = new Set(rows.filter(({ module }) => module === '*').map(({ name }) => name.split('.').at(-1)));
+  }
+
+  spelled(written: string | undefined): Row | undefined {
+    if (written === undefined) return undefined;
+    let meant = written;
+    for (const { pattern, replacement } of spellings) meant = meant.replace(pattern, replacement);
+    return this.#rows.get(written) ?? this.#rows.get(meant.endsWith(' ') ? `${meant}default` : meant);
+  }
+
+  /** The row for a function of this name wherever it comes from: `query`, or `db.query`. */
+  named(callee: Node): Row | undefined {
+    if (!this.#anywhere.has(nameOf(callee))) return undefined;
+    let name = '';
+    for (let at = unwrap(callee); ; at = unwrap(at.object)) {
+      name = `${nameOf(at) ?? ''}${name && '.'}${name}`;
+      const row = this.#rows.get(`* ${name}`);
+      if (row || at.type !== Kind.MemberExpression || name.split('.').length === mostKeys) return row;
+    }
+  }
+}
+
+/** Makes the look-up of the row for what a call runs, among the rows that `rowsOf` gives. */
+export function rowFinder<Row extends Api>(
+  rowsOf: (settings: Settings) => Row[],
+): (source: Source, call: Call, settings: Settings) => Row | undefined {
+  const tables = new WeakMap<Settings, Table<Row>>();
+  return (source, call, settings) => {
+    let table = tables.get(settings);
+    if (!table) tables.set(settings, (table = new Table(rowsOf(settings))));
+    let found: Row | undefined;
+    for (const path of possibleValues(source, call.callee)) {
+      const row = table.spelled(spell(source, path));
+      if (!row || row !== (found ?? row)) return table.named(call.callee);
+      found = row;
+    }
+    return found;
+  };
+}

@@ -1,0 +1,62 @@
+import type { Declaration, Node as TsNode, Signature, Symbol as TsSymbol, Type, TypeChecker } from 'typescript';
+
+/** `pending` is what can be waited for: a promise or an async iterable. */
+export type Category = 'primitive' | 'pending' | 'object';
+
+// Values of `SymbolFlags`, which cannot be imported without loading TypeScript. They are the same in every release.
+export const methodFlag = 1 << 13;
+export const optionalFlag = 1 << 24;
+
+/** Makes `compute` run once a type. Types belong to one checker, and go with it. */
+export function perType<T>(compute: (checker: TypeChecker, type: Type) => T): (checker: TypeChecker, type: Type) => T {
+  const known = new WeakMap<Type, { value: T }>();
+  return (checker, type) => {
+    const entry = known.get(type) ?? { value: compute(checker, type) };
+    known.set(type, entry);
+    return entry.value;
+  };
+}
+
+/** The types that a value may have, less `null` and `undefined`. A type parameter keepsRunning for its constraint. */
+export function armsOf(checker: TypeChecker, type: Type): Type[] {
+  const known = checker.getNonNullableType(checker.getBaseConstraintOfType(type) ?? type);
+  return known.isUnion() ? known.types : [known];
+}
+
+export const hasProperty = (type: Type, key: string): boolean => type.getProperty(key) !== undefined;
+
+export const propertiesOfType = (checker: TypeChecker, type: Type): TsSymbol[] =>
+  checker.getPropertiesOfType(checker.getApparentType(type));
+
+export const categoryOfType = perType((checker, type): Category | undefined => {
+  if (type === checker.getVoidType()) return 'primitive';
+  const categories = armsOf(checker, type).map((arm) => {
+    const properties = propertiesOfType(checker, arm);
+    if (properties.length === 0) return undefined;
+    if (checker.getApparentType(arm) !== arm && !arm.isIntersection()) return 'primitive';
+    return properties.some(({ name }) => name === 'then' || name.startsWith('__@asyncIterator')) ? 'pending' : 'object';
+  });
+  if (categories.includes('pending')) return 'pending';
+  if (categories.includes(undefined)) return undefined;
+  return categories.includes('object') ? 'object' : 'primitive';
+});
+
+const modifiersOf = (declaration: (Declaration & { modifiers?: readonly TsNode[] }) | undefined): readonly TsNode[] =>
+  declaration?.modifiers ?? [];
+
+export const isPublicData = ({ name, flags, valueDeclaration }: TsSymbol): boolean =>
+  !(flags & methodFlag) &&
+  /^[a-z$][\w$]*$/i.test(name) &&
+  !modifiersOf(valueDeclaration).some((modifier) => /^(private|protected)$/.test(modifier.getText()));
+
+export function parametersOfSignature(signature: Signature): { symbol: TsSymbol; optional: boolean; rest: boolean }[] {
+  return signature.getParameters().map((symbol) => {
+    const declared = (key: string): boolean =>
+      symbol.valueDeclaration !== undefined && Reflect.get(symbol.valueDeclaration, key) !== undefined;
+    const rest = declared('dotDotDotToken');
+    return { symbol, rest, optional: rest || declared('questionToken') || declared('initializer') };
+  });
+}
+
+export const requiredBy = (signature: Signature): number =>
+  parametersOfSignature(signature).findLastIndex(({ optional }) => !optional) + 1;
