@@ -21,6 +21,7 @@ import { bisect } from '../lists.js';
 import type { Edit } from '../rule.js';
 import { breakAt, freeName, insertAt, insertBefore, layoutOf, statementAround } from './layout.js';
 import { accessorOf } from './signals.js';
+import { offer, type Suggestions } from './suggestion.js';
 
 /** The statement that consists of the registration alone, awaited or not. */
 function statementOf({ node }: Registration): Node | undefined {
@@ -71,7 +72,7 @@ function listenerName(source: Source, node: Node, block: Node): string {
 }
 
 /** Makes `if (signal.aborted) listener(); else …` of a registration, and `if (!signal.aborted) …` of a bare wait. */
-export function actAtOnce(source: Source, registration: Registration): Edit[] | undefined {
+function actAtOnce(source: Source, registration: Registration): Edit[] | undefined {
   const { kind, node, signal, listener } = registration;
   const [statement, accessor] = [statementOf(registration), accessorOf(source, signal)];
   if (!statement?.parent || !accessor) return undefined;
@@ -96,7 +97,7 @@ export function actAtOnce(source: Source, registration: Registration): Edit[] | 
 }
 
 /** Adds `signal.throwIfAborted()`, where a throw becomes the rejection of a promise. */
-export function throwFirst(source: Source, registration: Registration): Edit[] | undefined {
+function throwFirst(source: Source, registration: Registration): Edit[] | undefined {
   const { node, signal } = registration;
   const [fn, accessor] = [enclosingFunction(node), accessorOf(source, signal)];
   if (!fn || !accessor || fn.async === isExecutor(fn)) return undefined;
@@ -109,3 +110,14 @@ export function throwFirst(source: Source, registration: Registration): Edit[] |
   const statement = statementOf(registration);
   return statement && prepend(source, statement, [check]);
 }
+
+export const checkMessages = {
+  callListener: 'Call the listener at once if the signal has aborted.',
+  skipWait: 'Do not wait if the signal has aborted.',
+  throwFirst: 'Throw if the signal has aborted.',
+};
+
+export const repairCheck = (source: Source, registration: Registration): Suggestions<typeof checkMessages> => [
+  ...offer(registration.listener ? 'callListener' : 'skipWait', actAtOnce(source, registration)),
+  ...offer('throwFirst', throwFirst(source, registration)),
+];

@@ -1,13 +1,14 @@
 import type { Drop } from '../analysis/forwarding/dropped-signals.js';
-import type { Given } from '../analysis/model/signals/parameters.js';
+import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js';
 import { typeWrittenOn } from '../analysis/syntax/annotations.js';
 import { lookUp, readsOf, type Variable } from '../analysis/syntax/bindings.js';
 import { perKey } from '../analysis/syntax/cache.js';
 import type { Source } from '../analysis/syntax/source.js';
-import { textOf } from '../analysis/syntax/text.js';
+import { calleeName, textOf } from '../analysis/syntax/text.js';
 import { Kind, memberOn, unwrap, type Call, type Node, type NodeOf } from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
 import { breakAt, freeName, insertAt } from './layout.js';
+import { offer, type Suggestions } from './suggestion.js';
 
 /** How to write a signal at some place, and what it takes for that to mean it. */
 export interface Spelling {
@@ -114,9 +115,26 @@ function fill(
   }
 }
 
-/** The edits that put a signal in the slot where a call has none. */
-export function forward(source: Source, drop: Drop, signal: Given): Edit[] | undefined {
-  const spelling = spell(source, signal, drop.call);
+type GivenDrop = Drop & { signal: Given };
+
+export const dropMessages = {
+  pass: 'Pass `{{signal}}` to `{{callee}}`.',
+  combine: 'Combine `{{signal}}` with the timeout.',
+};
+
+/** Puts the signal in the slot where a call has none. */
+export function repairDrop(source: Source, drop: GivenDrop): Suggestions<typeof dropMessages> {
+  const { call, signal, omission } = drop;
+  const spelling = spell(source, signal, call);
   const edits = spelling && fill(source, drop, signal, spelling);
-  return edits && [...spelling.edits, ...edits];
+  const names = { callee: calleeName(source, call), signal: nameOfGiven(signal) };
+  return offer(omission.kind === 'timeout' ? 'combine' : 'pass', edits && [...spelling.edits, ...edits], names);
+}
+
+/** The last sentences of the finding's message, which say what to do. */
+export function adviceOnDrop(_: Source, { slot: { index, key }, omission }: Drop): string {
+  if (omission.kind === 'timeout') return 'Combine the two with `AbortSignal.any`.';
+  const ordinal = ['first', 'second', 'third', 'fourth', 'fifth'][index];
+  const argument = ordinal ? `the ${ordinal} argument` : `argument ${index + 1}`;
+  return key === undefined ? `Pass it as ${argument}.` : `Pass it as \`${key}\` in ${argument}.`;
 }

@@ -6,6 +6,7 @@ import { textOf } from '../analysis/syntax/text.js';
 import { keyOf, Kind, wrapped, type Node, type NodeOf } from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
 import { deletion, insertAt, statementAround } from './layout.js';
+import { offer, type Suggestions } from './suggestion.js';
 
 /** What `.signal` can follow with no brackets around it. */
 const tight = new Set([
@@ -72,7 +73,7 @@ function removeStatement(source: Source, call: Node): Edit[] {
 }
 
 /** The edits that set a misuse right. None where that takes a decision. */
-export function repairOf(source: Source, misuse: Misplacement | MemberMisuse): Edit[] {
+function repairOf(source: Source, misuse: Misplacement | MemberMisuse): Edit[] {
   switch (misuse.kind) {
     case 'controller':
       return useSignal(source, misuse.controller);
@@ -103,8 +104,32 @@ export function repairOf(source: Source, misuse: Misplacement | MemberMisuse): E
       return listenInstead(source, misuse);
     case 'stopsOthers':
       return removeStatement(source, misuse.call);
-    case 'abortOnPromise':
-    case 'timer':
+    default:
       return [];
   }
+}
+
+export const misuseMessages = {
+  useSignal: "Use the controller's signal.",
+  move: 'Put the signal where the callee reads it.',
+  useController: 'Abort the controller.',
+  rename: "Use the event name 'abort'.",
+  remove: 'Remove this call.',
+  listen: 'Use `addEventListener`.',
+};
+
+const suggestionIds: Partial<Record<string, keyof typeof misuseMessages>> = {
+  controller: 'useSignal',
+  controllerMember: 'useSignal',
+  wrongKey: 'move',
+  wrongPlace: 'move',
+  abortOnSignal: 'useController',
+  eventName: 'rename',
+  stopsOthers: 'remove',
+  onabort: 'listen',
+};
+
+export function repairMisuse(source: Source, misuse: Misplacement | MemberMisuse): Suggestions<typeof misuseMessages> {
+  const messageId = suggestionIds[misuse.kind];
+  return messageId ? offer(messageId, repairOf(source, misuse)) : [];
 }

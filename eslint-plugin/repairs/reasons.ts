@@ -10,6 +10,7 @@ import { groupBy } from '../lists.js';
 import type { Edit } from '../rule.js';
 import { insertAt } from './layout.js';
 import { accessorOf } from './signals.js';
+import { offer, type Suggestions } from './suggestion.js';
 
 /** `signal.reason` as it must be written at an answer. Nothing where it cannot be, or one of several may be meant. */
 function reasonAt(source: Source, { node, signals: [signal, ...others] }: Answer): string | undefined {
@@ -33,7 +34,7 @@ function wrapListener(source: Source, listener: Node, reason: string): Edit[] | 
 }
 
 /** Puts the reason in the place of what an answer throws or passes. */
-export function passReason(source: Source, answer: Answer): Edit[] | undefined {
+function passReason(source: Source, answer: Answer): Edit[] | undefined {
   const { node, value } = answer;
   const reason = reasonAt(source, answer);
   if (!reason) return undefined;
@@ -46,7 +47,7 @@ export function passReason(source: Source, answer: Answer): Edit[] | undefined {
 }
 
 /** Gives `new Error('…')` the reason as its cause. */
-export function addCause(source: Source, answer: Answer): Edit[] | undefined {
+function addCause(source: Source, answer: Answer): Edit[] | undefined {
   const error = typeof answer.value === 'object' ? unwrap(answer.value) : undefined;
   const reason = reasonAt(source, answer);
   if (!reason || !isCall(error) || !isBuiltInError(source, error)) return undefined;
@@ -56,3 +57,13 @@ export function addCause(source: Source, answer: Answer): Edit[] | undefined {
   const isBracketed = /\).*\)$/s.test(source.text.slice(message.range[1], error.range[1]));
   return isBracketed ? undefined : [insertAt(message.range[1], `, { cause: ${reason} }`)];
 }
+
+export const reasonMessages = {
+  passReason: "Use the signal's reason.",
+  addCause: "Make the signal's reason the cause of this error.",
+};
+
+export const repairReason = (source: Source, answer: Answer): Suggestions<typeof reasonMessages> => [
+  ...offer('addCause', addCause(source, answer)),
+  ...offer('passReason', passReason(source, answer)),
+];

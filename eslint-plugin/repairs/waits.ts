@@ -1,4 +1,5 @@
 import type { Wait } from '../analysis/forwarding/unabortable-waits.js';
+import { nameOfGiven } from '../analysis/model/signals/parameters.js';
 import { timerOf } from '../analysis/model/work/sleeps.js';
 import { lookUp } from '../analysis/syntax/bindings.js';
 import { perFile } from '../analysis/syntax/cache.js';
@@ -11,6 +12,7 @@ import { bisect } from '../lists.js';
 import type { Edit } from '../rule.js';
 import { optionsWith, spell } from './forwarding.js';
 import { breakAt, freeName, insertAt, insertBefore, layoutOf } from './layout.js';
+import { offer, type Suggestions } from './suggestion.js';
 
 /** The statement in a block that does nothing after the wait but keep its result in a variable. */
 function statementOf(wait: Node): Node | undefined {
@@ -37,7 +39,7 @@ function insertAfter(source: Source, statement: Node, code: string): Edit {
 }
 
 /** Adds `signal.throwIfAborted()` after an `await`, or at the top of the body of a `for await`. */
-export function checkAfter(source: Source, { node, signal }: Wait): Edit[] | undefined {
+function checkAfter(source: Source, { node, signal }: Wait): Edit[] | undefined {
   const isLoop = node.type === Kind.ForOfStatement;
   const statement = isLoop
     ? node.body.type === Kind.BlockStatement
@@ -69,7 +71,7 @@ const nodeSleep = perFile((source): { name: string; edits: Edit[] } | undefined 
 });
 
 /** Replaces `new Promise((resolve) => setTimeout(resolve, ms))` with Node's own sleep, which takes the signal. */
-export function sleepWithSignal(source: Source, { node, signal }: Wait): Edit[] | undefined {
+function sleepWithSignal(source: Source, { node, signal }: Wait): Edit[] | undefined {
   if (node.type !== Kind.AwaitExpression) return undefined;
   const promise = unwrap(node.argument);
   const timer = timerOf(source, promise);
@@ -88,4 +90,16 @@ export function sleepWithSignal(source: Source, { node, signal }: Wait): Edit[] 
   if (isHidden || statements.length > 1) return undefined;
   const text = `${sleep.name}(${textOf(source, delay)}, undefined, ${optionsWith(signal, spelling)})`;
   return [...sleep.edits, ...spelling.edits, { range: promise.range, text }];
+}
+
+export const waitMessages = {
+  check: 'Throw if `{{signal}}` has aborted.',
+  replace: 'Use `setTimeout` of `node:timers/promises` with `{{signal}}`.',
+};
+
+export function repairWait(source: Source, wait: Wait): Suggestions<typeof waitMessages> {
+  const data = { signal: nameOfGiven(wait.signal) };
+  return wait.kind === 'sleep'
+    ? offer('replace', sleepWithSignal(source, wait), data)
+    : offer('check', checkAfter(source, wait), data);
 }

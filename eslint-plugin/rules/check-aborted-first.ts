@@ -1,7 +1,7 @@
 import { uncheckedRegistrations } from '../analysis/checks/unchecked.js';
 import { excerptOf, lineOf } from '../analysis/syntax/text.js';
 import { headOf } from '../analysis/syntax/tree.js';
-import { actAtOnce, throwFirst } from '../repairs/checks.js';
+import { checkMessages, repairCheck } from '../repairs/checks.js';
 import { defineRule } from '../rule.js';
 
 export const checkAbortedFirst = defineRule({
@@ -17,23 +17,17 @@ export const checkAbortedFirst = defineRule({
     stale:
       '`{{signal}}` may have aborted during the wait on line {{line}}, and then its `abort` event never comes. Check `aborted` after that wait.',
     late: '`{{signal}}` may have aborted by the time the function on line {{line}} runs, and then its `abort` event never comes. Check `aborted` within that function.',
-    callListener: 'Call the listener at once if the signal has aborted.',
-    skipWait: 'Do not wait if the signal has aborted.',
-    throwFirst: 'Throw if the signal has aborted.',
+    ...checkMessages,
   },
   check: (source) =>
     uncheckedRegistrations(source).map(({ registration, lapse }) => {
       const since = lapse.kind === 'unchecked' ? undefined : lapse.since;
-      const repairs = [
-        { messageId: registration.listener ? 'callListener' : 'skipWait', edits: actAtOnce(source, registration) },
-        { messageId: 'throwFirst', edits: throwFirst(source, registration) },
-      ] as const;
       return {
         messageId: lapse.kind,
         range: headOf(registration.node),
         data: { signal: excerptOf(source, registration.signal), ...(since && { line: lineOf(source, since) }) },
         related: since && [{ node: since, message: 'The signal may abort between its check and this.' }],
-        suggestions: repairs.flatMap(({ messageId, edits }) => (edits ? [{ messageId, edits }] : [])),
+        suggestions: repairCheck(source, registration),
       };
     }),
 });

@@ -1,9 +1,8 @@
 import { dropsIn } from '../analysis/forwarding/dropped-signals.js';
-import type { Slot } from '../analysis/model/signals/checked-types.js';
 import { nameOfGiven } from '../analysis/model/signals/parameters.js';
 import { calleeName, excerptOf } from '../analysis/syntax/text.js';
 import { headOf } from '../analysis/syntax/tree.js';
-import { forward } from '../repairs/forwarding.js';
+import { adviceOnDrop, dropMessages, repairDrop } from '../repairs/forwarding.js';
 import { defineRule } from '../rule.js';
 
 export const forwardSignal = defineRule({
@@ -22,30 +21,21 @@ export const forwardSignal = defineRule({
   },
   strictOptions: { requestSignals: true },
   messages: {
-    dropped: '`{{callee}}` is not given `{{signal}}`, so it goes on after an abort. Pass it {{place}}.',
-    takenOut: '`{{signal}}` was taken out of `{{rest}}`, so `{{callee}}` goes on after an abort. Pass it {{place}}.',
-    replaced:
-      '`{{callee}}` is given a timeout in place of `{{signal}}`, so it goes on after an abort. Combine the two with `AbortSignal.any`.',
-    pass: 'Pass `{{signal}}` to `{{callee}}`.',
-    combine: 'Combine `{{signal}}` with the timeout.',
+    dropped: '`{{callee}}` is not given `{{signal}}`, so it goes on after an abort. {{advice}}',
+    takenOut: '`{{signal}}` was taken out of `{{rest}}`, so `{{callee}}` goes on after an abort. {{advice}}',
+    replaced: '`{{callee}}` is given a timeout in place of `{{signal}}`, so it goes on after an abort. {{advice}}',
+    ...dropMessages,
   },
   check: (source, { options, settings }) =>
     dropsIn(source, { ...options, settings }).map((drop) => {
-      const { call, slot, omission, signal } = drop;
+      const { call, omission, signal } = drop;
       const names = { callee: calleeName(source, call), signal: nameOfGiven(signal) };
       const rest = omission.kind === 'rest' ? excerptOf(source, omission.node) : '';
-      const edits = forward(source, drop, signal);
       return {
         range: headOf(call),
         messageId: omission.kind === 'timeout' ? 'replaced' : rest ? 'takenOut' : 'dropped',
-        data: { ...names, rest, place: describe(slot) },
-        suggestions: edits && [{ messageId: omission.kind === 'timeout' ? 'combine' : 'pass', data: names, edits }],
+        data: { ...names, rest, advice: adviceOnDrop(source, drop) },
+        suggestions: repairDrop(source, drop),
       };
     }),
 });
-
-function describe({ index, key }: Slot): string {
-  const ordinal = ['first', 'second', 'third', 'fourth', 'fifth'][index];
-  const argument = ordinal ? `the ${ordinal} argument` : `argument ${index + 1}`;
-  return key === undefined ? `as ${argument}` : `as \`${key}\` in ${argument}`;
-}

@@ -1,6 +1,6 @@
 import { answersLosingReason } from '../analysis/reasons/lost-reasons.js';
 import { excerptOf } from '../analysis/syntax/text.js';
-import { addCause, passReason } from '../repairs/reasons.js';
+import { reasonMessages, repairReason } from '../repairs/reasons.js';
 import { defineRule } from '../rule.js';
 
 export const keepAbortReason = defineRule({
@@ -18,20 +18,13 @@ export const keepAbortReason = defineRule({
     relay:
       'This passes on the abort of `{{signal}}` without its reason, so a timeout and a cancellation look alike from here on. Abort with `{{signal}}.reason`.',
     event: 'This passes on the `abort` event of `{{signal}}`, which is no error. Pass `{{signal}}.reason`.',
-    passReason: "Use the signal's reason.",
-    addCause: "Make the signal's reason the cause of this error.",
+    ...reasonMessages,
   },
   check: (source) =>
-    answersLosingReason(source).map((answer) => {
-      const repairs = [
-        { messageId: 'addCause', edits: addCause(source, answer) },
-        { messageId: 'passReason', edits: passReason(source, answer) },
-      ] as const;
-      return {
-        messageId: answer.value === 'event' ? 'event' : answer.kind,
-        range: answer.node.range,
-        data: { signal: excerptOf(source, answer.signals[0]) },
-        suggestions: repairs.flatMap(({ messageId, edits }) => (edits ? [{ messageId, edits }] : [])),
-      };
-    }),
+    answersLosingReason(source).map((answer) => ({
+      messageId: answer.value === 'event' ? 'event' : answer.kind,
+      range: answer.node.range,
+      data: { signal: excerptOf(source, answer.signals[0]) },
+      suggestions: repairReason(source, answer),
+    })),
 });

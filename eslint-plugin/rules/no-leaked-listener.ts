@@ -7,14 +7,13 @@ import { outlives } from '../analysis/model/signals/lifetimes.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { excerptOf, lineOf } from '../analysis/syntax/text.js';
 import { headOf, isCall, type Node } from '../analysis/syntax/tree.js';
-import { repairOfEnding, repairOfNearMiss } from '../repairs/leaks/repair.js';
+import { leakMessages, repairLeak } from '../repairs/leaks/repair.js';
 import { defineRule, type Problem } from '../rule.js';
 
 const stays = 'This listener stays on {{target}}';
 
 const messages = {
-  removeOnEveryEnding: 'Remove the listener on every ending.',
-  matchTheRegistration: 'Make the removal match the registration.',
+  ...leakMessages,
   neverRemoved: `${stays} when {{ending}} (line {{line}}): nothing removes it. Remove it when the work ends.`,
   onceIsNoCleanup: `${stays} when {{ending}} (line {{line}}). \`{ once: true }\` only removes it on abort. Remove it there too.`,
   endingSkipped: `${stays} when {{ending}} (line {{line}}), which skips its removal. Remove it on that path too.`,
@@ -76,8 +75,6 @@ function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
   const range: Node['range'] =
     leak.kind !== 'missed' && leak.ending.kind === 'end' ? [place.range[1] - 1, place.range[1]] : place.range;
   const node = { ...place, range };
-  const edits =
-    leak.kind === 'missed' ? repairOfNearMiss(source, duty, leak.nearMiss) : repairOfEnding(source, duty, leak.ending);
   return {
     range: headOf(duty.node),
     messageId: causeOf(source, duty, leak),
@@ -89,9 +86,7 @@ function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
       ending,
       line: lineOf(source, node),
     },
-    suggestions: edits && [
-      { messageId: leak.kind === 'missed' ? 'matchTheRegistration' : 'removeOnEveryEnding', edits },
-    ],
+    suggestions: repairLeak(source, duty, leak),
     related: [{ node, message: ending ? `The listener stays when ${ending}.` : 'This call does not remove it.' }],
   };
 }

@@ -4,12 +4,12 @@ import { cuesIn } from '../analysis/model/signals/cues.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { excerptOf } from '../analysis/syntax/text.js';
 import { callOf, headOf, keyOf, type Node } from '../analysis/syntax/tree.js';
-import { repairOf } from '../repairs/misuses.js';
+import { misuseMessages, repairMisuse } from '../repairs/misuses.js';
 import { defineRule } from '../rule.js';
 
 type Misuse = Misplacement | MemberMisuse;
 
-/** The node that a misuse keepsRunning on, and the words that its message needs. */
+/** The node that a misuse is reported on, and the words that its message needs. */
 function describe(source: Source, misuse: Misuse): [Node, Record<string, string | number>] {
   const text = (node: Node): string => excerptOf(source, node);
   switch (misuse.kind) {
@@ -39,19 +39,6 @@ function describe(source: Source, misuse: Misuse): [Node, Record<string, string 
   }
 }
 
-const suggestionIds = {
-  controller: 'useSignal',
-  controllerMember: 'useSignal',
-  wrongKey: 'move',
-  wrongPlace: 'move',
-  abortOnSignal: 'useController',
-  eventName: 'rename',
-  stopsOthers: 'remove',
-  onabort: 'listen',
-  abortOnPromise: undefined,
-  timer: undefined,
-} as const;
-
 export const noMisusedSignal = defineRule({
   name: 'no-misused-signal',
   description: 'Disallow uses of a signal or controller that cannot work, or that break its other users',
@@ -74,21 +61,14 @@ export const noMisusedSignal = defineRule({
     stopsOthers: 'This keeps the abort from every listener added later, so their work goes on. Let the event through.',
     onabort:
       "`{{signal}}` is the caller's, and has room for one `onabort`: this replaces another handler, or will be replaced. Use `addEventListener`.",
-    useSignal: "Use the controller's signal.",
-    move: 'Put the signal where the callee reads it.',
-    useController: 'Abort the controller.',
-    rename: "Use the event name 'abort'.",
-    remove: 'Remove this call.',
-    listen: 'Use `addEventListener`.',
+    ...misuseMessages,
   },
   check(source, { settings }) {
     // With types, every file gets here.
     if (cuesIn(source).length === 0) return [];
     return [...misplacementsIn(source, settings), ...memberMisusesIn(source, settings)].map((misuse) => {
       const [node, data] = describe(source, misuse);
-      const [messageId, edits] = [suggestionIds[misuse.kind], repairOf(source, misuse)];
-      const suggestions = messageId && edits.length > 0 ? [{ messageId, edits }] : [];
-      return { messageId: misuse.kind, range: headOf(node), data, suggestions };
+      return { messageId: misuse.kind, range: headOf(node), data, suggestions: repairMisuse(source, misuse) };
     });
   },
 });

@@ -1,7 +1,7 @@
 import { unabortableWaitsIn, type Wait } from '../analysis/forwarding/unabortable-waits.js';
 import { nameOfGiven } from '../analysis/model/signals/parameters.js';
 import { headOf, Kind, unwrap, type Range } from '../analysis/syntax/tree.js';
-import { checkAfter, sleepWithSignal } from '../repairs/waits.js';
+import { repairWait, waitMessages } from '../repairs/waits.js';
 import { defineRule } from '../rule.js';
 
 export const noUnabortableAwait = defineRule({
@@ -16,21 +16,15 @@ export const noUnabortableAwait = defineRule({
       'An abort of `{{signal}}` does not end this wait, and the function goes on after it unaware. Race it against the signal, or check the signal right after it.',
     loop: 'An abort of `{{signal}}` does not end this loop. Check the signal at the start of each round.',
     sleep: 'An abort of `{{signal}}` does not end this sleep. Use a sleep that takes the signal.',
-    check: 'Throw if `{{signal}}` has aborted.',
-    replace: 'Use `setTimeout` of `node:timers/promises` with `{{signal}}`.',
+    ...waitMessages,
   },
   check: (source, { settings }) =>
-    unabortableWaitsIn(source, settings).map((wait) => {
-      const data = { signal: nameOfGiven(wait.signal) };
-      const isSleep = wait.kind === 'sleep';
-      const edits = isSleep ? sleepWithSignal(source, wait) : checkAfter(source, wait);
-      return {
-        range: rangeOf(wait),
-        messageId: wait.kind,
-        data,
-        suggestions: edits && [{ messageId: isSleep ? 'replace' : 'check', data, edits }],
-      };
-    }),
+    unabortableWaitsIn(source, settings).map((wait) => ({
+      range: rangeOf(wait),
+      messageId: wait.kind,
+      data: { signal: nameOfGiven(wait.signal) },
+      suggestions: repairWait(source, wait),
+    })),
 });
 
 const rangeOf = ({ node }: Wait): Range => [

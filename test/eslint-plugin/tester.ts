@@ -3,4 +3,16 @@ import { afterAll, describe, it } from 'vitest';
 
 Object.assign(RuleTester, { afterAll, describe, it });
 
-export const tester = new RuleTester();
+const ruleTester = new RuleTester();
+
+/** Suggestions have tests of their own, in repairs/. */
+const withoutSuggestions = (rule) => ({
+  ...rule,
+  create: (context) =>
+    rule.create(
+      Object.create(context, { report: { value: (problem) => context.report({ ...problem, suggest: undefined }) } }),
+    ),
+});
+
+/** Tests what a rule finds. */
+export const tester = { run: (name, rule, cases) => ruleTester.run(name, withoutSuggestions(rule), cases) };

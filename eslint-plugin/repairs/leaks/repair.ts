@@ -3,6 +3,7 @@ import { levelsAround, roundAround } from '../../analysis/flow/operations.js';
 import { isRace, promiseUses } from '../../analysis/flow/promises.js';
 import type { Duty, Ending } from '../../analysis/leaks/duty.js';
 import type { NearMiss } from '../../analysis/leaks/removals.js';
+import type { Verdict } from '../../analysis/leaks/verdicts.js';
 import { flagOf } from '../../analysis/model/aborts/registrations.js';
 import { mentionsIn, resolve } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
@@ -34,6 +35,7 @@ import {
   moved,
   statementAround,
 } from '../layout.js';
+import { offer, type Suggestions } from '../suggestion.js';
 import { finallyBlock, finallyCall, leavingsOf, resolvesToLiveValue, type Cleanup } from './cleanup.js';
 import { mayNeedListener } from './needs.js';
 import { namedListener, removalOf, type Removal } from './removal.js';
@@ -182,7 +184,7 @@ function repairOfRace(source: Source, duty: Duty, promise: Node, race: Call): Ed
 }
 
 /** Edits that remove the listener on every ending, where the operation has a shape that allows it. */
-export function repairOfEnding(source: Source, duty: Duty, ending: Ending): Edit[] | undefined {
+function repairOfEnding(source: Source, duty: Duty, ending: Ending): Edit[] | undefined {
   const [level] = levelsAround(source, duty.node);
   if (!level || ending.kind === 'early') return undefined;
   const promise = duty.kind === 'once' ? duty.node : promiseExecutedBy(level.fn);
@@ -200,7 +202,7 @@ export function repairOfEnding(source: Source, duty: Duty, ending: Ending): Edit
 }
 
 /** Edits that make a removal match its registration. */
-export function repairOfNearMiss(source: Source, duty: Duty, { cause, call }: NearMiss): Edit[] | undefined {
+function repairOfNearMiss(source: Source, duty: Duty, { cause, call }: NearMiss): Edit[] | undefined {
   const [first, second, third] = call.arguments;
   if (!first || !duty.listener) return undefined;
   if (cause === 'noEventName') return [insertAt(first.range[0], "'abort', ")];
@@ -221,4 +223,14 @@ export function repairOfNearMiss(source: Source, duty: Duty, { cause, call }: Ne
       ? namedListener(source, duty, statement.parent)
       : undefined;
   return named && statement && [...editsAround(source, statement, named), { range: second.range, text: named.code }];
+}
+
+export const leakMessages = {
+  removeOnEveryEnding: 'Remove the listener on every ending.',
+  matchTheRegistration: 'Make the removal match the registration.',
+};
+
+export function repairLeak(source: Source, duty: Duty, verdict: Verdict): Suggestions<typeof leakMessages> {
+  if (verdict.kind === 'missed') return offer('matchTheRegistration', repairOfNearMiss(source, duty, verdict.nearMiss));
+  return 'ending' in verdict ? offer('removeOnEveryEnding', repairOfEnding(source, duty, verdict.ending)) : [];
 }

@@ -9,9 +9,9 @@ import { tester } from '../tester.js';
 const inside = (body, before = '') => `${before}\nasync function run(url, signal: AbortSignal) {\n  ${body};\n}`;
 const all = (bodies) => bodies.map((body) => inside(body));
 
-const wait = (code) => marked(code, 'await', 'check');
-const loop = (code) => marked(code, 'loop', 'check');
-const sleep = (code) => marked(code, 'sleep', 'replace');
+const wait = (code) => marked(code, 'await');
+const loop = (code) => marked(code, 'loop');
+const sleep = (code) => marked(code, 'sleep');
 
 tester.run('no-unabortable-await: waits that an abort ends', rule, {
   valid: [
@@ -39,7 +39,7 @@ tester.run('no-unabortable-await: waits that an abort ends', rule, {
     'async function read(response, signal) { return await response.text(); }',
   ],
   invalid: all([
-    '«await work»();⟦\n  signal.throwIfAborted();⟧\n  use()',
+    '«await work»();\n  use()',
     'return «await work»()',
     'return «await this.ready»',
     'return «await Promise.all»([work(signal), work()])',
@@ -95,23 +95,19 @@ tester.run('no-unabortable-await: a check after the wait', rule, {
     ]).map(wait),
     wait('async function* run(signal) { yield «await work»(); signal.throwIfAborted(); }'),
     ...all([
-      '«for await (const item of items»()) { ⟦signal.throwIfAborted(); ⟧use(item); } signal.throwIfAborted()',
-      '«for await (const item of items»()) { ⟦signal.throwIfAborted(); ⟧total += 1; }',
+      '«for await (const item of items»()) { use(item); } signal.throwIfAborted()',
+      '«for await (const item of items»()) { total += 1; }',
     ]).map(loop),
-    loop(
-      'async function run(items, signal: AbortSignal) { «for await (const item of items») ⟦{ signal.throwIfAborted(); ⟧use(item);⟦ }⟧ }',
-    ),
+    loop('async function run(items, signal: AbortSignal) { «for await (const item of items») use(item); }'),
   ],
 });
 
-tester.run('no-unabortable-await: where the suggested check goes', rule, {
+tester.run('no-unabortable-await: signals that may be missing, and locks', rule, {
   valid: [],
   invalid: [
-    'async function run(signal) {\n  const a = «await work»() // why⟦\n  signal?.throwIfAborted()⟧\n  use(a)\n}',
-    'async function run(o?: { signal?: AbortSignal }) { «await work»();⟦ o?.signal?.throwIfAborted();⟧ }',
-    inside(
-      'const lock = «await acquire»();\n  try {\n    ⟦signal.throwIfAborted();\n    ⟧use();\n  } finally {\n    lock.release();\n  }',
-    ),
+    'async function run(signal) {\n  const a = «await work»() // why\n  use(a)\n}',
+    'async function run(o?: { signal?: AbortSignal }) { «await work»(); }',
+    inside('const lock = «await acquire»();\n  try {\n    use();\n  } finally {\n    lock.release();\n  }'),
   ].map(wait),
 });
 
@@ -129,13 +125,10 @@ tester.run('no-unabortable-await: sleeps', rule, {
     inside('«await Bun.sleep»(5); signal.throwIfAborted()'),
     inside('for (;;) try { return await work(signal); } catch { «await nap»(5); }', nap),
     inside(
-      '«await ⟦new Promise»((done) => setTimeout(done, Math.min(a, b)))→wait(Math.min(a, b), undefined, { signal })⟧',
+      '«await new Promise»((done) => setTimeout(done, Math.min(a, b)))',
       "import { setTimeout as wait } from 'node:timers/promises';",
     ),
-    inside(
-      '«await ⟦new Promise»((done) => { setTimeout(done, 5); })→sleep(5, undefined, { signal })⟧',
-      "import fs from 'node:fs';⟦\nimport { setTimeout as sleep } from 'node:timers/promises';⟧",
-    ),
+    inside('«await new Promise»((done) => { setTimeout(done, 5); })', "import fs from 'node:fs';"),
   ].map(sleep),
 });
 
@@ -146,7 +139,7 @@ tester.run('no-unabortable-await: with types', rule, {
   valid: [given("await shelf.read('a'); await shelf.read('a', options);"), given('await shelf.constructor.name;')].map(
     typed,
   ),
-  invalid: [typed(wait(given('«await shelf.count»();⟦ options.signal?.throwIfAborted();⟧')))],
+  invalid: [typed(wait(given('«await shelf.count»();')))],
 });
 
 test('no-unabortable-await says what an abort leaves running, and what to do', () => {

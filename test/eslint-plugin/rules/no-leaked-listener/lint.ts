@@ -21,9 +21,3 @@ export function lint(code: string, { filename = 'a.ts', settings = {} } = {}) {
   if (fatal) throw new Error(`${fatal.message} in\n${code}`);
   return messages;
 }
-
-/** The code with the first finding's suggestion applied, if it has one. */
-export function repaired(code: string, options = {}) {
-  const fix = lint(code, options)[0]?.suggestions?.[0]?.fix;
-  return fix && code.slice(0, fix.range[0]) + fix.text + code.slice(fix.range[1]);
-}

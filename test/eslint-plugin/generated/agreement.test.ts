@@ -4,9 +4,9 @@ import path from 'node:path';
 import { compileFunction } from 'node:vm';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { findLeaks } from '../../../../runtime-tracker/index.js';
+import { findLeaks } from '../../../runtime-tracker/index.js';
 import { operations } from './grammar.js';
-import { lint } from './lint.js';
+import { lint } from '../repairs/lint.js';
 
 const numRuns = import.meta.env.MODE === 'long' ? 3000 : 80;
 const seed = Number(process.env.AGREEMENT_SEED ?? 1);

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { setImmediate as turn } from 'node:timers/promises';
 import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
-import { scratch } from '../../../cli/scratch.js';
+import { scratch } from '../../cli/scratch.js';
 import { lint, repaired } from './lint.js';
 
 const header = `import { addAbortListener, once } from 'node:events';
@@ -295,7 +295,7 @@ it('every repair compiles under strict', () => {
     Object.values(shapes).map(([before], index) => [`${index}.ts`, repaired(header + before)]),
   );
   const { at } = scratch(files);
-  const typeRoots = [new URL('../../../../node_modules/@types', import.meta.url).pathname];
+  const typeRoots = [new URL('../../../node_modules/@types', import.meta.url).pathname];
   const program = ts.createProgram(Object.keys(files).map(at), {
     strict: true,
     target: ts.ScriptTarget.ESNext,
