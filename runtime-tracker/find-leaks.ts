@@ -1,4 +1,4 @@
-import { quietly } from './core/quietly.js';
+import { ignoreErrors } from './core/ignore-errors.js';
 import { captureCaller } from './core/stacks.js';
 import { endTask } from './core/suspects.js';
 import { installTracker } from './core/tracker.js';
@@ -67,7 +67,7 @@ async function track(
   options: LeakOptions,
 ): Promise<Leak[]> {
   checkOperation(operation);
-  const file = quietly(() => captureCaller(entry))?.frames[0].file;
+  const file = ignoreErrors(() => captureCaller(entry))?.frames[0].file;
   return (await leaksOf(operation, ({ signal }) => operation(signal), options, file)).leaks;
 }
 

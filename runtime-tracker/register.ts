@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { quietly } from './core/quietly.js';
+import { ignoreErrors } from './core/ignore-errors.js';
 import { installTracker } from './core/tracker.js';
 import {
   fileJournal,
@@ -11,21 +11,21 @@ import {
   type Journal,
 } from './leaks/journal.js';
 import { readSettings, type Settings } from './leaks/settings.js';
-import { watchExit, watchSignals } from './process/endings.js';
+import { watchExit, watchStopSignals } from './process/shutdown.js';
 import { Monitor } from './process/monitor.js';
 import { watchRequests } from './process/requests.js';
 
 function watchProcess(settings: Settings, journal: Journal): void {
   const { tasks, ledger } = installTracker().tracker;
-  if (ledger.strays) return;
+  if (ledger.observer) return;
   const monitor: Monitor = new Monitor(
     settings,
     journal,
-    watchSignals(() => {
+    watchStopSignals(() => {
       monitor.conclude('cut-short');
     }),
   );
-  ledger.strays = monitor;
+  ledger.observer = monitor;
   watchRequests(tasks, (suspects) => {
     monitor.requestEnded(suspects);
   });
@@ -36,7 +36,7 @@ const folder = runFolder();
 if (folder === undefined) watchProcess(readSettings(), printingJournal());
 else {
   // This process did not ask to be tracked, and may have outlived the run. It must start all the same.
-  quietly(() => {
+  ignoreErrors(() => {
     const settings = JSON.parse(fs.readFileSync(path.join(folder, SETTINGS_FILE), 'utf8')) as Settings;
     watchProcess(settings, fileJournal(folder));
     fs.appendFileSync(path.join(folder, OBSERVED_FILE), `${process.pid}\n`);

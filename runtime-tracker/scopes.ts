@@ -28,11 +28,11 @@ export function scopesAround(task: Task | undefined): Scope[] {
 /** Ends a scope, and gives its suspects less those that are accepted. */
 export function endScope(scope: Scope, { accept, root }: Settings): Suspect[] {
   const entries = [...accept, ...scopesAround(scope).flatMap(({ accepted }) => accepted)];
-  return endTask(scope).filter(({ lot }) => !isAccepted(lot.stack, entries, root));
+  return endTask(scope).filter(({ group }) => !isAccepted(group.stack, entries, root));
 }
 
 /** Ends a scope, and gives its leaks and those of the spans within it. */
 export async function judgeScope(scope: Scope, settings: Settings, graceMs = GRACE_MS): Promise<Suspect[]> {
   const verdicts = await Promise.all([convict(endScope(scope, settings), graceMs), ...scope.spans.splice(0)]);
-  return verdicts.flat().filter(({ lot }) => lot.count > 0);
+  return verdicts.flat().filter(({ group }) => group.count > 0);
 }

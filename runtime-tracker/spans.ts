@@ -4,7 +4,7 @@ import { installedTracker, installTracker } from './core/tracker.js';
 import { fileJournal, printingJournal, runFolder } from './leaks/journal.js';
 import { groupByLine } from './leaks/leak.js';
 import { checkAccepted, readSettings, type Settings } from './leaks/settings.js';
-import { createTally } from './leaks/tally.js';
+import { createTotals } from './leaks/totals.js';
 import { endScope, GRACE_MS, scopesAround, toScope } from './scopes.js';
 import type { AcceptedLeak, Leak } from './types.js';
 
@@ -16,7 +16,7 @@ export interface Span extends AsyncDisposable {
 /** What the spans of a process share. A queue may start thousands a second. */
 interface Reporter {
   settings: Settings;
-  record: ReturnType<typeof createTally>;
+  record: ReturnType<typeof createTotals>;
   reportedLines: Set<string>;
 }
 
@@ -24,15 +24,15 @@ let reporter: Reporter | undefined;
 
 function createReporter(): Reporter {
   const folder = runFolder();
-  const record = createTally(folder === undefined ? printingJournal() : fileJournal(folder));
+  const record = createTotals(folder === undefined ? printingJournal() : fileJournal(folder));
   return { settings: readSettings(), record, reportedLines: new Set() };
 }
 
 /** Only the first leak of a line holds up its job for a grace and a collection. */
 async function judgeAlone(suspects: Suspect[], { settings, record, reportedLines }: Reporter): Promise<Suspect[]> {
-  const isKnown = suspects.every(({ lot }) => reportedLines.has(lot.stack.line));
+  const isKnown = suspects.every(({ group }) => reportedLines.has(group.stack.line));
   const convicted = isKnown ? remaining(suspects) : await convict(suspects, GRACE_MS);
-  for (const { lot } of convicted) reportedLines.add(lot.stack.line);
+  for (const { group } of convicted) reportedLines.add(group.stack.line);
   record(groupByLine(convicted, settings.root), false);
   return convicted;
 }

@@ -1,4 +1,4 @@
-import { howToAccept, formatLocation } from '../../runtime-tracker/leaks/messages.js';
+import { howToAccept, formatLocation } from '../../runtime-tracker/engine.js';
 import type { Problem } from '../findings/report.js';
 import { finishRun } from '../finish-run.js';
 import type { Invocation } from '../invocation/invocation.js';
@@ -23,22 +23,22 @@ export async function run(invocation: Invocation): Promise<number> {
   const [command = '', ...args] = operands;
   const folder = new RunFolder({ root: settingsFolder, accept: settings.accept, failOnLatent: settings.failOnLatent });
   try {
-    const stopNotices = showNotices(() => folder.sightings(), cwd);
+    const stopNotices = showNotices(() => folder.findings(), cwd);
     const ending = await runCommand(command, args, folder.environment(process.env))
       .catch((error: unknown): Ending => ({ kind: 'not-started', error }))
       .finally(stopNotices);
     if (ending.kind === 'ended' && ending.interrupted) await awaitStragglers(folder.processes() ?? []);
 
     const processes = folder.processes();
-    const sightings = folder.sightings();
+    const findings = folder.findings();
     const ownCode = ending.kind === 'ended' ? ending.code : 0;
     const verdict = await finishRun(invocation, {
-      findings: sightings.map((sighting) => toDraft(sighting, cwd)),
+      findings: findings.map((finding) => toDraft(finding, cwd)),
       problems: problemsOf(command, ending, processes),
       processes: processes?.length ?? 0,
       succeeded: ending.kind === 'ended' && ownCode === 0,
     });
-    for (const { leak } of verdict === 1 ? sightings : []) {
+    for (const { leak } of verdict === 1 ? findings : []) {
       tell('note', `${formatLocation(leak, cwd)}: ${howToAccept(leak.acceptWith)}`);
     }
     return ownCode || verdict;

@@ -1,11 +1,10 @@
-import { explain, shortenFrame } from '../../runtime-tracker/leaks/messages.js';
-import type { Sighting } from '../../runtime-tracker/leaks/sighting.js';
+import { explain, shortenFrame, type RuntimeFinding } from '../../runtime-tracker/engine.js';
 import { leakRule } from '../catalogue.js';
 import { relativePath } from '../files/paths.js';
 import type { Draft, Location } from '../findings/finding.js';
 
 /** What a process saw, as a finding with paths relative to `cwd`. */
-export function toDraft({ leak, cause, severity, timeline }: Sighting, cwd: string): Draft {
+export function toDraft({ leak, cause, severity, timeline }: RuntimeFinding, cwd: string): Draft {
   const { verdict, count, tasks, stack, signalMadeAt, calledFrom } = leak;
   const locate = ({ file, line, column }: Location): Location => ({ file: relativePath(cwd, file), line, column });
   return {

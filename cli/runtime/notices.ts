@@ -1,11 +1,10 @@
-import { explain, formatLocation } from '../../runtime-tracker/leaks/messages.js';
-import { isEstablished, type Sighting } from '../../runtime-tracker/leaks/sighting.js';
+import { explain, formatLocation, isEstablished, type RuntimeFinding } from '../../runtime-tracker/engine.js';
 import { tell } from '../terminal/messages.js';
 
 const POLL_MS = 250;
 
 /** Tells of each line once, as soon as its leak is established. Returns a function that stops it. */
-export function showNotices(read: () => Sighting[], cwd: string): () => void {
+export function showNotices(read: () => RuntimeFinding[], cwd: string): () => void {
   const told = new Set<string>();
   const timer = setInterval(() => {
     for (const { leak, cause, severity } of read().filter(isEstablished)) {

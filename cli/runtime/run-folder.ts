@@ -2,9 +2,14 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { OBSERVED_FILE, RUN_VARIABLE, SETTINGS_FILE } from '../../runtime-tracker/leaks/journal.js';
-import type { Settings } from '../../runtime-tracker/leaks/settings.js';
-import { mergeSightings, type Sighting } from '../../runtime-tracker/leaks/sighting.js';
+import {
+  OBSERVED_FILE,
+  RUN_VARIABLE,
+  SETTINGS_FILE,
+  type Settings,
+  strongestByLine,
+  type RuntimeFinding,
+} from '../../runtime-tracker/engine.js';
 import { causeOf, UserError } from '../user-error.js';
 
 const register = fileURLToPath(new URL('../../runtime-tracker/register.js', import.meta.url));
@@ -37,10 +42,10 @@ export class RunFolder {
   }
 
   /** What stands now, over all processes and threads. */
-  sightings(): Sighting[] {
+  findings(): RuntimeFinding[] {
     const names = fs.existsSync(this.#path) ? fs.readdirSync(this.#path) : [];
     const journals = names.filter((name) => name.endsWith('.json'));
-    return mergeSightings(journals.flatMap((name) => JSON.parse(this.#read(name) ?? '[]') as Sighting[]));
+    return strongestByLine(journals.flatMap((name) => JSON.parse(this.#read(name) ?? '[]') as RuntimeFinding[]));
   }
 
   remove(): void {

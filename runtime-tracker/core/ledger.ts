@@ -1,23 +1,23 @@
 import { hiddenProperty, isListener, listenersOf } from './listeners.js';
-import { hasFired, holdersOf, isCollected, type Lot, type Watched } from './lots.js';
+import { hasFired, holdersOf, isCollected, type ListenerGroup, type SignalRecord } from './records.js';
 import type { Stack } from './stacks.js';
 import { isWithin, type Task, type Tasks } from './tasks.js';
 
 /** Follows the listeners that no running task answers for. */
-export interface StrayObserver {
-  added(lot: Lot, signal: AbortSignal): void;
-  removed(lot: Lot): void;
+export interface ProcessObserver {
+  added(group: ListenerGroup, signal: AbortSignal): void;
+  removed(group: ListenerGroup): void;
   /** The stack with which a request adds `listener`. It may know that without `capture`. */
   requestStack(listener: object, capture: () => Stack | undefined): Stack | undefined;
   /** A running task has many listeners on signals that outlive it. */
-  crowded(task: Task): void;
+  holdsMany(task: Task): void;
   /** Some signal is about to abort. */
   aborting(): void;
 }
 
-const RECENT_LOTS = 8;
+const RECENT_GROUPS = 8;
 const PRUNE_FROM = 64;
-export const CROWD = 100;
+export const MANY_LISTENERS = 100;
 
 /** Reads an option without running a getter, which the program could notice. */
 const option = (options: unknown, name: string): unknown =>
@@ -31,8 +31,8 @@ const isWeak = (options: unknown): boolean =>
 
 /** Which task made each signal, and which stack and task added each listener. */
 export class Ledger {
-  strays: StrayObserver | undefined;
-  readonly #signals = new WeakMap<AbortSignal, Watched>();
+  observer: ProcessObserver | undefined;
+  readonly #signals = new WeakMap<AbortSignal, SignalRecord>();
   readonly #pruneAt = new WeakMap<Task, number>();
   readonly #tasks: Tasks;
   #aborts = 0;
@@ -41,7 +41,7 @@ export class Ledger {
     this.#tasks = tasks;
   }
 
-  made(signal: AbortSignal, madeAt: Stack | undefined): Watched {
+  made(signal: AbortSignal, madeAt: Stack | undefined): SignalRecord {
     return this.#signals.get(signal) ?? this.#record(signal, this.#tasks.current, madeAt);
   }
 
@@ -49,13 +49,13 @@ export class Ledger {
     const watched = this.made(signal, madeAt);
     watched.ref = new WeakRef(signal);
     const parents = from.map((parent) => this.#referenced(parent));
-    watched.bounded = parents.some(({ bounded }) => bounded);
+    watched.timesOut = parents.some(({ timesOut }) => timesOut);
     if (parents.length > 0)
       watched.sources = Array.from(new Set(parents.flatMap((parent) => parent.sources ?? parent)));
   }
 
-  bounded(signal: AbortSignal): void {
-    this.made(signal, undefined).bounded = true;
+  timesOut(signal: AbortSignal): void {
+    this.made(signal, undefined).timesOut = true;
   }
 
   /** Takes a signal that was made for a task beforehand as the task's own. */
@@ -64,7 +64,7 @@ export class Ledger {
   }
 
   aborting(signal: AbortSignal): void {
-    this.strays?.aborting();
+    this.observer?.aborting();
     const watched = this.#watched(signal);
     watched.abortOrder = Math.min(watched.abortOrder, ++this.#aborts);
   }
@@ -72,11 +72,11 @@ export class Ledger {
   /** Whether a call about to be made would attach a listener that can leak. */
   wouldAdd(signal: AbortSignal, listener: object, options: unknown): boolean {
     const watched = this.#watched(signal);
-    if (isWeak(options) || (watched.bounded && !signal.aborted)) return false;
+    if (isWeak(options) || (watched.timesOut && !signal.aborted)) return false;
     const until = option(options, 'signal') as AbortSignal | null | undefined;
-    if (until && (until.aborted || this.#watched(until).bounded)) return false;
+    if (until && (until.aborted || this.#watched(until).timesOut)) return false;
     watched.captures ||= mayCapture(options);
-    if (!watched.lotOf?.has(listener)) return true;
+    if (!watched.groupOf?.has(listener)) return true;
     if (listenersOf(signal).includes(listener)) return false;
     this.#forget(watched, listener);
     return true;
@@ -84,75 +84,76 @@ export class Ledger {
 
   added(signal: AbortSignal, listener: object, capture: () => Stack | undefined): void {
     const task = this.#tasks.current;
-    const stack = task?.kind === 'request' && this.strays ? this.strays.requestStack(listener, capture) : capture();
+    const stack = task?.kind === 'request' && this.observer ? this.observer.requestStack(listener, capture) : capture();
     if (!stack) return;
     const watched = this.#watched(signal);
     const late = signal.aborted;
     const recent = watched.recent ?? [];
-    let lot = recent.find((old) => old.count > 0 && old.stack === stack && old.task === task && old.late === late);
-    if (!lot) {
-      lot = { signal: watched, stack, task, late, count: 0 };
-      watched.recent = [lot].concat(recent.filter(({ count }) => count > 0).slice(0, RECENT_LOTS));
-      if (task) this.#charge(task, lot, signal);
+    let group = recent.find((old) => old.count > 0 && old.stack === stack && old.task === task && old.late === late);
+    if (!group) {
+      group = { signal: watched, stack, task, late, count: 0 };
+      watched.recent = [group].concat(recent.filter(({ count }) => count > 0).slice(0, RECENT_GROUPS));
+      if (task) this.#charge(task, group, signal);
     }
-    lot.count++;
-    (watched.lotOf ??= new WeakMap()).set(listener, lot);
-    if (!task) this.strays?.added(lot, signal);
-    else if (lot.count % CROWD === 0 || task.lots.length % CROWD === 0) this.strays?.crowded(task);
+    group.count++;
+    (watched.groupOf ??= new WeakMap()).set(listener, group);
+    if (!task) this.observer?.added(group, signal);
+    else if (group.count % MANY_LISTENERS === 0 || task.groups.length % MANY_LISTENERS === 0)
+      this.observer?.holdsMany(task);
   }
 
   removed(signal: AbortSignal, listener: object, options: unknown): void {
     const watched = this.#signals.get(signal);
-    if (!watched?.lotOf?.has(listener)) return;
+    if (!watched?.groupOf?.has(listener)) return;
     watched.captures ||= mayCapture(options);
     if (!watched.captures || !listenersOf(signal).includes(listener)) this.#forget(watched, listener);
   }
 
-  #forget({ lotOf }: Watched, listener: object): void {
-    const lot = lotOf?.get(listener);
-    lotOf?.delete(listener);
-    if (!lot || lot.count === 0) return;
-    lot.count--;
-    if (!lot.task) this.strays?.removed(lot);
+  #forget({ groupOf }: SignalRecord, listener: object): void {
+    const group = groupOf?.get(listener);
+    groupOf?.delete(listener);
+    if (!group || group.count === 0) return;
+    group.count--;
+    if (!group.task) this.observer?.removed(group);
   }
 
-  /** Makes a task answer for a lot, if any verdict could come of it. */
-  #charge(task: Task, lot: Lot, signal: AbortSignal): void {
-    const isOwn = ({ maker }: Watched): boolean => isWithin(maker, task);
-    if (task.file === undefined && isOwn(lot.signal) && holdersOf(lot).every(isOwn)) return;
+  /** Makes a task answer for a group, if any verdict could come of it. */
+  #charge(task: Task, group: ListenerGroup, signal: AbortSignal): void {
+    const isOwn = ({ maker }: SignalRecord): boolean => isWithin(maker, task);
+    if (task.file === undefined && isOwn(group.signal) && holdersOf(group).every(isOwn)) return;
     this.#referenced(signal);
-    if (task.lots.length >= PRUNE_FROM && task.lots.length >= (this.#pruneAt.get(task) ?? 0)) {
+    if (task.groups.length >= PRUNE_FROM && task.groups.length >= (this.#pruneAt.get(task) ?? 0)) {
       // Or a task that runs for days would remember every listener that it ever had.
-      task.lots = task.lots.filter((old) => old.count > 0 && !hasFired(old) && !isCollected(old.signal));
-      this.#pruneAt.set(task, 2 * task.lots.length);
+      task.groups = task.groups.filter((old) => old.count > 0 && !hasFired(old) && !isCollected(old.signal));
+      this.#pruneAt.set(task, 2 * task.groups.length);
     }
-    task.lots.push(lot);
+    task.groups.push(group);
   }
 
-  #referenced(signal: AbortSignal): Watched {
+  #referenced(signal: AbortSignal): SignalRecord {
     const watched = this.#watched(signal);
     watched.ref ??= new WeakRef(signal);
     return watched;
   }
 
-  #watched(signal: AbortSignal): Watched {
+  #watched(signal: AbortSignal): SignalRecord {
     const known = this.#signals.get(signal);
     if (known) return known;
     const older = this.#record(signal, undefined, undefined);
-    older.bounded = hiddenProperty(signal, (key) => key === 'kTimeout') === true;
+    older.timesOut = hiddenProperty(signal, (key) => key === 'kTimeout') === true;
     return older;
   }
 
-  #record(signal: AbortSignal, maker: Task | undefined, madeAt: Stack | undefined): Watched {
-    const watched: Watched = {
+  #record(signal: AbortSignal, maker: Task | undefined, madeAt: Stack | undefined): SignalRecord {
+    const watched: SignalRecord = {
       ref: undefined,
       maker,
       madeAt,
       sources: undefined,
-      bounded: false,
+      timesOut: false,
       abortOrder: Infinity,
       captures: false,
-      lotOf: undefined,
+      groupOf: undefined,
       recent: undefined,
     };
     this.#signals.set(signal, watched);

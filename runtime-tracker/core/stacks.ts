@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Location } from '../types.js';
-import { isBystander, isMessenger, isRuntime } from './bystanders.js';
-import { quietly } from './quietly.js';
+import { managesOwnListeners, passesCallsOn, isRuntime } from './library-code.js';
+import { ignoreErrors } from './ignore-errors.js';
 
 export interface Frame extends Location {
   function: string | undefined;
@@ -71,7 +71,7 @@ function trace(boundary: Boundary, depth: number, format: unknown): unknown {
 
 /** Call sites are never source-mapped: only the text is that Node or a test runner makes of them. */
 function mappedLocations(boundary: Boundary, depth: number): (Location | undefined)[] {
-  const text = quietly(() => trace(boundary, depth, Reflect.get(Error, 'prepareStackTrace')));
+  const text = ignoreErrors(() => trace(boundary, depth, Reflect.get(Error, 'prepareStackTrace')));
   const lines = typeof text === 'string' ? text.split('\n').filter((line) => /^\s+at /.test(line)) : [];
   return lines.map((entry) => {
     const [, inBrackets, bare] = /^\s+at (?:.*? \((.*)\)|(?:async )?(.*))$/.exec(entry) ?? [];
@@ -82,8 +82,8 @@ function mappedLocations(boundary: Boundary, depth: number): (Location | undefin
 
 function readStack(sites: NodeJS.CallSite[], boundary: Boundary, depth: number): Reading {
   const files = sites.map((site) => toPath(site.getFileName() ?? ''));
-  const isShown = (file: string): boolean => file !== '' && !isMessenger(file) && !file.startsWith(trackerFolder);
-  if (isBystander(files.find((file) => isShown(file) || isBystander(file)) ?? '')) return 'bystander';
+  const isShown = (file: string): boolean => file !== '' && !passesCallsOn(file) && !file.startsWith(trackerFolder);
+  if (managesOwnListeners(files.find((file) => isShown(file) || managesOwnListeners(file)) ?? '')) return 'bystander';
   const isCutOff = depth === USUAL && sites.length === depth;
   if (isCutOff && !files.some((file) => isShown(file) && !packageOf(file))) return 'too-shallow';
 

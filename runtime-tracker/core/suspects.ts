@@ -1,50 +1,52 @@
 import { sleep, turn } from './clock.js';
 import { collectUntil } from './collector.js';
-import { confirm, hasFired, holdersOf, isCollected, type Lot, type Watched } from './lots.js';
+import { recount, hasFired, holdersOf, isCollected, type ListenerGroup, type SignalRecord } from './records.js';
 import { isWithin, type Task } from './tasks.js';
 
 /** Listeners that an ended task has left, and the signal that holds them. */
 export interface Suspect {
   verdict: 'leaked' | 'latent';
-  lot: Lot;
-  holder: Watched;
+  group: ListenerGroup;
+  holder: SignalRecord;
   taskName: string;
 }
 
 const POLL_MS = 5;
 
-function suspectOf(lot: Lot, task: Task): Suspect[] {
-  const holder = [...holdersOf(lot), lot.signal].find(
+function suspectOf(group: ListenerGroup, task: Task): Suspect[] {
+  const holder = [...holdersOf(group), group.signal].find(
     (signal) => !isWithin(signal.maker, task) && !isCollected(signal),
   );
-  if (holder) return [{ verdict: 'leaked', lot, holder, taskName: task.name }];
+  if (holder) return [{ verdict: 'leaked', group, holder, taskName: task.name }];
 
-  if (task.file === undefined || lot.stack.frames[0].file === task.file) return [];
-  const own = [lot.signal, ...holdersOf(lot)].find(
+  if (task.file === undefined || group.stack.frames[0].file === task.file) return [];
+  const own = [group.signal, ...holdersOf(group)].find(
     ({ maker, madeAt }) => isWithin(maker, task) && madeAt?.frames[0].file === task.file,
   );
-  return own ? [{ verdict: 'latent', lot, holder: own, taskName: task.name }] : [];
+  return own ? [{ verdict: 'latent', group, holder: own, taskName: task.name }] : [];
 }
 
 /** Ends a task, and gives what may turn out to be its leaks. */
 export function endTask(task: Task): Suspect[] {
-  const lots = task.lots;
+  const groups = task.groups;
   task.running = false;
-  task.lots = [];
-  for (const lot of lots) {
-    // The lot must neither keep the task in memory nor take in listeners that have no task.
-    lot.task = undefined;
-    lot.signal.recent = lot.signal.recent?.filter((other) => other !== lot);
+  task.groups = [];
+  for (const group of groups) {
+    // The group must neither keep the task in memory nor take in listeners that have no task.
+    group.task = undefined;
+    group.signal.recent = group.signal.recent?.filter((other) => other !== group);
   }
-  return lots.filter((lot) => lot.count > 0 && !hasFired(lot)).flatMap((lot) => suspectOf(lot, task));
+  return groups.filter((group) => group.count > 0 && !hasFired(group)).flatMap((group) => suspectOf(group, task));
 }
 
 /** Those whose listeners are still attached and have not fired. A leak must be on a live signal, too. */
 export function remaining<Kind extends Suspect>(suspects: Kind[]): Kind[] {
-  confirm(suspects.map(({ lot }) => lot));
+  recount(suspects.map(({ group }) => group));
   return suspects.filter(
-    ({ verdict, lot, holder }) =>
-      lot.count > 0 && !hasFired(lot) && (verdict === 'latent' || !(isCollected(holder) || isCollected(lot.signal))),
+    ({ verdict, group, holder }) =>
+      group.count > 0 &&
+      !hasFired(group) &&
+      (verdict === 'latent' || !(isCollected(holder) || isCollected(group.signal))),
   );
 }
 

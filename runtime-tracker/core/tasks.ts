@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Lot } from './lots.js';
+import type { ListenerGroup } from './records.js';
 
 export interface Task {
   kind: 'test' | 'call' | 'span' | 'request';
@@ -9,7 +9,7 @@ export interface Task {
   /** The file whose own signals can have latent leaks. */
   file: string | undefined;
   /** The listeners that this task, and no task within it, has added. */
-  lots: Lot[];
+  groups: ListenerGroup[];
 }
 
 /** Whether `inner` is `outer`, or was started within it. */
@@ -35,7 +35,7 @@ export class Tasks {
   begin(kind: Task['kind'], name: string, parent: Task | undefined, file?: string): Task {
     // Unlink ended tasks, or a series of overlapping ones would all stay in memory.
     for (let task = parent; task; task = task.parent) task.parent = nearestRunning(task.parent);
-    return { kind, name, parent, running: true, file, lots: [] };
+    return { kind, name, parent, running: true, file, groups: [] };
   }
 
   run<Result>(task: Task | undefined, work: () => Result): Result {

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Ledger } from './ledger.js';
 import { listenersOf } from './listeners.js';
-import { watchRealm, type Realm } from './realm.js';
+import { watchSignals, type Realm } from './watch-signals.js';
 import { captureCaller } from './stacks.js';
 import { Tasks } from './tasks.js';
 
@@ -49,7 +49,7 @@ function createTracker(): Tracker {
 
   function watch(realm: Realm): () => void {
     assertSighted(realm);
-    const unwatch = watchRealm(realm, ledger);
+    const unwatch = watchSignals(realm, ledger);
     home[slot] = tracker;
     users++;
     let watching = true;

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { now } from '../core/clock.js';
-import { quietly } from '../core/quietly.js';
+import { ignoreErrors } from '../core/ignore-errors.js';
 import { lineOf } from './leak.js';
 import { formatLeak } from './messages.js';
-import { isEstablished, type Sighting } from './sighting.js';
+import { isEstablished, type RuntimeFinding } from './findings.js';
 
 /** Set by `abortlint run` to the folder in which its processes leave their journals. */
 export const RUN_VARIABLE = 'ABORTLINT_RUN';
@@ -13,7 +13,7 @@ export const SETTINGS_FILE = 'settings';
 export const OBSERVED_FILE = 'observed';
 
 /** Takes all that stands so far, in place of what it was given before. `final` says that no more may come. */
-export type Journal = (sightings: Sighting[], final: boolean) => void;
+export type Journal = (findings: RuntimeFinding[], final: boolean) => void;
 
 export const runFolder = (): string | undefined => process.env[RUN_VARIABLE] || undefined;
 
@@ -23,10 +23,10 @@ export function fileJournal(folder: string): Journal {
   const file = path.join(folder, `${process.pid}-${now()}-${Math.random()}`);
   const { writeFileSync, renameSync } = fs;
   let written: string | undefined;
-  return (sightings) => {
-    const text = JSON.stringify(sightings);
+  return (findings) => {
+    const text = JSON.stringify(findings);
     if (text === written) return;
-    quietly(() => {
+    ignoreErrors(() => {
       writeFileSync(file, text);
       renameSync(file, `${file}.json`);
       written = text;
@@ -37,13 +37,13 @@ export function fileJournal(folder: string): Journal {
 /** Prints each line once. It bypasses `process.stderr`, which a worker or an exit would not flush. */
 export function printingJournal(): Journal {
   const printed = new Set<string>();
-  return (sightings, final) => {
-    for (const sighting of sightings) {
-      const { leak, severity, cause } = sighting;
+  return (findings, final) => {
+    for (const finding of findings) {
+      const { leak, severity, cause } = finding;
       const key = `${severity} ${lineOf(leak)}`;
-      if (printed.has(key) || !(final || isEstablished(sighting))) continue;
+      if (printed.has(key) || !(final || isEstablished(finding))) continue;
       printed.add(key);
-      quietly(() => fs.writeSync(2, `abortlint ${severity}: ${formatLeak(leak, cause)}\n`));
+      ignoreErrors(() => fs.writeSync(2, `abortlint ${severity}: ${formatLeak(leak, cause)}\n`));
     }
   };
 }

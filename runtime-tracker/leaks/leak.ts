@@ -30,7 +30,7 @@ export function toLeak(
   };
 }
 
-/** Two sightings of one line as one, with the details of the first. */
+/** Two findings of one line as one, with the details of the first. */
 export const addLeaks = (first: Leak, second: Leak): Leak => ({
   ...first,
   count: first.count + second.count,
@@ -40,9 +40,9 @@ export const addLeaks = (first: Leak, second: Leak): Leak => ({
 /** One leak for each line and verdict. */
 export function groupByLine(convicted: Suspect[], root: string): Leak[] {
   const leaks = new Map<string, Leak>();
-  for (const { verdict, lot, holder, taskName } of convicted) {
-    const leak = toLeak({ verdict, count: lot.count, tasks: [taskName] }, lot.stack, holder.madeAt, root);
-    const key = `${verdict} ${lot.stack.line}`;
+  for (const { verdict, group, holder, taskName } of convicted) {
+    const leak = toLeak({ verdict, count: group.count, tasks: [taskName] }, group.stack, holder.madeAt, root);
+    const key = `${verdict} ${group.stack.line}`;
     const earlier = leaks.get(key);
     leaks.set(key, earlier ? addLeaks(earlier, leak) : leak);
   }

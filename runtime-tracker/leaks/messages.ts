@@ -1,7 +1,7 @@
 import type { AcceptedLeak, Leak, Location } from '../types.js';
 import { relativeTo } from './accept.js';
 import { lineOf } from './leak.js';
-import type { Cause } from './sighting.js';
+import type { Cause } from './findings.js';
 
 const ADVICE = 'Remove the listener on every ending of the operation: `{ once: true }` only removes it on abort.';
 const IN_FLIGHT = 'That is a leak, unless so much work was in flight.';

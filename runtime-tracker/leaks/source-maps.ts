@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { quietly } from '../core/quietly.js';
+import { ignoreErrors } from '../core/ignore-errors.js';
 import { packageOf, type Frame } from '../core/stacks.js';
 import type { Location } from '../types.js';
 
@@ -33,10 +33,10 @@ function mapFromDisk(frame: Frame): Location | undefined {
   if (!mappers.has(frame.file)) {
     mappers.set(
       frame.file,
-      quietly(() => readMapper(frame.file)),
+      ignoreErrors(() => readMapper(frame.file)),
     );
   }
-  return quietly(() => mappers.get(frame.file)?.(frame));
+  return ignoreErrors(() => mappers.get(frame.file)?.(frame));
 }
 
 /** Where a frame is in the source that was written, if that can be opened, and otherwise in the code that ran. */

@@ -1,8 +1,8 @@
 import { now, setTimeout } from '../core/clock.js';
 import { collect, collectUntil } from '../core/collector.js';
-import { CROWD, type StrayObserver } from '../core/ledger.js';
-import { hasFired, total, type Lot } from '../core/lots.js';
-import { quietly } from '../core/quietly.js';
+import { MANY_LISTENERS, type ProcessObserver } from '../core/ledger.js';
+import { hasFired, total, type ListenerGroup } from '../core/records.js';
+import { ignoreErrors } from '../core/ignore-errors.js';
 import type { Stack } from '../core/stacks.js';
 import { endTask, remaining, type Suspect } from '../core/suspects.js';
 import type { Task } from '../core/tasks.js';
@@ -10,11 +10,11 @@ import { isAccepted } from '../leaks/accept.js';
 import type { Journal } from '../leaks/journal.js';
 import { toLeak } from '../leaks/leak.js';
 import type { Settings } from '../leaks/settings.js';
-import { mergeSightings, type Sighting } from '../leaks/sighting.js';
-import { currentBurst } from './bursts.js';
-import { Habits } from './habits.js';
+import { strongestByLine, type RuntimeFinding } from '../leaks/findings.js';
+import { currentBurst } from '../core/bursts.js';
+import { StackCache } from './stack-cache.js';
 import { Piles, type Stage } from './piles.js';
-import { Survivors, wasKept } from './survivors.js';
+import { RequestLeaks, wasKept } from './request-leaks.js';
 
 /** How long a listener may stay after its response has closed. */
 const REQUEST_GRACE_MS = 250;
@@ -23,15 +23,15 @@ const SWEEP_MS = 250;
 const SWEEP_SHARE = 0.05;
 
 /** Gives the verdicts on a whole process: on what its requests leave, and on piles that no task answers for. */
-export class Monitor implements StrayObserver {
+export class Monitor implements ProcessObserver {
   readonly #piles = new Piles((listeners) => {
     this.#pileChanged(listeners);
   });
-  readonly #habits = new Habits();
-  readonly #survivors = new Survivors();
+  readonly #stacks = new StackCache();
+  readonly #requestLeaks = new RequestLeaks();
   /** What ended requests have left, oldest first, until their grace is over. */
   #inGrace: { endedAt: number; suspects: Suspect[] }[] = [];
-  readonly #waiting = new WeakSet<Lot>();
+  readonly #waiting = new WeakSet<ListenerGroup>();
   #untilReport = 0;
   #isSweepDue = false;
   readonly #settings: Settings;
@@ -45,24 +45,24 @@ export class Monitor implements StrayObserver {
     this.#onStake = onStake;
   }
 
-  added(lot: Lot, signal: AbortSignal): void {
-    if (!this.#isAccepted(lot)) this.#piles.add(lot, 1, currentBurst(), signal);
+  added(group: ListenerGroup, signal: AbortSignal): void {
+    if (!this.#isAccepted(group)) this.#piles.add(group, 1, currentBurst(), signal);
   }
 
-  removed(lot: Lot): void {
-    if (this.#waiting.has(lot)) return;
-    this.#piles.remove(lot);
-    this.#survivors.remove(lot);
+  removed(group: ListenerGroup): void {
+    if (this.#waiting.has(group)) return;
+    this.#piles.remove(group);
+    this.#requestLeaks.remove(group);
   }
 
   requestStack(listener: object, capture: () => Stack | undefined): Stack | undefined {
-    return this.#habits.stackOf(listener, capture);
+    return this.#stacks.stackOf(listener, capture);
   }
 
   /** A request that streams may never end, so its pile must show while it grows. It is no task from here on. */
-  crowded(task: Task): void {
-    if (task.kind !== 'request' || total(task.lots.filter((lot) => !hasFired(lot))) < CROWD) return;
-    for (const { lot } of endTask(task)) if (!this.#isAccepted(lot)) this.#piles.add(lot, lot.count, undefined);
+  holdsMany(task: Task): void {
+    if (task.kind !== 'request' || total(task.groups.filter((group) => !hasFired(group))) < MANY_LISTENERS) return;
+    for (const { group } of endTask(task)) if (!this.#isAccepted(group)) this.#piles.add(group, group.count, undefined);
   }
 
   /** The abort is about to hide whatever has outstayed its grace since the last sweep. */
@@ -72,10 +72,10 @@ export class Monitor implements StrayObserver {
   }
 
   requestEnded(left: Suspect[]): void {
-    for (const { lot } of left) this.#habits.doubt(lot.stack);
-    const suspects = left.filter(({ lot }) => !this.#isAccepted(lot));
+    for (const { group } of left) this.#stacks.doubt(group.stack);
+    const suspects = left.filter(({ group }) => !this.#isAccepted(group));
     if (suspects.length === 0) return;
-    for (const { lot } of suspects) this.#waiting.add(lot);
+    for (const { group } of suspects) this.#waiting.add(group);
     this.#inGrace.push({ endedAt: now(), suspects });
     this.#sweepSoon(SWEEP_MS);
   }
@@ -85,21 +85,21 @@ export class Monitor implements StrayObserver {
     await collectUntil(() => {
       this.#endGraces('out-of-work');
       this.#piles.update();
-      return !this.#survivors.needsProof(true) && this.#piles.size === 0;
+      return !this.#requestLeaks.needsProof(true) && this.#piles.size === 0;
     });
   }
 
   /** Reports all that stands as the process ends. It must not wait, so no finalizer gets to run. */
   conclude(stage: Stage): void {
     // The collection comes first: a signal that has been looked at stays for the rest of the turn.
-    if (this.#inGrace.length > 0 || this.#piles.size > 0 || this.#survivors.hasUnproven) collect();
+    if (this.#inGrace.length > 0 || this.#piles.size > 0 || this.#requestLeaks.hasUnproven) collect();
     this.#endGraces(stage);
     this.#piles.update();
-    this.#survivors.prove();
+    this.#requestLeaks.prove();
     this.#report(stage);
   }
 
-  #isAccepted({ stack }: Lot): boolean {
+  #isAccepted({ stack }: ListenerGroup): boolean {
     return isAccepted(stack, this.#settings.accept, this.#settings.root);
   }
 
@@ -119,10 +119,10 @@ export class Monitor implements StrayObserver {
     const attached = new Set(remaining(ended.flatMap(({ suspects }) => suspects)));
     for (const { endedAt, suspects } of ended) {
       const outstaying = endedAt <= cutoff ? suspects.filter((suspect) => attached.has(suspect)) : [];
-      this.#survivors.add(outstaying, endedAt);
-      for (const { lot } of suspects) this.#waiting.delete(lot);
+      this.#requestLeaks.add(outstaying, endedAt);
+      for (const { group } of suspects) this.#waiting.delete(group);
       // A pile shows what too few requests, an abort or a sudden end would otherwise hide.
-      for (const { lot } of suspects.filter(wasKept)) this.#piles.add(lot, lot.count, undefined);
+      for (const { group } of suspects.filter(wasKept)) this.#piles.add(group, group.count, undefined);
     }
   }
 
@@ -140,36 +140,36 @@ export class Monitor implements StrayObserver {
     this.#endGraces('running');
     this.#piles.update();
     const spent = now() - started;
-    if (this.#survivors.needsProof(false)) {
-      await collectUntil(() => !this.#survivors.needsProof(true));
-      this.#survivors.prove();
+    if (this.#requestLeaks.needsProof(false)) {
+      await collectUntil(() => !this.#requestLeaks.needsProof(true));
+      this.#requestLeaks.prove();
     }
     this.#untilReport = this.#piles.size;
     this.#report('running');
     this.#isSweepDue = false;
-    if (this.#inGrace.length > 0 || this.#piles.size > 0 || this.#survivors.verdicts(false).length > 0) {
+    if (this.#inGrace.length > 0 || this.#piles.size > 0 || this.#requestLeaks.verdicts(false).length > 0) {
       this.#sweepSoon(Math.max(SWEEP_MS, spent / SWEEP_SHARE));
     } else this.#onStake(false);
   }
 
   #report(stage: Stage): void {
     const { root } = this.#settings;
-    const leaked = this.#survivors
+    const leaked = this.#requestLeaks
       .verdicts(stage === 'out-of-work')
-      .map(({ stack, madeAt, count, tasks, timeline }): Sighting => ({
+      .map(({ stack, madeAt, count, tasks, timeline }): RuntimeFinding => ({
         leak: toLeak({ verdict: 'leaked', count, tasks }, stack, madeAt, root),
         cause: 'outlived',
         severity: 'error',
         timeline,
       }));
-    const piled = this.#piles.verdicts(stage).map(({ cause, stack, madeAt, count, timeline }): Sighting => ({
+    const piled = this.#piles.verdicts(stage).map(({ cause, stack, madeAt, count, timeline }): RuntimeFinding => ({
       leak: toLeak({ verdict: 'pile-up', count, tasks: [] }, stack, madeAt, root),
       cause,
       severity: cause === 'left-at-end' || cause === 'collected' ? 'error' : 'warning',
       timeline,
     }));
-    quietly(() => {
-      this.#journal(mergeSightings([...leaked, ...piled]), stage !== 'running');
+    ignoreErrors(() => {
+      this.#journal(strongestByLine([...leaked, ...piled]), stage !== 'running');
     });
   }
 }

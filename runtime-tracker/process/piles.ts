@@ -1,18 +1,26 @@
 import { now } from '../core/clock.js';
-import { abortOrderOf, confirm, holdersOf, isCollected, total, type Lot, type Watched } from '../core/lots.js';
-import { quietly } from '../core/quietly.js';
+import {
+  abortOrderOf,
+  recount,
+  holdersOf,
+  isCollected,
+  total,
+  type ListenerGroup,
+  type SignalRecord,
+} from '../core/records.js';
+import { ignoreErrors } from '../core/ignore-errors.js';
 import type { Stack } from '../core/stacks.js';
-import { extendTimeline, hasGrown, type Cause, type Sighting } from '../leaks/sighting.js';
+import { extendTimeline, hasGrown, type Cause, type RuntimeFinding } from '../leaks/findings.js';
 
 /** How far the process has got: it runs on, is being stopped, or has nothing left to do. */
 export type Stage = 'running' | 'cut-short' | 'out-of-work';
 
 /** The listeners that one line has on one signal and those derived from it, with no task to answer for them. */
 interface Pile {
-  source: Watched;
+  source: SignalRecord;
   stack: Stack;
   late: boolean;
-  lots: Lot[];
+  groups: ListenerGroup[];
   /** Exact after a recount. Until the next it may be too high, for an abort takes listeners away unseen. */
   count: number;
   /** How many may be added before the next recount, which keeps the cost of each constant on average. */
@@ -21,7 +29,7 @@ interface Pile {
   burstSize: number;
   largestBurst: number;
   startedAt: number;
-  timeline: Sighting['timeline'] | undefined;
+  timeline: RuntimeFinding['timeline'] | undefined;
   /** The next pile on the same source. Most sources have one, and a list would double their cost. */
   next: Pile | undefined;
 }
@@ -31,7 +39,7 @@ export interface PileUp {
   stack: Stack;
   madeAt: Stack | undefined;
   count: number;
-  timeline: Sighting['timeline'];
+  timeline: RuntimeFinding['timeline'];
 }
 
 const PILE = 10;
@@ -47,18 +55,18 @@ const isFanOut = (pile: Pile): boolean =>
   isBurst(pile) && (pile.source.madeAt ?? pile.stack).frames[0].file === pile.stack.frames[0].file;
 
 /** A derived signal does not keep its sources alive, so its work may go on after one of them is collected. */
-const survivorOf = ({ lots }: Pile): AbortSignal | undefined =>
-  lots.find(({ signal }) => !isCollected(signal))?.signal.ref?.deref();
+const liveSignalOf = ({ groups }: Pile): AbortSignal | undefined =>
+  groups.find(({ signal }) => !isCollected(signal))?.signal.ref?.deref();
 
 export class Piles {
-  readonly #bySource = new WeakMap<Watched, Pile>();
+  readonly #bySource = new WeakMap<SignalRecord, Pile>();
   /** Smaller piles are reachable only from their signals, and go when those do. */
   readonly #large = new Set<Pile>();
   /** For each line, the sum of its piles on signals that have been collected. */
   readonly #settled = new Map<string, PileUp>();
   readonly #linesThatRemove = new Set<string>();
   readonly #collected = new FinalizationRegistry<Pile>((pile) => {
-    quietly(() => {
+    ignoreErrors(() => {
       this.#settle(pile);
     });
   });
@@ -73,11 +81,11 @@ export class Piles {
     return total([...this.#large]);
   }
 
-  /** Takes the latest `count` listeners of a lot. `burst` says which came together. */
-  add(lot: Lot, count: number, burst: number | undefined, signal?: AbortSignal): void {
-    for (const source of holdersOf(lot)) {
-      const pile = this.#find(source, lot) ?? this.#start(source, lot);
-      if (lot.count === count && pile.lots.at(-1) !== lot) pile.lots.push(lot);
+  /** Takes the latest `count` listeners of a group. `burst` says which came together. */
+  add(group: ListenerGroup, count: number, burst: number | undefined, signal?: AbortSignal): void {
+    for (const source of holdersOf(group)) {
+      const pile = this.#find(source, group) ?? this.#start(source, group);
+      if (group.count === count && pile.groups.at(-1) !== group) pile.groups.push(group);
       pile.count += count;
       pile.burstSize = (burst !== undefined && burst === pile.burst ? pile.burstSize : 0) + count;
       pile.burst = burst;
@@ -87,21 +95,21 @@ export class Piles {
       const hasBecomeLarge = pile.count >= PILE && !this.#large.has(pile);
       if (pile.untilRecount > 0 && !hasBecomeLarge) continue;
 
-      if (signal && pile.count >= PILE) lot.signal.ref ??= new WeakRef(signal);
+      if (signal && pile.count >= PILE) group.signal.ref ??= new WeakRef(signal);
       this.#recount(pile);
       if (pile.count >= PILE) this.#onChange(pile.count);
     }
   }
 
-  remove(lot: Lot): void {
-    for (const source of holdersOf(lot)) {
-      const pile = this.#find(source, lot);
+  remove(group: ListenerGroup): void {
+    for (const source of holdersOf(group)) {
+      const pile = this.#find(source, group);
       if (!pile || pile.count === 0) continue;
       pile.count--;
       pile.largestBurst = Math.min(pile.largestBurst, pile.count);
     }
-    if (this.#linesThatRemove.has(lot.stack.line)) return;
-    this.#linesThatRemove.add(lot.stack.line);
+    if (this.#linesThatRemove.has(group.stack.line)) return;
+    this.#linesThatRemove.add(group.stack.line);
     if (this.#large.size > 0) this.#onChange(Infinity);
   }
 
@@ -112,23 +120,23 @@ export class Piles {
 
   /** The pile-ups at this stage, as of the last update. */
   verdicts(stage: Stage): PileUp[] {
-    const counted = new Set<Lot>();
+    const counted = new Set<ListenerGroup>();
     const standing = [...this.#large]
       .sort((a, b) => b.count - a.count)
       .flatMap((pile) => {
         const cause = this.#causeOf(pile, stage);
         if (!cause) return [];
         // A listener on a derived signal is in the pile of each source.
-        const lots = pile.lots.filter((lot) => !counted.has(lot));
-        if (lots.some(({ signal }) => signal.sources)) for (const lot of lots) counted.add(lot);
-        return lots.length > 0 ? [toPileUp(pile, cause, total(lots))] : [];
+        const groups = pile.groups.filter((group) => !counted.has(group));
+        if (groups.some(({ signal }) => signal.sources)) for (const group of groups) counted.add(group);
+        return groups.length > 0 ? [toPileUp(pile, cause, total(groups))] : [];
       });
     return [...this.#settled.values(), ...standing];
   }
 
   #causeOf(pile: Pile, stage: Stage): Cause | undefined {
     if (!pile.late && pile.source.abortOrder < Infinity) return isBurst(pile) ? undefined : 'swept';
-    if (isCollected(pile.source) && (stage !== 'running' || !survivorOf(pile))) {
+    if (isCollected(pile.source) && (stage !== 'running' || !liveSignalOf(pile))) {
       if (isFanOut(pile)) return undefined;
       // A process that is cut short drops its signals with their work still in flight.
       return stage === 'cut-short' ? 'cut-short' : 'collected';
@@ -144,25 +152,25 @@ export class Piles {
   #settle(pile: Pile): void {
     if (!this.#large.has(pile)) return;
     this.#recount(pile);
-    const survivor = survivorOf(pile);
-    if (survivor) this.#collected.register(survivor, pile);
-    if (survivor || !this.#large.delete(pile)) return;
+    const live = liveSignalOf(pile);
+    if (live) this.#collected.register(live, pile);
+    if (live || !this.#large.delete(pile)) return;
     const cause = this.#causeOf(pile, 'running');
     if (!cause) return;
     const key = `${cause} ${pile.stack.line}`;
     const earlier = this.#settled.get(key);
     this.#settled.set(key, toPileUp(pile, cause, pile.count + (earlier?.count ?? 0)));
-    for (const lot of pile.lots) lot.count = 0;
+    for (const group of pile.groups) group.count = 0;
     this.#onChange(pile.count);
   }
 
   #recount(pile: Pile): void {
-    confirm(pile.lots);
-    const isOwnAbort = (lot: Lot): boolean => lot.late || abortOrderOf(lot) >= pile.source.abortOrder;
+    recount(pile.groups);
+    const isOwnAbort = (group: ListenerGroup): boolean => group.late || abortOrderOf(group) >= pile.source.abortOrder;
     // Listeners that another source has fired have been dealt with, as surely as if removed.
-    if (!pile.lots.every(isOwnAbort)) this.#linesThatRemove.add(pile.stack.line);
-    pile.lots = pile.lots.filter((lot) => lot.count > 0 && isOwnAbort(lot));
-    pile.count = total(pile.lots);
+    if (!pile.groups.every(isOwnAbort)) this.#linesThatRemove.add(pile.stack.line);
+    pile.groups = pile.groups.filter((group) => group.count > 0 && isOwnAbort(group));
+    pile.count = total(pile.groups);
     pile.largestBurst = Math.min(pile.largestBurst, pile.count);
     pile.untilRecount = Math.max(PILE, pile.count);
     if (pile.count < PILE) {
@@ -178,18 +186,18 @@ export class Piles {
     extendTimeline(pile.timeline, now(), pile.count);
   }
 
-  #find(source: Watched, { stack, late }: Lot): Pile | undefined {
+  #find(source: SignalRecord, { stack, late }: ListenerGroup): Pile | undefined {
     let pile = this.#bySource.get(source);
     while (pile && (pile.stack.line !== stack.line || pile.late !== late)) pile = pile.next;
     return pile;
   }
 
-  #start(source: Watched, lot: Lot): Pile {
+  #start(source: SignalRecord, group: ListenerGroup): Pile {
     const pile: Pile = {
       source,
-      stack: lot.stack,
-      late: lot.late,
-      lots: [lot],
+      stack: group.stack,
+      late: group.late,
+      groups: [group],
       count: 0,
       untilRecount: PILE,
       burst: undefined,
@@ -204,9 +212,9 @@ export class Piles {
   }
 }
 
-const toPileUp = ({ lots, stack, source, timeline = [] }: Pile, cause: Cause, count: number): PileUp => ({
+const toPileUp = ({ groups, stack, source, timeline = [] }: Pile, cause: Cause, count: number): PileUp => ({
   cause,
-  stack: lots.at(-1)?.stack ?? stack,
+  stack: groups.at(-1)?.stack ?? stack,
   madeAt: source.madeAt,
   count,
   timeline,

@@ -1,6 +1,6 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { quietly } from '../core/quietly.js';
+import { ignoreErrors } from '../core/ignore-errors.js';
 import { endTask, type Suspect } from '../core/suspects.js';
 import type { Task, Tasks } from '../core/tasks.js';
 
@@ -32,7 +32,7 @@ export function watchRequests(tasks: Tasks, onEnd: (suspects: Suspect[]) => void
   }
 
   function end(task: Task): void {
-    quietly(() => {
+    ignoreErrors(() => {
       const suspects = endTask(task);
       if (suspects.length > 0) onEnd(suspects);
     });
@@ -40,7 +40,7 @@ export function watchRequests(tasks: Tasks, onEnd: (suspects: Suspect[]) => void
 
   subscribe('http.server.request.start', (message) => {
     const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
-    quietly(() => {
+    ignoreErrors(() => {
       begin(request, response);
     });
   });

@@ -1,5 +1,5 @@
-import type { Realm } from '../core/realm.js';
-import { loadPeer, peerVersion, requireVersion } from './peers.js';
+import type { Realm } from '../core/watch-signals.js';
+import { loadFromRunner, installedVersion, requireVersion } from './installed-runner.js';
 import { trackSuite, type Suite, type TrackedTest } from './suite.js';
 
 /** A class that Jest takes as its `testEnvironment`. */
@@ -103,6 +103,6 @@ export function withAbortlint<Base extends EnvironmentClass>(base: Base): Base {
 
 /** One of Jest's own environments, extended. */
 export function trackedEnvironment(name: string, adapter: string): EnvironmentClass {
-  requireVersion(adapter, name, peerVersion(name, adapter), '28');
-  return withAbortlint((loadPeer(name, adapter) as { TestEnvironment: EnvironmentClass }).TestEnvironment);
+  requireVersion(adapter, name, installedVersion(name, adapter), '28');
+  return withAbortlint((loadFromRunner(name, adapter) as { TestEnvironment: EnvironmentClass }).TestEnvironment);
 }

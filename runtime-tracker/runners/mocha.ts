@@ -1,5 +1,5 @@
 import { intercept } from '../core/intercept.js';
-import { peerVersion, requireVersion } from './peers.js';
+import { installedVersion, requireVersion } from './installed-runner.js';
 import { trackSuite, type TrackedTest } from './suite.js';
 
 // The little of Mocha's types that is used here, so that these declarations compile where Mocha is not installed.
@@ -18,7 +18,7 @@ interface Context {
   timeout(ms: number): void;
 }
 
-requireVersion('abortlint/mocha', 'Mocha', peerVersion('mocha', 'abortlint/mocha'), '8');
+requireVersion('abortlint/mocha', 'Mocha', installedVersion('mocha', 'abortlint/mocha'), '8');
 
 const suite = trackSuite();
 /** Mocha runs one test at a time. */

@@ -1,6 +1,6 @@
 import { AsyncResource, createHook } from 'node:async_hooks';
 import { intercept } from '../core/intercept.js';
-import { requireVersion } from './peers.js';
+import { requireVersion } from './installed-runner.js';
 import { trackSuite, type TrackedTest } from './suite.js';
 
 // Root hooks will not do. A test runs in the context where it was defined, whatever its hooks enter, and a root hook

@@ -1,11 +1,11 @@
-import type { Realm } from '../core/realm.js';
+import type { Realm } from '../core/watch-signals.js';
 import { endTask } from '../core/suspects.js';
 import { installTracker } from '../core/tracker.js';
 import { fileJournal, printingJournal, runFolder } from '../leaks/journal.js';
 import { LeakError } from '../leaks/leak-error.js';
 import { groupByLine } from '../leaks/leak.js';
 import { readSettings } from '../leaks/settings.js';
-import { createTally } from '../leaks/tally.js';
+import { createTotals } from '../leaks/totals.js';
 import { judgeScope, toScope } from '../scopes.js';
 
 /** One attempt at one test, with its hooks. */
@@ -32,7 +32,7 @@ export function trackSuite(realm?: Realm, folder?: string): Suite {
   const { tracker, uninstall } = installTracker(realm);
   const { tasks, ledger } = tracker;
   const run = runFolder();
-  const record = createTally(run === undefined ? printingJournal() : fileJournal(run));
+  const record = createTotals(run === undefined ? printingJournal() : fileJournal(run));
 
   function begin(name: string, file: string | undefined): TrackedTest {
     const scope = toScope(tasks.begin('test', name, undefined, file));

@@ -3,7 +3,7 @@ import * as vitest from 'vitest';
 import { AbortableError, assertAbortable, type AbortableOptions } from '../abortable/assert-abortable.js';
 import { assertNoLeaks, type LeakOptions, type Operation } from '../find-leaks.js';
 import { LeakError } from '../leaks/leak-error.js';
-import { peerVersion } from './peers.js';
+import { installedVersion } from './installed-runner.js';
 import { trackSuite } from './suite.js';
 
 declare module 'vitest' {
@@ -18,7 +18,7 @@ declare module 'vitest' {
 const NO_TIMEOUT = 0;
 
 if (!Object.hasOwn(vitest, 'aroundEach')) {
-  const found = peerVersion('vitest', 'abortlint/vitest');
+  const found = installedVersion('vitest', 'abortlint/vitest');
   throw new Error(`abortlint/vitest needs Vitest 4.1 or later, but this is Vitest ${found}.`);
 }
 

@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { quietly } from '../core/quietly.js';
+import { ignoreErrors } from '../core/ignore-errors.js';
 
 /** Loads a part of the runner: the copy beside the program that is running, or else the project's. */
-export function loadPeer(name: string, adapter: string): unknown {
-  const program = quietly(() => fs.realpathSync(process.argv[1] ?? ''));
+export function loadFromRunner(name: string, adapter: string): unknown {
+  const program = ignoreErrors(() => fs.realpathSync(process.argv[1] ?? ''));
   for (const from of [program ?? __filename, path.resolve('package.json'), __filename]) {
     const load = createRequire(from);
-    if (quietly(() => load.resolve(name)) !== undefined) return load(name);
+    if (ignoreErrors(() => load.resolve(name)) !== undefined) return load(name);
   }
   throw new Error(`${adapter} needs ${name.replace('/package.json', '')}, which is not installed.`);
 }
@@ -20,5 +20,5 @@ export function requireVersion(adapter: string, runner: string, found: string, o
   }
 }
 
-export const peerVersion = (name: string, adapter: string): string =>
-  (loadPeer(`${name}/package.json`, adapter) as { version: string }).version;
+export const installedVersion = (name: string, adapter: string): string =>
+  (loadFromRunner(`${name}/package.json`, adapter) as { version: string }).version;

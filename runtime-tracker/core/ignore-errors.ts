@@ -1,5 +1,5 @@
 /** The tracker never throws into the program: what it cannot do is left undone. */
-export function quietly<Result>(work: () => Result): Result | undefined {
+export function ignoreErrors<Result>(work: () => Result): Result | undefined {
   try {
     return work();
   } catch {

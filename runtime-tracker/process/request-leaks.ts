@@ -1,8 +1,8 @@
-import { hasFired, isCollected, total, type Lot } from '../core/lots.js';
+import { hasFired, isCollected, total, type ListenerGroup } from '../core/records.js';
 import type { Stack } from '../core/stacks.js';
 import type { Suspect } from '../core/suspects.js';
 import { MAX_TASK_NAMES } from '../leaks/leak.js';
-import { extendTimeline, hasGrown, type Sighting } from '../leaks/sighting.js';
+import { extendTimeline, hasGrown, type RuntimeFinding } from '../leaks/findings.js';
 
 /** A listener that one request, or two, leave behind may be a pool or a cache that is meant to stay. */
 const REQUESTS = 3;
@@ -30,26 +30,27 @@ export interface RequestLeak {
   tasks: string[];
   /** When the request ended that last added to the count. */
   changedAt: number;
-  timeline: Sighting['timeline'];
+  timeline: RuntimeFinding['timeline'];
 }
 
 /** Still there, or taken away by nothing but an abort. */
-export const wasKept = ({ lot, holder }: Suspect): boolean => lot.count > 0 && (hasFired(lot) || !isCollected(holder));
+export const wasKept = ({ group, holder }: Suspect): boolean =>
+  group.count > 0 && (hasFired(group) || !isCollected(holder));
 
 const remains = ({ suspects }: Leftover): boolean => suspects.some(wasKept);
 
 /** The listeners that have outlived their requests and the grace, by line. */
-export class Survivors {
+export class RequestLeaks {
   readonly #lines = new Map<string, Line>();
-  readonly #counted = new WeakSet<Lot>();
+  readonly #counted = new WeakSet<ListenerGroup>();
 
   /** Takes what one request has left. */
   add(suspects: Suspect[], endedAt: number): void {
     const byLine = new Map<string, Leftover>();
     for (const suspect of suspects) {
-      const leftover = byLine.get(suspect.lot.stack.line);
+      const leftover = byLine.get(suspect.group.stack.line);
       if (leftover) leftover.suspects.push(suspect);
-      else byLine.set(suspect.lot.stack.line, { endedAt, suspects: [suspect] });
+      else byLine.set(suspect.group.stack.line, { endedAt, suspects: [suspect] });
     }
     for (const [key, leftover] of byLine) {
       const line = this.#lines.get(key) ?? { unproven: [], proveAt: REQUESTS, removedLate: 0, leak: undefined };
@@ -59,9 +60,9 @@ export class Survivors {
     }
   }
 
-  remove(lot: Lot): void {
-    const line = this.#lines.get(lot.stack.line);
-    if (!line?.leak || !this.#counted.has(lot) || hasFired(lot)) return;
+  remove(group: ListenerGroup): void {
+    const line = this.#lines.get(group.stack.line);
+    if (!line?.leak || !this.#counted.has(group) || hasFired(group)) return;
     line.leak.count--;
     line.removedLate++;
   }
@@ -92,9 +93,9 @@ export class Survivors {
         line.proveAt = Math.min(2 * line.proveAt, 10_000);
         continue;
       }
-      const [{ lot, holder }] = first.suspects;
+      const [{ group, holder }] = first.suspects;
       const timeline = extendTimeline([], first.endedAt, 0);
-      line.leak = { stack: lot.stack, madeAt: holder.madeAt, count: 0, tasks: [], timeline, changedAt: 0 };
+      line.leak = { stack: group.stack, madeAt: holder.madeAt, count: 0, tasks: [], timeline, changedAt: 0 };
       for (const leftover of line.unproven.splice(0)) this.#count(line.leak, leftover);
     }
   }
@@ -109,9 +110,9 @@ export class Survivors {
   }
 
   #count(leak: RequestLeak, { endedAt, suspects }: Leftover): void {
-    const lots = suspects.map(({ lot }) => lot);
-    for (const lot of lots) this.#counted.add(lot);
-    leak.count += total(lots);
+    const groups = suspects.map(({ group }) => group);
+    for (const group of groups) this.#counted.add(group);
+    leak.count += total(groups);
     leak.changedAt = endedAt;
     if (hasGrown(leak.timeline, leak.count)) extendTimeline(leak.timeline, endedAt, leak.count);
     const [{ taskName }] = suspects;

@@ -3,24 +3,24 @@ import type { Leak } from '../types.js';
 import type { Journal } from './journal.js';
 import { addLeaks, lineOf } from './leak.js';
 import { causeOf } from './messages.js';
-import { extendTimeline, type Sighting } from './sighting.js';
+import { extendTimeline, type RuntimeFinding } from './findings.js';
 
 /** Adds up the leaks of one task after another, and keeps a journal up to date with the sums. */
-export function createTally(journal: Journal): (leaks: Leak[], failOnLatent: boolean) => void {
-  const sightings = new Map<string, Sighting>();
+export function createTotals(journal: Journal): (leaks: Leak[], failOnLatent: boolean) => void {
+  const findings = new Map<string, RuntimeFinding>();
   return (leaks, failOnLatent) => {
     if (leaks.length === 0) return;
     for (const latest of leaks) {
       const key = `${latest.verdict} ${lineOf(latest)}`;
-      const earlier = sightings.get(key);
+      const earlier = findings.get(key);
       const leak = earlier ? addLeaks(earlier.leak, latest) : latest;
-      sightings.set(key, {
+      findings.set(key, {
         leak,
         cause: causeOf(leak),
         severity: leak.verdict === 'latent' && !failOnLatent ? 'warning' : 'error',
         timeline: extendTimeline(earlier?.timeline ?? [[0, 0]], now(), leak.count),
       });
     }
-    journal([...sightings.values()], true);
+    journal([...findings.values()], true);
   };
 }

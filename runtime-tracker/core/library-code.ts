@@ -21,6 +21,6 @@ const listedIn =
   (file: string): boolean =>
     patterns.some((pattern) => pattern.test(file.replaceAll('\\', '/')));
 
-export const isBystander = listedIn(bystanders);
-export const isMessenger = listedIn(messengers);
+export const managesOwnListeners = listedIn(bystanders);
+export const passesCallsOn = listedIn(messengers);
 export const isRuntime = listedIn([runtime]);

@@ -1,6 +1,6 @@
 import { isMainThread } from 'node:worker_threads';
 import { setImmediate } from '../core/clock.js';
-import { quietly } from '../core/quietly.js';
+import { ignoreErrors } from '../core/ignore-errors.js';
 import type { Monitor } from './monitor.js';
 
 /** Has the monitor conclude when the thread runs out of work, calls `process.exit` or throws. */
@@ -19,7 +19,7 @@ export function watchExit(monitor: Monitor): void {
   });
 
   process.on('exit', () => {
-    quietly(() => {
+    ignoreErrors(() => {
       monitor.conclude(isOutOfWork ? 'out-of-work' : 'cut-short');
     });
   });
@@ -29,14 +29,14 @@ export function watchExit(monitor: Monitor): void {
  * Calls `conclude` before the process dies of a signal, while the switch returned is on. It is kept off when
  * nothing is at stake, because a process that listens for a signal cannot be interrupted in a busy loop.
  */
-export function watchSignals(conclude: () => void): (on: boolean) => void {
+export function watchStopSignals(conclude: () => void): (on: boolean) => void {
   const names = isMainThread ? (['SIGINT', 'SIGTERM', 'SIGHUP'] as const) : [];
   let isOn = false;
 
   function onSignal(name: NodeJS.Signals): void {
     // Step aside first: libraries count the listeners to decide whether it falls to them to end the process.
     process.removeListener(name, onSignal);
-    quietly(conclude);
+    ignoreErrors(conclude);
     if (process.listenerCount(name) === 0) process.kill(process.pid, name);
   }
 

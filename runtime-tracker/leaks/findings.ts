@@ -6,7 +6,7 @@ const CAUSES = ['outlived', 'left-at-end', 'collected', 'swept', 'growing', 'cut
 export type Cause = (typeof CAUSES)[number];
 
 /** A leak as a process reports it. */
-export interface Sighting {
+export interface RuntimeFinding {
   leak: Leak;
   cause: Cause;
   severity: 'error' | 'warning';
@@ -17,7 +17,11 @@ export interface Sighting {
 const MAX_POINTS = 120;
 
 /** Adds a point. A long timeline is thinned where its points lie closest, so that it covers the whole run. */
-export function extendTimeline(timeline: Sighting['timeline'], ms: number, count: number): Sighting['timeline'] {
+export function extendTimeline(
+  timeline: RuntimeFinding['timeline'],
+  ms: number,
+  count: number,
+): RuntimeFinding['timeline'] {
   if (timeline.at(-1)?.[1] === count) return timeline;
   timeline.push([Math.round(ms), count]);
   if (timeline.length <= MAX_POINTS) return timeline;
@@ -27,26 +31,26 @@ export function extendTimeline(timeline: Sighting['timeline'], ms: number, count
 }
 
 /** Whether a count has grown enough to deserve a point between two sweeps. */
-export const hasGrown = (timeline: Sighting['timeline'], count: number): boolean =>
+export const hasGrown = (timeline: RuntimeFinding['timeline'], count: number): boolean =>
   count > 1.05 * (timeline.at(-1)?.[1] ?? 0);
 
-const weakness = ({ severity, cause }: Sighting): number =>
+const weakness = ({ severity, cause }: RuntimeFinding): number =>
   (severity === 'error' ? 0 : CAUSES.length) + CAUSES.indexOf(cause);
 
-/** One sighting for each line: its strongest, with the counts added of those that share the verdict. */
-export function mergeSightings(sightings: Sighting[]): Sighting[] {
-  const lines = new Map<string, Sighting>();
-  for (const sighting of sightings.toSorted((a, b) => weakness(a) - weakness(b) || b.leak.count - a.leak.count)) {
-    const line = lineOf(sighting.leak);
+/** One finding for each line: its strongest, with the counts added of those that share the verdict. */
+export function strongestByLine(findings: RuntimeFinding[]): RuntimeFinding[] {
+  const lines = new Map<string, RuntimeFinding>();
+  for (const finding of findings.toSorted((a, b) => weakness(a) - weakness(b) || b.leak.count - a.leak.count)) {
+    const line = lineOf(finding.leak);
     const stronger = lines.get(line);
-    if (!stronger) lines.set(line, sighting);
-    else if (stronger.leak.verdict === sighting.leak.verdict) {
-      lines.set(line, { ...stronger, leak: addLeaks(stronger.leak, sighting.leak) });
+    if (!stronger) lines.set(line, finding);
+    else if (stronger.leak.verdict === finding.leak.verdict) {
+      lines.set(line, { ...stronger, leak: addLeaks(stronger.leak, finding.leak) });
     }
   }
   return [...lines.values()];
 }
 
-/** Whether a sighting is worth telling while the program runs. The rest are what would stand if it died now. */
-export const isEstablished = ({ cause }: Sighting): boolean =>
+/** Whether a finding is worth telling while the program runs. The rest are what would stand if it died now. */
+export const isEstablished = ({ cause }: RuntimeFinding): boolean =>
   cause === 'outlived' || cause === 'collected' || cause === 'growing';

@@ -1,7 +1,7 @@
 import { intercept, setter } from './intercept.js';
 import type { Ledger } from './ledger.js';
 import { isListener } from './listeners.js';
-import { quietly } from './quietly.js';
+import { ignoreErrors } from './ignore-errors.js';
 import { captureCaller, captureStack } from './stacks.js';
 
 /** A global object, with Node's signals or those of a DOM library. */
@@ -10,7 +10,7 @@ export type Realm = Pick<typeof globalThis, 'AbortController' | 'AbortSignal'>;
 type Method = (...args: unknown[]) => unknown;
 
 /** Tells the ledger what happens to a realm's signals, and passes every call on unchanged. Returns the undo. */
-export function watchRealm(realm: Realm, ledger: Ledger): () => void {
+export function watchSignals(realm: Realm, ledger: Ledger): () => void {
   const { AbortController, AbortSignal } = realm;
 
   /** A subclass may have a `signal` of its own, not yet ready. happy-dom's is a field. */
@@ -33,14 +33,14 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
 
   function construct(original: Method, args: unknown[], newTarget: object): object {
     const controller = Reflect.construct(original, args, newTarget as Method) as object;
-    quietly(() => {
+    ignoreErrors(() => {
       ledger.made(signalOf(controller), captureCaller(construct));
     });
     return controller;
   }
 
   function abort(original: Method, controller: unknown, args: unknown[]): unknown {
-    quietly(() => {
+    ignoreErrors(() => {
       ledger.aborting(signalOf(controller));
     });
     return Reflect.apply(original, controller, args);
@@ -50,7 +50,7 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
     const signal = Reflect.apply(original, receiver, args) as AbortSignal;
     // Any other iterable may not be read twice.
     const sources = Array.isArray(args[0]) || args[0] instanceof Set ? [...(args[0] as Iterable<AbortSignal>)] : [];
-    quietly(() => {
+    ignoreErrors(() => {
       ledger.derived(signal, captureCaller(any), sources);
     });
     return signal;
@@ -58,7 +58,7 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
 
   function alreadyAborted(original: Method, receiver: unknown, args: unknown[]): unknown {
     const signal = Reflect.apply(original, receiver, args) as AbortSignal;
-    quietly(() => {
+    ignoreErrors(() => {
       ledger.made(signal, captureCaller(alreadyAborted));
     });
     return signal;
@@ -66,8 +66,8 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
 
   function timeout(original: Method, receiver: unknown, args: unknown[]): unknown {
     const signal = Reflect.apply(original, receiver, args) as AbortSignal;
-    quietly(() => {
-      ledger.bounded(signal);
+    ignoreErrors(() => {
+      ledger.timesOut(signal);
     });
     return signal;
   }
@@ -78,10 +78,10 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
       type === 'abort' &&
       !isSettingOnabort &&
       isListener(listener) &&
-      quietly(() => ledger.wouldAdd(signal, listener, options));
+      ignoreErrors(() => ledger.wouldAdd(signal, listener, options));
     const result = Reflect.apply(currentAdd(original), signal, args);
     if (isNew) {
-      quietly(() => {
+      ignoreErrors(() => {
         ledger.added(signal, listener, () => captureStack(add));
       });
     }
@@ -92,7 +92,7 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
     const [type, listener, options] = args;
     const result = Reflect.apply(currentRemove(original), signal, args);
     if (type === 'abort' && isListener(listener)) {
-      quietly(() => {
+      ignoreErrors(() => {
         ledger.removed(signal, listener, options);
       });
     }
@@ -101,15 +101,15 @@ export function watchRealm(realm: Realm, ledger: Ledger): () => void {
 
   function setOnabort(original: Method, signal: AbortSignal, args: unknown[]): void {
     const [handler] = args;
-    const previous = quietly(() => signal.onabort);
-    const isNew = isListener(handler) && quietly(() => ledger.wouldAdd(signal, handler, undefined));
+    const previous = ignoreErrors(() => signal.onabort);
+    const isNew = isListener(handler) && ignoreErrors(() => ledger.wouldAdd(signal, handler, undefined));
     isSettingOnabort = true;
     try {
       Reflect.apply(original, signal, args);
     } finally {
       isSettingOnabort = false;
     }
-    quietly(() => {
+    ignoreErrors(() => {
       if (previous && previous !== handler) ledger.removed(signal, previous, undefined);
       if (isNew) ledger.added(signal, handler, () => captureStack(setOnabort));
     });
