@@ -18,6 +18,31 @@ const typesOnly = {
   message: "Import types only: this loads TypeScript, and a user's project may have none, or one with no API.",
 };
 
+/** The plugin's layers, lowest first. Each may import only from those below it. The families do not import each other. */
+const families = ['leaks', 'forwarding', 'checks', 'misuses', 'reasons'].map((name) => `analysis/${name}`);
+const layers = [
+  ['known-apis'],
+  ['analysis/syntax'],
+  ['analysis/flow'],
+  ['analysis/model'],
+  families,
+  ['repairs'],
+  ['rules'],
+];
+const pluginLayers = layers.flatMap((folders, level) =>
+  folders.map((folder) => {
+    const forbidden = layers
+      .slice(level)
+      .flat()
+      .filter((other) => other !== folder);
+    const names = [...forbidden.map((other) => `${other.split('/').at(-1)}/`), 'engine.js', 'index.js'];
+    return forbidImports(`eslint-plugin/${folder}`, otherParts('cli', 'runtime-tracker'), typesOnly, {
+      regex: `^(\\.\\./)+(analysis/)?(${names.join('|')})`,
+      message: 'A layer uses only those below it: see docs/architecture.md.',
+    });
+  }),
+);
+
 export default defineConfig(
   globalIgnores(['**/dist']),
   js.configs.recommended,
@@ -34,8 +59,26 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },
-  forbidImports('cli', typesOnly),
+  forbidImports('cli', typesOnly, {
+    regex: '(^|/)(eslint-plugin|runtime-tracker)/(?!engine\\.js$)',
+    message: 'The command line uses each other part through its engine.ts.',
+  }),
   forbidImports('eslint-plugin', otherParts('cli', 'runtime-tracker'), typesOnly),
+  pluginLayers,
+  {
+    files: ['eslint-plugin/analysis/**'],
+    // These read syntax, the text of types, and cues.
+    ignores: ['eslint-plugin/analysis/syntax/**', '**/{written-types,cues,parameter-cues}.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'Literal[regex]',
+          message: 'A pattern over names belongs in known-apis/conventions.ts or platform.ts.',
+        },
+      ],
+    },
+  },
   forbidImports('runtime-tracker', otherParts('cli', 'eslint-plugin'), {
     regex: '^(?!node:|\\.)',
     allowTypeImports: true,

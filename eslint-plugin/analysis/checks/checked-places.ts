@@ -1,3 +1,7 @@
+// At which places of a function has a signal been checked since the last wait?
+//
+//   signal.throwIfAborted(); here(); await connect(); notHere();
+
 import { bisect } from '../../lists.js';
 import { exitsOf } from '../flow/control-flow.js';
 import { perKey } from '../syntax/cache.js';

@@ -1,3 +1,7 @@
+// Which signals is this one derived from? A check of the derived signal is a check of each.
+//
+//   AbortSignal.any([signal, shutdown.signal])   // `signal` and `shutdown.signal`
+
 import { originsOf, type Origin } from '../model/signals/origins.js';
 import { perFile } from '../syntax/cache.js';
 import { extend, pathOf, type Path } from '../syntax/paths.js';

@@ -1,4 +1,10 @@
+// Which listeners are put on a signal that may have aborted already, so that they never run?
+//
+//   signal.throwIfAborted(); await connect();
+//   signal.addEventListener('abort', stop);   // the check is older than the wait
+
 import { callersOf, callRunning, isExecutor } from '../flow/callers.js';
+import { callsBackLater } from '../flow/events.js';
 import { storedIn } from '../flow/values.js';
 import { isInAbortListener, registrationsIn, type Registration } from '../model/aborts/registrations.js';
 import { directChecksIn } from '../model/signals/recognition.js';
@@ -33,10 +39,6 @@ export interface Unchecked {
 
 /** Past this many callers, one of them is presumed to check. */
 const mostCallers = 4;
-
-/** What runs its callback in a later turn. */
-const deferrer =
-  /^(then|catch|finally|setTimeout|setInterval|setImmediate|queueMicrotask|nextTick|on|once|add(Event)?Listener)$/;
 
 function first<T>(items: T[], lapseOf: (item: T) => Lapse | undefined): Lapse | undefined {
   for (const item of items) {
@@ -111,7 +113,7 @@ function lapseWithNoCaller(
   if (!outer) return { kind: 'unchecked' };
   const isChecked = checkedPlacesIn(source, outer)?.checksAnywhere(subject);
   const isReturned = fn.parent === outer || fn.parent.type === Kind.ReturnStatement;
-  if (isReturned || (taker && deferrer.test(nameOf(taker.callee) ?? '')))
+  if (isReturned || (taker && callsBackLater(taker)))
     return isChecked ? { kind: 'late', since: fn } : { kind: 'unchecked' };
   // It may well run at once, as the `start` of a stream does.
   return isChecked ? undefined : lapseOnEntry(source, outer, subject, callers);

@@ -1,3 +1,8 @@
+// Which signals does evaluating this node check?
+//
+//   if (options.signal?.aborted) return;   // `options.signal`
+
+import { conventions } from '../../known-apis/conventions.js';
 import { groupBy } from '../../lists.js';
 import { callRunning, pathAtCall } from '../flow/callers.js';
 import { simplified } from '../flow/guards.js';
@@ -23,9 +28,6 @@ import {
   type Node,
 } from '../syntax/tree.js';
 import { sourceSignalsIn, sourceSignalsOf, type SourceSignal } from './source-signals.js';
-
-/** `throwIfAborted(signal)`, `checkSignal(options)`, `assertNotCancelled(signal)` and the like. */
-const checkerName = /^[#_]*(throw|check|assert|ensure|is|has|was|maybe)\w*(abort|cancel|signal)/i;
 
 /** The function around `node`, and those around it that run it at once. */
 function* runnersOf(node: Node): Generator<FunctionNode, void> {
@@ -73,7 +75,7 @@ function checkedByCall(source: Source, call: Call): SourceSignal[] {
   const name = nameOf(call.callee) ?? '';
   const made = name === 'AbortController' || name === 'timeout' ? sourceSignalsIn(source, call) : [];
   const owner = methodOf(call)?.object;
-  const byName = checkerName.test(name)
+  const byName = conventions.abortChecker.test(name)
     ? [...sourceSignalsGivenTo(source, call), ...(owner ? sourceSignalsIn(source, owner) : [])]
     : [];
   const byCallee = functionsOf(source, call.callee).flatMap((fn) =>

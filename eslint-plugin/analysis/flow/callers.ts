@@ -1,9 +1,14 @@
+// Which calls run a function?
+//
+//   new Promise((resolve) => {});   // the executor is run at once by `new Promise`
+
+import { conventions } from '../../known-apis/conventions.js';
 import { groupBy } from '../../lists.js';
 import { perFile } from '../syntax/cache.js';
 import { nodesOf } from '../syntax/node-index.js';
 import { extend, parameterAt, pathOf, type Path } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
-import { callOf, callTaking, Kind, methodOf, nameOf, type Call, type FunctionNode } from '../syntax/tree.js';
+import { callOf, callTaking, isCallTo, Kind, methodOf, type Call, type FunctionNode } from '../syntax/tree.js';
 import { functionsOf } from './values.js';
 
 const callsByFunction = perFile((source) =>
@@ -22,7 +27,7 @@ export const callersOf = (source: Source, fn: FunctionNode): Call[] =>
 /** The `new Promise` whose executor `fn` is. */
 export function promiseExecutedBy(fn: FunctionNode): Call | undefined {
   const call = callTaking(fn);
-  return call?.type === Kind.NewExpression && /Promise\w*$/.test(nameOf(call.callee) ?? '') ? call : undefined;
+  return call?.type === Kind.NewExpression && isCallTo(call, conventions.promiseClass) ? call : undefined;
 }
 
 export const isExecutor = (fn: FunctionNode): boolean => promiseExecutedBy(fn) !== undefined;

@@ -1,3 +1,7 @@
+// What holds on the paths through a function, and how can the function be left?
+//
+//   open(); await work(); close();   // two exits: the rejected await, with no `close`, and the end
+
 import { childrenOf } from '../syntax/node-index.js';
 import {
   functionKinds,

@@ -1,6 +1,12 @@
+// Does a call subscribe to an event, or keep its callback for later in some other way?
+//
+//   socket.on('close', cleanUp);   // subscribes to 'close'
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import { resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
-import { nameOf, stringOf, type Call, type Node } from '../syntax/tree.js';
+import { isCallTo, stringOf, type Call, type Node } from '../syntax/tree.js';
 
 /** The text of an event name, which may be held in a constant. */
 export const eventNameOf = (source: Source, node: Node | undefined): string | undefined =>
@@ -8,6 +14,8 @@ export const eventNameOf = (source: Source, node: Node | undefined): string | un
 
 /** The event that a call such as `socket.on('close', …)` subscribes to. */
 export const subscribedEvent = (source: Source, call: Call): string | undefined =>
-  /^(on|once|addListener|addEventListener|prependListener)$/.test(nameOf(call.callee) ?? '')
-    ? eventNameOf(source, call.arguments[0])
-    : undefined;
+  isCallTo(call, conventions.subscribe) ? eventNameOf(source, call.arguments[0]) : undefined;
+
+/** Whether a call runs its callback in a later turn: a timer, a subscription or a promise's continuation. */
+export const callsBackLater = (call: Call): boolean =>
+  [platform.continuation, platform.timer, conventions.subscribe].some((names) => isCallTo(call, names));

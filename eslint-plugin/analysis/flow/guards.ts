@@ -1,3 +1,8 @@
+// Which conditions must hold for a node to run?
+//
+//   if (!job) return;
+//   if (job.ready) start();   // `job.ready` holds at `start`, and the first `if` is an exit before it
+
 import { isFunction, isNullish, Kind, unwrap, type Node, type NodeOf } from '../syntax/tree.js';
 
 /** A test with no `!`, `&&` or `||` on top, and how it came out. */
@@ -49,9 +54,11 @@ export function exitsBefore(node: Node): NodeOf<Kind.IfStatement>[] {
   return exits;
 }
 
+const equalities = new Set(['==', '===', '!=', '!==']);
+
 /** Reads `x != null`, `x === true` and `typeof x === 'function'` as tests of `x` itself. */
 export function simplified({ test, holds }: Guard): Guard {
-  if (test.type !== Kind.BinaryExpression || !/^[=!]==?$/.test(test.operator)) return { test, holds };
+  if (test.type !== Kind.BinaryExpression || !equalities.has(test.operator)) return { test, holds };
   const equal = test.operator.startsWith('=') === holds;
   for (const [subject, other] of [
     [unwrap(test.left), unwrap(test.right)],

@@ -1,3 +1,7 @@
+// Where else is a member of this same object used?
+//
+//   const alias = job; alias.done = true;   // among the members 'done' of `job`
+
 import { groupBy } from '../../lists.js';
 import { perKey } from '../syntax/cache.js';
 import { membersNamed } from '../syntax/node-index.js';

@@ -1,3 +1,9 @@
+// Which functions make up the operation around a node? An executor is a part of the function that makes the promise.
+//
+//   function wait() { return new Promise((resolve) => { here(); }); }   // two levels: the executor, then `wait`
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import { perKey, type Query } from '../syntax/cache.js';
 import { membersNamed, nodesOf, within } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
@@ -6,10 +12,10 @@ import {
   callTaking,
   contains,
   enclosingFunction,
+  isCallTo,
   isLoop,
   keyOf,
   Kind,
-  nameOf,
   parametersOf,
   type Call,
   type FunctionNode,
@@ -26,7 +32,7 @@ export interface Level {
 }
 
 export const isStreamConstruction = (call: Call): boolean =>
-  call.type === Kind.NewExpression && /(Readable|Writable|Transform)Stream$/.test(nameOf(call.callee) ?? '');
+  call.type === Kind.NewExpression && isCallTo(call, platform.webStream);
 
 /** The `new ReadableStream(…)` whose `start` method `fn` is. */
 export function streamStartedBy({ parent }: FunctionNode): Call | undefined {
@@ -66,9 +72,12 @@ export const isConstructor = ({ parent }: FunctionNode): boolean =>
   parent.type === Kind.MethodDefinition && parent.kind === 'constructor';
 
 /** What its class does with a private field or method. Nothing for any other use. */
-export function usesOfPrivate(source: Source, use: Use, privateKey = /^#/): Use[] | undefined {
+export function usesOfPrivate(source: Source, use: Use, { byCustom = false } = {}): Use[] | undefined {
   if (use.kind !== 'stored') return undefined;
-  const isPrivate = privateKey.test(use.key) || ('accessibility' in use.at && use.at.accessibility === 'private');
+  const isPrivate =
+    use.key.startsWith('#') ||
+    (byCustom && conventions.privateMember.test(use.key)) ||
+    ('accessibility' in use.at && use.at.accessibility === 'private');
   const body = [...ancestors(use.at)].find(({ type }) => type === Kind.ClassBody);
   return isPrivate && body
     ? within(membersNamed(source, use.key), body).flatMap((member) => usesOf(source, member, use.keys))
@@ -77,7 +86,7 @@ export function usesOfPrivate(source: Source, use: Use, privateKey = /^#/): Use[
 
 /** All the calls of a function, where the file shows that there are no others, be it only by a leading `_`. */
 export function allCallsOf(source: Source, fn: FunctionNode): Call[] | undefined {
-  const uses = usesOf(source, fn).flatMap((use) => usesOfPrivate(source, use, /^[#_]/) ?? use);
+  const uses = usesOf(source, fn).flatMap((use) => usesOfPrivate(source, use, { byCustom: true }) ?? use);
   const calls = uses.flatMap((use) => (use.kind === 'called' ? use.call : []));
   return calls.length > 0 && calls.length === uses.length ? calls : undefined;
 }

@@ -1,6 +1,13 @@
+// What settles a promise, and what is chained on it?
+//
+//   new Promise((resolve) => setTimeout(resolve, 10)).finally(cleanUp);   // `resolve` is passed to a timer
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import type { Source } from '../syntax/source.js';
 import {
   callOf,
+  isCallTo,
   isFunction,
   keyOf,
   Kind,
@@ -16,8 +23,7 @@ import { usesOf, usesOfNamed, type Use } from './uses.js';
 
 /** Whether a call gives `{ promise, resolve, reject }`. */
 export const isDeferred = (node: Node | undefined): node is Call =>
-  (node?.type === Kind.CallExpression || node?.type === Kind.NewExpression) &&
-  /withResolvers|defer(red\w*)?$|^Future$/i.test(nameOf(node.callee) ?? '');
+  (node?.type === Kind.CallExpression || node?.type === Kind.NewExpression) && isCallTo(node, conventions.deferred);
 
 /** The uses of a promise's `resolve` or `reject`. `maker` is its executor, or the call that made a deferred. */
 export function settlingUses(source: Source, maker: FunctionNode | Call, which: 'resolve' | 'reject'): Use[] {
@@ -29,7 +35,7 @@ export function settlingUses(source: Source, maker: FunctionNode | Call, which: 
 /** The call of `then`, `catch` or `finally` on a promise. */
 export function chainedOn(promise: Node): Call | undefined {
   const member = memberOn(promise);
-  return member && /^(then|catch|finally)$/.test(keyOf(member) ?? '') ? callOf(member) : undefined;
+  return member && platform.continuation.test(keyOf(member) ?? '') ? callOf(member) : undefined;
 }
 
 /** The uses of a promise and of those chained on it. */
@@ -45,4 +51,4 @@ export function promiseUses(source: Source, promise: Node): Use[] {
 }
 
 export const isRace = (call: Call): boolean =>
-  /^(race|any)$/.test(methodOf(call)?.name ?? '') && nameOf(methodOf(call)?.object ?? call) !== 'AbortSignal';
+  platform.race.test(methodOf(call)?.name ?? '') && nameOf(methodOf(call)?.object ?? call) !== 'AbortSignal';

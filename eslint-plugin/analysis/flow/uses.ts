@@ -1,3 +1,9 @@
+// Where does a value go?
+//
+//   const stop = listen();
+//   return { stop };   // the result of `listen` is returned under the key 'stop'
+
+import { conventions } from '../../known-apis/conventions.js';
 import { readsOf, variableOf, type Variable } from '../syntax/bindings.js';
 import { membersNamed, nodesOf, within } from '../syntax/node-index.js';
 import { isOnThis, pathOf, rootNode, rootVariable } from '../syntax/paths.js';
@@ -40,7 +46,7 @@ export type Use = { node: Node; keys: string[] } & (
 export const disposeKey = '[Symbol.dispose]';
 
 const matches = (wanted: string, key: string | undefined): boolean =>
-  wanted === key || wanted === '*' || (wanted === disposeKey && /dispose/i.test(key ?? ''));
+  wanted === key || wanted === '*' || (wanted === disposeKey && conventions.disposeMethod.test(key ?? ''));
 
 /** Parents that only look at a value, or drop it. */
 const merelyLooking = new Set([

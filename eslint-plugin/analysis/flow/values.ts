@@ -1,3 +1,7 @@
+// Which values can an expression have, through conditions, fields and variables that are assigned more than once?
+//
+//   this.stop = fast ? cancel : close;   // calling `this.stop` runs `cancel` or `close`
+
 import { groupBy } from '../../lists.js';
 import { writesOf } from '../syntax/bindings.js';
 import { perKey, type Query } from '../syntax/cache.js';

@@ -1,3 +1,9 @@
+// Is the signal checked after this wait, before anything else happens?
+//
+//   await queue.next(); signal.throwIfAborted(); send();   // yes
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import { exitsOf } from '../flow/control-flow.js';
 import { isGivenSignal } from '../model/signals/carriers.js';
 import { checkingKeys, isSignal } from '../model/signals/recognition.js';
@@ -9,6 +15,7 @@ import type { Source } from '../syntax/source.js';
 import {
   enclosingFunction,
   isCall,
+  isCallTo,
   isFunction,
   keyOf,
   Kind,
@@ -20,18 +27,13 @@ import {
   type Node,
 } from '../syntax/tree.js';
 
-const pureGlobals =
-  /^(JSON|Math|Object|Array|Number|String|Boolean|Date|Buffer|URL\w*|Map|Set|Text(En|De)coder|\w*Error|\w+Array|parse(Int|Float)|(en|de)codeURI\w*|performance\.now)\b/;
-const pureMethods =
-  /^(map|filter|find\w*|some|every|includes|indexOf|has|get|at|slice|concat|join|split|trim\w*|replace\w*|(starts|ends)With|test|match|keys|values|entries|to[A-Z]\w*|is[A-Z]\w*|equals|decode|encode)$/;
-
 /** A call that has the signal refuses to start after an abort, so it is as good as a look at `aborted`. */
 function isCheck(source: Source, node: Node): boolean {
   if (node.type === Kind.MemberExpression)
     return checkingKeys.includes(keyOf(node) ?? '') && isSignal(source, node.object);
   if (!isCall(node)) return false;
   const name = nameOf(node.callee) ?? '';
-  if (/^[#_]?(throwIf|check|assert|ensure|is)\w*(abort|cancel)/i.test(name)) return true;
+  if (conventions.abortChecker.test(name)) return true;
   return !name.endsWith('EventListener') && isGivenSignal(source, node);
 }
 
@@ -43,9 +45,9 @@ const feedsCheck: Query<Node, boolean> = perKey(false, (source, { parent }: Node
 });
 
 const isPure = (source: Source, call: Call): boolean =>
-  pureGlobals.test(globalOf(source, call.callee) ?? '') ||
-  pureMethods.test(methodOf(call)?.name ?? '') ||
-  /^is[A-Z]/.test(nameOf(call.callee) ?? '');
+  platform.pureGlobal.test(globalOf(source, call.callee) ?? '') ||
+  conventions.pureMethod.test(methodOf(call)?.name ?? '') ||
+  isCallTo(call, conventions.predicate);
 
 /** Whether evaluating a node does something that can be seen from outside the function. */
 function isEffect(source: Source, node: Node): boolean {

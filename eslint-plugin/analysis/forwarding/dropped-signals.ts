@@ -1,3 +1,9 @@
+// Which calls could take the signal at hand, ought to stop with it, and do not get it?
+//
+//   async function load(url, signal) { return await fetch(url); }
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
 import { usesOf, type Use } from '../flow/uses.js';
 import { partsOf } from '../flow/values.js';
@@ -21,6 +27,8 @@ import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
 import {
   callOf,
+  isCallTo,
+  isNamed,
   keyOf,
   Kind,
   methodOf,
@@ -78,13 +86,13 @@ function isSetApart(source: Source, { call, slot }: Drop): boolean {
   const keepalive = options?.type === Kind.ObjectExpression ? propertyOf(options, 'keepalive')?.value : undefined;
   return (
     (keepalive?.type === Kind.Literal && keepalive.value === true) ||
-    /^(data|blob):/.test(stringOf(call.arguments[0]) ?? '')
+    platform.localAddress.test(stringOf(call.arguments[0]) ?? '')
   );
 }
 
 /** Whether this use of what a call has started shows that the call needs no signal of its own. */
 function excuses(source: Source, use: Use, settings: Settings): boolean {
-  if (use.kind === 'passed') return /cache\w*\.(match|put|delete)/i.test(textOf(source, use.call.callee));
+  if (use.kind === 'passed') return conventions.cacheLookUp.test(textOf(source, use.call.callee));
   if (use.kind === 'read') {
     // The signal belongs to the question, not to the interface that asks it.
     const method = callOf(use.member);
@@ -99,7 +107,7 @@ function excuses(source: Source, use: Use, settings: Settings): boolean {
 function meansOfStopping(call: Call): Node[] {
   const options = call.arguments.flatMap((each) => (each.type === Kind.ObjectExpression ? (partsOf(each) ?? []) : []));
   return [...call.arguments, ...options].filter(
-    (each) => each.type === Kind.Identifier || /token$/i.test(nameOf(each) ?? ''),
+    (each) => each.type === Kind.Identifier || isNamed(each, conventions.cancelToken),
   );
 }
 
@@ -120,7 +128,7 @@ export function shouldStop(source: Source, call: Call, operation: FunctionNode, 
 }
 
 const writesFile = (call: Call, { taker }: Callee): boolean =>
-  taker ? taker.work === 'write' : /^(write|append|output)(Text)?File/.test(nameOf(call.callee) ?? '');
+  taker ? taker.work === 'write' : isCallTo(call, conventions.fileWrite);
 
 /** The drop that a call is, if a signal at hand in `operation` ought to reach it and certainly does not. */
 export function dropAt(

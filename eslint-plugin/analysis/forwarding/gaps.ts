@@ -1,3 +1,8 @@
+// Which calls cut the signal at hand off from slow work further down?
+//
+//   const prices = () => fetch('/prices');
+//   async function total(signal) { return sum(await prices()); }   // `prices` has no place for the signal
+
 import type { Settings } from '../../settings.js';
 import { signalAt } from '../model/signals/at-hand.js';
 import { isGivenSignal } from '../model/signals/carriers.js';

@@ -1,3 +1,8 @@
+// Is it certain that a call puts no signal in the place for one, and what stands there instead?
+//
+//   fetch(url, { method: 'POST' });   // options with no signal
+//   fetch(url, init);                 // not certain
+
 import { partsOf } from '../flow/values.js';
 import { holdsSignal, isBareTimeout, restOf } from '../model/signals/carriers.js';
 import { typesOf, type Slot } from '../model/signals/checked-types.js';

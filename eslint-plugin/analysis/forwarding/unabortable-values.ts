@@ -1,3 +1,9 @@
+// Does a wait for this value go on after an abort?
+//
+//   await Promise.race([queue.next(), aborted(signal)]);   // no: one arm ends with the signal
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
 import { promiseExecutedBy } from '../flow/callers.js';
 import { isRace, settlingUses } from '../flow/promises.js';
@@ -31,10 +37,6 @@ import {
   type Node,
 } from '../syntax/tree.js';
 
-const readsBody = /^(json|text|arrayBuffer|blob|bytes|formData|read|next|toArray)$/;
-const namesResponse = /^(res|resp)\d*$|response\d*$/i;
-const namesBody = /(body|stream|reader|iterator)$/i;
-
 /** Judges whether a wait within an operation goes on after an abort. Where it cannot tell, it says no. */
 export class UnabortableValues {
   readonly #source: Source;
@@ -53,7 +55,7 @@ export class UnabortableValues {
     const path = pathOf(source, stream);
     const parameter = parameterAt(source, path);
     // The source of a response that is handed in, or of a pipeline's stage, is out of sight.
-    if (parameter && (parameter.fn !== this.#operation || namesResponse.test(rootVariable(path)?.name ?? '')))
+    if (parameter && (parameter.fn !== this.#operation || conventions.response.test(rootVariable(path)?.name ?? '')))
       return true;
     return (
       endsWithSignal(source, stream) || makersOf(source, stream).some((call) => calleeOf(source, call, this.#settings))
@@ -81,20 +83,23 @@ export class UnabortableValues {
     const [first] = call.arguments;
     const method = methodOf(call);
     if (!method) return undefined;
-    if (/^(then|catch|finally)$/.test(method.name)) return this.of(method.object);
-    if (/^Promise\.(all|allSettled|resolve|reject)$/.test(globalOf(this.#source, call.callee) ?? ''))
+    if (platform.continuation.test(method.name)) return this.of(method.object);
+    if (platform.promiseOfAll.test(globalOf(this.#source, call.callee) ?? ''))
       return first !== undefined && this.of(first);
     if (!first) return undefined;
     if (isRace(call)) return partsOf(unwrap(first))?.every((arm) => this.of(arm)) ?? false;
-    return /^(map|flatMap)$/.test(method.name) ? this.#ofLocal(first) : undefined;
+    return platform.mapping.test(method.name) ? this.#ofLocal(first) : undefined;
   }
 
   #readsBody(call: Call): boolean {
     const method = methodOf(call);
-    if (method && readsBody.test(method.name) && this.mayEnd(method.object)) return true;
+    if (method && platform.readsBody.test(method.name) && this.mayEnd(method.object)) return true;
     return call.arguments
       .flatMap((each) => partsOf(unwrap(each)) ?? [each])
-      .some((each) => [namesResponse, namesBody].some((names) => names.test(nameOf(each) ?? '')) && this.mayEnd(each));
+      .some(
+        (each) =>
+          [conventions.response, conventions.body].some((names) => names.test(nameOf(each) ?? '')) && this.mayEnd(each),
+      );
   }
 
   #ofCall(call: Call): boolean {

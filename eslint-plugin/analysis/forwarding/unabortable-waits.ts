@@ -1,3 +1,7 @@
+// Which waits go on after an abort of the signal at hand?
+//
+//   async function run(signal) { await queue.next(); send(); }
+
 import { groupBy } from '../../lists.js';
 import type { Settings } from '../../settings.js';
 import { operationsIn, signalAt } from '../model/signals/at-hand.js';

@@ -1,12 +1,18 @@
+// Does only an abort settle this promise, and can it be dropped before that?
+//
+//   await Promise.race([work, once(signal, 'abort')]);   // it is dropped when `work` wins
+
+import { conventions } from '../../known-apis/conventions.js';
 import { callersOf, promiseExecutedBy } from '../flow/callers.js';
 import { allCallsOf } from '../flow/operations.js';
 import { isDeferred, isRace, promiseUses, settlingUses } from '../flow/promises.js';
 import { usesOf } from '../flow/uses.js';
 import { answersAbort } from '../model/aborts/registrations.js';
+import { mentionsAbort } from '../model/signals/cues.js';
 import { pathOf, rootNode } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
-import { isCall, isFunction, methodOf, nameOf, unwrap, type Node } from '../syntax/tree.js';
+import { isCall, isCallTo, isFunction, methodOf, unwrap, type Node } from '../syntax/tree.js';
 import type { Ending } from './duty.js';
 
 /** How many functions a promise is followed out of. */
@@ -40,11 +46,7 @@ export function isAbortPromise(source: Source, expression: Node): boolean {
   if (!isCall(made)) return false;
   const executor = made.arguments[0] && unwrap(made.arguments[0]);
   const maker = isFunction(executor) && promiseExecutedBy(executor) ? executor : isDeferred(made) ? made : undefined;
-  if (!maker)
-    return (
-      /^(once|aborted|(waitFor|until|when)Abort\w*)$/i.test(nameOf(made.callee) ?? '') &&
-      /abort/i.test(textOf(source, made))
-    );
+  if (!maker) return isCallTo(made, conventions.abortWaiter) && mentionsAbort(textOf(source, made));
   return (['resolve', 'reject'] as const).every((which) =>
     settlingUses(source, maker, which).every((use) => answersAbort(source, use)),
   );

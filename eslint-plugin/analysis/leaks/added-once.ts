@@ -1,3 +1,7 @@
+// Does a signal get this listener at most once, however often the operation runs?
+//
+//   if (!listening) { listening = true; signal.addEventListener('abort', stop); }   // yes
+
 import { exitsBefore, guardsFrom, guardsOf, simplified, type Guard } from '../flow/guards.js';
 import { membersOf } from '../flow/members.js';
 import { isConstructor, levelsAround } from '../flow/operations.js';

@@ -1,3 +1,8 @@
+// Which endings of some work run this callback?
+//
+//   work.then(cleanUp);   // only its success
+
+import { conventions } from '../../known-apis/conventions.js';
 import { subscribedEvent } from '../flow/events.js';
 import { isStreamConstruction } from '../flow/operations.js';
 import { chainedOn, promiseUses } from '../flow/promises.js';
@@ -49,7 +54,7 @@ export function coverageOf(source: Source, use: Use): Coverage {
   const { call, index, keys } = use;
   if (isStreamConstruction(call)) return coverageOfStream(source, call, keys[0]);
   const name = nameOf(call.callee) ?? '';
-  if (/^(finally|finished|eos|pipeline)$/.test(name)) return 'all';
+  if (conventions.runsOnEveryEnding.test(name)) return 'all';
   if (name === 'catch') return 'failure';
   if (name === 'then') return coverageOfThen(source, call, index);
   const event = subscribedEvent(source, call);

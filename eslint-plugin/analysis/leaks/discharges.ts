@@ -1,3 +1,10 @@
+// Where does an operation undo a duty, by itself or through the functions that it calls or hands on?
+//
+//   const cleanUp = () => signal.removeEventListener('abort', stop);
+//   socket.on('close', cleanUp);   // handed on to the socket
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import { usesOfPrivate, type Level } from '../flow/operations.js';
 import { callableUses, siteOf, usesOf, type Use } from '../flow/uses.js';
 import { functionsOf, mayBeSame } from '../flow/values.js';
@@ -12,7 +19,7 @@ import {
   callTaking,
   contains,
   enclosingFunction,
-  isFunction,
+  isCallTo,
   Kind,
   methodOf,
   nameOf,
@@ -44,7 +51,8 @@ export function isBookkeeping(duty: Duty, use: Use): boolean {
   return (
     use.kind === 'passed' &&
     (use.call === duty.node ||
-      /^(removeEventListener|removeListener|off|delete|indexOf)$/.test(nameOf(use.call.callee) ?? ''))
+      isCallTo(use.call, conventions.unsubscribe) ||
+      isCallTo(use.call, platform.takeFromCollection))
   );
 }
 
@@ -71,8 +79,9 @@ function usesAsSignal(source: Source, duty: Duty, use: Use): boolean {
   const mentionsMethod = functionsOf(source, use.call.callee).some(
     (fn) => within(membersNamed(source, method), fn).length > 0,
   );
-  const keepsIt = /^(push|add|set)$/.test(methodOf(use.call)?.name ?? '') && membersNamed(source, method).length > 0;
-  return !mentionsMethod && !keepsIt && !/clean|clear|dispose|release/i.test(nameOf(use.call.callee) ?? '');
+  const keepsIt =
+    platform.addToCollection.test(methodOf(use.call)?.name ?? '') && membersNamed(source, method).length > 0;
+  return !mentionsMethod && !keepsIt && !isCallTo(use.call, conventions.disposer);
 }
 
 const controllersOf = (origins: Origin[]): Node[] =>
@@ -174,12 +183,7 @@ export function dischargesOf(source: Source, duty: Duty, levels: Level[]): Disch
 }
 
 /** Whether a use keeps the listener in the field that the registration reads, and nothing calls it from there. */
-function isHeldAsListener(source: Source, duty: Duty, use: Use): boolean {
-  if (use.kind !== 'stored' || !duty.listener || use.key !== nameOf(duty.listener) || !/abort/i.test(use.key))
-    return false;
-  return (
-    !isFunction(duty.listener) &&
-    /^_?on/.test(use.key) &&
-    membersNamed(source, use.key).every((member) => !callOf(member))
-  );
+function isHeldAsListener(source: Source, { listener }: Duty, use: Use): boolean {
+  if (use.kind !== 'stored' || !listener || use.key !== nameOf(listener)) return false;
+  return conventions.handlerField.test(use.key) && membersNamed(source, use.key).every((member) => !callOf(member));
 }

@@ -1,3 +1,7 @@
+// Where does a duty arise: at a registration, or at a call of a helper that leaves one to its caller?
+//
+//   const off = onAbort(signal, stop);   // a duty, if `onAbort` adds a listener and returns its remover
+
 import type { Giver } from '../../known-apis/duty-givers.js';
 import type { Settings } from '../../settings.js';
 import { conditionsAround } from '../flow/guards.js';

@@ -1,3 +1,7 @@
+// The terms that the leak rules share. A duty is something that must be undone on every ending of an operation.
+//
+//   signal.addEventListener('abort', stop);   // a duty, which `removeEventListener` discharges
+
 import type { Exit } from '../flow/control-flow.js';
 import type { Registration } from '../model/aborts/registrations.js';
 import type { Path } from '../syntax/paths.js';

@@ -1,3 +1,8 @@
+// Can this branch be taken while the duty is still open?
+//
+//   if (signal) signal.addEventListener('abort', stop);
+//   if (signal) signal.removeEventListener('abort', stop);   // the branch that skips this has added nothing
+
 import { conditionsAround, guardsOf, simplified } from '../flow/guards.js';
 import type { Level } from '../flow/operations.js';
 import { functionsOf, mayBeSame, possiblePaths } from '../flow/values.js';

@@ -1,3 +1,10 @@
+// Does something that a function has started, and neither waits for nor returns, come to an end before the abort?
+//
+//   signal.addEventListener('abort', () => socket.destroy());
+//   socket.on('close', report);   // yes: the socket closes
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import { subscribedEvent } from '../flow/events.js';
 import { usesOf } from '../flow/uses.js';
 import { listenersOf } from '../model/aborts/registrations.js';
@@ -5,7 +12,16 @@ import { globalOf } from '../syntax/imports.js';
 import { ownNodesOf } from '../syntax/node-index.js';
 import { mentionsIn, pathOf, resolve, rootNode, rootVariable, samePath } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
-import { contains, Kind, methodOf, nameOf, parametersOf, type Call, type FunctionNode } from '../syntax/tree.js';
+import {
+  contains,
+  isCallTo,
+  Kind,
+  methodOf,
+  nameOf,
+  parametersOf,
+  type Call,
+  type FunctionNode,
+} from '../syntax/tree.js';
 import type { Duty, Ending } from './duty.js';
 import { callsOfListener, isRelayedTo, mentionedByListener } from './listener-actions.js';
 
@@ -19,7 +35,7 @@ const isClearedTimer = (source: Source, duty: Duty, call: Call): boolean =>
 /** Whether a call subscribes to the end of a resource that the listener is about, or has that end run the listener. */
 function watchesClosing(source: Source, duty: Duty, call: Call): boolean {
   const [resource, callback] = [methodOf(call)?.object, call.arguments[1]];
-  const isClosing = /^(close|end|finish|exit)$/.test(subscribedEvent(source, call) ?? '');
+  const isClosing = conventions.closingEvent.test(subscribedEvent(source, call) ?? '');
   if (!resource || !callback || !isClosing || nameOf(resource) === 'process') return false;
   const listeners = listenersOf(source, duty);
   return (
@@ -29,13 +45,12 @@ function watchesClosing(source: Source, duty: Duty, call: Call): boolean {
 }
 
 const startsServer = (source: Source, call: Call): boolean =>
-  /^create(Secure)?Server$/.test(nameOf(call.callee) ?? '') ||
-  /^(request|connection|upgrade)$/.test(subscribedEvent(source, call) ?? '');
+  isCallTo(call, platform.createServer) || platform.clientEvent.test(subscribedEvent(source, call) ?? '');
 
 /** Whether `fn` handles one request or connection, and the listener is about that one. */
 function servesOneClient(source: Source, duty: Duty, fn: FunctionNode): boolean {
   const isHandler =
-    /^_?(res|response|reply)$/.test(nameOf(parametersOf(fn)[1] ?? fn) ?? '') ||
+    conventions.response.test(nameOf(parametersOf(fn)[1] ?? fn) ?? '') ||
     usesOf(source, fn).some((use) => use.kind === 'passed' && startsServer(source, use.call));
   return (
     isHandler &&
@@ -55,7 +70,7 @@ export function endingOfResource(source: Source, duty: Duty, fn: FunctionNode): 
   for (const call of ownNodesOf(source, Kind.CallExpression, fn)) {
     if (isClearedTimer(source, duty, call)) return { kind: 'timer', node: call };
     if (watchesClosing(source, duty, call)) return { kind: 'close', node: call };
-    if (/^(then|fetch)$/.test(nameOf(call.callee) ?? '') && isRelayedTo(source, duty, call))
+    if (isCallTo(call, platform.givesPromise) && isRelayedTo(source, duty, call))
       return { kind: 'success', node: call };
   }
   return servesOneClient(source, duty, fn) ? { kind: 'served', node: fn } : undefined;

@@ -1,3 +1,8 @@
+// What does a helper leave to its callers?
+//
+//   const onAbort = (signal, f) => { signal.addEventListener('abort', f); return () => remove(signal, f); };
+//   // Each caller must call the result.
+
 import { dutyGivers, type Giver } from '../../known-apis/duty-givers.js';
 import { isNamedIn } from '../../relevance.js';
 import type { Settings } from '../../settings.js';
@@ -64,7 +69,8 @@ export function summaryOfDuty(source: Source, fn: FunctionNode, duty: Duty): Sum
     return { signals, listener, undo: verdict.undo, givesSignal };
   }
   // A helper that starts work of its own means it to last. One that only wires up its arguments is the caller's affair.
-  const [relayed] = callsOfListener(source, duty).length === 1 ? actedOnBy(source, duty, /^abort$/) : [];
+  const [relayed] =
+    callsOfListener(source, duty).length === 1 ? actedOnBy(source, duty, (method) => method === 'abort') : [];
   const relaysTo = argumentOf(source, fn, relayed);
   return listener === undefined && relaysTo === undefined ? undefined : { signals, listener, relaysTo, undo: [] };
 }

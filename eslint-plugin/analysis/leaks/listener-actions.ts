@@ -1,3 +1,8 @@
+// What does a listener act on?
+//
+//   signal.addEventListener('abort', () => request.destroy());   // it cancels `request`
+
+import { conventions } from '../../known-apis/conventions.js';
 import { listenersOf } from '../model/aborts/registrations.js';
 import { nodesOf } from '../syntax/node-index.js';
 import { mentionsIn, pathOf, samePath, type Path } from '../syntax/paths.js';
@@ -13,14 +18,14 @@ export const mentionedByListener = (source: Source, duty: Duty): Path[] =>
   listenersOf(source, duty).flatMap((fn) => mentionsIn(source, fn.body));
 
 /** What the listener calls a method on. */
-export const actedOnBy = (source: Source, duty: Duty, method = /./): Path[] =>
+export const actedOnBy = (source: Source, duty: Duty, isWanted: (method: string) => boolean = () => true): Path[] =>
   callsOfListener(source, duty)
     .flatMap((call) => methodOf(call) ?? [])
-    .flatMap(({ object, name }) => (method.test(name) ? pathOf(source, object) : []));
+    .flatMap(({ object, name }) => (isWanted(name) ? pathOf(source, object) : []));
 
-/** What the listener cancels. What it merely closes or stops, such as a server, may be meant to last. */
+/** What the listener cancels. */
 export const cancelledBy = (source: Source, duty: Duty): Path[] =>
-  actedOnBy(source, duty, /^(abort|cancel|destroy|kill)$/);
+  actedOnBy(source, duty, (method) => conventions.cutsShort.test(method));
 
 /** Whether `work` is given something that the listener cancels, such as the signal of a controller. */
 export function isRelayedTo(source: Source, duty: Duty, work: Node): boolean {

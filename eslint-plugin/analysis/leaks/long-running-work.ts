@@ -1,3 +1,9 @@
+// Is this listener the only thing that stops a server, a subscription or an interval? Then it has to stay.
+//
+//   await server.listen(port);
+//   signal.addEventListener('abort', () => server.close());   // yes
+
+import { conventions, longRunningWork, type LongRunningWork } from '../../known-apis/conventions.js';
 import { levelsAround } from '../flow/operations.js';
 import { usesOf, type Use } from '../flow/uses.js';
 import { followsAbort } from '../model/aborts/abort-tests.js';
@@ -11,9 +17,9 @@ import {
   contains,
   functionName,
   isCall,
+  isCallTo,
   Kind,
   methodOf,
-  nameOf,
   withoutAwait,
   type Call,
   type FunctionNode,
@@ -22,24 +28,6 @@ import {
 import type { Duty } from './duty.js';
 import { callsOfListener } from './listener-actions.js';
 import { settlingsOf } from './settling.js';
-
-/** A kind of work that goes on until it is told to stop, by the names of the calls that start and stop it. */
-interface LongRunningWork {
-  starts: RegExp;
-  stops: RegExp;
-  /** A server calls back when it is ready, not when it is done, and may start itself in a method of such a name. */
-  isServer?: true;
-  /** Work that comes to an end by itself has such names too. */
-  mayBeJob?: true;
-}
-
-const kinds: LongRunningWork[] = [
-  { starts: /^(listen|serve|create(Secure)?Server)$/, stops: /^(close|stop|shutdown)$/, isServer: true },
-  { starts: /^(on|add(Event)?Listener|subscribe)$/, stops: /^(off|remove(Event)?Listener|unsubscribe)$/ },
-  { starts: /^(watch|observe)$/, stops: /^(close|unwatch|unobserve|disconnect)$/ },
-  { starts: /^setInterval$/, stops: /^clearInterval$/ },
-  { starts: /^start$/, stops: /^stop$/, mayBeJob: true },
-];
 
 /** What a call acts on: its object, or the timer that it clears. */
 const subjectOf = (source: Source, call: Call): Node | undefined =>
@@ -54,10 +42,7 @@ function chainMaking(source: Source, value: Node): Call[] {
 
 /** Whether a wait is for the end of what is at `path`, by its words. */
 const awaitsEnd = (source: Source, wait: Node, path: Path): boolean =>
-  /\b(end|clos|finish|done|complet|exit)/i.test(textOf(source, wait)) &&
-  mentionsIn(source, wait).some((each) => samePath(each, path));
-
-const isNamed = (call: Call, names: RegExp): boolean => names.test(nameOf(call.callee) ?? '');
+  conventions.endOfWork.test(textOf(source, wait)) && mentionsIn(source, wait).some((each) => samePath(each, path));
 
 /** The calls of `operation` that make `subject` or act on it. */
 function callsAbout(source: Source, subject: Node, operation: FunctionNode): Call[] {
@@ -85,10 +70,11 @@ function stopsLongRunningWork(
 ): boolean {
   const path = pathOf(source, subject);
   const calls = callsAbout(source, subject, operation);
-  const starts = calls.filter((call) => isNamed(call, kind.starts));
+  const starts = calls.filter((call) => isCallTo(call, kind.starts));
   const isOwnStart = kind.isServer && isOnThis(path) && kind.starts.test(functionName(operation) ?? '');
   const isStoppedElsewhere = calls.some(
-    (call) => isNamed(call, kind.stops) && !followsAbort(source, call) && !callsOfListener(source, duty).includes(call),
+    (call) =>
+      isCallTo(call, kind.stops) && !followsAbort(source, call) && !callsOfListener(source, duty).includes(call),
   );
   if ((starts.length === 0 && !isOwnStart) || isStoppedElsewhere) return false;
   if (settlesPromise(source, duty, kind.isServer ? [] : calls)) return false;
@@ -108,7 +94,7 @@ function endsSubscription(source: Source, duty: Duty): boolean {
   const called = callsOfListener(source, duty);
   return [duty.listener, ...called.map(({ callee }) => callee)].some((stop) => {
     const made = stop && resolve(source, stop);
-    if (!isCall(made) || !isNamed(made, /^(on([A-Z]\w*)?|subscribe|watch|observe)$/)) return false;
+    if (!isCall(made) || !isCallTo(made, conventions.returnsUnsubscriber)) return false;
     const isListeners = (use: Use): boolean =>
       answersAbort(source, use) || ('call' in use && [duty.node, ...called].includes(use.call));
     return usesOf(source, made).every(isListeners) && !settlesPromise(source, duty, [made]);
@@ -127,8 +113,8 @@ export function isTeardownOfLongRunningWork(source: Source, duty: Duty, operatio
   if (endsSubscription(source, duty)) return true;
   return callsOfListener(source, duty).some((stop) => {
     const subject = subjectOf(source, stop);
-    return kinds.some(
-      (kind) => subject && isNamed(stop, kind.stops) && stopsLongRunningWork(source, duty, operation, subject, kind),
+    return longRunningWork.some(
+      (kind) => subject && isCallTo(stop, kind.stops) && stopsLongRunningWork(source, duty, operation, subject, kind),
     );
   });
 }

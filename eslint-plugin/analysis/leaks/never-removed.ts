@@ -1,3 +1,10 @@
+// Nothing removes this listener. Can the work end in any way but the abort? If not, the listener is its teardown.
+//
+//   signal.addEventListener('abort', () => job.cancel());
+//   return await job.done;   // yes, here
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import { iterationOf, promiseExecutedBy } from '../flow/callers.js';
 import { exitsOf } from '../flow/control-flow.js';
 import { roundAround, streamStartedBy, type Level } from '../flow/operations.js';
@@ -13,8 +20,8 @@ import {
   enclosingFunction,
   functionName,
   isCall,
+  isCallTo,
   Kind,
-  nameOf,
   suspends,
   type FunctionNode,
   type Node,
@@ -65,16 +72,13 @@ function endAfterWait(source: Source, { fn, anchor }: Level): Ending | undefined
   );
 }
 
-/** Functions whose callback is torn down again: effects and observables. */
-const tearsDown = /^(use(Layout)?Effect|(create)?observable|watchEffect)$/i;
-/** What a function of such a name sets up and does not hand back is meant to last, even if that takes a wait. */
-const setsUp = /^[_#]?(init(iali[sz]e)?|start|setup|listen|activate|main)$/i;
-
 function isPromise(source: Source, fn: FunctionNode, value: Node): boolean {
   const made = resolve(source, value);
   return (
     isCall(made) &&
-    (/^(Promise|then)$/.test(nameOf(made.callee) ?? '') || (fn.async && made.type === Kind.CallExpression))
+    (isCallTo(made, conventions.promiseClass) ||
+      isCallTo(made, platform.continuation) ||
+      (fn.async && made.type === Kind.CallExpression))
   );
 }
 
@@ -83,9 +87,10 @@ function endingOfFunction(source: Source, duty: Duty, level: Level, keepsRunning
   const returned =
     iterationOf(fn) && !fn.async ? [] : returnedBy(source, fn).filter((value) => value.range[1] > anchor.range[0]);
   const host = callTaking(fn);
-  if (host && tearsDown.test(nameOf(host.callee) ?? '')) return { kind: 'teardown', node: returned.at(-1) ?? host };
+  if (host && isCallTo(host, conventions.effect)) return { kind: 'teardown', node: returned.at(-1) ?? host };
 
-  const lasts = keepsRunning || (returned.length === 0 && !fn.generator && setsUp.test(functionName(fn) ?? ''));
+  const lasts =
+    keepsRunning || (returned.length === 0 && !fn.generator && conventions.setUp.test(functionName(fn) ?? ''));
   const ending =
     (lasts ? undefined : endAfterWait(source, level)) ?? (keepsRunning ? undefined : settledAt(source, duty, fn));
   if (ending) return ending;

@@ -1,5 +1,10 @@
+// Which calls take this listener off, and which were meant to but do not?
+//
+//   signal.removeEventListener('abort', () => stop());   // a near miss: a new function was never added
+
+import { conventions } from '../../known-apis/conventions.js';
 import { groupBy } from '../../lists.js';
-import { eventNameOf } from '../flow/events.js';
+import { callsBackLater, eventNameOf } from '../flow/events.js';
 import { levelsAround } from '../flow/operations.js';
 import { usesOfNamed, type Use } from '../flow/uses.js';
 import { functionsOf, mayBeSame } from '../flow/values.js';
@@ -14,6 +19,7 @@ import {
   assignmentTo,
   contains,
   isCall,
+  isCallTo,
   Kind,
   methodOf,
   nameOf,
@@ -56,7 +62,7 @@ function isOtherSignal(source: Source, duty: Duty, target: Node): boolean {
 function effectOf(source: Source, duty: Duty, call: Call): 'removes' | NearMiss['cause'] | undefined {
   const method = methodOf(call);
   if (method?.name !== 'removeEventListener') {
-    const named = /remove|^off$|detach|unlisten|unsub|unregister/i.test(nameOf(call.callee) ?? '');
+    const named = isCallTo(call, conventions.listenerRemover);
     const aboutSignal = [method?.object, ...call.arguments].some((each) => each && isOnSignal(source, duty, each));
     return named && aboutSignal ? 'removes' : undefined;
   }
@@ -120,7 +126,9 @@ function keeps(use: Use, duty: Duty): boolean {
   if (use.kind !== 'passed') return use.kind === 'returned' || use.kind === 'escaped';
   return (
     use.call !== duty.node &&
-    !/^(on|once|off|then|catch|\w*(add|remove)\w*Listener|setTimeout)$/.test(nameOf(use.call.callee) ?? '')
+    !callsBackLater(use.call) &&
+    !isCallTo(use.call, conventions.unsubscribe) &&
+    !nameOf(use.call.callee)?.endsWith('Listener')
   );
 }
 
@@ -161,7 +169,7 @@ export function removalsOf(source: Source, duty: Duty): Removals {
   }
   const kept = uses.filter((use) => keeps(use, duty));
   const isMeantForRemoval = (use: Use): boolean =>
-    (use.kind !== 'stored' && /listener|handler|onabort/i.test(use.keys[0] ?? '')) ||
+    (use.kind !== 'stored' && conventions.listenerKey.test(use.keys[0] ?? '')) ||
     (use.kind === 'passed' &&
       use.call.arguments.some((each) => isOnSignal(source, duty, each)) &&
       !functionsOf(source, use.call.callee).some((fn) => contains(fn, duty.node)));

@@ -1,3 +1,7 @@
+// Where does an operation settle its promise? Each such place is an ending.
+//
+//   new Promise((resolve) => { const done = () => resolve(); socket.on('end', done); });   // through `done`
+
 import { promiseExecutedBy } from '../flow/callers.js';
 import { isDeferred, settlingUses } from '../flow/promises.js';
 import { callableUses, siteOf, usesOf, type Use } from '../flow/uses.js';

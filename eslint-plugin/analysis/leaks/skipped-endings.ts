@@ -1,3 +1,10 @@
+// An operation undoes its duty somewhere. Is there an ending that passes that by?
+//
+//   signal.addEventListener('abort', stop);
+//   if (cached) return cached;   // this one
+//   signal.removeEventListener('abort', stop);
+
+import { conventions } from '../../known-apis/conventions.js';
 import { groupBy } from '../../lists.js';
 import { isExecutor } from '../flow/callers.js';
 import { exitsOf, type Question } from '../flow/control-flow.js';
@@ -54,7 +61,7 @@ function changed(paths: Paths, change: (facts: number) => number, ending?: Endin
 }
 
 /** Calls after which the resource's own `error` or `exit` event is likely to run the clean-up. */
-const forcesAnEnd = (call: Call): boolean => /^(abort|destroy|kill|terminate)$/.test(methodOf(call)?.name ?? '');
+const forcesAnEnd = (call: Call): boolean => conventions.cutsShort.test(methodOf(call)?.name ?? '');
 
 /** A wait in `finally` is clean-up, and is trusted. A call is not, where nothing else explains the `catch` around it. */
 function isExpectedToThrow(source: Source, node: Node): boolean {

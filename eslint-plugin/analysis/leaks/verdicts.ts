@@ -1,3 +1,8 @@
+// What becomes of a duty? This joins the answers of the other modules here.
+//
+//   signal.addEventListener('abort', stop); await work(); signal.removeEventListener('abort', stop);
+//   // Skipped: a rejection of `work` passes the removal by.
+
 import { levelsAround } from '../flow/operations.js';
 import { followsAbort } from '../model/aborts/abort-tests.js';
 import { perKey, type Query } from '../syntax/cache.js';

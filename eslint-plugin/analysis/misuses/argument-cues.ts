@@ -1,3 +1,7 @@
+// Which calls have an argument that may be a signal or a controller, by their words alone?
+//
+//   fetch(url, { signal });   // this one, and not `add(a, b)`
+
 import { around, cuesIn, cueWords, hasCue } from '../model/signals/cues.js';
 import { readsOf } from '../syntax/bindings.js';
 import { perFile } from '../syntax/cache.js';

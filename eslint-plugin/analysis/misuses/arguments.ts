@@ -1,3 +1,9 @@
+// Which calls are given a signal, or its controller, in such a way that an abort does not reach them?
+//
+//   fetch(url, { abortSignal: signal });   // `fetch` reads `signal`
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
 import { functionsOf, storedIn } from '../flow/values.js';
 import { isProvenSignal } from '../model/signals/certainty.js';
@@ -9,6 +15,7 @@ import { apiOf, globalOf } from '../syntax/imports.js';
 import { pathOf, resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
+  isCallTo,
   isFunction,
   keyOf,
   Kind,
@@ -22,7 +29,7 @@ import {
   type NodeOf,
 } from '../syntax/tree.js';
 import { callsHintingAtSignal } from './argument-cues.js';
-import { expectedPlaceOf, mistakenKey, type ExpectedPlace } from './expected-places.js';
+import { expectedPlaceOf, type ExpectedPlace } from './expected-places.js';
 
 type Property = NodeOf<Kind.Property>;
 
@@ -48,9 +55,6 @@ function literalOf(source: Source, argument: Node | undefined): NodeOf<Kind.Obje
 const propertiesOf = (source: Source, argument: Node | undefined): Property[] =>
   literalOf(source, argument)?.properties.filter((each) => each.type === Kind.Property) ?? [];
 
-/** A list or a map may hold a record whose `signal` is a controller by intent. */
-const storing = /^(push|unshift|set|add|assign|freeze|resolve|log|debug)$/;
-
 /** The values that a call puts where only a signal will do. */
 function signalsExpected(source: Source, call: Call, callee: Callee | undefined): (Node | null | undefined)[] {
   const [first] = call.arguments;
@@ -59,13 +63,13 @@ function signalsExpected(source: Source, call: Call, callee: Callee | undefined)
   if (list && list.type === Kind.ArrayExpression) return list.elements;
 
   const isUnknown =
-    !callee && functionsOf(source, call.callee).length === 0 && !storing.test(nameOf(call.callee) ?? '');
+    !callee && functionsOf(source, call.callee).length === 0 && !isCallTo(call, conventions.keepsAnything);
   const guessed = call.arguments.flatMap((_, index) => ['signal', 'abortSignal'].map((key) => ({ index, key })));
   const values = (isUnknown ? guessed : (callee?.slots ?? [])).map(({ index, key }) => {
     const argument = call.arguments[index];
     return key === undefined ? argument : propertiesOf(source, argument).find((each) => keyOf(each) === key)?.value;
   });
-  return api?.module === 'events' && /^(addAbortListener|once|on)$/.test(api.name) ? [first, ...values] : values;
+  return api?.module === 'events' && platform.listensOnFirstArgument.test(api.name) ? [first, ...values] : values;
 }
 
 /** Whether the argument in the place may bring a signal, in which case one elsewhere is there for another purpose. */
@@ -82,7 +86,7 @@ function isFilled(source: Source, call: Call, { index, key, formerKey }: Expecte
 
 function wrongKey(source: Source, call: Call, { index, key, isKnown }: ExpectedPlace): Misplacement | undefined {
   const property = propertiesOf(source, call.arguments[index]).find((each) =>
-    mistakenKey.test(keyOf(each) ?? '')
+    conventions.mistakenSignalKey.test(keyOf(each) ?? '')
       ? isSignal(source, each.value) || isController(source, each.value)
       : isKnown && isProvenSignal(source, each.value),
   );
@@ -112,7 +116,7 @@ function wrongPlace(source: Source, call: Call, place: ExpectedPlace): Misplacem
 /** The global timers pass what follows the delay to their callback, so one with no parameters cannot see it. */
 function givesTimerSignal(source: Source, call: Call): boolean {
   const [callback, , extra] = call.arguments;
-  if (!callback || !extra || !/^set(Timeout|Interval)$/.test(globalOf(source, call.callee) ?? '')) return false;
+  if (!callback || !extra || !platform.timerWithDelay.test(globalOf(source, call.callee) ?? '')) return false;
   const signal = propertiesOf(source, extra).find((each) => keyOf(each) === 'signal')?.value;
   if (!signal || !isSignal(source, signal)) return false;
   const functions = functionsOf(source, callback);

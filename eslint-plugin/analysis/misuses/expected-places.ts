@@ -1,3 +1,8 @@
+// Where does this callee read its signal, if it is certain to read it nowhere else?
+//
+//   fetch(url, options);   // under `signal` of the second argument
+
+import { conventions } from '../../known-apis/conventions.js';
 import type { Taker } from '../../known-apis/signal-takers.js';
 import { functionsOf } from '../flow/values.js';
 import { isProvenSignal } from '../model/signals/certainty.js';
@@ -5,9 +10,6 @@ import type { Slot } from '../model/signals/checked-types.js';
 import type { Callee } from '../model/work/callees.js';
 import type { Source } from '../syntax/source.js';
 import { keyOf, Kind, nameOf, parametersOf, patternOf, type Call } from '../syntax/tree.js';
-
-/** What people write for `signal`. `killSignal` and the like are options in their own right. */
-export const mistakenKey = /^((abort|cancel(l?ation)?)_?(signal|controller|token)?|signals?|controller)$/i;
 
 /** Where a callee reads its signal, when it is certain to read it nowhere else. */
 export interface ExpectedPlace extends Slot {
@@ -40,7 +42,9 @@ function placeOfHelper(source: Source, call: Call, slot: Slot): ExpectedPlace | 
   const pattern = fn && parametersOf(fn).map(patternOf)[slot.index];
   if (pattern?.type !== Kind.ObjectPattern) return undefined;
   const keys = pattern.properties.map((each) => (each.type === Kind.Property ? keyOf(each) : undefined));
-  const hasRival = keys.some((key) => key === undefined || (key !== slot.key && mistakenKey.test(key)));
+  const hasRival = keys.some(
+    (key) => key === undefined || (key !== slot.key && conventions.mistakenSignalKey.test(key)),
+  );
   return hasRival ? undefined : { ...slot, isKnown: false, takesAnything: true, watches: false };
 }
 

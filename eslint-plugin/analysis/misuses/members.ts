@@ -1,3 +1,9 @@
+// Which members of a signal, a controller or an abort event are used in a way that cannot work?
+//
+//   if (controller.aborted) return;   // only its signal has `aborted`
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
 import { callersOf, pathAtCall } from '../flow/callers.js';
 import { eventNameOf } from '../flow/events.js';
@@ -5,6 +11,7 @@ import { membersOf } from '../flow/members.js';
 import { storedIn } from '../flow/values.js';
 import { abortListeners, registrationsIn, type Registration } from '../model/aborts/registrations.js';
 import { isPlainController, isPlainSignal, isProvenSignal } from '../model/signals/certainty.js';
+import { mentionsAbort } from '../model/signals/cues.js';
 import { originsOf } from '../model/signals/origins.js';
 import { isSignal } from '../model/signals/recognition.js';
 import { takerOf } from '../model/work/signal-takers.js';
@@ -17,6 +24,7 @@ import type { Source } from '../syntax/source.js';
 import {
   assignmentTo,
   callOf,
+  isNamed,
   keyOf,
   Kind,
   memberOn,
@@ -51,7 +59,7 @@ const controllerMembers = (source: Source): MemberMisuse[] =>
   );
 
 function lacksAbort(source: Source, target: Node): boolean {
-  if (!isSignal(source, target) || /^[A-Z]/.test(nameOf(target) ?? '')) return false;
+  if (!isSignal(source, target) || isNamed(target, conventions.constant)) return false;
   // Where the compiler has let the call pass, or the file tests for the method or reads a `signal`, it is something more.
   return (
     isPlainSignal(source, target) ??
@@ -64,7 +72,7 @@ function lacksAbort(source: Source, target: Node): boolean {
 
 function isFetchPromise(source: Source, expression: Node, settings: Settings): boolean {
   let call = resolve(source, expression);
-  while (call?.type === Kind.CallExpression && /^(then|catch|finally)$/.test(methodOf(call)?.name ?? ''))
+  while (call?.type === Kind.CallExpression && platform.continuation.test(methodOf(call)?.name ?? ''))
     call = methodOf(call)?.object;
   return call?.type === Kind.CallExpression && takerOf(source, call, settings)?.work === 'request';
 }
@@ -96,8 +104,8 @@ const wrongEventNames = (source: Source): MemberMisuse[] =>
       const [target, name] = listeningBy(source, call);
       const event = eventNameOf(source, name);
       if (!target || !name || event === undefined || event === 'abort') return [];
-      const isWrong = /abort|cancel/i.test(event)
-        ? isProvenSignal(source, target) || (/abort/i.test(event) && isSignal(source, target))
+      const isWrong = conventions.aboutAborting.test(event)
+        ? isProvenSignal(source, target) || (mentionsAbort(event) && isSignal(source, target))
         : isPlainSignal(source, target);
       return isWrong ? [{ kind: 'eventName', call, name }] : [];
     });

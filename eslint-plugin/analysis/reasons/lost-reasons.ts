@@ -1,7 +1,14 @@
+// Which of the responses to an abort are certain to leave out its reason?
+//
+//   if (signal.aborted) throw new Error('stopped');   // neither the reason nor an error caused by it
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import { groupBy } from '../../lists.js';
 import { functionsOf, possibleValues } from '../flow/values.js';
 import { originsOf, type Origin } from '../model/signals/origins.js';
 import { isSignal } from '../model/signals/recognition.js';
+import { isPrimitiveText } from '../model/signals/written-types.js';
 import { annotationOf } from '../syntax/annotations.js';
 import { readsOf, variableOf, type Variable } from '../syntax/bindings.js';
 import { perFile, perKey } from '../syntax/cache.js';
@@ -12,6 +19,7 @@ import type { Source } from '../syntax/source.js';
 import {
   callTaking,
   isCall,
+  isNamed,
   isNullish,
   Kind,
   memberOn,
@@ -29,10 +37,10 @@ const deepest = 4;
 
 /** Whether a call makes one of the language's own errors, whose first argument is mere text. */
 export const isBuiltInError = (source: Source, call: Call): boolean =>
-  /^(Type|Range)?Error$/.test(globalOf(source, call.callee) ?? '');
+  platform.builtInError.test(globalOf(source, call.callee) ?? '');
 
 const readsReason = perKey(false, (source, outer: Node): boolean =>
-  nodesOf(source, Kind.Identifier, outer).some(({ name }) => /reason/i.test(name)),
+  nodesOf(source, Kind.Identifier, outer).some(({ name }) => conventions.reason.test(name)),
 );
 
 function callMayHoldReason(source: Source, call: Call, depth: number): boolean {
@@ -47,19 +55,17 @@ function callMayHoldReason(source: Source, call: Call, depth: number): boolean {
 function pathMayHoldReason(source: Source, path: Path, depth: number): boolean {
   const node = path.keys.length === 0 ? rootNode(path) : undefined;
   if (!node) {
-    if (/^(string|number|boolean)$/.test(annotationOf(source, path) ?? '')) return false;
+    if (isPrimitiveText(annotationOf(source, path) ?? '')) return false;
     // Constants such as `ERR_ABORTED`, `Codes.Aborted` and `errors.ABORTED` are made before any abort.
     const root = typeof path.root === 'string' ? path.root : (rootVariable(path)?.name ?? '');
-    return !/^[A-Z]/.test(path.keys.at(-1) ?? root);
+    return !conventions.constant.test(path.keys.at(-1) ?? root);
   }
   if (isCall(node)) return callMayHoldReason(source, node, depth);
   if (node.type === Kind.ObjectExpression) {
     return node.properties.some(
       (each) =>
         each.type === Kind.SpreadElement ||
-        ((/^(cause|reason|error|signal)$/.test(nameOf(each.key) ?? '') ||
-          readsReason(source, each) ||
-          isSignal(source, each.value)) &&
+        ((isNamed(each.key, conventions.reasonKey) || readsReason(source, each) || isSignal(source, each.value)) &&
           mayHoldReason(source, each.value, depth + 1)),
     );
   }

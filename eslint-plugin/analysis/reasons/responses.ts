@@ -1,8 +1,15 @@
+// Where does code throw, reject or abort because a signal has aborted?
+//
+//   signal.addEventListener('abort', () => reject(new Error('stopped')));
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import { callersOf, callRunning, isExecutor } from '../flow/callers.js';
 import { exitsOf } from '../flow/control-flow.js';
 import { simplified } from '../flow/guards.js';
 import { functionsOf } from '../flow/values.js';
 import { abortListeners, listenersOf, registrationsIn } from '../model/aborts/registrations.js';
+import { mentionsAbort } from '../model/signals/cues.js';
 import { isSignal, natureOf } from '../model/signals/recognition.js';
 import { parameterOf, readsOf, variableOf } from '../syntax/bindings.js';
 import { perFile } from '../syntax/cache.js';
@@ -14,7 +21,9 @@ import {
   callTaking,
   enclosingFunction,
   isCall,
+  isCallTo,
   isFunction,
+  isNamed,
   keyOf,
   Kind,
   methodOf,
@@ -65,7 +74,7 @@ function isController(source: Source, node: Node): boolean {
   const nature = natureOf(source, node);
   if (nature) return nature === 'controller';
   const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
-  return /controller$/i.test(nameOf(node) ?? '') || (variable !== undefined && signalOwners(source).has(variable));
+  return isNamed(node, conventions.maybeController) || (variable !== undefined && signalOwners(source).has(variable));
 }
 
 function kindOfCallee(source: Source, expression: Node): Answer['kind'] | undefined {
@@ -118,7 +127,7 @@ function isOnlyCalled(source: Source, fn: FunctionNode): boolean {
 /** The call in which `fn` is written, if that runs it at once or as the next step of the same work. */
 function callLeadingTo(fn: FunctionNode): Node | undefined {
   const call = callTaking(fn);
-  return call && /^(then|finally|queueMicrotask|nextTick)$/.test(nameOf(call.callee) ?? '') ? call : callRunning(fn);
+  return call && isCallTo(call, platform.nextStep) ? call : callRunning(fn);
 }
 
 /** The functions that run only after an abort, or that branch on one, with their places that do. */
@@ -168,7 +177,7 @@ function isEvent(source: Source, value: Node): boolean {
 
 /** Each `throw`, `reject` and relayed `abort` of the file that runs only after an abort. */
 export const answersIn = perFile((source): Answer[] => {
-  if (!/abort/i.test(source.text)) return [];
+  if (!mentionsAbort(source.text)) return [];
 
   const written = [...abortedFunctions(source).values()].flatMap((places) =>
     [...places].flatMap(([node, signals]): Answer[] => {

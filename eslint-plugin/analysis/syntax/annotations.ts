@@ -1,3 +1,9 @@
+// Which type is written for a value, in TypeScript or JSDoc? This needs no type checker.
+//
+//   interface Options { signal?: AbortSignal }
+//   function load(options: Options) {}   // options.signal is 'AbortSignal'
+
+import { platform } from '../../known-apis/platform.js';
 import { groupBy } from '../../lists.js';
 import { parameterOf, type Parameter, type Variable } from './bindings.js';
 import { perFile, perKey, perLink, type Query } from './cache.js';
@@ -5,7 +11,7 @@ import { nodesOf } from './node-index.js';
 import { rootNode, rootVariable, type Path } from './paths.js';
 import type { Source } from './source.js';
 import { textOf } from './text.js';
-import { keyOf, Kind, nameOf, patternOf, type FunctionNode, type Node, type NodeOf } from './tree.js';
+import { isNamed, keyOf, Kind, nameOf, patternOf, type FunctionNode, type Node, type NodeOf } from './tree.js';
 
 const localTypes = perFile((source) =>
   groupBy(
@@ -29,7 +35,7 @@ function partsOfType(source: Source, type: Node): Node[] {
     case Kind.TSIntersectionType:
       return type.types;
     case Kind.TSTypeReference: {
-      const keepsMembers = /^(Partial|Readonly|Required|NonNullable)$/.test(nameOf(type.typeName) ?? '');
+      const keepsMembers = isNamed(type.typeName, platform.keepsMembers);
       return keepsMembers ? (type.typeArguments?.params ?? []) : named(type.typeName);
     }
     default:
@@ -148,3 +154,5 @@ export const hasAnnotations = perFile(
     nodesOf(source, Kind.TSTypeAnnotation).length > 0 ||
     nodesOf(source, Kind.Identifier).some(({ typeAnnotation }) => typeAnnotation),
 );
+
+export const isJavaScript = ({ filename }: Source): boolean => /\.[cm]?jsx?$/.test(filename);

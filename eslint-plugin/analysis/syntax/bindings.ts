@@ -1,3 +1,7 @@
+// Which variable does a name mean, and where does it get its values?
+//
+//   function load({ signal }) {}   // `signal` is the key 'signal' of parameter 0
+
 import type { Definition, DefinitionType, Scope, Variable } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import { perKey } from './cache.js';

@@ -1,3 +1,7 @@
+// How is a question answered only once for a file, however many rules ask it?
+//
+//   const callsIn = perFile((source) => nodesOf(source, Kind.CallExpression));
+
 import type { Source } from './source.js';
 
 /** Makes `compute` run once a file, however many rules ask. */

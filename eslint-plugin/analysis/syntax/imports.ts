@@ -1,3 +1,9 @@
+// Which import or global does an expression mean?
+//
+//   import { setTimeout as sleep } from 'node:timers/promises';   // `sleep` is setTimeout of timers/promises
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import { pathOf, rootNode, rootVariable, type Path } from './paths.js';
 import type { Source } from './source.js';
 import { Kind, nameOf, stringOf, unwrap, type Node } from './tree.js';
@@ -12,17 +18,14 @@ export interface Api {
 
 const globalObjects = new Set(['globalThis', 'window', 'self', 'global']);
 
-/** What compilers wrap a `require` in. */
-const interop = /^_*(importDefault|importStar|toESM|interop(Require)?(Default|Wildcard|Namespace)\w*)(\$?\d+)?$/;
-
 function moduleLoadedBy(expression: Node): string | undefined {
   const node = unwrap(expression);
   if (node.type === Kind.AwaitExpression) return moduleLoadedBy(node.argument);
   if (node.type === Kind.ImportExpression) return stringOf(node.source);
   if (node.type !== Kind.CallExpression || !node.arguments[0]) return undefined;
   const callee = nameOf(node.callee) ?? '';
-  if (interop.test(callee)) return moduleLoadedBy(node.arguments[0]);
-  return /^(_*require|getBuiltinModule)$/.test(callee) ? stringOf(node.arguments[0]) : undefined;
+  if (conventions.importInterop.test(callee)) return moduleLoadedBy(node.arguments[0]);
+  return platform.moduleLoader.test(callee) ? stringOf(node.arguments[0]) : undefined;
 }
 
 /** The module that a path starts from, and the key that its root is of that module, if any. */

@@ -1,3 +1,7 @@
+// Where are the nodes of a kind, or the members and calls of a name? One walk of the file answers all such questions.
+//
+//   callsNamed(source, 'abort')   // finds `abort()` and `this.controller.abort()`
+
 import { getKeys, visitorKeys } from '@typescript-eslint/visitor-keys';
 import { bisect, groupBy } from '../../lists.js';
 import { perFile } from './cache.js';

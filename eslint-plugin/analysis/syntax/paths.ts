@@ -1,3 +1,8 @@
+// What does an expression stand for, once aliases are followed?
+//
+//   const { signal } = options;
+//   const stop = signal;   // `stop` is the path options.signal
+
 import { groupBy } from '../../lists.js';
 import { parameterOf, variableOf, writesOf, type Parameter, type Variable } from './bindings.js';
 import { perFile, perKey } from './cache.js';
@@ -27,6 +32,12 @@ export function parameterAt(source: Source, path: Path): Parameter | undefined {
   const variable = rootVariable(path);
   return variable && parameterOf(source, variable);
 }
+
+/** Whether a key of a path picks an element of a list. */
+export const isElementKey = (key = ''): boolean => /^(\*|\d+)$/.test(key);
+
+/** Whether a key of a path can be written after a dot by any caller: it is neither private nor computed. */
+export const isPlainKey = (key: string): boolean => /^[\w$]+$/.test(key);
 
 export const samePath = (a: Path, b: Path): boolean =>
   a.root === b.root && a.keys.length === b.keys.length && a.keys.every((key, index) => key === b.keys[index]);

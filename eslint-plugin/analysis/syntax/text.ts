@@ -1,3 +1,7 @@
+// How is a node quoted and located in a message?
+//
+//   client.jobs().cancel(id);   // calleeName gives 'cancel'
+
 import { locatorOf, type Position } from '../../positions.js';
 import { perFile } from './cache.js';
 import type { Source } from './source.js';

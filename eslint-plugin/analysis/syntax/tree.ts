@@ -1,3 +1,7 @@
+// What is this node, and what stands right around it? These look at the tree alone, and see through TypeScript's casts.
+//
+//   (job as Job)!.cancel();   // methodOf gives `job` and 'cancel'
+
 import { AST_NODE_TYPES as Kind, type TSESTree } from '@typescript-eslint/types';
 
 export { Kind };
@@ -117,6 +121,11 @@ export function nameOf(node: Node): string | undefined {
   if (inner.type === Kind.Identifier) return inner.name;
   return inner.type === Kind.MemberExpression ? keyOf(inner) : undefined;
 }
+
+/** Whether the last name of `a` or `x.y.a` is one of `names`. */
+export const isNamed = (node: Node, names: RegExp): boolean => names.test(nameOf(node) ?? '');
+
+export const isCallTo = (call: Call, names: RegExp): boolean => isNamed(call.callee, names);
 
 /** Splits the call `object.name(…)`. */
 export function methodOf(call: Call): { object: Node; name: string } | undefined {

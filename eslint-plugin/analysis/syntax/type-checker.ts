@@ -1,3 +1,7 @@
+// What does TypeScript's checker say of a type? These only use the objects that it hands out, and never import it.
+//
+//   Promise<User> | undefined   // one arm, of the category 'pending'
+
 import type { Declaration, Node as TsNode, Signature, Symbol as TsSymbol, Type, TypeChecker } from 'typescript';
 
 /** `pending` is what can be waited for: a promise or an async iterable. */

@@ -1,12 +1,18 @@
+// Does a condition say that an abort has happened?
+//
+//   if (error.name === 'AbortError') here();   // `here` follows an abort
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { guardsOf, simplified } from '../../flow/guards.js';
 import { resolve } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
 import { isCall, Kind, nameOf, stringOf, unwrap, type Node } from '../../syntax/tree.js';
+import { mentionsAbort } from '../signals/cues.js';
 
 /** Whether a test that came out this way says, in so many words, that an abort has happened. */
 export function saysAborted(source: Source, test: Node, holds: boolean): boolean {
-  if (!/aborted|abort_?err|isAbort|cancell?ed|\.reason\b/i.test(textOf(source, test))) return false;
+  if (!conventions.abortWords.test(textOf(source, test))) return false;
   const plain = simplified({ test, holds });
   return plain.test.type === Kind.BinaryExpression && plain.test.operator.startsWith('!') ? !plain.holds : plain.holds;
 }
@@ -23,9 +29,8 @@ export function mayMeanAborted(source: Source, expression: Node, outcome: boolea
   if (test.type === Kind.LogicalExpression)
     return [test.left, test.right].some((side) => mayMeanAborted(source, side, holds, aliases));
   if (test.type === Kind.BinaryExpression)
-    return /abort/i.test(stringOf(test.right) ?? '') && test.operator.startsWith('=') === holds;
-  if (/^(is|was|has)?(aborted|cancell?ed|AbortError)$/i.test(nameOf(isCall(test) ? test.callee : test) ?? ''))
-    return holds;
+    return mentionsAbort(stringOf(test.right) ?? '') && test.operator.startsWith('=') === holds;
+  if (conventions.abortedFlag.test(nameOf(isCall(test) ? test.callee : test) ?? '')) return holds;
   const value = test.type === Kind.Identifier && aliases > 0 ? resolve(source, test) : undefined;
   return value !== undefined && mayMeanAborted(source, value, holds, aliases - 1);
 }

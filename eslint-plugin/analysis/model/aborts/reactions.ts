@@ -1,3 +1,8 @@
+// What does the file stop by hand when a signal aborts? That work needs no signal of its own.
+//
+//   signal.addEventListener('abort', () => child.kill());   // `child` is stopped by hand
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { groupBy } from '../../../lists.js';
 import { chainedOn } from '../../flow/promises.js';
 import { functionsOf, possibleValues } from '../../flow/values.js';
@@ -26,7 +31,7 @@ export const reactionsIn = perFile((source): Reaction[] => {
     listeners: (chainedListeners(node) ?? given).flatMap((each) => [each, ...functionsOf(source, each)]),
   });
   const registered = registrationsIn(source).map(({ node, listener }) => reaction(node, listener ? [listener] : []));
-  const byWrapper = callsMatching(source, /^(on|add|when|listen|subscribe|register)\w*(abort|cancel)|^aborted$/i)
+  const byWrapper = callsMatching(source, conventions.abortSubscriber)
     .filter((call) => call.arguments.some((each) => holdsSignal(source, each)))
     .map((call) =>
       reaction(
@@ -42,10 +47,7 @@ const reactionNodes = perFile((source) => reactionsIn(source).map(({ node }) => 
 /** Whether some code sets something up to run on abort. */
 export const reactsWithin = (source: Source, outer: Node): boolean => within(reactionNodes(source), outer).length > 0;
 
-const stops =
-  /abort|cancel|destroy|kill|close|stop|terminate|reject|resolve|clear|dispose|interrupt|release|unsubscribe|disconnect|^(end|return|throw|error|quit)$/i;
-
-/** What a listener stops, itself or through the functions of the file that it calls. */
+/** What a listener conventions.stopsWork, itself or through the functions of the file that it calls. */
 function stoppedBy(source: Source, listeners: Node[]): Path[] {
   const stopped: Node[] = [];
   const reached = new Set(listeners);
@@ -55,7 +57,7 @@ function stoppedBy(source: Source, listeners: Node[]): Path[] {
     for (const call of nodesOf(source, Kind.CallExpression, listener)) {
       const method = methodOf(call);
       const name = method?.name === 'bind' ? nameOf(method.object) : nameOf(call.callee);
-      if (stops.test(name ?? '')) stopped.push(method?.object ?? call.callee, ...call.arguments);
+      if (conventions.stopsWork.test(name ?? '')) stopped.push(method?.object ?? call.callee, ...call.arguments);
       if (listeners.includes(listener)) for (const fn of functionsOf(source, call.callee)) reached.add(fn);
     }
   }

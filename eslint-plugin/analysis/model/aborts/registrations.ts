@@ -1,3 +1,8 @@
+// Where does the file put an `abort` listener on a signal?
+//
+//   signal.addEventListener('abort', stop, { once: true });
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { eventNameOf } from '../../flow/events.js';
 import type { Use } from '../../flow/uses.js';
 import { functionsOf } from '../../flow/values.js';
@@ -10,16 +15,17 @@ import {
   ancestors,
   assignmentTo,
   isFunction,
+  isNamed,
   isNullish,
   Kind,
   methodOf,
-  nameOf,
   propertyOf,
   unwrap,
   type Call,
   type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
+import { importsEvents, mayListen } from '../signals/cues.js';
 import { isTestedForAbort, natureOf } from '../signals/recognition.js';
 import { followsAbort } from './abort-tests.js';
 
@@ -49,7 +55,7 @@ function registrationByCall(source: Source, node: Call): Registration | undefine
     return { kind: 'addEventListener', node, signal: method.object, listener: second, options: third };
   }
   const api = apiOf(source, node.callee);
-  const name = api?.module === 'events' ? api.name.replace(/^EventEmitter\./, '') : undefined;
+  const name = api?.module === 'events' ? api.name.replace('EventEmitter.', '') : undefined;
   if (name === 'addAbortListener') return { kind: name, node, signal: unwrap(first), listener: second };
   if ((name !== 'once' && name !== 'on') || eventNameOf(source, second) !== 'abort' || !isSignalTarget(source, first))
     return undefined;
@@ -58,8 +64,8 @@ function registrationByCall(source: Source, node: Call): Registration | undefine
 
 /** The file's own registrations, in the order of the text. Calls to helpers that register are not among them. */
 export const registrationsIn = perFile((source): Registration[] => {
-  if (!/['"`]abort['"`]|onabort|addAbortListener/.test(source.text)) return [];
-  const usesEvents = /['"](node:)?events['"]/.test(source.text);
+  if (!mayListen(source)) return [];
+  const usesEvents = importsEvents(source);
   const calls = (usesEvents ? nodesOf(source, Kind.CallExpression) : methodCalls(source, 'addEventListener')).flatMap(
     (call) => registrationByCall(source, call) ?? [],
   );
@@ -105,7 +111,7 @@ export function optionOf(source: Source, options: Node | undefined, key: string)
   const object = resolve(source, options);
   if (object?.type === Kind.Literal) return key === 'capture' && object;
   if (object?.type !== Kind.ObjectExpression)
-    return key !== 'once' && /once/i.test(nameOf(options) ?? '') ? false : undefined;
+    return key !== 'once' && isNamed(options, conventions.onceOptions) ? false : undefined;
   return (
     propertyOf(object, key)?.value ??
     (object.properties.some(({ type }) => type === Kind.SpreadElement) ? undefined : false)

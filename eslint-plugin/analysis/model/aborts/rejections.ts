@@ -1,3 +1,8 @@
+// Can a promise reject for some reason other than an abort?
+//
+//   await new Promise((resolve) => setTimeout(resolve, 10));   // no
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { promiseExecutedBy } from '../../flow/callers.js';
 import { exitsOf } from '../../flow/control-flow.js';
 import { settlingUses } from '../../flow/promises.js';
@@ -9,19 +14,16 @@ import { resolve, rootNode } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
   isCall,
+  isCallTo,
   isFunction,
   Kind,
   methodOf,
-  nameOf,
   unwrap,
   type Call,
   type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
 import { answersAbort } from './registrations.js';
-
-/** Waits that by their name end only with time, or with an abort. */
-const pause = /^(sleep|delay|wait|pause|setTimeout\w*|setImmediate|nextTick|tick|yield)$/i;
 
 const functionMayReject: Query<FunctionNode, boolean> = perKey(true, (source, fn: FunctionNode): boolean => {
   const exits = exitsOf(fn, true, {
@@ -51,7 +53,9 @@ function callMayReject(source: Source, call: Call): boolean {
   const handler = method === 'catch' ? first : method === 'then' ? second : undefined;
   if (handler) return functionsOf(source, handler).some((fn) => nodesOf(source, Kind.ThrowStatement, fn).length > 0);
   const local = functionsOf(source, call.callee);
-  return local.length > 0 ? local.some((fn) => functionMayReject(source, fn)) : !pause.test(nameOf(call.callee) ?? '');
+  return local.length > 0
+    ? local.some((fn) => functionMayReject(source, fn))
+    : !isCallTo(call, conventions.neverRejects);
 }
 
 const plainValues = new Set([

@@ -1,3 +1,7 @@
+// Which signal ought to stop the code at this place?
+//
+//   function load(urls, signal) { return urls.map((url) => here(url)); }   // `signal`, from the function around
+
 import { perFile, perKey, type Query } from '../../syntax/cache.js';
 import { functionsIn, nodesOf } from '../../syntax/node-index.js';
 import type { Source } from '../../syntax/source.js';

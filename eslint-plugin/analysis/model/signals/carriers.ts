@@ -1,3 +1,9 @@
+// Does a value have a signal in it, or has it been made with one?
+//
+//   const request = new Request(url, { signal });
+//   await fetch(request);   // the call is given the signal
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { partsOf } from '../../flow/values.js';
 import { readsOf, variableOf, writesOf, type Variable } from '../../syntax/bindings.js';
 import { perKey, perLink, type Query } from '../../syntax/cache.js';
@@ -9,6 +15,7 @@ import {
   callTaking,
   isCall,
   isFunction,
+  isNamed,
   keyOf,
   Kind,
   memberOn,
@@ -21,7 +28,7 @@ import {
 } from '../../syntax/tree.js';
 import { typesOf } from './checked-types.js';
 import { givenTo } from './parameters.js';
-import { natureOf } from './recognition.js';
+import { isSignalName, natureOf } from './recognition.js';
 
 /** Whether a value is `AbortSignal.timeout(…)` and nothing more. */
 export function isBareTimeout(source: Source, expression: Node): boolean {
@@ -53,7 +60,7 @@ function additionsTo(source: Source, variable: Variable): Node[] {
   });
 }
 
-const namesOptions = (name = ''): boolean => /(options|opts|config|init|context|req(uest)?)$/i.test(name);
+const namesOptions = (name = ''): boolean => conventions.signalCarrier.test(name);
 
 /** The values that a variable is, or has inside. */
 function contentsOf(source: Source, variable: Variable): Node[] {
@@ -64,7 +71,7 @@ function contentsOf(source: Source, variable: Variable): Node[] {
       : [],
   );
   const rest = restOf(variable);
-  const whole = rest?.value && !rest.taken.some((key) => /signal/i.test(key ?? '')) ? [rest.value] : [];
+  const whole = rest?.value && !rest.taken.some((key) => isSignalName(key)) ? [rest.value] : [];
   return [...values, ...whole, ...additionsTo(source, variable)];
 }
 
@@ -87,7 +94,7 @@ function tracing(beyond: Query<Node, boolean>): Query<Node, boolean> {
     if (node.type === Kind.Identifier || node.type === Kind.MemberExpression || isCall(node)) {
       const nature = natureOf(source, node);
       if (nature === 'signal' || nature === 'controller') return !isBareTimeout(source, node);
-      if (!nature && /controller$/i.test(nameOf(node) ?? '')) return true;
+      if (!nature && isNamed(node, conventions.maybeController)) return true;
     }
     const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
     return variable ? inVariable(source, variable) : beyond(source, node);

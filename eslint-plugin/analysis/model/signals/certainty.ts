@@ -1,18 +1,22 @@
+// Is this value certain to be a plain signal or controller? A wrapper or a subclass may have any member, and a `signal`
+// may be a message or a POSIX signal. So it takes more than a name to call a use of one wrong.
+//
+//   const stop = new AbortController();   // certain, so `stop.aborted` is a mistake
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { possiblePaths } from '../../flow/values.js';
 import { annotationOf } from '../../syntax/annotations.js';
 import { globalOf } from '../../syntax/imports.js';
 import { pathOf, rootNode, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
-import { isCall, nameOf, unwrap, type Node } from '../../syntax/tree.js';
+import { isCall, isNamed, nameOf, unwrap, type Node } from '../../syntax/tree.js';
 import { typesOf } from './checked-types.js';
 import { isSignal, isTestedForAbort, natureOf } from './recognition.js';
-
-// A wrapper or a subclass may have any member, and a `signal` may be a message or a POSIX signal. So to call a use
-// wrong takes more than the name that is enough to know a signal by elsewhere.
+import { armsOfText } from './written-types.js';
 
 function isWrittenAs(source: Source, path: Path, type: string): boolean | undefined {
-  const arms = annotationOf(source, path)?.split('|');
-  return arms?.every((arm) => [type, 'null', 'undefined'].includes(arm.trim().replace(/^[?!]|[?=]$/g, '')));
+  const written = annotationOf(source, path);
+  return written === undefined ? undefined : armsOfText(written).every((arm) => arm === type);
 }
 
 function makerOf(source: Source, path: Path): string | undefined {
@@ -45,6 +49,6 @@ export function isPlainSignal(source: Source, node: Node): boolean | undefined {
 export const isProvenSignal = (source: Source, node: Node): boolean =>
   isSignal(source, node) &&
   (typesOf(source)?.natureOf(unwrap(node)) === 'signal' ||
-    /abort|cancel/i.test(nameOf(node) ?? '') ||
+    isNamed(node, conventions.aboutAborting) ||
     isPlainSignal(source, node) === true ||
     isTestedForAbort(source, pathOf(source, node)));

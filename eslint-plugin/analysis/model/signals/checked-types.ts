@@ -1,3 +1,7 @@
+// Where does the type checker show a signal: in a value, or among the parameters of a callee?
+//
+//   declare function get(url: string, init?: RequestInit): Promise<Response>;   // under `signal` of argument 1
+
 import type { Node as TsNode, Signature, Type, TypeChecker } from 'typescript';
 import { perFile } from '../../syntax/cache.js';
 import type { Source } from '../../syntax/source.js';

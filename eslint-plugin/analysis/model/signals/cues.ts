@@ -1,9 +1,12 @@
+// Where does the text speak of cancellation? Code that deals in it nearly always says so, and to look only near its
+// words spares most of a file all analysis. A cue only decides where to look, never what is reported.
+//
+//   const total = prices.reduce(add);   // no cue, so nothing is asked about this line
+
 import { bisect } from '../../../lists.js';
 import { perFile } from '../../syntax/cache.js';
 import type { Source } from '../../syntax/source.js';
 import type { Node } from '../../syntax/tree.js';
-
-// Code that deals in cancellation nearly always says so. To look only near its words spares most of a file all analysis.
 
 export const cueWords = /signal|abort|cancel|controller/i;
 
@@ -29,3 +32,18 @@ export function around<T extends Node>(nodes: readonly T[], offsets: readonly nu
     return (offsets[next] ?? Infinity) < range[1];
   });
 }
+
+export const mentionsSignals = perFile(({ text }) => /signal/i.test(text));
+
+/** Most files name no type that is or holds a signal. */
+export const namesSignalType = perFile(({ text }) =>
+  /Abort(Signal|able|Options)|ClearableSignal|RequestInit/.test(text),
+);
+
+/** Whether some text has the word "abort" in it. */
+export const mentionsAbort = (text: string): boolean => /abort/i.test(text);
+
+/** Whether a file may put an `abort` listener on anything. */
+export const mayListen = ({ text }: Source): boolean => /['"`]abort['"`]|onabort|addAbortListener/.test(text);
+
+export const importsEvents = ({ text }: Source): boolean => /['"](node:)?events['"]/.test(text);

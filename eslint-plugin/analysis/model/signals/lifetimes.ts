@@ -1,3 +1,9 @@
+// Does a signal outlive the operation that uses it? That compares where it is made with where it is used.
+//
+//   const shutdown = new AbortController();
+//   export function handle() { here(shutdown.signal); }   // yes: one for the module, and `handle` runs many times
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { allCallsOf, isConstructor, outermostAnchor, roundAround } from '../../flow/operations.js';
 import { usesOf } from '../../flow/uses.js';
 import { functionsOf } from '../../flow/values.js';
@@ -10,6 +16,7 @@ import {
   contains,
   enclosingFunction,
   functionName,
+  isCallTo,
   isFunction,
   Kind,
   nameOf,
@@ -23,13 +30,9 @@ import { isOptionsName, looksLikeSignal, natureOfPath } from './recognition.js';
 /** How many callers up a signal is followed before it counts as long-lived. */
 const mostCallers = 3;
 
-/** Methods that an object runs once in its life, or once for each controller that it makes. */
-const lifecycle =
-  /^[_#]?(start|init(iali[sz]e)?|run|open|connect|listen|setup|main|activate|(before|after)Start|stop|close|dispose|destroy)$/i;
-
 /** Whether `fn` runs time after time on behalf of `maker`: on an interval, or as a part of what `maker` returns. */
 function isReused(source: Source, fn: FunctionNode, maker: FunctionNode): boolean {
-  if (lifecycle.test(functionName(fn) ?? '')) return false;
+  if (conventions.lifecycleMethod.test(functionName(fn) ?? '')) return false;
   return usesOf(source, fn).some((use) => {
     if (use.kind === 'passed') return nameOf(use.call.callee) === 'setInterval';
     if (use.kind === 'called') return roundAround(source, use.call) !== undefined && contains(maker, use.call);
@@ -56,11 +59,11 @@ function madeOutlives(source: Source, made: Node, at: Node): boolean | undefined
     maker &&
     made.parent?.type === Kind.AssignmentExpression &&
     !isConstructor(maker) &&
-    !lifecycle.test(functionName(maker) ?? '') &&
+    !conventions.lifecycleMethod.test(functionName(maker) ?? '') &&
     !isMadeOnce(made)
   )
     return false;
-  return user !== undefined && !isConstructor(user) && !lifecycle.test(functionName(user) ?? '');
+  return user !== undefined && !isConstructor(user) && !conventions.lifecycleMethod.test(functionName(user) ?? '');
 }
 
 /** A server's request has a signal of its own, and a function that is given the controller is a part of its operation. */
@@ -68,17 +71,13 @@ function isOfOperation(source: Source, path: Path): boolean {
   const variable = rootVariable(path);
   const names = [variable?.name, ...path.keys];
   if (!variable || path.keys.length === 0) return false;
-  if (names.at(-1) === 'signal' && /^_?(req|request|raw)$/.test(names.at(-2) ?? '')) return true;
+  if (names.at(-1) === 'signal' && conventions.incomingRequest.test(names.at(-2) ?? '')) return true;
   const owner = { root: path.root, keys: path.keys.slice(0, -1) };
   return (
     parameterOf(source, variable) !== undefined &&
-    (natureOfPath(source, owner) === 'controller' || /(controller|ctrl)$/i.test(names.at(-2) ?? ''))
+    (natureOfPath(source, owner) === 'controller' || conventions.maybeController.test(names.at(-2) ?? ''))
   );
 }
-
-/** Calls that give their function back in a new dress, so that its arguments are still those of its callers. */
-const wrapper =
-  /^_*(useCallback|memo\w*|debounce|throttle|wrap\w*|with[A-Z]\w*|\w+ify|assign|freeze|define(Property|Properties)|name|async\w*|trace\w*)$/;
 
 /**
  * Whether a signal is what a runner, a router or the like gives the callback that is written in its call. That makes one
@@ -92,7 +91,7 @@ function isHandedToCallback(source: Source, path: Path, at: Node): boolean {
   if (!call || keys.length + path.keys.length > 1 || isOptionsName(nameOf(patternOf(node)))) return false;
   return (
     functionsOf(source, call.callee).length === 0 &&
-    !wrapper.test(nameOf(call.callee) ?? '') &&
+    !isCallTo(call, conventions.functionWrapper) &&
     !call.arguments.some((each) => looksLikeSignal(source, each))
   );
 }

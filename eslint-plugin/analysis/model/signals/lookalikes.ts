@@ -1,3 +1,9 @@
+// Is something that is called `signal` really a POSIX signal, a message or a reactive value?
+//
+//   child.on('exit', (code, signal) => console.log(`killed by ${signal}`));   // not an abort signal
+
+import { conventions } from '../../../known-apis/conventions.js';
+import { platform } from '../../../known-apis/platform.js';
 import { usesOf } from '../../flow/uses.js';
 import { readsOf, type Parameter, type Variable } from '../../syntax/bindings.js';
 import { globalOf } from '../../syntax/imports.js';
@@ -5,6 +11,7 @@ import type { Source } from '../../syntax/source.js';
 import {
   callOf,
   callTaking,
+  isCallTo,
   keyOf,
   Kind,
   memberOn,
@@ -14,8 +21,6 @@ import {
   type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
-
-const signalMembers = /^(aborted|throwIfAborted|onabort|(add|remove)EventListener)$/;
 
 function keyRead(read: Node): string | undefined {
   const member = memberOn(read);
@@ -27,14 +32,13 @@ function isUsedAsOther(source: Source, read: Node): boolean {
   const member = memberOn(read);
   if (member) return keyOf(member) !== 'reason';
   const call = callTaking(read);
-  if (call)
-    return nameOf(call.callee) === 'kill' || /^(console\.|JSON\.|String$)/.test(globalOf(source, call.callee) ?? '');
+  if (call) return nameOf(call.callee) === 'kill' || platform.turnsIntoText.test(globalOf(source, call.callee) ?? '');
   const { parent } = wrapped(read);
   switch (parent?.type) {
     case Kind.BinaryExpression:
       return parent.operator === '+' || [parent.left, parent.right].some((side) => stringOf(side) !== undefined);
     case Kind.Property:
-      return /^JSON\./.test(globalOf(source, callTaking(parent.parent)?.callee ?? parent) ?? '');
+      return platform.turnsIntoText.test(globalOf(source, callTaking(parent.parent)?.callee ?? parent) ?? '');
     case Kind.TemplateLiteral:
     case Kind.SwitchStatement:
     case Kind.MemberExpression:
@@ -48,11 +52,7 @@ function isUsedAsOther(source: Source, read: Node): boolean {
 function getsOther(source: Source, fn: FunctionNode, index: number): boolean {
   return usesOf(source, fn).some((use) => {
     if (use.kind === 'called') return stringOf(use.call.arguments[index]) !== undefined;
-    return (
-      use.kind === 'passed' &&
-      use.keys.length === 0 &&
-      /^(on|once|addListener|onExit)$/.test(nameOf(use.call.callee) ?? '')
-    );
+    return use.kind === 'passed' && use.keys.length === 0 && isCallTo(use.call, conventions.subscribe);
   });
 }
 
@@ -61,7 +61,7 @@ export function isLookalike(source: Source, reads: Node[]): boolean {
   return !reads.some(isReadAsSignal) && reads.some((read) => isUsedAsOther(source, read));
 }
 
-export const isReadAsSignal = (read: Node): boolean => signalMembers.test(keyRead(read) ?? '');
+export const isReadAsSignal = (read: Node): boolean => platform.signalMember.test(keyRead(read) ?? '');
 
 /** Whether `reads` show a signal whatever its name: they ask it to throw if aborted, and for nothing that it lacks. */
 export const actsAsSignal = (reads: Node[]): boolean =>

@@ -1,10 +1,15 @@
+// Where does a signal come from?
+//
+//   AbortSignal.any([options.signal, AbortSignal.timeout(100)])   // derived from one from outside, and a timeout
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { iterationOf } from '../../flow/callers.js';
 import { functionsOf, possiblePaths } from '../../flow/values.js';
 import { globalOf } from '../../syntax/imports.js';
 import { nodesOf } from '../../syntax/node-index.js';
 import { extend, isOnThis, parameterAt, pathOf, rootNode, rootVariable, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
-import { Kind, methodOf, nameOf, withoutAwait, type Call, type Node } from '../../syntax/tree.js';
+import { isCallTo, Kind, methodOf, withoutAwait, type Call, type Node } from '../../syntax/tree.js';
 import { isSignal, natureOfPath } from './recognition.js';
 
 /** Where a signal comes from. `node` is the expression that made it. */
@@ -25,11 +30,11 @@ const deepest = 4;
 function isOutsideOptions(source: Source, expression: Node): boolean {
   const path = pathOf(source, expression.type === Kind.SpreadElement ? expression.argument : expression);
   const name = path.keys.at(-1) ?? rootVariable(path)?.name ?? '';
-  return parameterAt(source, path) !== undefined && /(opt(ion)?s|config|init|params|args|arg)\d*$/i.test(name);
+  return parameterAt(source, path) !== undefined && conventions.forwardedArguments.test(name);
 }
 
 function makesController(source: Source, call: Call): boolean {
-  if (/controller|signal|abort|timeout|link/i.test(nameOf(call.callee) ?? '')) return true;
+  if (isCallTo(call, conventions.controllerFactory)) return true;
   return functionsOf(source, call.callee).some((fn) =>
     nodesOf(source, Kind.NewExpression, fn).some(
       (node) => natureOfPath(source, { root: node, keys: [] }) === 'controller',
@@ -45,7 +50,7 @@ const copiesOptions = (source: Source, call: Call, path: Path): boolean =>
 
 function originOfConstruction(source: Source, node: Call, path: Path): Origin {
   if (path.keys.includes('*')) return { kind: 'unknown' };
-  return /(options|config|settings)$/i.test(nameOf(node.callee) ?? '') && copiesOptions(source, node, path)
+  return isCallTo(node, conventions.options) && copiesOptions(source, node, path)
     ? { kind: 'outside', path }
     : { kind: 'made', node };
 }

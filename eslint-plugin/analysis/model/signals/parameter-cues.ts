@@ -1,3 +1,7 @@
+// Can this function be given a signal at all? A quick look at its text spares most functions a closer one.
+//
+//   const add = (a, b) => a + b;   // no
+
 import { typeWrittenOn } from '../../syntax/annotations.js';
 import { perFile } from '../../syntax/cache.js';
 import type { Source } from '../../syntax/source.js';

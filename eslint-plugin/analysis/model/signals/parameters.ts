@@ -1,6 +1,12 @@
+// Which signals is a function given?
+//
+//   function load(url, options) { options.signal?.throwIfAborted(); }   // `signal` of its second argument
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { annotationOf, documentedParameters, membersOfType, typeWrittenOn } from '../../syntax/annotations.js';
 import { parameterOf, readsOf, variableOf, type Parameter, type Variable } from '../../syntax/bindings.js';
 import { perKey, type Query } from '../../syntax/cache.js';
+import { isElementKey, isPlainKey } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
   assignmentTo,
@@ -17,9 +23,9 @@ import {
 import { typesOf, type Holding, type Slot } from './checked-types.js';
 import { actsAsSignal, isLookalike, isLookalikeParameter, isReadAsSignal } from './lookalikes.js';
 import { mayBeGivenSignal } from './parameter-cues.js';
-import { isSignalName, natureOfAnnotation } from './recognition.js';
+import { isSignalName } from './recognition.js';
 import { holdingOfRequest } from './requests.js';
-import { holdingsInText, holdingsWritten } from './written-types.js';
+import { holdingsInText, holdingsWritten, isVagueText, natureOfAnnotation } from './written-types.js';
 
 /** A signal that a function is given. */
 export interface Given extends Holding {
@@ -30,7 +36,8 @@ export interface Given extends Holding {
   slot?: Slot;
 }
 
-const namesOneSignal = (name: string | undefined): name is string => isSignalName(name) && !/signals/i.test(name ?? '');
+const namesOneSignal = (name: string | undefined): name is string =>
+  isSignalName(name) && !conventions.signalList.test(name ?? '');
 
 /** The object pattern that a value is taken apart by, as in `const { signal } = options ?? {}`. */
 function patternTaking(read: Node): NodeOf<Kind.ObjectPattern> | undefined {
@@ -43,7 +50,7 @@ function patternTaking(read: Node): NodeOf<Kind.ObjectPattern> | undefined {
 function keysRead(source: Source, variable: Variable): Map<string, Node[]> {
   const keys = new Map<string, Node[]>();
   const add = (key: string | undefined, value: Node): void => {
-    if (!namesOneSignal(key) || !/^[\w$]+$/.test(key)) return;
+    if (!namesOneSignal(key) || !isPlainKey(key)) return;
     const target = patternOf(value.parent?.type === Kind.VariableDeclarator ? value.parent.id : value);
     const alias = target.type === Kind.Identifier ? variableOf(source, target) : undefined;
     const reads = keys.get(key) ?? [];
@@ -67,7 +74,7 @@ function missingByUse(reads: Node[]): Holding['missing'] {
 
 /** The signals that the function shows by reading them, where no type says what they are. */
 function holdingsRead(source: Source, variable: Variable): Holding[] {
-  if (/controller$|^(ac|ctrl|ctl)$/i.test(variable.name)) return [];
+  if (conventions.maybeController.test(variable.name)) return [];
   return [...keysRead(source, variable)].flatMap(([key, reads]): Holding[] => {
     const nature =
       (reads[0] && typesOf(source)?.natureOf(reads[0])) ??
@@ -127,13 +134,13 @@ function holdingsOf(source: Source, variable: Variable, parameter: Parameter): H
   const reads = readsOf(variable);
   const isNamed =
     [variable.name, parameter.keys.at(-1)].some(namesOneSignal) && !isLookalikeParameter(source, variable, parameter);
-  const isVague = /^(any|unknown)?$|signal['"]\]/i.test(written ?? '');
+  const isVague = isVagueText(written ?? '');
   const isSignal = isVague ? isNamed || actsAsSignal(reads) : isNamed && reads.some(isReadAsSignal);
   return isSignal ? [{ keys: [], missing: missingByUse(reads) }] : read();
 }
 
 const slotAt = (index: number, [key, ...deeper]: string[]): Slot | undefined =>
-  deeper.length === 0 && !/^\d/.test(key ?? '') ? { index, key } : undefined;
+  deeper.length === 0 && !isElementKey(key) ? { index, key } : undefined;
 
 function givenIn(source: Source, fn: FunctionNode, variable: Variable): Given[] {
   const name = variable.identifiers[0];

@@ -1,3 +1,9 @@
+// Is this value a signal, a controller or something else? Its type decides, then what made it, then its name.
+//
+//   const limit = AbortSignal.timeout(100);   // a signal, whatever it is called
+
+import { conventions } from '../../../known-apis/conventions.js';
+import { platform } from '../../../known-apis/platform.js';
 import { groupBy } from '../../../lists.js';
 import { possiblePaths } from '../../flow/values.js';
 import { annotationOf } from '../../syntax/annotations.js';
@@ -8,44 +14,24 @@ import { pathOf, rootNode, rootVariable, samePath, type Path } from '../../synta
 import type { Source } from '../../syntax/source.js';
 import { isCall, isFunction, keyOf, Kind, nameOf, unwrap, type Node, type NodeOf } from '../../syntax/tree.js';
 import { typesOf, type Nature } from './checked-types.js';
+import { mentionsSignals } from './cues.js';
+import { natureOfAnnotation } from './written-types.js';
 
-/** `signal`, `abortSignal`, `#signal`, `stop_signal`, a bundler's `signal2`, and their plurals. */
-const signalName = /signals?_?(\$?\d+)?\]?$/i;
-const controllerName = /abort_?(controller|ctrl|ctl)\d*$/i;
+export const isSignalName = (name = ''): boolean => conventions.signal.test(name) && !conventions.handler.test(name);
 
-/** `onAbortSignal` and `handleSignal` are functions. */
-const handlerName = /^[#_]*(on|handle)[A-Z]/;
-
-export const isSignalName = (name = ''): boolean => signalName.test(name) && !handlerName.test(name);
-
-export const isOptionsName = (name: string | undefined): boolean => /(opt(ion)?s|init|config)$/i.test(name ?? '');
+export const isOptionsName = (name: string | undefined): boolean => conventions.options.test(name ?? '');
 
 const natureOfName = (name: string | undefined): Nature | undefined =>
-  isSignalName(name) ? 'signal' : controllerName.test(name ?? '') ? 'controller' : undefined;
-
-function natureOfText(text: string): Nature | undefined {
-  const arms = text
-    .split('|')
-    .map((arm) => arm.trim().replace(/^[?!]|[?=]$/g, ''))
-    .filter((arm) => !/^(null|undefined|)$/.test(arm));
-  if (arms.some((arm) => /^[\w.]*(AbortSignal\w*|ClearableSignal)(\s*(&.*|<.*))?$/s.test(arm))) return 'signal';
-  if (arms.some((arm) => /^[\w.]*AbortController\w*$/.test(arm))) return 'controller';
-  const plain =
-    /^(string|number|boolean|bigint|symbol|['"`\d]|(NodeJS\.)?Signals\b|\w*Signal<|XMLHttpRequest|FileReader|IDB|HTML)/;
-  return arms.length > 0 && arms.every((arm) => plain.test(arm)) ? 'other' : undefined;
-}
-
-/** What the text of a written type says. A name that may be an alias or a type parameter says nothing. */
-export const natureOfAnnotation = perKey(undefined, (_, text: string) => natureOfText(text));
+  isSignalName(name) ? 'signal' : conventions.abortController.test(name ?? '') ? 'controller' : undefined;
 
 function natureOfMaker(source: Source, node: Node | undefined): Nature | undefined {
   if (node?.type === Kind.Literal || node?.type === Kind.TemplateLiteral || isFunction(node)) return 'other';
   if (!isCall(node)) return undefined;
   if (node.type === Kind.CallExpression)
-    return /^AbortSignal\.(any|timeout|abort)$/.test(globalOf(source, node.callee) ?? '') ? 'signal' : undefined;
+    return platform.signalMaker.test(globalOf(source, node.callee) ?? '') ? 'signal' : undefined;
   const made = nameOf(node.callee) ?? '';
-  if (/AbortController/.test(made)) return 'controller';
-  return /AbortSignal/.test(made) ? 'signal' : 'other';
+  if (made.includes('AbortController')) return 'controller';
+  return made.includes('AbortSignal') ? 'signal' : 'other';
 }
 
 /** What `inner = new AbortController()` says of a parameter. Any other default may be a mere placeholder. */
@@ -104,8 +90,6 @@ export const natureOf: Query<Node, Nature | undefined> = perKey(
 );
 
 export const isSignal = (source: Source, expression: Node): boolean => natureOf(source, expression) === 'signal';
-
-const mentionsSignals = perFile(({ text }) => /signal/i.test(text));
 
 /** Whether an argument is a signal or holds one, by its looks alone: this is asked of every call. */
 export function looksLikeSignal(source: Source, argument: Node): boolean {

@@ -1,13 +1,19 @@
+// Is this value a `Request`, which has a signal of its own?
+//
+//   export function GET(request) {}   // yes, by the name that frameworks call
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { usesOf } from '../../flow/uses.js';
 import { annotationOf } from '../../syntax/annotations.js';
 import { lookUp, parameterOf, type Variable } from '../../syntax/bindings.js';
 import { apiAt, apiOf } from '../../syntax/imports.js';
 import { nodesOf } from '../../syntax/node-index.js';
-import { pathOf, resolve, rootNode, rootVariable, type Path } from '../../syntax/paths.js';
+import { isElementKey, pathOf, resolve, rootNode, rootVariable, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
   functionName,
   isCall,
+  isNamed,
   Kind,
   methodOf,
   nameOf,
@@ -17,6 +23,7 @@ import {
 } from '../../syntax/tree.js';
 import { shapeOf } from '../work/signal-takers.js';
 import { typesOf, type Holding } from './checked-types.js';
+import { mayBeRequestText } from './written-types.js';
 
 const request: Holding = { keys: ['signal'], ambient: 'request' };
 const fetchEvent: Holding = { keys: ['request', 'signal'], ambient: 'request' };
@@ -31,7 +38,7 @@ function holdingOfHandler(source: Source, fn: FunctionNode, name: string): Holdi
   }
   const handler = functionName(fn) ?? '';
   if (handler === 'onfetch') return fetchEvent;
-  return /^(fetch|GET|POST|PUT|PATCH|DELETE|HEAD)$/.test(handler) && /^req(uest)?$/.test(name) ? request : undefined;
+  return conventions.routeHandler.test(handler) && conventions.incomingRequest.test(name) ? request : undefined;
 }
 
 /** The signal of a parameter that is a `Request` or a fetch event, as far as a file shows that with no checker. */
@@ -56,7 +63,7 @@ function mayListRequests(source: Source, path: Path): boolean {
   const maker = rootNode(path);
   const name = path.keys.at(-2) ?? rootVariable(path)?.name ?? '';
   return (
-    /req(uest)?s$/i.test(name) ||
+    conventions.fetchInput.test(name) ||
     (maker !== undefined &&
       nodesOf(source, Kind.NewExpression, maker).some(({ callee }) => nameOf(callee) === 'Request'))
   );
@@ -67,12 +74,12 @@ export function mayBeRequest(source: Source, input: Node): boolean {
   const types = typesOf(source);
   if (types?.categoryOf(input)) return types.hasKey(input, 'signal') === true;
   const written = annotationOf(source, pathOf(source, input));
-  if (written !== undefined) return /Request|Input|any|unknown/.test(written);
+  if (written !== undefined) return mayBeRequestText(written);
   if (shapeOf(source, input)) return false;
   const path = pathOf(source, input);
-  if (path.keys.length > 0 && /^(\*|\d+)$/.test(path.keys.at(-1) ?? '') && mayListRequests(source, path)) return true;
+  if (isElementKey(path.keys.at(-1)) && mayListRequests(source, path)) return true;
   const value = resolve(source, input);
   const maker = value?.type === Kind.AwaitExpression ? value.argument : value;
   const names = [input, ...(isCall(maker) ? [maker.callee, methodOf(maker)?.object] : [])];
-  return names.some((node) => node && /req(uest)?\d*$|^(input|resource|info)$/i.test(nameOf(node) ?? ''));
+  return names.some((node) => node && isNamed(node, conventions.fetchInput));
 }

@@ -1,3 +1,8 @@
+// Which row of the known APIs is a call of?
+//
+//   const client = axios.create();
+//   client.get(url);   // the row for `get` of axios
+
 import { promisified, spellings } from '../../../known-apis/signal-takers.js';
 import type { Settings } from '../../../settings.js';
 import { possibleValues } from '../../flow/values.js';
@@ -30,7 +35,7 @@ class Table<Row extends Api> {
   readonly #anywhere: Set<string | undefined>;
 
   constructor(rows: Row[]) {
-    this.#rows = new Map(rows.map((row) => [`${row.module.replace(/^node:/, '')} ${row.name}`, row]));
+    this.#rows = new Map(rows.map((row) => [`${row.module.replace('node:', '')} ${row.name}`, row]));
     this.#anywhere = new Set(rows.filter(({ module }) => module === '*').map(({ name }) => name.split('.').at(-1)));
   }
 

@@ -1,7 +1,13 @@
+// Does the function that a call runs have a place for a signal, and does its work go on after it returns?
+//
+//   async function get(url, { signal } = {}) {}
+//   await get(url);   // yes: under `signal` of the second argument
+
+import { platform } from '../../../known-apis/platform.js';
 import type { Taker } from '../../../known-apis/signal-takers.js';
 import type { Settings } from '../../../settings.js';
 import { functionsOf } from '../../flow/values.js';
-import { typeWrittenOn } from '../../syntax/annotations.js';
+import { isJavaScript, typeWrittenOn } from '../../syntax/annotations.js';
 import { parameterOf, readsOf, variableOf } from '../../syntax/bindings.js';
 import { perLink, type Query } from '../../syntax/cache.js';
 import { apiOf } from '../../syntax/imports.js';
@@ -12,6 +18,7 @@ import { textOf } from '../../syntax/text.js';
 import {
   callTaking,
   isCall,
+  isCallTo,
   Kind,
   methodOf,
   nameOf,
@@ -24,7 +31,7 @@ import {
 } from '../../syntax/tree.js';
 import { typesOf, type Slot } from '../signals/checked-types.js';
 import { givenTo } from '../signals/parameters.js';
-import { holdingsWritten } from '../signals/written-types.js';
+import { holdingsWritten, isPendingText } from '../signals/written-types.js';
 import { slotOf, takerOf } from './signal-takers.js';
 
 /** A callee that has a place for a signal. */
@@ -42,7 +49,7 @@ export interface Callee {
 const startsWork = (call: Call, { module, name, callback }: Taker): boolean =>
   call.type === Kind.NewExpression ||
   (callback === true && module !== 'globalThis' && !isCall(unwrap(call.callee))) ||
-  /^(spawn|fork|connect|create(Connection|Interface|\w+Stream))$/.test(name);
+  platform.startsAtOnce.test(name);
 
 function knownCallee(source: Source, call: Call, taker: Taker): Callee {
   const slot = slotOf(source, call, taker);
@@ -67,7 +74,7 @@ const isPending: Query<FunctionNode, boolean> = perLink(false, (source, fn: Func
     const value = resolve(source, result);
     if (!isCall(value)) return false;
     const name = nameOf(methodOf(value)?.object ?? value.callee) ?? '';
-    if (name === 'Promise' || /^(fetch|then|catch|finally)$/.test(nameOf(value.callee) ?? '')) return true;
+    if (name === 'Promise' || isCallTo(value, platform.givesPromise)) return true;
     return (
       apiOf(source, value.callee)?.module.endsWith('/promises') ??
       functionsOf(source, value.callee).some((each) => isPending(source, each))
@@ -75,8 +82,7 @@ const isPending: Query<FunctionNode, boolean> = perLink(false, (source, fn: Func
   });
 });
 
-const returnsPending = (source: Source, returnType: Node): boolean =>
-  /Promise|Async(Iter|Gen)/.test(textOf(source, returnType));
+const returnsPending = (source: Source, returnType: Node): boolean => isPendingText(textOf(source, returnType));
 
 /** The parameters that a function hands, whole or spread, to a known API as its options. */
 function slotsHandedOn(source: Source, fn: FunctionNode, settings: Settings): Slot[] {
@@ -109,7 +115,7 @@ function helperOf(source: Source, call: Call): Definition | undefined {
   const functions = functionsOf(source, call.callee);
   if (functions[0]) return functions.length === 1 ? { source, fn: functions[0] } : undefined;
   const definition = source.services.abortlint?.definitionOf(call);
-  return definition && /\.[cm]?jsx?$/.test(definition.source.filename) ? definition : undefined;
+  return definition && isJavaScript(definition.source) ? definition : undefined;
 }
 
 function helperCallee(caller: Source, call: Call, settings: Settings): Callee | undefined {

@@ -1,3 +1,8 @@
+// Does this code run after a failure or an abort, so that an abort must not stop it?
+//
+//   try { await work(); } finally { await here(); }   // clean-up
+
+import { conventions } from '../../../known-apis/conventions.js';
 import { guardsFrom, leaves, simplified } from '../../flow/guards.js';
 import { chainedOn } from '../../flow/promises.js';
 import { perKey, type Query } from '../../syntax/cache.js';
@@ -8,6 +13,7 @@ import {
   enclosingFunction,
   functionName,
   isCall,
+  isCallTo,
   isFunction,
   isLoop,
   Kind,
@@ -36,7 +42,7 @@ function waitsForAbort(source: Source, awaited: Node): boolean {
   if (method && isCall(method.object) && chainedOn(method.object)) return waitsForAbort(source, method.object);
   const [first] = value.arguments;
   if (!isFunction(first))
-    return first !== undefined && /^once$|abort(ed)?$/i.test(nameOf(value.callee) ?? '') && isSignal(source, first);
+    return first !== undefined && isCallTo(value, conventions.abortWaiter) && isSignal(source, first);
   const calls = nodesOf(source, Kind.CallExpression, first);
   const [settle, ...others] = first.params.map(nameOf);
   return (
@@ -114,11 +120,5 @@ export const aftermathAt: Query<Node, Aftermath | undefined> = perKey(undefined,
   return outer === 'clean-up' ? outer : (aftermathEntered(source, node, parent) ?? outer);
 });
 
-const teardown =
-  /^[#_]?(clean_?[uU]p|tear_?[dD]own|roll_?[bB]ack|shut_?[dD]own|dispose|destroy|close|release|unlock|cancel|abort|disconnect|unsubscribe|stop|terminate|kill)(?![a-z])/;
-
 /** Whether a function of this name undoes something, which an abort must not cut short. */
-export const isTeardownName = (name = ''): boolean =>
-  teardown.test(name) ||
-  /(Clean[uU]p|Tear[dD]own)$/.test(name) ||
-  /^(return|end|\[Symbol\.(dispose|asyncDispose)\])$/.test(name);
+export const isTeardownName = (name = ''): boolean => conventions.teardown.test(name);

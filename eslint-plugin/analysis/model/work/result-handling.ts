@@ -1,3 +1,9 @@
+// What does the code do with work that it has started: wait for it, race it, share it or drop it?
+//
+//   this.loading ??= fetch(url);   // shared with later callers, so no one caller's signal may stop it
+
+import { conventions } from '../../../known-apis/conventions.js';
+import { platform } from '../../../known-apis/platform.js';
 import { isExecutor } from '../../flow/callers.js';
 import { usesOf } from '../../flow/uses.js';
 import { partsOf } from '../../flow/values.js';
@@ -64,22 +70,17 @@ function handlingInStore(source: Source, target: Node, { fromAround = false } = 
   return variable && isOwn && !parameterOf(source, variable) ? handlingOfVariable(source, variable) : 'shared';
 }
 
-/** These hand on what they are given, and an abort of one part does not stop the others. */
-const passesOn = /^(then|catch|finally|map|flatMap|reduce|from|concat|all|allSettled|any|resolve)$/;
-
-const cacheName = /cache|memo(ize|ise|$)|dedup|single_?flight|^(once|lazy)$/i;
-
 function handlingAsArgument(source: Source, call: Call, argument: Node): Handling {
   const name = nameOf(call.callee) ?? '';
   const method = methodOf(call);
   if (name === 'respondWith' || settles(source, call.callee)) return 'awaited';
-  if (method && passesOn.test(name)) return handlingOf(source, call);
+  if (method && platform.handsOnPromises.test(name)) return handlingOf(source, call);
   // A pipeline destroys its streams when it is aborted, so the signal belongs there.
   if (name === 'pipeline' && !isFunction(argument)) return 'raced';
-  if (method && /^(push|unshift|add|set)$/.test(name) && !isFunction(argument))
+  if (method && platform.addToCollection.test(name) && !isFunction(argument))
     return handlingInStore(source, method.object, { fromAround: name === 'push' });
   if (isGivenSignal(source, call, argument)) return 'raced';
-  const isCache = [name, method && nameOf(method.object)].some((each) => cacheName.test(each ?? ''));
+  const isCache = [name, method && nameOf(method.object)].some((each) => conventions.cache.test(each ?? ''));
   return isCache && isFunction(argument) ? 'shared' : handlingOf(source, call);
 }
 
@@ -91,7 +92,7 @@ const rivalsIn = perKey([], (source, whole: Node): Node[] =>
 /** The handling of a part of a list or an object, beside which there may be a signal. */
 function handlingAsPart(source: Source, whole: Node, part: Node): Handling {
   const call = callTaking(whole);
-  const mayRace = call && !passesOn.test(methodOf(call)?.name ?? '');
+  const mayRace = call && !platform.handsOnPromises.test(methodOf(call)?.name ?? '');
   return mayRace && rivalsIn(source, whole).some((rival) => rival !== part) ? 'raced' : handlingOf(source, whole);
 }
 

@@ -1,3 +1,9 @@
+// Does a wait only let time pass?
+//
+//   await new Promise((resolve) => setTimeout(resolve, 1000));   // a sleep
+
+import { conventions } from '../../../known-apis/conventions.js';
+import { platform } from '../../../known-apis/platform.js';
 import { isExecutor } from '../../flow/callers.js';
 import { functionsOf } from '../../flow/values.js';
 import { perKey } from '../../syntax/cache.js';
@@ -7,7 +13,9 @@ import { resolve } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
   isCall,
+  isCallTo,
   isFunction,
+  isNamed,
   Kind,
   nameOf,
   unwrap,
@@ -20,14 +28,12 @@ import {
 /** A wait that only lets time pass: a `sleep` for some time, or a `turn` of the event loop. */
 export type Pause = 'sleep' | 'turn';
 
-const timers = /^(set(Timeout|Immediate)|nextTick|queueMicrotask|requestAnimationFrame)$/;
-
 /** The timer of `new Promise((resolve) => setTimeout(resolve, ms))`, where the executor does nothing else. */
 export function timerOf(source: Source, promise: Node): Call | undefined {
   const [executor] = promise.type === Kind.NewExpression ? promise.arguments : [];
   if (!isFunction(executor) || !isExecutor(executor) || !executor.params[0]) return undefined;
   const own = [nameOf(executor.params[0]), 'unref'];
-  const isTimer = (call: Call): boolean => timers.test(nameOf(call.callee) ?? '');
+  const isTimer = (call: Call): boolean => isCallTo(call, platform.timer) && nameOf(call.callee) !== 'setInterval';
   const calls = nodesOf(source, Kind.CallExpression, executor).filter(({ callee }) => !own.includes(nameOf(callee)));
   const timer = calls.find(isTimer);
   const delay = timer?.arguments[1];
@@ -56,12 +62,10 @@ export function pauseOf(source: Source, expression: Node): Pause | undefined {
 
   const [delay] = node.arguments;
   // As in `new Promise(setImmediate)`.
-  if (node.type === Kind.NewExpression) return delay && timers.test(nameOf(delay) ?? '') ? 'turn' : undefined;
+  if (node.type === Kind.NewExpression) return delay && isNamed(delay, platform.timer) ? 'turn' : undefined;
   const inner = functionsOf(source, node.callee).map((fn) => timerIn(source, fn))[0];
   if (inner) return delay && pauseFor(delay) === 'turn' ? 'turn' : pauseBy(inner);
   if (apiOf(source, node.callee)?.module.startsWith('timers'))
     return nameOf(node.callee) === 'setImmediate' ? 'turn' : pauseFor(delay);
-  return delay && /^[#_]?(sleep|delay|pause|back_?off)|^wait(Ms)?$/i.test(nameOf(node.callee) ?? '')
-    ? pauseFor(delay)
-    : undefined;
+  return delay && isCallTo(node, conventions.sleep) ? pauseFor(delay) : undefined;
 }

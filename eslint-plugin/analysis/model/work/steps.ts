@@ -1,3 +1,10 @@
+// Is this code a step of the operation around it, which an abort of that operation should stop?
+//
+//   await Promise.all(urls.map((url) => here(url)));   // a step
+//   setTimeout(() => here(), 1000);                    // left behind, so no step
+
+import { conventions } from '../../../known-apis/conventions.js';
+import { platform } from '../../../known-apis/platform.js';
 import { callRunning } from '../../flow/callers.js';
 import { usesOf, type Use } from '../../flow/uses.js';
 import { perFile, perKey, perLink, type Query } from '../../syntax/cache.js';
@@ -6,6 +13,7 @@ import type { Source } from '../../syntax/source.js';
 import {
   enclosingFunction,
   functionName,
+  isCallTo,
   nameOf,
   parametersOf,
   stringOf,
@@ -20,21 +28,16 @@ import { handlingOf } from './result-handling.js';
 
 const listeners = perFile((source) => new Set(reactionsIn(source).flatMap((each) => each.listeners)));
 
-function isTimer(source: Source, { callee }: Call): boolean {
-  const api = apiOf(source, callee);
-  const timers =
-    /^(set(Timeout|Interval|Immediate)|queueMicrotask|process\.nextTick|request(IdleCallback|AnimationFrame))$/;
-  return timers.test(api?.name ?? '');
-}
+const isTimer = (source: Source, { callee }: Call): boolean => platform.timer.test(apiOf(source, callee)?.name ?? '');
 
-const subscribes = (call: Call): boolean => /^(on|once|add(Event)?Listener|subscribe)$/.test(nameOf(call.callee) ?? '');
+const subscribes = (call: Call): boolean => isCallTo(call, conventions.subscribe);
 
 /** Whether a call keeps its argument at `index` for when something has failed or ended. */
 function takesCleanUp(call: Call, index: number): boolean {
   const name = nameOf(call.callee) ?? '';
   if (name === 'then') return index === 1;
-  if (subscribes(call)) return /error|close|abort|exit|SIG/.test(stringOf(call.arguments[0]) ?? '');
-  return /^(catch|finally|defer|adopt|after\w*|waitUntil|on(Cleanup|Dispose|Close|Error))$/.test(name);
+  if (subscribes(call)) return conventions.failureEvent.test(stringOf(call.arguments[0]) ?? '');
+  return conventions.takesCleanUp.test(name);
 }
 
 function isCallbackStep(
@@ -52,10 +55,9 @@ function isCallbackStep(
     return false;
   if (usesSignal(source, fn)) return true;
   const [key] = keys;
-  if (subscribes(call) || /^on[A-Z]/.test(key ?? '')) return false;
+  if (subscribes(call) || conventions.handler.test(key ?? '')) return false;
   // A function among options is most often kept for later, unless it feeds a stream or comes with the signal.
-  if (key !== undefined && key !== '*')
-    return /^(start|pull|transform|write|read)$/.test(key) || isGivenSignal(source, call);
+  if (key !== undefined && key !== '*') return platform.feedsStream.test(key) || isGivenSignal(source, call);
   return handling !== 'dropped' || (!fn.async && callRunning(fn) !== undefined);
 }
 

@@ -1,3 +1,7 @@
+// Does an abort end this stream, because of the way in which it was made?
+//
+//   const child = spawn('ls', { signal });   // `child.stdout` ends with the signal
+
 import { possibleValues } from '../../flow/values.js';
 import { rootNode } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
