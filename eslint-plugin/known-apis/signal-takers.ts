@@ -1,3 +1,12 @@
+// The functions that take a signal: where it goes, how long their work can take, and how an abort shows.
+// test/eslint-plugin/known-apis runs each row against the real API. docs/known-apis.md lists those that it cannot.
+
+/**
+ * How an abort shows. The promise `rejects`; the result `emitsError`, which kills the process if nothing listens; it
+ * `callsBack` with an error; or it `endsQuietly`, just as if the work were complete.
+ */
+export type AbortEffect = 'rejects' | 'emitsError' | 'callsBack' | 'endsQuietly';
+
 /** A function that takes a signal. */
 export interface Taker {
   /** A package with no `node:`, `globalThis`, or `*` for a function of this name wherever it comes from. */
@@ -8,7 +17,20 @@ export interface Taker {
   argument: number | 'last';
   /** The key of that argument under which the signal goes. With none, the argument is the signal. */
   key?: string;
-  /** The key that older releases read. */
+  /** `slow` is the network, a subprocess, a sleep, a stream or a wait for an event. `brief` is one local file. */
+  duration: 'slow' | 'brief';
+  onAbort: AbortEffect;
+  /** An option that changes `onAbort`. It is set, in any argument, to anything but its value `usually`. */
+  mode?: { key: string; usually: boolean; onAbort: AbortEffect };
+  /** Options beside which a signal is an error. */
+  refusedWith?: string[];
+  /** An option that the API ignores once it has a signal. */
+  displaces?: string;
+  /** It never removes its own listener from the signal. */
+  leavesListener?: true;
+  /** How the releases before a major and minor version differ. */
+  before?: { version: [number, number]; differences: Pick<Taker, 'key' | 'leavesListener'> };
+  /** The key that older releases read. The look-up adds it where it cannot tell which release is in use. */
   formerKey?: string;
   /** What the argument before is, where it can be left out. */
   optional?: 'list' | 'url';
@@ -18,76 +40,128 @@ export interface Taker {
   callback?: true;
   /** The argument before the options is a body, in which a `signal` may mean anything. */
   sendsData?: true;
+  /** Given options alone, it returns a copy of itself that uses them. It is also a tag for templates. */
+  binds?: true;
   /**
    * `request`: its first argument may be a request with a signal of its own.
-   * `watch`: it waits on the streams or emitters that it is given, so it ends when they do.
+   * `watch`: it waits on the streams, emitters or tasks that it is given, so it ends when they do.
    * `write`: an abort leaves half a file.
    */
   work?: 'request' | 'watch' | 'write';
 }
 
-type Shape = Omit<Taker, 'module' | 'name'>;
+/** What holds for a row that does not say otherwise, and for every row of a user's. */
+export const usualTaker = { duration: 'slow', onAbort: 'rejects' } as const;
+
+type Shape = Pick<Taker, 'argument'> & Partial<Omit<Taker, 'module' | 'name'>>;
 
 const rows = (modules: string[], names: string[], shape: Shape): Taker[] =>
-  modules.flatMap((module) => names.map((name) => ({ module, name, key: 'signal', ...shape })));
+  modules.flatMap((module) => names.map((name) => ({ module, name, key: 'signal', ...usualTaker, ...shape })));
 
-const file = { shorthand: 'encoding' } as const;
+const file = { shorthand: 'encoding', duration: 'brief' } as const;
+const emits = { onAbort: 'emitsError' } as const;
+const callsBack = { callback: true, onAbort: 'callsBack' } as const;
+const quiet = { onAbort: 'endsQuietly' } as const;
 const verbs = ['get', 'post', 'put', 'patch', 'delete', 'head'];
+const execa: Partial<Taker> = {
+  key: 'cancelSignal',
+  binds: true,
+  mode: { key: 'reject', usually: true, ...quiet },
+  before: { version: [9, 0], differences: { key: 'signal' } },
+};
+const mayStream: Taker['mode'] = { key: 'stream', usually: false, ...quiet };
+const ofClient = (...names: string[]): string[] => names.map((name) => `client().${name}`);
 
 export const signalTakers: Taker[] = [
   ...rows(['globalThis', 'undici'], ['fetch', 'Request'], { argument: 1, work: 'request' }),
-  ...rows(['node-fetch', 'cross-fetch'], ['default', 'fetch', 'Request'], { argument: 1, work: 'request' }),
-  ...rows(['globalThis'], ['navigator.locks.request'], { argument: 1, callback: true }),
+  ...rows(['node-fetch'], ['default', 'Request'], { argument: 1, work: 'request' }),
+  ...rows(['cross-fetch'], ['default', 'fetch', 'Request'], { argument: 1, work: 'request' }),
+  ...rows(['globalThis'], ['navigator.locks.request'], {
+    argument: 1,
+    callback: true,
+    refusedWith: ['ifAvailable', 'steal'],
+  }),
   ...rows(['globalThis'], ['scheduler.postTask'], { argument: 1 }),
   ...rows(['*'], ['pipeTo'], { argument: 1, work: 'watch' }),
 
   ...rows(['timers/promises'], ['setTimeout', 'setInterval'], { argument: 2 }),
-  ...rows(['timers/promises'], ['setImmediate', 'scheduler.wait'], { argument: 1 }),
+  ...rows(['timers/promises'], ['scheduler.wait'], { argument: 1 }),
+  ...rows(['timers/promises'], ['setImmediate'], { argument: 1, duration: 'brief' }),
 
-  ...rows(['fs/promises'], ['readFile', 'watch'], { argument: 1, ...file }),
+  ...rows(['fs/promises'], ['readFile'], { argument: 1, ...file }),
+  ...rows(['fs/promises'], ['watch'], { argument: 1, shorthand: 'encoding' }),
   ...rows(['fs/promises'], ['writeFile', 'appendFile'], { argument: 2, work: 'write', ...file }),
   ...rows(['fs/promises'], ['open().readFile'], { argument: 0, ...file }),
   ...rows(['fs/promises'], ['open().writeFile', 'open().appendFile'], { argument: 1, work: 'write', ...file }),
-  ...rows(['fs'], ['readFile', 'watch'], { argument: 1, callback: true, ...file }),
-  ...rows(['fs'], ['writeFile', 'appendFile'], { argument: 2, callback: true, work: 'write', ...file }),
-  ...rows(['fs'], ['createReadStream'], { argument: 1, ...file }),
-  ...rows(['fs'], ['createWriteStream'], { argument: 1, work: 'write', ...file }),
+  ...rows(['fs'], ['readFile'], { argument: 1, ...callsBack, ...file }),
+  ...rows(['fs'], ['watch'], { argument: 1, callback: true, shorthand: 'encoding', ...quiet }),
+  ...rows(['fs'], ['writeFile', 'appendFile'], { argument: 2, work: 'write', ...callsBack, ...file }),
+  ...rows(['fs'], ['createReadStream'], { argument: 1, ...emits, ...file }),
+  ...rows(['fs'], ['createWriteStream'], { argument: 1, work: 'write', ...emits, ...file }),
 
   ...rows(['events'], ['once', 'on', 'EventEmitter.once', 'EventEmitter.on'], { argument: 2, work: 'watch' }),
   ...rows(['stream/promises'], ['pipeline'], { argument: 'last', work: 'watch' }),
   ...rows(['stream/promises'], ['finished'], { argument: 1, work: 'watch' }),
-  ...rows(['stream'], ['finished'], { argument: 1, callback: true, work: 'watch' }),
+  ...rows(['stream'], ['finished'], { argument: 1, work: 'watch', ...callsBack }),
 
-  ...rows(['child_process'], ['exec'], { argument: 1, callback: true }),
-  ...rows(['child_process'], ['execFile'], { argument: 2, optional: 'list', callback: true }),
-  ...rows(['child_process'], ['spawn', 'fork'], { argument: 2, optional: 'list' }),
-  ...rows(['http', 'https'], ['get', 'request'], { argument: 1, optional: 'url', callback: true }),
-  ...rows(['net'], ['connect', 'createConnection'], { argument: 0 }),
-  ...rows(['readline', 'readline/promises'], ['createInterface'], { argument: 0, work: 'watch' }),
-  ...rows(['readline'], ['createInterface().question'], { argument: 1, callback: true }),
+  ...rows(['child_process'], ['exec'], { argument: 1, ...callsBack }),
+  ...rows(['child_process'], ['execFile'], { argument: 2, optional: 'list', ...callsBack }),
+  ...rows(['child_process'], ['spawn', 'fork'], { argument: 2, optional: 'list', ...emits }),
+  ...rows(['http', 'https'], ['get', 'request'], { argument: 1, optional: 'url', callback: true, ...emits }),
+  ...rows(['http2'], ['connect().request'], { argument: 1, ...emits }),
+  ...rows(['net'], ['connect', 'createConnection'], { argument: 0, leavesListener: true, ...emits }),
+  ...rows(['readline', 'readline/promises'], ['createInterface'], { argument: 0, work: 'watch', ...quiet }),
+  ...rows(['readline'], ['createInterface().question'], { argument: 1, callback: true, ...quiet }),
   ...rows(['readline/promises'], ['createInterface().question'], { argument: 1 }),
 
   ...rows(['bun'], ['fetch'], { argument: 1, work: 'request' }),
-  ...rows(['bun'], ['spawn'], { argument: 1, optional: 'list' }),
-  ...rows(['globalThis'], ['Deno.readFile', 'Deno.readTextFile'], { argument: 1 }),
-  ...rows(['globalThis'], ['Deno.writeFile', 'Deno.writeTextFile'], { argument: 2, work: 'write' }),
+  ...rows(['bun'], ['spawn'], { argument: 1, optional: 'list', ...quiet }),
+  ...rows(['globalThis'], ['Deno.readFile', 'Deno.readTextFile'], { argument: 1, duration: 'brief' }),
+  ...rows(['globalThis'], ['Deno.writeFile', 'Deno.writeTextFile'], { argument: 2, work: 'write', duration: 'brief' }),
+  ...rows(['globalThis'], ['Deno.Command'], { argument: 1, ...quiet }),
 
   ...rows(['axios'], ['default'], { argument: 1, optional: 'url' }),
   ...rows(['axios'], ['request'], { argument: 0 }),
   ...rows(['axios'], ['get', 'delete', 'head', 'options'], { argument: 1 }),
   ...rows(['axios'], ['post', 'put', 'patch', 'postForm', 'putForm', 'patchForm'], { argument: 2, sendsData: true }),
   ...rows(['ky'], ['default', ...verbs], { argument: 1, work: 'request' }),
-  ...rows(['got'], ['default', 'stream', 'paginate', 'paginate.all', ...verbs], { argument: 1, optional: 'url' }),
-  ...rows(['undici'], ['request', 'stream', 'pipeline', 'connect', 'upgrade'], { argument: 1 }),
+  ...rows(['ofetch'], ['ofetch', 'ofetch.raw'], { argument: 1, work: 'request', displaces: 'timeout' }),
+  ...rows(['got'], ['default', 'paginate', 'paginate.all', ...verbs], { argument: 1, optional: 'url' }),
+  ...rows(['got'], ['stream'], { argument: 1, optional: 'url', ...emits }),
+  ...rows(['undici'], ['request', 'stream', 'connect', 'upgrade'], { argument: 1, optional: 'url' }),
+  ...rows(['undici'], ['pipeline'], { argument: 1, optional: 'url', ...emits }),
   ...rows(['undici'], ['Client().request', 'Pool().request', 'Agent().request'], { argument: 0 }),
-  ...rows(['execa'], ['execa', 'execaNode'], {
-    argument: 2,
-    optional: 'list',
-    key: 'cancelSignal',
-    formerKey: 'signal',
-  }),
-  ...rows(['execa'], ['execaCommand'], { argument: 1, key: 'cancelSignal', formerKey: 'signal' }),
+
+  ...rows(['execa'], ['execa', 'execaNode', '$'], { argument: 2, optional: 'list', ...execa }),
+  ...rows(['execa'], ['execaCommand'], { argument: 1, ...execa }),
   ...rows(['delay'], ['default'], { argument: 1 }),
+  ...rows(['p-retry'], ['default'], { argument: 1 }),
+  ...rows(['p-map'], ['default'], { argument: 2, work: 'watch' }),
+  ...rows(['p-queue'], ['client().add'], { argument: 1, work: 'watch' }),
+
+  ...rows(
+    ['openai'],
+    ofClient(
+      ...['chat.completions.create', 'chat.completions.parse', 'chat.completions.stream', 'completions.create'],
+      ...['responses.create', 'responses.parse', 'responses.stream', 'embeddings.create', 'moderations.create'],
+      ...['images.generate', 'images.edit', 'audio.speech.create', 'audio.transcriptions.create', 'files.create'],
+    ),
+    {
+      argument: 1,
+      sendsData: true,
+      mode: mayStream,
+      before: { version: [7, 6], differences: { leavesListener: true } },
+    },
+  ),
+  ...rows(
+    ['@anthropic-ai/sdk'],
+    ofClient(
+      ...['messages.create', 'messages.parse', 'messages.stream', 'messages.countTokens'],
+      ...['beta.messages.create', 'beta.messages.parse', 'beta.messages.stream', 'beta.messages.countTokens'],
+    ),
+    { argument: 1, sendsData: true, mode: mayStream },
+  ),
+  ...rows(['@aws-sdk'], ofClient('send'), { argument: 1, key: 'abortSignal', sendsData: true }),
 ];
 
 /** Other spellings of an API, each written `module name`. They are applied in this order. */
@@ -95,8 +169,14 @@ export const spellings: { pattern: RegExp; replacement: string }[] = [
   { pattern: /^(fs|timers|stream|readline) promises\./, replacement: '$1/promises ' },
   { pattern: /^globalThis Bun\./, replacement: 'bun ' },
   { pattern: /^got got\b\.?/, replacement: 'got ' },
+  { pattern: /^node-fetch fetch$/, replacement: 'node-fetch ' },
   // A client with defaults of its own has the methods of the module.
   { pattern: /^(axios|ky|got) ((create|extend)\(\)\.?)+/, replacement: '$1 ' },
+  { pattern: /^ofetch (ofetch|\$fetch)(\.create\(\))*/, replacement: 'ofetch ofetch' },
+  { pattern: /^(execa [\w$]+)(\(\))+$/, replacement: '$1' },
+  // A client is an object of the package's main class, which is its default export too.
+  { pattern: /^(p-queue|openai|@anthropic-ai\/sdk) ((Azure)?OpenAI|Anthropic)?\(\)/, replacement: '$1 client()' },
+  { pattern: /^@aws-sdk\/(client|lib)-\S+ \w+(\.from)?\(\)/, replacement: '@aws-sdk client()' },
 ];
 
 /** What `util.promisify` makes of the functions that it does not merely relieve of their callback. */

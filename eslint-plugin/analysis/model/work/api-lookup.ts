@@ -6,6 +6,8 @@
 import { promisified, spellings } from '../../../known-apis/signal-takers.js';
 import type { Settings } from '../../../settings.js';
 import { possibleValues } from '../../flow/values.js';
+import { annotationOf } from '../../syntax/annotations.js';
+import { lookUp } from '../../syntax/bindings.js';
 import { apiAt, type Api } from '../../syntax/imports.js';
 import { pathOf, rootNode, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
@@ -16,12 +18,24 @@ const mostCalls = 4;
 
 const mostKeys = 4;
 
+/** A method of an object whose written type is an imported class, as with `client: OpenAI` or `private s3: S3Client`. */
+function spellByType(source: Source, { root, keys }: Path): string | undefined {
+  for (let own = 0; own < Math.min(keys.length, 2); own++) {
+    const written = annotationOf(source, { root, keys: keys.slice(0, own) });
+    const imported = written === undefined ? undefined : lookUp(source, written, source.ast);
+    const api = imported && apiAt({ root: imported, keys: [] });
+    if (api) return [`${api.module} ${api.name}()`, ...keys.slice(own)].join('.');
+  }
+  return undefined;
+}
+
 /** A path as `module name`, with `()` for each call on the way from the import. */
 function spell(source: Source, path: Path, calls = 0): string | undefined {
   const api = apiAt(path);
   if (api) return `${api.module} ${api.name}`;
   const made = withoutAwait(rootNode(path));
-  if (!isCall(made) || calls === mostCalls) return undefined;
+  if (!isCall(made)) return spellByType(source, path);
+  if (calls === mostCalls) return undefined;
   const maker = spell(source, pathOf(source, made.callee), calls + 1);
   if (maker !== 'util promisify') return maker && [`${maker}()`, ...path.keys].join('.');
   const original = made.arguments[0] && spell(source, pathOf(source, made.arguments[0]), calls + 1);

@@ -1,0 +1,80 @@
+import { Linter } from 'eslint';
+import ts from 'typescript-eslint';
+import { describe, expect, test } from 'vitest';
+import plugin from '../../../eslint-plugin/index.js';
+import { scratch } from '../../cli/scratch.js';
+
+/** What the rules about passing a signal say of one call, in a project of `files`. */
+function messagesOn(head: string, call: string, files = {}) {
+  const { root, at } = scratch(files);
+  const config = {
+    files: ['**/*.ts'],
+    languageOptions: { parser: ts.parser },
+    plugins: { abortlint: plugin },
+    rules: { 'abortlint/forward-signal': 2, 'abortlint/no-misused-signal': 2 },
+  };
+  const code = `${head}\nexport async function run(url: string, signal: AbortSignal) { return await ${call}; }`;
+  return new Linter({ cwd: root }).verify(code, config, at('src/a.ts')).map(({ message }) => message);
+}
+
+const asks = (place: string) => [expect.stringContaining(place)];
+const execa = "import { $, execa } from 'execa';";
+const undici = "import { request } from 'undici';";
+
+test.each([
+  ["import { ofetch } from 'ofetch';", 'ofetch(url)', '`signal` in the second'],
+  ["import { $fetch } from 'ofetch'; const api = $fetch.create({});", 'api.raw(url)', '`signal` in the second'],
+  ["import retry from 'p-retry';", 'retry(() => fetch(url, { signal }))', '`signal` in the second'],
+  ["import pMap from 'p-map';", 'pMap(urls, parse)', '`signal` in the third'],
+  ["import Queue from 'p-queue'; const queue = new Queue();", 'queue.add(task)', '`signal` in the second'],
+  ["import h2 from 'node:http2';", "h2.connect(url).request({ ':path': '/' }).toArray()", '`signal` in the second'],
+  ['', "new Deno.Command('ls').output()", '`signal` in the second'],
+  ["import AI from 'openai'; const ai = new AI();", 'ai.chat.completions.create(body)', '`signal` in the second'],
+  ["import { OpenAI } from 'openai'; let ai: OpenAI;", 'ai.responses.create(body)', '`signal` in the second'],
+  ["import A from '@anthropic-ai/sdk'; const ai = new A();", 'ai.messages.create(body)', '`signal` in the second'],
+  ["import { S3Client } from '@aws-sdk/client-s3'; const s3 = new S3Client();", 's3.send(get)', '`abortSignal` in the'],
+  [execa, "execa({ cwd })('ls')", '`cancelSignal`'],
+  [undici, "request({ origin: url, method: 'POST' })", '`signal` in the first'],
+  [undici, "request({ origin: url }, { method: 'POST' })", '`signal` in the second'],
+  ['', "navigator.locks.request('a', { ifAvailable: false }, work)", '`signal` in the second'],
+])('%s %s takes the signal', (head, call, place) => {
+  expect(messagesOn(head, call)).toEqual(asks(place));
+});
+
+test.each([
+  [execa, "execa({ input, cancelSignal: signal })('sort', ['-'])"],
+  [execa, 'execa({ cancelSignal: signal })`make all`'],
+  [execa, "execa(defaults)('ls')"],
+  [execa, '$({ ...defaults })`ls`'],
+  [undici, "request({ origin: url, method: 'POST', signal })"],
+  ['', "navigator.locks.request('a', { ifAvailable: true }, work)"],
+  ['', "navigator.locks.request('a', { steal }, work)"],
+  ["import pMap from 'p-map';", 'pMap(urls, (each) => fetch(each, { signal }))'],
+  ["import { OpenAI } from './mine.js'; let ai: OpenAI;", 'ai.responses.create(body)'],
+])('%s %s needs nothing', (head, call) => {
+  expect(messagesOn(head, call)).toEqual([]);
+});
+
+describe("execa's key", () => {
+  const asking = (range: string) => ({ 'package.json': { dependencies: { execa: range } } });
+  const having = (version: string) => ({ 'node_modules/execa/package.json': { version } });
+
+  test.each([
+    ['the release that is installed', { ...asking('>=8'), ...having('8.0.1') }, 'signal', 'cancelSignal'],
+    ['the range, with none installed', asking('^8.0.0'), 'signal', 'cancelSignal'],
+    ['a later range', asking('~9.1'), 'cancelSignal', 'signal'],
+  ])('goes by %s', (_, files, right, wrong) => {
+    expect(messagesOn(execa, "execa('ls')", files)).toEqual(asks(`\`${right}\` in the second`));
+    expect(messagesOn(execa, `execa('ls', { ${right}: signal })`, files)).toEqual([]);
+    expect(messagesOn(execa, `execa('ls', { ${wrong}: signal })`, files)).toEqual(asks(`as \`${right}\``));
+  });
+
+  test.each([
+    ['a wide range', asking('^8 || ^9')],
+    ["another package's copy", having('8.0.1')],
+    ['a package.json that is no JSON', { 'package.json': '{' }],
+  ])('may be either with %s', (_, files) => {
+    for (const key of ['signal', 'cancelSignal'])
+      expect(messagesOn(execa, `execa('ls', { ${key}: signal })`, files)).toEqual([]);
+  });
+});
