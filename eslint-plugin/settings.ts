@@ -82,3 +82,5 @@ export function parseSettings(value: unknown, where: string): Settings {
   if (result.success) return result.output;
   throw new SettingsError(result.issues.map((issue) => explain(issue, where)).join('\n'));
 }
+
+export const defaultSettings = parseSettings({}, 'settings.abortlint');

@@ -5,9 +5,9 @@
 import { conventions } from '../../../known-apis/conventions.js';
 import { isOlderThan } from '../../../known-apis/installed.js';
 import { signalTakers, usualTaker, type Taker } from '../../../known-apis/signal-takers.js';
-import type { Settings } from '../../../settings.js';
+import { defaultSettings, type Settings } from '../../../settings.js';
 import { annotationOf } from '../../syntax/annotations.js';
-import { perKey } from '../../syntax/cache.js';
+import { perFile, perKey } from '../../syntax/cache.js';
 import { apiOf } from '../../syntax/imports.js';
 import { nodesOf } from '../../syntax/node-index.js';
 import { pathOf, resolve } from '../../syntax/paths.js';
@@ -59,8 +59,8 @@ const isCalledAgain = (call: Call): boolean =>
  * The tagged templates of a file that run a known API, such as execa`make all`. Each is given as a call with no
  * arguments that has the template's place in the tree.
  */
-export function templateCallsIn(source: Source, settings: Settings): Call[] {
-  return nodesOf(source, Kind.TaggedTemplateExpression)
+export const templateCallsIn = perFile((source): Call[] =>
+  nodesOf(source, Kind.TaggedTemplateExpression)
     .map((template): Call => ({
       ...template,
       parent: template.parent,
@@ -69,8 +69,8 @@ export function templateCallsIn(source: Source, settings: Settings): Call[] {
       arguments: [],
       optional: false,
     }))
-    .filter((call) => takerOf(source, call, settings)?.binds);
-}
+    .filter((call) => takerOf(source, call, defaultSettings)?.binds),
+);
 
 /** Whether a call is one that `templateCallsIn` made. */
 export const isTemplateCall = (call: Call): boolean => 'quasi' in call;
