@@ -31,7 +31,7 @@ async function dispatch(argv: string[]): Promise<number> {
     return 0;
   }
   if (request.command !== 'check') return perform(request);
-  return WorkerProcess.aheadOf(request.options.types ? 'long' : 'short', () => perform(request));
+  return WorkerProcess.aheadOf(request.options.types ? 'typed' : 'short', () => perform(request));
 }
 
 /** Resolves to the exit code. */

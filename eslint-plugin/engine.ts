@@ -1,10 +1,14 @@
 // All of the plugin that the command line may import. It is not an entry point of the package.
 
 export { perFile } from './analysis/syntax/cache.js';
-export { functionsIn } from './analysis/syntax/node-index.js';
+export { functionsIn, nodesOf } from './analysis/syntax/node-index.js';
 export {
   createSource,
+  type Caller,
+  type Callers,
   type Definition,
+  type Doubt,
+  type FindingKey,
   type Host,
   type Place,
   type Services,

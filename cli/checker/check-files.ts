@@ -1,11 +1,12 @@
 import { projectRules } from '../../eslint-plugin/engine.js';
+import { describeBlindSpots } from '../findings/blind-spot.js';
 import type { Draft } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
 import type { Invocation } from '../invocation/invocation.js';
 import { startProgress } from '../terminal/progress.js';
 import { planJobs } from './jobs.js';
 import { runJobs } from './pool.js';
-import type { FileResult, Job, Setup } from './protocol.js';
+import type { FileResult, Job, JobResult, Setup } from './protocol.js';
 
 /** Repairs that overlap take a pass each. The limit stops two that undo each other. */
 const maxRepairPasses = 10;
@@ -19,18 +20,10 @@ export interface Checked {
   repairs: { findings: number; files: number };
 }
 
-async function runPass(jobs: Job[], setup: Setup, warnings: Set<string>): Promise<FileResult[]> {
-  const results: FileResult[] = [];
+async function runPass(jobs: Job[], setup: Setup): Promise<JobResult[]> {
   const progress = startProgress(jobs.flatMap(({ files }) => files).length, process.stderr);
   try {
-    await runJobs(jobs, setup, {
-      onResult(result) {
-        results.push(result);
-        progress.advance();
-      },
-      onWarning: (message) => warnings.add(message),
-    });
-    return results;
+    return await runJobs(jobs, setup, progress.advance);
   } finally {
     progress.stop();
   }
@@ -41,7 +34,7 @@ function jobsAfter(changed: Set<string>, jobs: Job[]): Job[] {
   return jobs.flatMap((job) => {
     const files = job.files.filter((file) => changed.has(file));
     if (files.length === 0) return [];
-    return job.tsconfig === undefined ? { files } : job;
+    return job.project ? job : { files };
   });
 }
 
@@ -50,14 +43,17 @@ export async function checkFiles(files: string[], { cwd, options, settings, rule
   const latest = new Map<string, FileResult>();
   const warnings = new Set<string>();
   const repairs: FileResult[] = [];
-  let jobs = planJobs(files, cwd, options.types);
-  if (jobs.every(({ tsconfig }) => tsconfig === undefined)) {
+  let jobs = planJobs(files, options.types);
+  if (!options.types) {
     for (const name of rules.only?.filter((each) => each in projectRules) ?? [])
-      warnings.add(`${name} can find nothing without types, which need a tsconfig.json.`);
+      warnings.add(`${name} can find nothing with --no-types.`);
   }
   for (let pass = 0; jobs.length > 0; pass++) {
     const fix = pass < maxRepairPasses ? options.fix : 'none';
-    const results = await runPass(jobs, { cwd, settings, rules, fix, inlineConfig: options.inlineConfig }, warnings);
+    const done = await runPass(jobs, { cwd, settings, rules, fix, inlineConfig: options.inlineConfig, observe: false });
+    const results = done.flatMap((each) => each.results);
+    const spots = done.flatMap(({ sights }) => sights.flatMap(({ blindSpots }) => blindSpots));
+    if (pass === 0) for (const sentence of describeBlindSpots(spots, cwd)) warnings.add(sentence);
     for (const result of results) {
       latest.set(result.file, result);
       if (result.repaired > 0) repairs.push(result);

@@ -1,76 +1,75 @@
-import { mayHaveSignals } from '../../eslint-plugin/engine.js';
-import { relativePath } from '../files/paths.js';
-import { FileError, readSourceFile } from '../files/source-file.js';
+// What a worker does with one job. TypeScript is loaded only for a job that has types.
+import path from 'node:path';
+import { groupBy } from '../../eslint-plugin/engine.js';
+import { nameFrom, type BlindSpot } from '../findings/blind-spot.js';
+import { digest } from '../findings/fingerprint.js';
 import { faultInOptions } from '../project/lint.js';
-import { tooDeep } from '../project/nesting.js';
-import { parse, type Parsed } from '../project/parse.js';
+import type { Memory } from '../project/disk.js';
+import type { Repository } from '../project/types/repository.js';
 import type { Tsconfig } from '../project/types/tsconfig.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
-import { checkSource, untypedSource } from './check-source.js';
-import { withoutTypes, type FileResult, type Job, type Reply, type Setup } from './protocol.js';
+import { checkFile } from './check-file.js';
+import { withoutTypes, type Job, type Reply, type Setup, type Sight } from './protocol.js';
 
-/** The rules read the types of JSDoc, and ESLint its directives. What any other comment says changes no finding. */
-function withoutProse({ code, result }: Parsed): string {
-  const prose = result.comments.filter(({ value }) => !/@\w+\s*\{(?!@)|abortlint/.test(value));
-  const starts = [0, ...prose.map(({ end }) => end)];
-  return starts.map((start, index) => code.slice(start, prose[index]?.start)).join(' ');
+const memory: Memory = new Map();
+
+function sightOf(project: TypedProject, config: Tsconfig, files: string[], withSignals: string[]): Sight {
+  const ofConfig = config.missingBases.map((name): BlindSpot => ({ kind: 'base', name }));
+  if (config.fault !== undefined) ofConfig.push({ kind: 'config', name: config.file ?? '', cause: config.fault });
+  const all = new Set([...ofConfig, ...project.blindSpotsFrom()].map((spot) => nameFrom(config.folder, spot)));
+  return {
+    files,
+    blindSpots: [...ofConfig, ...project.blindSpotsFrom(withSignals)],
+    despite: all.size > 0 ? digest(...[...all].sort()).slice(0, 8) : undefined,
+  };
 }
 
-/** For a file with no types. Most are done with here, before their tree is built. */
-function mayHaveFindings(parsed: Parsed, { rules, settings }: Setup): boolean {
-  const options = new Set(Object.values(rules.enabled).map((rule) => rule.options));
-  const matters = (text: string): boolean =>
-    [...options].some((each) => mayHaveSignals(text, each, settings.knownApis));
-  return matters(parsed.code) && matters(withoutProse(parsed));
-}
-
-function problemOf(error: unknown): { message: string; line?: number; column?: number } {
-  if (error instanceof FileError) return { message: error.message, ...error.position };
-  if (error instanceof RangeError && error.message.includes('call stack')) return { message: tooDeep };
-  return { message: `Not checked, through a fault of abortlint's own: ${causeOf(error).replace(/\s+/g, ' ')}` };
-}
-
-async function checkFile(path: string, setup: Setup, project?: TypedProject): Promise<FileResult> {
-  const nothing = { file: path, findings: [], warnings: [], repaired: 0 };
-  try {
-    const file = readSourceFile(path);
-    const given = project?.sourceOf(file) ?? parse(path, file.text);
-    if ('code' in given && !mayHaveFindings(given, setup)) return nothing;
-
-    return await checkSource(file, 'code' in given ? untypedSource(path, given) : given, setup);
-  } catch (error) {
-    return { ...nothing, problem: { file: relativePath(setup.cwd, path), ...problemOf(error) } };
+/** Returns the files that may have a signal. */
+async function* checkEach(files: string[], setup: Setup, project?: TypedProject): AsyncGenerator<Reply, string[]> {
+  const withSignals: string[] = [];
+  yield { kind: 'starting', files };
+  for (const file of files) {
+    const { result, mayHaveSignal } = await checkFile(file, setup, project);
+    if (mayHaveSignal) withSignals.push(file);
+    yield { kind: 'checked', result };
   }
+  return withSignals;
 }
 
 /** The project lives no longer than this call, so it can be collected before the next is loaded. */
-async function* checkProject(files: string[], setup: Setup, tsconfig?: Tsconfig): AsyncGenerator<Reply> {
+async function* checkProject(
+  files: string[],
+  setup: Setup,
+  repository: Repository,
+  config: Tsconfig,
+): AsyncGenerator<Reply> {
+  const { TypedProject } = await import('../project/types/typed-project.js');
   let project: TypedProject | undefined;
-  if (tsconfig) {
-    const { TypedProject } = await import('../project/types/typed-project.js');
-    try {
-      project = new TypedProject(tsconfig, files);
-    } catch (error) {
-      yield { kind: 'warning', message: withoutTypes(relativePath(setup.cwd, tsconfig.file), causeOf(error)) };
-    }
+  try {
+    project = TypedProject.open(repository, config, files);
+  } catch (error) {
+    yield { kind: 'sight', sight: withoutTypes({ folder: config.folder, config: config.file }, causeOf(error)) };
   }
-  yield { kind: 'starting', files };
-  for (const file of files) yield { kind: 'checked', result: await checkFile(file, setup, project) };
+  const withSignals = yield* checkEach(files, setup, project);
+  if (project) yield { kind: 'sight', sight: sightOf(project, config, files, withSignals) };
 }
 
-/** TypeScript is loaded only for a job that has types. */
-export async function* checkJob({ files, tsconfig }: Job, setup: Setup): AsyncGenerator<Reply> {
+export async function* checkJob({ files, project }: Job, setup: Setup): AsyncGenerator<Reply> {
   const refusal = Object.values(setup.settings.rules).some(Array.isArray) ? faultInOptions(setup) : undefined;
   if (refusal !== undefined) {
     yield { kind: 'refused', message: `package.json: abortlint.rules.${refusal}` };
-  } else if (tsconfig === undefined) {
-    yield* checkProject(files, setup);
+  } else if (!project) {
+    yield* checkEach(files, setup);
   } else {
-    const { sortIntoProjects } = await import('../project/types/tsconfig.js');
-    const { owners, broken } = sortIntoProjects(tsconfig, files);
-    for (const { file, cause } of broken)
-      yield { kind: 'warning', message: withoutTypes(relativePath(setup.cwd, file), cause) };
-    for (const [owner, own] of owners) yield* checkProject(own, setup, owner);
+    const [{ Disk }, { Repository }] = await Promise.all([
+      import('../project/disk.js'),
+      import('../project/types/repository.js'),
+    ]);
+    const disk = new Disk(memory);
+    const repository = new Repository(disk, path.dirname(files[0] ?? project.folder), setup.cwd);
+    for (const [config, own] of groupBy(files, (file) => repository.tsconfigs.ownerOf(file)))
+      yield* checkProject(own, setup, repository, config);
+    if (setup.observe) yield { kind: 'observed', observations: disk.observations() };
   }
 }

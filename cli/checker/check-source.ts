@@ -3,15 +3,10 @@ import { catalogue, withoutPrefix } from '../catalogue.js';
 import { relativePath } from '../files/paths.js';
 import type { SourceFile } from '../files/source-file.js';
 import { draftOfMessage } from '../findings/eslint-message.js';
-import { lint, relate, type Message } from '../project/lint.js';
-import type { Parsed } from '../project/parse.js';
+import { lint, type Message } from '../project/lint.js';
 import { repairFile } from '../project/repair.js';
-import { toSource } from '../project/to-source.js';
 import { didYouMean } from '../wording.js';
 import type { FileResult, Setup } from './protocol.js';
-
-export const untypedSource = (path: string, parsed: Parsed): Source =>
-  toSource(path, parsed, { abortlint: { relate, definitionOf: () => undefined } });
 
 /** For what ESLint says under a rule's name that is not the rule's own word: a comment that misconfigures it. */
 function complaintOf({ ruleId, message }: Message): string {

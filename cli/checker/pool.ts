@@ -1,21 +1,24 @@
+// Shares jobs out among worker processes, and carries on when one of them dies.
 import { availableParallelism } from 'node:os';
 import { relativePath, statOf } from '../files/paths.js';
 import { tooDeep } from '../project/nesting.js';
 import { UserError } from '../user-error.js';
-import { withoutTypes, type FileResult, type Job, type Setup } from './protocol.js';
+import { withoutTypes, type Job, type JobResult, type Setup } from './protocol.js';
 import { WorkerProcess, type Death, type Length } from './worker-process.js';
 
 /** Each worker must load and warm up the rules for itself, which takes as long as checking this many files. */
 const filesPerWorker = 300;
-/** In a long run, V8's optimiser keeps a second core busy. */
-const coresPerWorker: Record<Length, number> = { short: 1, long: 2 };
+/** In a long run with no types, V8's optimiser keeps a second core busy. */
+const coresPerWorker: Record<Length, number> = { short: 1, long: 2, typed: 1 };
+/** A worker with types holds a whole project in memory. */
+const maxWorkers: Record<Length, number> = { short: 4, long: 4, typed: 2 };
 /** Up to this much source with no types, a run is short. */
 const shortRunBytes = 12_000_000;
-const maxWorkers = 4;
 
-export interface Listener {
-  onResult(result: FileResult): void;
-  onWarning(message: string): void;
+interface Work {
+  setup: Setup;
+  length: Length;
+  onFile: () => void;
 }
 
 /** A job that its worker did not survive. */
@@ -29,18 +32,20 @@ interface Accident {
 async function attempt(
   worker: WorkerProcess,
   job: Job,
-  setup: Setup,
-  listener: Listener,
+  into: JobResult,
+  { setup, onFile }: Work,
 ): Promise<Accident | undefined> {
   const pending = new Set(job.files);
   const state: { order: string[]; refusal?: string } = { order: [] };
   const death = await worker.ask({ job, setup }, (reply) => {
     if (reply.kind === 'starting') state.order = reply.files;
-    else if (reply.kind === 'warning') listener.onWarning(reply.message);
+    else if (reply.kind === 'sight') into.sights.push(reply.sight);
+    else if (reply.kind === 'observed' && job === into.job) into.observations = reply.observations;
     else if (reply.kind === 'refused') state.refusal = reply.message;
     else if (reply.kind === 'checked') {
       pending.delete(reply.result.file);
-      listener.onResult(reply.result);
+      into.results.push(reply.result);
+      onFile();
     }
   });
   if (state.refusal !== undefined) throw new UserError(state.refusal);
@@ -48,32 +53,37 @@ async function attempt(
 }
 
 /** Names what killed a worker, and gives the job that is left for the next. */
-function recover({ death, file, unfinished }: Accident, job: Job, { cwd }: Setup, listener: Listener): Job {
+function recover({ death, file, unfinished }: Accident, job: Job, into: JobResult, { setup, onFile }: Work): Job {
   // With types, any death but the parser's is put down to their memory.
-  if (job.tsconfig !== undefined && (file === undefined || death.kind !== 'overflow')) {
-    listener.onWarning(withoutTypes(relativePath(cwd, job.tsconfig), death.cause));
+  if (job.project && (file === undefined || death.kind !== 'overflow')) {
+    into.sights.push(withoutTypes(job.project, death.cause));
     return { files: unfinished };
   }
   if (file === undefined) throw new UserError(`No file can be checked: ${death.cause}.`);
   const message = death.kind === 'overflow' ? tooDeep : `Not checked: ${death.cause}.`;
-  const problem = { file: relativePath(cwd, file), message };
-  listener.onResult({ file, findings: [], warnings: [], repaired: 0, problem });
+  const problem = { file: relativePath(setup.cwd, file), message };
+  into.results.push({ file, findings: [], warnings: [], repaired: 0, problem });
+  onFile();
   return { ...job, files: unfinished.filter((each) => each !== file) };
 }
 
-/** Does the jobs of `own`, then those of `shared` until none is left, with one worker at a time. */
-async function work(own: Job[], shared: Job[], length: Length, setup: Setup, listener: Listener): Promise<void> {
+/** Takes jobs from `queue` until none is left, with one worker at a time. */
+async function drain(queue: Job[], work: Work): Promise<JobResult[]> {
+  const done: JobResult[] = [];
   let worker: WorkerProcess | undefined;
-  const next = (): Job | undefined => own.shift() ?? shared.shift();
   try {
-    for (let job = next(); job; job = next()) {
-      worker ??= WorkerProcess.start(length);
-      const accident = await attempt(worker, job, setup, listener);
-      if (!accident) continue;
-      worker = undefined;
-      const rest = recover(accident, job, setup, listener);
-      if (rest.files.length > 0) own.unshift(rest);
+    for (let job = queue.shift(); job; job = queue.shift()) {
+      const result: JobResult = { job, results: [], sights: [] };
+      done.push(result);
+      for (let rest = job; rest.files.length > 0;) {
+        worker ??= WorkerProcess.start(work.length);
+        const accident = await attempt(worker, rest, result, work);
+        if (!accident) break;
+        worker = undefined;
+        rest = recover(accident, rest, result, work);
+      }
     }
+    return done;
   } finally {
     worker?.stop();
   }
@@ -84,15 +94,15 @@ function isSmall(files: string[]): boolean {
   return files.every((file) => (bytes += statOf(file)?.size ?? 0) <= shortRunBytes);
 }
 
-/** Shares the jobs out among workers. Those with types all go to one, so that one project is in memory at a time. */
-export async function runJobs(jobs: Job[], setup: Setup, listener: Listener): Promise<void> {
-  const typed = jobs.filter(({ tsconfig }) => tsconfig !== undefined);
-  const untyped = jobs.filter(({ tsconfig }) => tsconfig === undefined);
-  const files = untyped.flatMap((job) => job.files);
-  const length = typed.length === 0 && isSmall(files) ? 'short' : 'long';
-  const wanted = Math.ceil(files.length / filesPerWorker);
-  const count = Math.max(1, Math.min(wanted, Math.floor(availableParallelism() / coresPerWorker[length]), maxWorkers));
-  await Promise.all(
-    Array.from({ length: count }, (_, index) => work(index === 0 ? typed : [], untyped, length, setup, listener)),
+export async function runJobs(jobs: Job[], setup: Setup, onFile: () => void): Promise<JobResult[]> {
+  const files = jobs.flatMap((job) => job.files);
+  const length = jobs.some(({ project }) => project) ? 'typed' : isSmall(files) ? 'short' : 'long';
+  const wanted = Math.min(Math.ceil(files.length / filesPerWorker), jobs.length);
+  const count = Math.max(
+    1,
+    Math.min(wanted, Math.floor(availableParallelism() / coresPerWorker[length]), maxWorkers[length]),
   );
+  // The largest first, so that the workers finish together.
+  const queue = jobs.toSorted((a, b) => b.files.length - a.files.length);
+  return (await Promise.all(Array.from({ length: count }, () => drain(queue, { setup, length, onFile })))).flat();
 }

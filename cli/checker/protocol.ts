@@ -1,18 +1,24 @@
+// What the main process and its workers say to each other.
+import type { BlindSpot } from '../findings/blind-spot.js';
 import type { Draft } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
 import type { FixLevel } from '../invocation/arguments.js';
+import type { Observations } from '../project/disk.js';
 import type { LintSetup } from '../project/lint.js';
+import type { ProjectFolder } from '../project/project-folders.js';
 
 export interface Setup extends LintSetup {
   cwd: string;
   fix: FixLevel;
+  /** Whether the results will be cached, so that it must be known what they rest on. */
+  observe: boolean;
 }
 
 /** Files for a worker to check. All paths are absolute. */
 export interface Job {
   files: string[];
-  /** The nearest tsconfig.json of them all. Without it there are no types. */
-  tsconfig?: string;
+  /** Where the project of them all begins. Without it there are no types. */
+  project?: ProjectFolder;
 }
 
 export interface FileResult {
@@ -23,6 +29,16 @@ export interface FileResult {
   warnings: string[];
   /** How many findings were repaired. If any, the file has changed and `findings` are out of date. */
   repaired: number;
+  typed?: boolean;
+}
+
+/** How well the files of one project could be seen. */
+export interface Sight {
+  files: string[];
+  /** Those that may have cost a finding, which the user is told of. */
+  blindSpots: BlindSpot[];
+  /** A digest of all the project's blind spots, if it has any. It is the same in any checkout. */
+  despite?: string;
 }
 
 export interface Request {
@@ -34,10 +50,23 @@ export type Reply =
   /** These files come next, in this order. So a crash can be put down to the first that has no result. */
   | { kind: 'starting'; files: string[] }
   | { kind: 'checked'; result: FileResult }
-  | { kind: 'warning'; message: string }
+  | { kind: 'sight'; sight: Sight }
+  /** What the job's results rest on. */
+  | { kind: 'observed'; observations: Observations }
   /** The settings are wrong: no file can be checked. */
   | { kind: 'refused'; message: string }
   | { kind: 'done' };
 
-export const withoutTypes = (tsconfig: string, cause: string): string =>
-  `${tsconfig}: Its files are checked without types: ${cause}.`;
+/** All that a job has come to. */
+export interface JobResult {
+  job: Job;
+  results: FileResult[];
+  sights: Sight[];
+  /** Nothing for a job with no types, or one that a worker did not survive. */
+  observations?: Observations;
+}
+
+export const withoutTypes = ({ config, folder }: ProjectFolder, cause: string): Sight => ({
+  files: [],
+  blindSpots: [{ kind: 'types', name: config ?? folder, cause }],
+});

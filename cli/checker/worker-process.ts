@@ -4,13 +4,14 @@ import type { Reply, Request } from './protocol.js';
 /** In kilobytes: room for the deepest tree that is allowed, within the 8 MB that systems give a main thread. */
 const stackSize = '--stack-size=7000';
 
-export type Length = 'short' | 'long';
+export type Length = 'short' | 'long' | 'typed';
 
 const tuning: Record<Length, string[]> = {
   // It ends before the optimiser or a large nursery has earned back its cost, and its workers have a core each.
   short: ['--no-opt', '--min-semi-space-size=4', '--max-semi-space-size=4', '--single-threaded-gc'],
   // Most trees die young, and in a larger nursery without having been copied. Inlining never earns back its time.
   long: ['--no-turbo-inlining', '--min-semi-space-size=16', '--max-semi-space-size=32'],
+  typed: ['--no-turbo-inlining', '--min-semi-space-size=16', '--max-semi-space-size=32'],
 };
 
 export interface Death {
@@ -55,7 +56,7 @@ export class WorkerProcess {
   static start(length: Length): WorkerProcess {
     const spare = this.#spare;
     this.#spare = undefined;
-    if (spare && (spare.length === 'long' || length === 'short')) return spare;
+    if (spare && (spare.length === length || (spare.length === 'typed' && length === 'short'))) return spare;
     spare?.stop();
     return new WorkerProcess(length);
   }

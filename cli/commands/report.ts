@@ -1,4 +1,5 @@
 import { mergeFindings } from '../findings/merge.js';
+import type { Coverage } from '../findings/report.js';
 import { finish } from '../finish.js';
 import type { Invocation } from '../invocation/invocation.js';
 import { describeProblem } from '../reporters/phrases.js';
@@ -10,8 +11,10 @@ export async function report(invocation: Invocation): Promise<number> {
   const { reports, problems: unusable } = readReports(invocation.operands, invocation.cwd);
   const problems = [...unusable, ...reports.flatMap((each) => each.problems)];
   const total = (key: keyof SavedReport['summary']): number =>
-    reports.reduce((sum, { summary }) => sum + summary[key], 0);
-  const coverage = { filesChecked: total('filesChecked'), processesObserved: total('processesObserved') };
+    reports.reduce((sum, { summary }) => sum + (summary[key] ?? 0), 0);
+  const coverage: Coverage = { filesChecked: total('filesChecked'), processesObserved: total('processesObserved') };
+  for (const key of ['testsWatched', 'requestsWatched', 'listenersSeen'] as const)
+    if (reports.some(({ summary }) => summary[key] !== undefined)) coverage[key] = total(key);
 
   const filtered = reports.filter(({ summary }) => summary.suppressed > 0);
   const prunes = invocation.options.baseline === 'prune';

@@ -44,3 +44,9 @@ export const leadsOutside = (relative: string): boolean => /^\.\.(\/|$)/.test(re
 export function packageOf(relative: string): string | undefined {
   return /^(?:.*\/)?node_modules\/((?:@[^/]+\/)?[^/.][^/]*)\//.exec(relative)?.[1];
 }
+
+/** The root of the Git repository that `folder` is in. */
+export const repositoryOf = (folder: string): string | undefined =>
+  foldersUpFrom(folder).find((each) => statOf(path.join(each, '.git')));
+
+export const isInDependency = (absolute: string): boolean => /[\\/]node_modules([\\/]|$)/.test(absolute);

@@ -12,6 +12,10 @@ export interface Problem extends Partial<Location> {
 export interface Coverage {
   filesChecked: number;
   processesObserved: number;
+  /** These three are given only where a run took part. */
+  testsWatched?: number;
+  requestsWatched?: number;
+  listenersSeen?: number;
 }
 
 export interface Counts {

@@ -102,3 +102,7 @@ export function findFiles(
   const files = (operands.length > 0 ? operands : ['.']).flatMap((operand) => filesNamedBy(operand, search));
   return { files: distinct(files), problems: search.problems, warnings: search.warnings };
 }
+
+/** The source files below a folder that Git does not ignore. A file that the settings ignore can still call others. */
+export const sourceFilesIn = (folder: string): string[] =>
+  filesIn(folder, { cwd: folder, setting: { folder, patterns: [] }, problems: [], warnings: [] });

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { ESLint, Linter as Eslint } from 'eslint';
 import { Linter } from 'eslint/universal';
-import type { Host, Place, Settings, Source } from '../../eslint-plugin/engine.js';
+import type { FindingKey, Host, Place, Settings, Source } from '../../eslint-plugin/engine.js';
 import { catalogue, rulePrefix, withoutPrefix } from '../catalogue.js';
 import type { RuleSelection } from '../invocation/rule-selection.js';
 
@@ -55,21 +55,28 @@ export function faultInOptions(setup: LintSetup): string | undefined {
   }
 }
 
-/** The further places of the findings of the file that is being linted. */
-const places = new Map<string, Place[]>();
-const keyOf = (rule: string, line: number, column: number): string => `${rule}:${line}:${column}`;
+/** What the rules add to the findings of the file that is being linted. ESLint's messages have no room for it. */
+const additions = new Map<string, { related?: Place[]; loweredBecause?: string }>();
+const keyOf = ({ rule, line, column }: FindingKey): string => `${rule}:${line}:${column}`;
 
-export const relate: Host['relate'] = ({ rule, line, column }, related) => {
-  places.set(keyOf(rule, line, column), related);
+export const findingHooks: Pick<Host, 'relate' | 'lower'> = {
+  relate(finding, related) {
+    additions.set(keyOf(finding), { ...additions.get(keyOf(finding)), related });
+  },
+  lower(finding, loweredBecause) {
+    additions.set(keyOf(finding), { ...additions.get(keyOf(finding)), loweredBecause });
+  },
 };
 
 /** What ESLint says of our rules. What it says of comments that are meant for other tools is dropped. */
 export function lint({ filename, text, ast, scopeManager, services }: Source, setup: LintSetup): Message[] {
-  places.clear();
+  additions.clear();
   const parser = { parseForESLint: () => ({ ast, scopeManager, services, visitorKeys }) } as unknown as Eslint.Parser;
-  return verify(text, filename, setup, parser).flatMap((message) => {
+  return verify(text, filename, setup, parser).flatMap((message): Message[] => {
     const { ruleId, line, column } = message;
     if (!ruleId?.startsWith(rulePrefix) || setup.rules.only?.includes(withoutPrefix(ruleId)) === false) return [];
-    return { ...message, ruleId, related: places.get(keyOf(withoutPrefix(ruleId), line, column)) };
+    const { related, loweredBecause } = additions.get(keyOf({ rule: withoutPrefix(ruleId), line, column })) ?? {};
+    const whole = { ...message, ruleId, related };
+    return [loweredBecause ? { ...whole, severity: 1, message: `${message.message} ${loweredBecause}` } : whole];
   });
 }

@@ -1,5 +1,5 @@
 import { parseSync, type ParseResult, type ParserOptions } from 'oxc-parser';
-import { locatorOf } from '../../eslint-plugin/engine.js';
+import { locatorOf, type Position } from '../../eslint-plugin/engine.js';
 import { FileError } from '../files/source-file.js';
 import { codeOfComponent } from './components.js';
 import { isDeclarationFile, languageOf, type Dialect } from './languages.js';
@@ -8,6 +8,8 @@ export interface Parsed {
   /** What the parser read. It has the length and the lines of the file's text. */
   code: string;
   result: ParseResult;
+  /** An error that the parser got past, so that the tree is whole all the same. */
+  recoveredFrom?: { cause: string; position: Position };
 }
 
 type Reading = Pick<ParserOptions, 'lang' | 'sourceType'>;
@@ -49,9 +51,10 @@ const offsetOfError = ({ result }: Parsed): number =>
 
 /**
  * Throws a `FileError`. The tree is built only when `result.program` is read, so a check of the syntax alone is cheap.
- * With `semantic`, what only scopes reveal is an error too, such as a name declared twice.
+ * With `semantic`, what only scopes reveal is an error too, such as a name declared twice. With `recover`, an error
+ * that leaves the tree whole, such as the `abstract async` that older TypeScript allowed, is not thrown.
  */
-export function parse(file: string, text: string, { semantic = false } = {}): Parsed {
+export function parse(file: string, text: string, { semantic = false, recover = false } = {}): Parsed {
   const { code, dialect } = codeOf(file, text);
   const likeliest: Reading = { lang: isDeclarationFile(file) ? 'dts' : dialect, sourceType: 'unambiguous' };
   const first = read(file, code, likeliest, semantic);
@@ -65,5 +68,8 @@ export function parse(file: string, text: string, { semantic = false } = {}): Pa
   // The reading that got further is the one that the author meant.
   const meant = offsetOfError(second) > offsetOfError(first) ? second : first;
   const cause = meant.result.errors[0]?.message.replace(/\.$/, '') ?? '';
-  throw new FileError(`Cannot be parsed: ${cause}.`, locatorOf(code)(offsetOfError(meant)));
+  const position = locatorOf(code)(offsetOfError(meant));
+  // After an error that it cannot get past, the parser gives an empty program.
+  if (recover && meant.result.program.body.length > 0) return { ...meant, recoveredFrom: { cause, position } };
+  throw new FileError(`Cannot be parsed: ${cause}.`, position);
 }

@@ -3,6 +3,7 @@ import type { TSESTree } from '@typescript-eslint/types';
 import { visitorKeys, type Comment } from 'oxc-parser';
 import { createSource, locatorOf, type Services, type Source } from '../../eslint-plugin/engine.js';
 import { FileError } from '../files/source-file.js';
+import { findingHooks } from './lint.js';
 import { maxNesting, tooDeep } from './nesting.js';
 import type { Parsed } from './parse.js';
 
@@ -60,3 +61,17 @@ export function toSource(filename: string, { code, result }: Parsed, services: S
   const scopeManager = analyze(ast, { sourceType: 'module', lib: [], childVisitorKeys: visitorKeys });
   return createSource({ filename, text: code, ast, scopeManager, services });
 }
+
+/** A file on its own: no call leads out of it, and none is known to lead in. */
+export const untypedSource = (filename: string, parsed: Parsed): Source =>
+  toSource(filename, parsed, {
+    abortlint: {
+      ...findingHooks,
+      definitionOf: () => undefined,
+      callersOf: () => ({
+        calls: [],
+        complete: false,
+        doubts: [{ kind: 'unseen', file: filename, line: 1, inTest: false }],
+      }),
+    },
+  });

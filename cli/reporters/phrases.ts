@@ -41,10 +41,13 @@ export function furtherPlacesOf({ related = [], runtime }: Finding): Related[] {
 
 /** One line for a whole report. It always says how much was looked at. */
 export function verdictOf({ summary, problems }: Report): string {
-  const { filesChecked, processesObserved, suppressed } = summary;
+  const { filesChecked, processesObserved, testsWatched, requestsWatched, listenersSeen, suppressed } = summary;
   const coverage = [
     filesChecked > 0 && `${counted(filesChecked, 'file')} checked`,
     processesObserved > 0 && `${counted(processesObserved, 'process', 'processes')} observed`,
+    testsWatched !== undefined &&
+      `${counted(testsWatched, 'test')} and ${counted(requestsWatched ?? 0, 'request')} watched`,
+    listenersSeen !== undefined && `${counted(listenersSeen, 'abort listener')} seen`,
   ].filter(Boolean);
   const found = describeCounts(summary);
   const head =

@@ -71,7 +71,7 @@ test.each([true, false])('ESLint and the CLI find the same (types: %s)', async (
   expect(ofCli.some(({ file }) => file === 'page.ts')).toBe(types);
 });
 
-test('each file gets the types of its own project, and a broken one costs only a warning and its types', () => {
+test('each file gets the types of its own project, and a broken one costs only a warning and its options', () => {
   const aliasing = (more: object) => ({
     compilerOptions: { ...compilerOptions, paths: { '#store': ['../store.ts'] } },
     ...more,
@@ -91,16 +91,15 @@ test('each file gets the types of its own project, and a broken one costs only a
   expect(status).toBe(1);
   expect(places).toEqual([
     'broken/leak.ts:3',
+    'broken/page.ts:2',
     'nearest/src/page.ts:2',
     'nearest/test/not-included.ts:2',
     'referenced/page.ts:2',
   ]);
-  expect(stderr).toMatch(
-    /^abortlint: warning: broken\/tsconfig\.json: .*without types: .*@company\/not-installed.*\n$/,
-  );
+  expect(stderr).toMatch(/^abortlint: warning: A base config was not found.*@company\/not-installed.*\n$/);
 });
 
 test('a rule that is blind without types says so', () => {
-  const { stderr } = project({ 'a.js': '' }).abortlint('--rule', 'no-signal-gap');
-  expect(stderr).toContain('warning: no-signal-gap can find nothing without types');
+  const { stderr } = project({ 'a.js': '' }).abortlint('--rule', 'no-signal-gap', '--no-types');
+  expect(stderr).toContain('warning: no-signal-gap can find nothing with --no-types');
 });

@@ -1,9 +1,12 @@
+// Finds the one function that a call runs, by following names to their declarations.
 import { ts } from 'ts-morph';
+import { isSignature, type Members } from './members.js';
+import type { Compilation } from './program.js';
 
 /** More links than this between a name and its function can only be a circle. */
 const maxHops = 20;
 
-const isTransparent = (node: ts.Node): node is ts.Node & { expression: ts.Expression } =>
+export const isTransparent = (node: ts.Node): node is ts.Node & { expression: ts.Expression } =>
   ts.isParenthesizedExpression(node) ||
   ts.isAsExpression(node) ||
   ts.isSatisfiesExpression(node) ||
@@ -30,18 +33,18 @@ function hasImplementation({ parent, name }: ts.MethodDeclaration): boolean {
   );
 }
 
-const isConst = (node: ts.Node): boolean => (ts.getCombinedNodeFlags(node) & ts.NodeFlags.Const) !== 0;
+export const isConst = (node: ts.Node): boolean => (ts.getCombinedNodeFlags(node) & ts.NodeFlags.Const) !== 0;
 
-/** Finds the one function that a call runs, by following names to their declarations. It checks no call's arguments. */
+/** It checks no call's arguments, which would cost the checker far more. */
 export class Callees {
   readonly #checker: ts.TypeChecker;
-  readonly #files: readonly ts.SourceFile[];
-  #overridden: Set<ts.Declaration> | undefined;
+  readonly #own: Compilation['own'];
+  readonly #members: Members;
 
-  /** `files` are the project's own, in which a subclass is looked for. */
-  constructor(checker: ts.TypeChecker, files: readonly ts.SourceFile[]) {
+  constructor({ checker, own }: Compilation, members: Members) {
     this.#checker = checker;
-    this.#files = files;
+    this.#own = own;
+    this.#members = members;
   }
 
   /** A function with a body, or nothing where it may be one of several. */
@@ -51,7 +54,8 @@ export class Callees {
       ts.isPropertyAccessExpression(expression) && expression.expression.kind === ts.SyntaxKind.SuperKeyword;
     let node: ts.Node | undefined = expression;
     for (let hops = 0; node && hops < maxHops; hops++) {
-      if (!isOfSuper && ts.isClassElement(node) && this.#isOverridden(node)) return undefined;
+      if (!isOfSuper) node = this.#implementationOf(node);
+      if (!node) return undefined;
       if (ts.isFunctionLike(node)) return 'body' in node && node.body && !ts.isAccessor(node) ? node : undefined;
       node = this.#next(node);
     }
@@ -95,28 +99,16 @@ export class Callees {
     const target = symbol && symbol.flags & ts.SymbolFlags.Alias ? this.#checker.getAliasedSymbol(symbol) : symbol;
     // JavaScript counts the `f` of `f.extra = …` as a declaration of `f`.
     const declarations = target?.declarations?.filter((each) => givesValue(each) && !ts.isIdentifier(each)) ?? [];
-    return declarations.length === 1 ? declarations[0] : undefined;
+    const [first] = declarations;
+    const areOverloads = declarations.every((each) => isSignature(each) && each.parent === first?.parent);
+    return declarations.length === 1 || areOverloads ? first : undefined;
   }
 
-  #isOverridden(member: ts.ClassElement): boolean {
-    this.#overridden ??= new Set(this.#files.flatMap((file) => this.#overriddenIn(file)));
-    return this.#overridden.has(member);
-  }
-
-  /** The members of other classes that the classes of `file` replace. */
-  #overriddenIn(file: ts.SourceFile): ts.Declaration[] {
-    const replaced: ts.Declaration[] = [];
-    const visit = (node: ts.Node): void => {
-      if (ts.isClassLike(node)) {
-        for (const base of node.heritageClauses?.flatMap(({ types }) => types) ?? []) {
-          const type = this.#checker.getTypeAtLocation(base);
-          for (const { name } of node.members)
-            if (name && ts.isIdentifier(name)) replaced.push(...(type.getProperty(name.text)?.declarations ?? []));
-        }
-      }
-      node.forEachChild(visit);
-    };
-    if (/\b(extends|implements)\b/.test(file.text)) visit(file);
-    return replaced;
+  /** What runs when a member is called: itself unless it is replaced, and for a signature its only implementation. */
+  #implementationOf(node: ts.Node): ts.Node | undefined {
+    if (!isSignature(node) && !ts.isClassElement(node)) return node;
+    const replacements = this.#own.has(node.getSourceFile()) ? this.#members.replacementsOf(node) : undefined;
+    if (isSignature(node)) return replacements?.length === 1 ? replacements[0] : undefined;
+    return replacements?.length === 0 ? node : undefined;
   }
 }

@@ -1,10 +1,13 @@
+// Pairs the nodes of oxc's tree, which the rules read, with those of TypeScript's, which have the types.
 import { ts } from 'ts-morph';
 import {
   bisect,
   functionsIn,
   groupBy,
   Kind,
+  nodesOf,
   perFile,
+  type Call,
   type FunctionNode,
   type Node,
   type Source,
@@ -46,17 +49,22 @@ function childrenOf(node: ts.Node): ts.Node[] {
   return children;
 }
 
-/** TypeScript's node for one of oxc's, found by going down to its range. */
-export function tsNodeOf(file: ts.SourceFile, node: Node): ts.Node | undefined {
-  const [start, wholeEnd] = node.range;
-  const end = knownByStart.has(node.type) ? start + 1 : wholeEnd;
+/** The nodes around a range of the text, the outermost first. */
+export function nodesAround(file: ts.SourceFile, start: number, end: number): ts.Node[] {
   const around: ts.Node[] = [];
   for (let next: ts.Node | undefined = file; next && next.pos <= start;) {
     around.push(next);
     const children = childrenOf(next);
     next = children[bisect(children, (child) => child.end >= end)];
   }
-  return around.findLast(counterparts[node.type] ?? (() => true));
+  return around;
+}
+
+/** TypeScript's node for one of oxc's, found by going down to its range. */
+export function tsNodeOf(file: ts.SourceFile, node: Node): ts.Node | undefined {
+  const [start, wholeEnd] = node.range;
+  const end = knownByStart.has(node.type) ? start + 1 : wholeEnd;
+  return nodesAround(file, start, end).findLast(counterparts[node.type] ?? (() => true));
 }
 
 const functionsByEnd = perFile((source) => groupBy(functionsIn(source), ({ range }) => range[1]));
@@ -67,3 +75,12 @@ export function functionNodeOf(source: Source, fn: ts.Node): FunctionNode | unde
     .get(fn.end)
     ?.find(({ range }) => range[0] >= fn.pos);
 }
+
+const callsByEnd = perFile((source) =>
+  groupBy([...nodesOf(source, Kind.CallExpression), ...nodesOf(source, Kind.NewExpression)], ({ range }) => range[1]),
+);
+
+export const callNodeOf = (source: Source, call: ts.Node): Call | undefined =>
+  callsByEnd(source)
+    .get(call.end)
+    ?.find(({ range }) => range[0] === call.getStart());

@@ -1,94 +1,192 @@
+// One project's program. It gives each of its files to the rules as a `Source` with types, and answers their questions
+// about the other files.
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import type { Call, Definition, Node, Services, Source } from '../../../eslint-plugin/engine.js';
-import { packageOf, relativePath } from '../../files/paths.js';
+import type { Call, Callers, Definition, FunctionNode, Node, Services, Source } from '../../../eslint-plugin/engine.js';
 import { FileError, type SourceFile } from '../../files/source-file.js';
-import { languageOf } from '../languages.js';
-import { relate } from '../lint.js';
-import { parse } from '../parse.js';
+import type { BlindSpot } from '../../findings/blind-spot.js';
+import { isDeclarationFile } from '../languages.js';
+import { findingHooks } from '../lint.js';
+import { parse, type Parsed } from '../parse.js';
 import { toSource } from '../to-source.js';
+import { blindSpotsOf } from './blind-spots.js';
 import { Callees } from './callees.js';
-import { compilerHostIn } from './compiler-host.js';
-import { functionNodeOf, tsNodeOf } from './node-map.js';
+import { Members } from './members.js';
+import { callNodeOf, functionNodeOf, tsNodeOf } from './node-map.js';
+import { compile, type Compilation, type Plan } from './program.js';
+import type { Repository } from './repository.js';
+import { SilentSignals, type Verdict } from './silent-signals.js';
+import { hasSyntaxError } from './source-files.js';
 import type { Tsconfig } from './tsconfig.js';
+import { usesOf, type Uses } from './uses.js';
 
-function createProgram({ file, parsed, includes }: Tsconfig, checked: string[]): ts.Program {
-  const added = checked.filter((each) => !includes.has(each));
-  const options: ts.CompilerOptions = {
-    // TypeScript 6 stopped taking in every @types package unasked, but a project on 5 counts on it.
-    types: ['*'],
-    ...parsed.options,
-    ...(added.some((each) => languageOf(each) === 'jsx') && { allowJs: true }),
-  };
-  // A spread leaves out this hidden property, which tells the compiler that there is a tsconfig.json.
-  Object.defineProperty(options, 'configFile', { value: parsed.options.configFile });
-  return ts.createProgram({
-    rootNames: [...parsed.fileNames, ...added],
-    options,
-    projectReferences: parsed.projectReferences,
-    host: compilerHostIn(path.dirname(file)),
-  });
-}
+/** To look for callers in more files of other projects than this would cost as much as the check itself. */
+const mostFilesToAdd = 150;
 
-/** One tsconfig.json's program. It gives each of its files to the rules as one `Source`, with types. */
 export class TypedProject {
-  readonly #folder: string;
-  readonly #program: ts.Program;
+  readonly program: ts.Program;
+  readonly #compilation: Compilation;
+  readonly #members: Members;
+  readonly #plan: Plan;
   readonly #callees: Callees;
-  readonly #sources = new Map<ts.SourceFile, Source | FileError>();
+  readonly #silentSignals: SilentSignals;
+  /** A tree lives only as long as it is in use, unless another file's analysis has led into it. */
+  readonly #sources = new Map<ts.SourceFile, WeakRef<Source> | FileError>();
+  readonly #consulted = new Set<Source>();
+  /** This project, with the files of others that were needed to find callers. */
+  #wider: TypedProject | undefined;
 
-  /** `checked` are absolute paths, and join the project if it does not include them. */
-  constructor(tsconfig: Tsconfig, checked: string[]) {
-    this.#folder = path.dirname(tsconfig.file);
-    this.#program = createProgram(tsconfig, checked);
-    const own = this.#program.getSourceFiles().filter((file) => this.#isOwn(file));
-    this.#callees = new Callees(this.#program.getTypeChecker(), own);
+  private constructor(plan: Plan, like?: TypedProject) {
+    this.#plan = plan;
+    this.#compilation = compile(plan, like && like.#compilation.trees);
+    this.program = this.#compilation.program;
+    this.#members = new Members(this.#compilation, plan.repository);
+    this.#callees = new Callees(this.#compilation, this.#members);
+    this.#silentSignals = new SilentSignals(this.#compilation);
   }
 
-  /** Nothing where the compiler does not have this very text. Throws a `FileError`. */
-  sourceOf({ path: filename, text }: SourceFile): Source | undefined {
-    const file = this.#program.getSourceFile(filename);
-    if (file?.text !== text) return undefined;
-    const source = this.#parsed(file);
+  /** `checked` are absolute paths, and join the project if it does not include them. Its other tests are left out. */
+  static open(repository: Repository, config: Tsconfig, checked: readonly string[]): TypedProject {
+    const needed = [...config.includes()].filter((file) => isDeclarationFile(file) || !repository.isTest(file));
+    return new TypedProject({ repository, config, roots: [...new Set([...needed, ...checked])] });
+  }
+
+  /** This project as it would be with other texts in some files, which join it. Only those are parsed again. */
+  withTexts(texts: ReadonlyMap<string, string>): TypedProject {
+    const { roots, edited = [] } = this.#plan;
+    return new TypedProject(
+      { ...this.#plan, roots: [...new Set([...roots, ...texts.keys()])], edited: new Map([...edited, ...texts]) },
+      this,
+    );
+  }
+
+  /** The text that the program has for a file. Nothing for one that is not in it. */
+  textOf(filename: string): string | undefined {
+    if (!this.program.getSourceFile(filename)) return undefined;
+    return this.#plan.edited?.get(filename) ?? this.#plan.repository.disk.text(filename);
+  }
+
+  /** Nothing where the program does not have this very text. `parsed` spares a second parse. Throws a `FileError`. */
+  sourceOf({ path: filename, text }: Pick<SourceFile, 'path' | 'text'>, parsed?: Parsed): Source | undefined {
+    const file = this.textOf(filename) === text ? this.program.getSourceFile(filename) : undefined;
+    const source = file && this.#sourceOf(file, parsed);
     if (source instanceof FileError) throw source;
     return source;
   }
 
-  #isOwn(file: ts.SourceFile): boolean {
-    return !file.isDeclarationFile && packageOf(relativePath(this.#folder, file.fileName)) === undefined;
+  /** Whether TypeScript's own parser found the file sound. It lets types pass in JavaScript, so that does not count. */
+  vouchesFor(filename: string): boolean {
+    const file = /\.[cm]?tsx?$/.test(filename) ? this.program.getSourceFile(filename) : undefined;
+    return file !== undefined && !hasSyntaxError(file);
   }
 
-  #parsed(file: ts.SourceFile): Source | FileError {
-    let source = this.#sources.get(file);
-    if (source) return source;
+  /** Whether a file whose text shows no signal may have one by its types. */
+  hasSilentSignal(filename: string): Verdict {
+    const file = this.program.getSourceFile(filename);
+    return file ? this.#silentSignals.verdictOn(file) : 'no';
+  }
+
+  /** What could not be seen from these files, or from those that their analysis led into. By default, from any. */
+  blindSpotsFrom(filenames = this.#plan.roots): BlindSpot[] {
+    const names = [...filenames, ...[...this.#consulted].map(({ filename }) => filename)];
+    const files = names.flatMap((name) => this.program.getSourceFile(name) ?? []);
+    const unparsed = [...this.#sources].flatMap(([{ fileName }, source]): BlindSpot[] =>
+      source instanceof FileError ? [{ kind: 'syntax', name: path.resolve(fileName) }] : [],
+    );
+    return [...unparsed, ...blindSpotsOf(new Set(files), this.#compilation)];
+  }
+
+  #sourceOf(file: ts.SourceFile, parsed?: Parsed): Source | FileError {
+    const known = this.#sources.get(file);
+    const alive = known instanceof FileError ? known : known?.deref();
+    if (alive) return alive;
     const filename = path.resolve(file.fileName);
     try {
-      source = toSource(filename, parse(filename, file.text), this.#servicesOf(file));
+      const tree = parsed ?? parse(filename, this.textOf(filename) ?? '', { recover: true });
+      const source = toSource(filename, tree, this.#servicesOf(file));
+      this.#sources.set(file, new WeakRef(source));
+      return source;
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
-      source = error;
+      this.#sources.set(file, error);
+      return error;
     }
-    this.#sources.set(file, source);
+  }
+
+  /** The source of a node that an analysis is led to. It is kept, and with it what has been worked out about it. */
+  #consult(node: ts.Node): Source | undefined {
+    const file = node.getSourceFile();
+    const source = this.#compilation.own.has(file) && !file.isDeclarationFile ? this.#sourceOf(file) : undefined;
+    if (!source || source instanceof FileError) return undefined;
+    this.#consulted.add(source);
     return source;
   }
 
   #servicesOf(file: ts.SourceFile): Services {
-    const definitions = new Map<Call, Definition | undefined>();
-    const definitionOf = (call: Call): Definition | undefined => {
-      if (!definitions.has(call)) definitions.set(call, this.#definitionOf(tsNodeOf(file, call)));
-      return definitions.get(call);
-    };
-    const typed = { program: this.#program, esTreeNodeToTSNodeMap: { get: (node: Node) => tsNodeOf(file, node) } };
+    const definitionOf = remembering((call: Call) => this.#definitionOf(tsNodeOf(file, call)));
+    const callersOf = remembering((fn: FunctionNode) => this.#callersOf(file.fileName, fn));
+    const typed = { program: this.program, esTreeNodeToTSNodeMap: { get: (node: Node) => tsNodeOf(file, node) } };
     // ts-morph has its own copy of TypeScript's declarations, and enums of two copies never match.
-    return { ...(typed as unknown as Services), abortlint: { relate, definitionOf } };
+    return { ...(typed as unknown as Services), abortlint: { ...findingHooks, definitionOf, callersOf } };
   }
 
   #definitionOf(call: ts.Node | undefined): Definition | undefined {
     const callee = call && ts.isCallOrNewExpression(call) ? this.#callees.of(call) : undefined;
-    if (!callee || !this.#isOwn(callee.getSourceFile())) return undefined;
-    const source = this.#parsed(callee.getSourceFile());
-    if (source instanceof FileError) return undefined;
-    const fn = functionNodeOf(source, callee);
+    const source = callee && this.#consult(callee);
+    const fn = source && functionNodeOf(source, callee);
     return fn && { source, fn };
   }
+
+  #usesOf(fileName: string, fn: FunctionNode): Uses {
+    const file = this.program.getSourceFile(fileName);
+    const node = file && ts.findAncestor(tsNodeOf(file, fn), ts.isFunctionLike);
+    return node
+      ? usesOf(node, this.#compilation, this.#plan.repository, this.#members)
+      : { calls: [], doubts: [], missing: [fileName] };
+  }
+
+  #callersOf(fileName: string, fn: FunctionNode): Callers {
+    let uses = this.#usesOf(fileName, fn);
+    if (uses.missing.length === 0 || uses.missing.length > mostFilesToAdd) return this.#describe(uses);
+    for (;;) {
+      const known = this.#wider ?? this;
+      uses = known.#usesOf(fileName, fn);
+      const roots = new Set([...known.#plan.roots, ...uses.missing]);
+      if (roots.size === known.#plan.roots.length || uses.missing.length > mostFilesToAdd) return known.#describe(uses);
+      this.#wider = new TypedProject({ ...this.#plan, roots: [...roots] }, known);
+    }
+  }
+
+  #describe(uses: Uses): Callers {
+    const { repository } = this.#plan;
+    const unread: Uses['doubts'] = [];
+    const calls = uses.calls.flatMap((node) => {
+      const source = this.#consult(node);
+      const call = source && callNodeOf(source, node);
+      if (!call) unread.push({ kind: 'unseen', node });
+      return call ? [{ source, call, inTest: repository.isTest(source.filename) }] : [];
+    });
+    const places = [...uses.doubts, ...unread].map(({ kind, node }) => {
+      const file = node.getSourceFile();
+      return {
+        kind,
+        file: path.resolve(file.fileName),
+        line: file.getLineAndCharacterOfPosition(node.getStart()).line + 1,
+      };
+    });
+    const doubts = [...places, ...uses.missing.map((file) => ({ kind: 'unseen' as const, file, line: 1 }))];
+    return {
+      calls,
+      complete: doubts.length === 0,
+      doubts: doubts.map((each) => ({ ...each, inTest: repository.isTest(each.file) })),
+    };
+  }
+}
+
+function remembering<K, T>(compute: (key: K) => T): (key: K) => T {
+  const known = new Map<K, T>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key) as T;
+  };
 }

@@ -18,18 +18,62 @@ export interface Definition {
   fn: FunctionNode;
 }
 
+export interface Caller {
+  source: Source;
+  call: Call;
+  /** Whether the call is in a file of tests or test doubles. */
+  inTest: boolean;
+}
+
+/** Why a function may be run by more than the calls that were found. */
+export interface Doubt {
+  /**
+   * - `value`: it is passed or stored, so anything may call it.
+   * - `outside`: code beyond the project may call it: a user of the package, or a framework.
+   * - `unseen`: a place that names it has no types, or does not parse.
+   */
+  kind: 'value' | 'outside' | 'unseen';
+  /** An absolute path. */
+  file: string;
+  line: number;
+  inTest: boolean;
+}
+
+export interface Callers {
+  /** They include the calls of an interface's or a base class's method that may run the function. */
+  calls: Caller[];
+  /** Whether every use of the function is one of `calls`. If so there is at least one, and `doubts` is empty. */
+  complete: boolean;
+  doubts: Doubt[];
+}
+
+/** The finding that `rule` reports at `line` and `column` (from 1) of the file that is being checked. */
+export interface FindingKey {
+  rule: string;
+  line: number;
+  column: number;
+}
+
 /**
  * What a program that sees the whole project offers the rules, as `parserServices.abortlint`.
  * ESLint itself offers none of it, so every rule must work without.
  */
 export interface Host {
-  /** Takes the further places of the finding that `rule` reports at `line` and `column` (from 1) of this file. */
-  relate(finding: { rule: string; line: number; column: number }, places: Place[]): void;
+  /** Takes the further places of a finding. */
+  relate(finding: FindingKey, places: Place[]): void;
+  /** Makes a finding a warning. `reason` is a sentence, and is added to its message. */
+  lower(finding: FindingKey, reason: string): void;
   /**
-   * The project's function that a call of this file runs, in this file or another.
+   * The project's function that a call of this file runs, in this file or another. For a method of an interface or an
+   * abstract class, that is its only implementation outside tests.
    * Nothing where types are off, or where the callee is a dependency, has no body, or may be one of several.
    */
   definitionOf(call: Call): Definition | undefined;
+  /**
+   * The calls of a function of this file, in all the packages of the repository. It is costly, so ask it only about a
+   * function that has a finding.
+   */
+  callersOf(fn: FunctionNode): Callers;
 }
 
 /** The part of typescript-eslint's parser services that the rules read. The CLI builds the same from ts-morph. */

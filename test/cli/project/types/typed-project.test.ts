@@ -1,36 +1,9 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { parser } from 'typescript-eslint';
 import { describe, expect, test } from 'vitest';
-import { readSourceFile } from '../../../../cli/files/source-file.js';
-import { sortIntoProjects } from '../../../../cli/project/types/tsconfig.js';
-import { TypedProject } from '../../../../cli/project/types/typed-project.js';
-import { childrenOf, nodesOf } from '../../../../eslint-plugin/analysis/syntax/node-index.js';
-import { lineOf, textOf } from '../../../../eslint-plugin/analysis/syntax/text.js';
+import { childrenOf } from '../../../../eslint-plugin/analysis/syntax/node-index.js';
 import { Kind } from '../../../../eslint-plugin/analysis/syntax/tree.js';
-import { scratch, type Files } from '../../scratch.js';
-
-const compilerOptions = { strict: true, module: 'preserve', lib: ['es2022'], allowJs: true };
-
-function open(files: Files, main = 'main.ts', prepare?: (folder: ReturnType<typeof scratch>) => void) {
-  const folder = scratch({ 'tsconfig.json': { compilerOptions }, ...files });
-  prepare?.(folder);
-  const [tsconfig] = sortIntoProjects(folder.at('tsconfig.json'), [folder.at(main)]).owners.keys();
-  const project = new TypedProject(tsconfig!, [folder.at(main)]);
-  const sourceOf = (name: string) => project.sourceOf(readSourceFile(folder.at(name)))!;
-  const source = sourceOf(main);
-  const calls = [...nodesOf(source, Kind.CallExpression), ...nodesOf(source, Kind.NewExpression)];
-  const definitions = calls.map(
-    (call) => [textOf(source, call.callee), source.services.abortlint!.definitionOf(call)] as const,
-  );
-  const places = Object.fromEntries(
-    definitions.map(([callee, found]) => [
-      callee,
-      found && `${path.relative(folder.root, found.source.filename)}:${lineOf(found.source, found.fn)}`,
-    ]),
-  );
-  return { source, sourceOf, places, definitions: new Map(definitions) };
-}
+import { compilerOptions, open } from './open-project.js';
 
 describe('definitionOf', () => {
   test('follows imports, re-exports, paths and constants', () => {
@@ -164,4 +137,14 @@ test('maps expressions, names, patterns and functions to the nodes that typescri
   const expected = mapped(theirs.ast, theirs.services);
   expect(expected.length).toBeGreaterThan(70);
   expect(mapped(source.ast, source.services)).toEqual(expected);
+});
+
+test('edited texts stand in for files, which stay as they are', () => {
+  const { project, at, read } = open({
+    'main.ts': "import { n } from './n';\nexport const m: number = n;",
+    'n.ts': 'export const n = 1;',
+  });
+  const edited = project.withTexts(new Map([[at('n.ts'), "export const n = '1';"]]));
+  const errors = ({ program }) => program.getSemanticDiagnostics(program.getSourceFile(at('main.ts'))).length;
+  expect([errors(project), errors(edited), read('n.ts')]).toEqual([0, 1, 'export const n = 1;']);
 });

@@ -1,0 +1,63 @@
+// Checks one file, and spends as little as it can on one in which no rule can find anything.
+import { mayHaveSignals } from '../../eslint-plugin/engine.js';
+import { relativePath } from '../files/paths.js';
+import { FileError, readSourceFile } from '../files/source-file.js';
+import { tooDeep } from '../project/nesting.js';
+import { parse, type Parsed } from '../project/parse.js';
+import { untypedSource } from '../project/to-source.js';
+import type { TypedProject } from '../project/types/typed-project.js';
+import { causeOf } from '../user-error.js';
+import { checkSource } from './check-source.js';
+import type { FileResult, Setup } from './protocol.js';
+
+/** The rules read the types of JSDoc, and ESLint its directives. What any other comment says changes no finding. */
+function withoutProse({ code, result }: Parsed): string {
+  const prose = result.comments.filter(({ value }) => !/@\w+\s*\{(?!@)|abortlint/.test(value));
+  const starts = [0, ...prose.map(({ end }) => end)];
+  return starts.map((start, index) => code.slice(start, prose[index]?.start)).join(' ');
+}
+
+function showsSignals(text: string, { rules, settings }: Setup): boolean {
+  const options = new Set(Object.values(rules.enabled).map((rule) => rule.options));
+  return [...options].some((each) => mayHaveSignals(text, each, settings.knownApis));
+}
+
+function problemOf(error: unknown): { message: string; line?: number; column?: number } {
+  if (error instanceof FileError) return { message: error.message, ...error.position };
+  if (error instanceof RangeError && error.message.includes('call stack')) return { message: tooDeep };
+  return { message: `Not checked, because of a bug in abortlint: ${causeOf(error).replace(/\s+/g, ' ')}` };
+}
+
+function warningsOf({ recoveredFrom }: Parsed, name: string): string[] {
+  if (!recoveredFrom) return [];
+  const { cause, position } = recoveredFrom;
+  return [`${name}:${position.line}:${position.column}: ${cause}. The file is checked in spite of this syntax error.`];
+}
+
+/** `mayHaveSignal` is false where the file is known to have no signal, so that no blind spot can matter to it. */
+export async function checkFile(
+  path: string,
+  setup: Setup,
+  project?: TypedProject,
+): Promise<{ result: FileResult; mayHaveSignal: boolean }> {
+  const name = relativePath(setup.cwd, path);
+  const nothing = { file: path, findings: [], warnings: [], repaired: 0 };
+  try {
+    const file = readSourceFile(path);
+    const its = project?.textOf(path) === file.text ? project : undefined;
+    const typed = its !== undefined;
+    const isNamed = showsSignals(file.text, setup);
+    // The tree is not built until it is read, so this is only a check of the syntax.
+    const parsed = !isNamed && its?.vouchesFor(path) ? undefined : parse(path, file.text, { recover: true });
+    const warnings = parsed ? warningsOf(parsed, name) : [];
+    const verdict = isNamed && parsed && showsSignals(withoutProse(parsed), setup) ? 'yes' : its?.hasSilentSignal(path);
+    if (verdict !== 'yes') return { result: { ...nothing, warnings, typed }, mayHaveSignal: verdict === 'unknown' };
+
+    const source =
+      its?.sourceOf(file, parsed) ?? untypedSource(path, parsed ?? parse(path, file.text, { recover: true }));
+    const result = await checkSource(file, source, setup);
+    return { result: { ...result, warnings: [...warnings, ...result.warnings], typed }, mayHaveSignal: true };
+  } catch (error) {
+    return { result: { ...nothing, problem: { file: name, ...problemOf(error) } }, mayHaveSignal: false };
+  }
+}

@@ -1,0 +1,11 @@
+// Tells tests and their doubles from the product's code, by the names that test runners and teams agree on.
+
+const folder = /(^|\/)(__(tests?|mocks?|fixtures?)__|tests?|e2e|mocks?|fixtures?|test[-_]?(utils?|helpers?))\//i;
+const suffix = /[._-](test|spec|vitest|e2e|eval|bench|stories|mocks?)\.\w+$/i;
+
+/** Takes a path from the root of the repository, with `/`. */
+export const isTestFile = (relative: string): boolean => folder.test(relative) || suffix.test(relative);
+
+/** `MockStore`, `fakeClock`, `StoreStub`. */
+export const isNameOfDouble = (name: string): boolean =>
+  /^(create|make)?([Mm]ock(ed)?|[Ff]ake|[Ss]tub|[Dd]ummy)[A-Z]|(Mock|Fake|Stub)$/.test(name);

@@ -1,0 +1,141 @@
+// Whether a file that never says "signal" or "abort" can have a signal at hand all the same, through its types:
+//
+//   import type { Job } from './job.js'; // Has a `stop: AbortSignal`.
+//   export const run = (job: Job) => fetch(job.url);
+//
+// The question is put to TypeScript's tree, which the program has anyway. A file for which the answer is no is spared a
+// second tree, its scopes and the rules. The answer errs toward yes.
+import { ts } from 'ts-morph';
+import { offsetsOfWord } from '../disk.js';
+import { nameOf } from './members.js';
+import { nodesAround } from './node-map.js';
+import type { Compilation } from './program.js';
+
+/** `unknown`: a parameter of an async function has a type that could not be found, which may hold a signal. */
+export type Verdict = 'yes' | 'no' | 'unknown';
+
+const isWork = (node: ts.Node): boolean =>
+  ts.isCallOrNewExpression(node) || ts.isAwaitExpression(node) || (ts.isForOfStatement(node) && !!node.awaitModifier);
+
+const primitives = new Set([
+  ts.SyntaxKind.StringKeyword,
+  ts.SyntaxKind.NumberKeyword,
+  ts.SyntaxKind.BooleanKeyword,
+  ts.SyntaxKind.UnknownKeyword,
+  ts.SyntaxKind.AnyKeyword,
+  ts.SyntaxKind.FunctionType,
+]);
+
+/** The names and patterns that a parameter binds, at any depth. */
+const bindingsOf = (name: ts.BindingName): ts.BindingName[] =>
+  ts.isIdentifier(name)
+    ? [name]
+    : [name, ...name.elements.flatMap((each) => (ts.isBindingElement(each) ? bindingsOf(each.name) : []))];
+
+/** The parameters of the functions that call or await something. Any other has no use for a signal. */
+function parametersAtWorkIn(file: ts.SourceFile): ts.ParameterDeclaration[] {
+  const parameters: ts.ParameterDeclaration[] = [];
+  let work = 0;
+  const visit = (node: ts.Node): void => {
+    const before = work;
+    if (isWork(node)) work++;
+    node.forEachChild(visit);
+    if (work > before && ts.isFunctionLike(node)) parameters.push(...node.parameters);
+  };
+  visit(file);
+  return parameters.filter(({ type }) => !type || !primitives.has(type.kind));
+}
+
+export class SilentSignals {
+  readonly #compilation: Compilation;
+  readonly #holders = new Map<ts.Type, boolean>();
+  #names: Set<string> | undefined;
+
+  constructor(compilation: Compilation) {
+    this.#compilation = compilation;
+  }
+
+  verdictOn(file: ts.SourceFile): Verdict {
+    const { checker } = this.#compilation;
+    let verdict: Verdict = 'no';
+    for (const parameter of parametersAtWorkIn(file)) {
+      for (const binding of bindingsOf(parameter.name)) {
+        const type = checker.getTypeAtLocation(binding);
+        if (this.#holds(type)) return 'yes';
+        const isAsync = ts.getCombinedModifierFlags(parameter.parent) & ts.ModifierFlags.Async;
+        if (isAsync && parameter.type && type.flags & ts.TypeFlags.Any) verdict = 'unknown';
+      }
+    }
+    for (const name of (this.#names ??= this.#namesOfSignals())) {
+      for (const at of offsetsOfWord(file.text, name)) {
+        const node = nodesAround(file, at, at + name.length).at(-1);
+        if (node && ts.isIdentifier(node) && this.#yields(checker.getTypeAtLocation(node))) return 'yes';
+      }
+    }
+    return verdict;
+  }
+
+  #armsOf(type: ts.Type): ts.Type[] {
+    const known = this.#compilation.checker.getBaseConstraintOfType(type) ?? type;
+    return (known.isUnion() ? known.types : [known]).filter(
+      ({ flags }) => flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection),
+    );
+  }
+
+  /** A signal, or what has one under the usual key: a controller, a request. */
+  #isSignal(type: ts.Type): boolean {
+    return this.#armsOf(type).some((arm) => arm.getProperty('aborted') ?? arm.getProperty('signal'));
+  }
+
+  #yields(type: ts.Type): boolean {
+    return this.#isSignal(type) || type.getCallSignatures().some((each) => this.#isSignal(each.getReturnType()));
+  }
+
+  #holds(type: ts.Type): boolean {
+    const { checker } = this.#compilation;
+    const isHeld = (property: ts.Symbol): boolean =>
+      !(property.flags & ts.SymbolFlags.Method) && this.#isSignal(checker.getTypeOfSymbol(property));
+    const holds =
+      this.#holders.get(type) ??
+      (this.#isSignal(type) || this.#armsOf(type).some((arm) => arm.getProperties().some(isHeld)));
+    this.#holders.set(type, holds);
+    return holds;
+  }
+
+  /**
+   * The names under which other files keep or make a signal, as in `export const deadline = AbortSignal.timeout(9)`.
+   * What is declared with such a name, as its type or its value, counts too.
+   */
+  #namesOfSignals(): Set<string> {
+    const files = [...this.#compilation.own.keys()];
+    const names = new Set(['AbortSignal', 'AbortController', 'signal']);
+    for (const name of names) {
+      for (const file of files) {
+        for (const at of offsetsOfWord(file.text, name)) {
+          const declaration = ts.findAncestor(nodesAround(file, at, at + name.length).at(-1), canBeNamedElsewhere);
+          const own = declaration && nameOf(declaration);
+          if (own === undefined || names.has(own) || !declaration) continue;
+          if (this.#yields(this.#compilation.checker.getTypeAtLocation(declaration))) names.add(own);
+        }
+      }
+    }
+    return new Set([...names].filter((name) => !/abort|signal/i.test(name)));
+  }
+}
+
+/** For `findAncestor`: the declaration that a node is the type or the value of, where another file can use its name. */
+function canBeNamedElsewhere(node: ts.Node): boolean | 'quit' {
+  if (ts.isVariableDeclaration(node) || ts.isBindingElement(node))
+    return !ts.findAncestor(node, ts.isFunctionLike) || 'quit';
+  if (ts.isParameter(node)) return ts.isParameterPropertyDeclaration(node, node.parent) || 'quit';
+  if (ts.isExpressionStatement(node)) return 'quit';
+  return (
+    ts.isClassElement(node) ||
+    ts.isTypeElement(node) ||
+    ts.isObjectLiteralElement(node) ||
+    ts.isFunctionDeclaration(node) ||
+    ts.isTypeAliasDeclaration(node) ||
+    ts.isInterfaceDeclaration(node) ||
+    ts.isImportOrExportSpecifier(node)
+  );
+}
