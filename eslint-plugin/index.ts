@@ -1,19 +1,21 @@
 import type { ESLint, Linter } from 'eslint';
 import { version } from './manifest.js';
-import { rules } from './rules/index.js';
+import { severityIn } from './rule.js';
+import { projectRules, rules } from './rules/index.js';
 
 type Preset = 'recommended' | 'strict';
 
 const base: ESLint.Plugin = {
   meta: { name: 'abortlint', namespace: 'abortlint', version },
   // The two libraries describe the same rule objects with types that do not meet.
-  rules: rules as unknown as ESLint.Plugin['rules'],
+  rules: { ...rules, ...projectRules } as unknown as ESLint.Plugin['rules'],
 };
 
 function config(preset: Preset): Linter.Config {
   const entries = Object.entries(rules).flatMap(([name, { meta }]): [string, Linter.RuleEntry][] => {
-    if (!meta.docs || (preset === 'recommended' && meta.docs.preset === 'strict')) return [];
-    const severity = meta.docs.severity === 'error' ? 'error' : 'warn';
+    const level = meta.docs && severityIn(preset, meta.docs);
+    if (!meta.docs || level === 'off') return [];
+    const severity = level === 'error' ? 'error' : 'warn';
     const options = preset === 'strict' ? meta.docs.strictOptions : undefined;
     return [[`abortlint/${name}`, options ? [severity, options] : severity]];
   });

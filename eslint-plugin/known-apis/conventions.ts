@@ -155,6 +155,18 @@ export const conventions = {
   /** A function. */
   callback: /^(cb|callback|done|resolve|listener|handler|(on|handle)[A-Z]\w*)$/,
 
+  // Tests
+
+  /** The functions of test runners whose callback is a test, a suite or a hook. */
+  declaresTest: /^([fx]?(it|describe)|test|specify|suite|(before|after)(Each|All))$/,
+  /** The functions of mocking libraries that take a stand-in for real code. */
+  makesDouble:
+    /^(mockImplementation(Once)?|withImplementation|calls?Fake|stubGlobal|(unstable_)?mockModule|doMock|fn|mock|method|module|fake|spy|stub)$/,
+  /** Of those, the ones with everyday names count only when they are called on a mocking library. */
+  makesDoubleOnRunner: /^(fn|mock|method|module|fake|spy|stub)$/,
+  /** The objects by which test runners and mocking libraries offer them. */
+  mockingLibrary: /^(vi|vitest|jest|mock|sinon|sandbox|td)$/,
+
   // What compilers and bundlers write
 
   /** These wrap a `require`, and give the same module. */

@@ -18,5 +18,5 @@ export const rules = byName(
   keepAbortReason,
 );
 
-/** The rules that need the whole project, which only the CLI has. */
+/** The rules that need the whole project, which only the CLI has. In a linter they are silent, and there for comments to name. */
 export const projectRules = byName(noSignalGap);

@@ -113,7 +113,7 @@ class Summaries {
 const summariesBySettings = new Map<string, Summaries>();
 
 export function gapsIn(source: Source, settings: Settings): Gap[] {
-  if (!source.services.program) return [];
+  if (!source.services.program || !source.services.abortlint) return [];
   const key = JSON.stringify(settings.knownApis);
   const summaries = summariesBySettings.get(key) ?? new Summaries(settings);
   summariesBySettings.set(key, summaries);

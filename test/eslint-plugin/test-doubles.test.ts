@@ -1,0 +1,26 @@
+import { Linter } from 'eslint';
+import { expect, test } from 'vitest';
+import plugin from '../../eslint-plugin/index.js';
+
+const faulty = `(signal) => new Promise((resolve, reject) => {
+  setTimeout(resolve, 5);
+  signal.addEventListener('abort', reject);
+})`;
+const count = (call: string) =>
+  new Linter().verify(`export const stand = ${faulty}; ${call}`, plugin.configs.strict).length;
+
+test.each([
+  'vi.fn(stand)',
+  'jest.fn(stand)',
+  't.mock.fn(stand)',
+  'mock.method(api, "get", stand)',
+  'vi.spyOn(api, "get").mockImplementationOnce(stand)',
+  'sinon.stub().callsFake(stand)',
+  'vi.stubGlobal("fetch", stand)',
+])('no rule reports in the function that %s is given', (call) => {
+  expect(count(call)).toBe(0);
+});
+
+test.each(['', 'router.method("GET", stand)', 'app.module(stand)'])('%s makes no test double', (call) => {
+  expect(count(call)).toBeGreaterThan(0);
+});
