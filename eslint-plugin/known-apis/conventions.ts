@@ -70,6 +70,10 @@ export const conventions = {
   failureEvent: /error|close|abort|exit|SIG/,
   /** A stream, a socket or a process is over after one of these events. */
   closingEvent: /^(close|end|finish|exit)$/,
+  /** One of these events says that its emitter's work is over. */
+  finalEvent: /^(close|end|finish|exit|load|loadend|done|complete)$/,
+  /** What these events carry is data, which does not keep its emitter in use. */
+  dataEvent: /^(data|message|line|error)$/,
   /** These call back whether the work succeeds or fails. */
   runsOnEveryEnding: /^(finally|finished|eos|pipeline)$/,
   /** These return the function that they are given in a new dress, so its arguments still come from its callers. */
@@ -95,6 +99,10 @@ export const conventions = {
   cutsShort: /^(abort|cancel|destroy|kill|terminate)$/,
   /** A function or a key by which a caller releases what it was given. */
   disposer: /clean|clear|dispose|release|^unsubscribe$/i,
+  /** Besides teardown, such a call puts something back as it was, and must not be skipped. */
+  undoes: /^[#_]?(clear|remove|delete|restore|unlink|rm|commit|resume|leave|off|free|unregister)(?![a-z])/,
+  /** These call off work in progress, and do nothing to work that is over. */
+  callsOff: /^(abort|cancel)$/,
   /** Compilers and polyfills spell `Symbol.dispose` in several ways. */
   disposeMethod: /dispose/i,
   /** A class with such a member has objects that come to an end. */
@@ -130,6 +138,8 @@ export const conventions = {
     /^(map|filter|find\w*|some|every|includes|indexOf|has|get|at|slice|concat|join|split|trim\w*|replace\w*|(starts|ends)With|test|match|keys|values|entries|to[A-Z]\w*|is[A-Z]\w*|equals|decode|encode)$/,
   /** `isReady(x)` only answers a question. */
   predicate: /^is[A-Z]/,
+  /** These only print, so one that an abort skips leaves nothing undone. */
+  logger: /^[#_]?(console|log|logger|debug|trace|info|warn|print\w*)$/i,
   /** These store or print whatever they are given, so a controller among it is no mistake. */
   keepsAnything: /^(push|unshift|set|add|assign|freeze|resolve|log|debug)$/,
 

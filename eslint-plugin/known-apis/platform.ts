@@ -44,6 +44,17 @@ export const platform = {
   feedsStream: /^(start|pull|transform|write|read)$/,
   /** These read a response, a reader or an iterator. */
   readsBody: /^(json|text|arrayBuffer|blob|bytes|formData|read|next|toArray)$/,
+  /** These read a response or a stream to its end. */
+  readsWholeBody: /^(json|text|arrayBuffer|blob|bytes|formData|toArray)$/,
+  /** These find an entry of a collection, or take it out. */
+  findsOrRemoves: /^(delete|splice|indexOf|findIndex|filter|has|get)$/,
+  /** Classes whose objects are mere data, though they have methods. */
+  dataClass:
+    /^(Date|RegExp|URL\w*|Headers|Blob|File|Buffer|\w*ArrayBuffer|(Big)?(Uint|Int|Float)\d+\w*Array|\w*Error)$/,
+  /** Collections, which hold nothing but their elements. */
+  collection: /^(Readonly)?(Array|Map|Set)$/,
+  /** These clear a timer. */
+  clearsTimer: /^clear(Timeout|Interval|Immediate)$/,
   /** These make a server. */
   createServer: /^create(Secure)?Server$/,
   /** A server emits one of these for each client. */

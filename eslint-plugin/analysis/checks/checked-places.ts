@@ -19,7 +19,7 @@ import {
 import type { SourceSignal } from './source-signals.js';
 import { checkedBy, clearedBy } from './what-checks.js';
 
-/** How one place of a function keepsRunning toward a signal. */
+/** How one place of a function stands toward a signal. */
 export type Cover =
   | { kind: 'checked' }
   /** Some path comes from the start of the function with no check, but none has waited. */
@@ -59,7 +59,7 @@ function nextCheck(checks: Node[], node: Node): Node | undefined {
 
 /** Where in a function each signal has been checked. A check holds until the function next waits. */
 export const checkedPlacesIn = perKey(undefined, (source, fn: FunctionNode): CheckedPlaces | undefined => {
-  // Bit 0 keepsRunning for every subject that the function never checks.
+  // Bit 0 stands for every subject that the function never checks.
   const bits = new Map<SourceSignal, bigint>();
   const checkSets = new Map<SourceSignal, Set<Node>>();
   const states = new Map<Node, State>();

@@ -60,7 +60,7 @@ export function sourceSignalsAtCall(
 const sourceSignalsGivenTo = (source: Source, call: Call): SourceSignal[] =>
   call.arguments.flatMap((each) => sourceSignalsIn(source, each));
 
-/** The signals given to the calls whose promises a value keepsRunning for. */
+/** The signals given to the calls whose promises a value stands for. */
 function behind(source: Source, promise: Node): SourceSignal[] {
   const node = unwrap(promise);
   if (!isCall(node)) return [];

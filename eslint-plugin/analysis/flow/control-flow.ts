@@ -61,7 +61,7 @@ const inert = new Set([
 ]);
 
 /**
- * Runs a question over a function's structure. It keepsRunning in for ESLint's code paths, which have no exit for a rejected
+ * Runs a question over a function's structure. It stands in for ESLint's code paths, which have no exit for a rejected
  * `await`, cost every file an analysis, and exist only for the file being linted.
  */
 class Flow<S> {

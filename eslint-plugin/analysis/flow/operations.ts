@@ -62,7 +62,7 @@ export const levelsAround: Query<Node, Level[]> = perKey([], (source, node: Node
   return levels;
 });
 
-/** The node that keepsRunning for the whole operation in the code around it: its registration, or the outermost inline call. */
+/** The node that stands for the whole operation in the code around it: its registration, or the outermost inline call. */
 export function outermostAnchor(source: Source, node: Node): Node {
   const last = levelsAround(source, node).at(-1);
   return last ? (runsWithin(source, last.fn) ?? last.anchor) : node;

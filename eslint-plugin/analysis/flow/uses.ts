@@ -42,7 +42,7 @@ export type Use = { node: Node; keys: string[] } & (
   | { kind: 'escaped' }
 );
 
-/** The key of whatever `using` calls. It keepsRunning for each way to spell that. */
+/** The key of whatever `using` calls. It stands for each way to spell that. */
 export const disposeKey = '[Symbol.dispose]';
 
 const matches = (wanted: string, key: string | undefined): boolean =>
@@ -179,7 +179,7 @@ export function usesOf(source: Source, node: Node, keys: string[] = []): Use[] {
   return follower.uses;
 }
 
-/** What the file does with the value that an expression keepsRunning for, under any of its names. */
+/** What the file does with the value that an expression stands for, under any of its names. */
 export function usesOfNamed(source: Source, expression: Node): Use[] {
   const follower = new Follower(source);
   const path = pathOf(source, expression);

@@ -29,7 +29,7 @@ import {
 /** How a call fails to put a signal in a slot. */
 export type Omission =
   | { kind: 'absent' }
-  /** `node` keepsRunning where the options would: `undefined`, a callback, or a string that is short for one option. */
+  /** `node` stands where the options would: `undefined`, a callback, or a string that is short for one option. */
   | { kind: 'nothing' | 'callback' | 'shorthand'; node: Node }
   /** `node` is options that have no signal. */
   | { kind: 'options'; node: Node }

@@ -27,7 +27,7 @@ const listenerOptions: ExpectedPlace = { index: 2, key: 'signal', isKnown: false
 
 function placeOfKnown(source: Source, call: Call, taker: Taker, slot: Slot | undefined): ExpectedPlace | undefined {
   const { work, sendsData, formerKey, key } = taker;
-  // `spawn('ls', signal)` fits none of the forms, so the signal keepsRunning for the options.
+  // `spawn('ls', signal)` fits none of the forms, so the signal stands for the options.
   const last = call.arguments.at(-1);
   const index = slot?.index ?? (last && isProvenSignal(source, last) ? call.arguments.length - 1 : undefined);
   const takesAnything = work === 'write' || work === 'watch' || sendsData === true;

@@ -11,7 +11,7 @@ import type { Source } from './source.js';
 import { isNullish, keyOf, Kind, propertyOf, unwrap, type Node } from './tree.js';
 
 /**
- * What an expression keepsRunning for once aliases are followed: `keys` read from `root`.
+ * What an expression stands for once aliases are followed: `keys` read from `root`.
  * The root is the expression that made the value, a variable that cannot be followed (a parameter, an import, one
  * assigned twice), the name of a global, or for `this` the body of the class (outside a class, the program).
  */

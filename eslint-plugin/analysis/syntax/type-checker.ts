@@ -21,7 +21,7 @@ export function perType<T>(compute: (checker: TypeChecker, type: Type) => T): (c
   };
 }
 
-/** The types that a value may have, less `null` and `undefined`. A type parameter keepsRunning for its constraint. */
+/** The types that a value may have, less `null` and `undefined`. A type parameter stands for its constraint. */
 export function armsOf(checker: TypeChecker, type: Type): Type[] {
   const known = checker.getNonNullableType(checker.getBaseConstraintOfType(type) ?? type);
   return known.isUnion() ? known.types : [known];
