@@ -1,10 +1,11 @@
+// Ends `abortlint run`: joins what the tracker saw with what the lint rule reads in the same files.
 import path from 'node:path';
 import { leakRule } from './catalogue.js';
 import { lineReaderIn } from './files/lines.js';
 import { completeFindings } from './findings/complete.js';
 import type { Draft } from './findings/finding.js';
 import { explainFindings } from './findings/merge.js';
-import type { Problem } from './findings/report.js';
+import type { Coverage, Problem } from './findings/report.js';
 import { finish } from './finish.js';
 import type { Invocation } from './invocation/invocation.js';
 import { tell } from './terminal/messages.js';
@@ -13,8 +14,7 @@ import { UserError } from './user-error.js';
 export interface Observed {
   findings: Draft[];
   problems: Problem[];
-  /** How many Node processes the tracker was loaded into. */
-  processes: number;
+  coverage: Coverage;
   /** Whether the command ran to a good end. If not, a leak that was not seen may still be there. */
   succeeded: boolean;
 }
@@ -35,15 +35,14 @@ async function readLeakingFiles(seen: Draft[], invocation: Invocation): Promise<
   }
 }
 
-/** Joins what a run showed with what the rule reads in the same files, and ends as every command does. */
 export async function finishRun(invocation: Invocation, observed: Observed): Promise<number> {
-  const { findings: seen, problems, processes, succeeded } = observed;
+  const { findings: seen, problems, coverage, succeeded } = observed;
   const linesOf = lineReaderIn(invocation.cwd);
   const read = await readLeakingFiles(seen, invocation);
   return finish(invocation, {
     findings: explainFindings(completeFindings(seen, linesOf), completeFindings(read, linesOf)),
     problems,
-    coverage: { filesChecked: 0, processesObserved: processes },
+    coverage,
     scope: { wouldHaveFound: ({ evidence }) => evidence === 'runtime' && succeeded && problems.length === 0 },
   });
 }

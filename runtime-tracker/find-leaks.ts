@@ -1,11 +1,12 @@
+// `findLeaks` and `assertNoLeaks`: run one function as a task, and look for the listeners that it leaves behind.
 import { ignoreErrors } from './core/ignore-errors.js';
 import { captureCaller } from './core/stacks.js';
 import { endTask } from './core/suspects.js';
-import { installTracker } from './core/tracker.js';
+import { blindError, installTracker } from './core/tracker.js';
+import { findingsOf, type RuntimeFinding } from './leaks/findings.js';
 import { LeakError } from './leaks/leak-error.js';
-import { groupByLine } from './leaks/leak.js';
 import { checkAccepted, readSettings } from './leaks/settings.js';
-import { judgeScope, toScope } from './scopes.js';
+import { judgeScope, toScope, type Scope } from './scopes.js';
 import type { AcceptedLeak, Leak } from './types.js';
 
 export interface LeakOptions {
@@ -34,28 +35,34 @@ export function checkDuration(ms: number | undefined, name: string): void {
   }
 }
 
-/** Runs `work` as a task named after the operation, with a controller that was made outside it. `file` is where latent leaks start from. */
+/**
+ * Runs `work` as a task named after the operation, with a controller that was made outside it.
+ * `file` is the one whose own signals can have latent leaks.
+ */
 export async function leaksOf<Result>(
   { name }: Operation,
   work: (controller: AbortController) => Result,
   { accept = [], graceMs, includeLatent }: LeakOptions,
   file?: string,
-): Promise<{ result: Awaited<Result>; leaks: Leak[] }> {
+): Promise<{ result: Awaited<Result>; leaks: RuntimeFinding[] }> {
   checkDuration(graceMs, 'graceMs');
   const accepted = checkAccepted(accept, 'options.accept');
   const settings = readSettings();
   const { tracker, uninstall } = installTracker();
-  const { tasks } = tracker;
+  const { tasks, ledger } = tracker;
   const controller = new AbortController();
   const latentIn = (includeLatent ?? settings.failOnLatent) ? file : undefined;
-  const scope = toScope(tasks.begin('call', name || 'anonymous function', tasks.current, latentIn));
-  scope.accepted.push(...accepted);
   outliving.add(controller.signal);
+  ledger.keptAlive(controller.signal);
+  let scope: Scope | undefined;
   try {
+    scope = toScope(tasks.begin('call', name || 'anonymous function', tasks.current, latentIn));
+    scope.accepted.push(...accepted);
     const result = await tasks.run(scope, () => work(controller));
-    return { result, leaks: groupByLine(await judgeScope(scope, settings, graceMs), settings.root) };
+    if (ledger.blindBecause !== undefined) throw blindError(ledger.blindBecause);
+    return { result, leaks: findingsOf(await judgeScope(scope, settings, graceMs), settings) };
   } finally {
-    endTask(scope);
+    if (scope) endTask(scope);
     outliving.delete(controller.signal);
     uninstall();
   }
@@ -65,7 +72,7 @@ async function track(
   entry: (operation: Operation) => unknown,
   operation: Operation,
   options: LeakOptions,
-): Promise<Leak[]> {
+): Promise<RuntimeFinding[]> {
   checkOperation(operation);
   const file = ignoreErrors(() => captureCaller(entry))?.frames[0].file;
   return (await leaksOf(operation, ({ signal }) => operation(signal), options, file)).leaks;
@@ -76,7 +83,7 @@ async function track(
  * or on any other that it did not make. Rejects if `operation` does.
  */
 export async function findLeaks(operation: Operation, options: LeakOptions = {}): Promise<Leak[]> {
-  return track(findLeaks, operation, options);
+  return (await track(findLeaks, operation, options)).map(({ leak }) => leak);
 }
 
 /** Like `findLeaks`, but rejects with an error that describes the leaks, if there are any. */

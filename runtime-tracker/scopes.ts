@@ -1,18 +1,22 @@
-import { convict, endTask, type Suspect } from './core/suspects.js';
-import type { Task } from './core/tasks.js';
+// Tasks whose caller waits for the verdict: a test, a call of `findLeaks`, or a span.
+import type { Suspect, Task } from './core/records.js';
+import { endTask } from './core/suspects.js';
+import { installedTracker } from './core/tracker.js';
+import { finalVerdicts, type Verdict } from './core/verdicts.js';
 import { isAccepted } from './leaks/accept.js';
 import type { Settings } from './leaks/settings.js';
+import { loadSourceMaps } from './leaks/source-maps.js';
 import type { AcceptedLeak } from './types.js';
 
-/** A task whose caller waits for its verdict: a test, a call of `findLeaks`, or a span. */
 export interface Scope extends Task {
   /** What has been accepted for this task alone. */
   accepted: AcceptedLeak[];
   /** The verdicts of the spans within it. */
-  spans: Promise<Suspect[]>[];
+  spans: Promise<Verdict[]>[];
 }
 
 export const GRACE_MS = 100;
+const MAX_JOINED_NAME = 200;
 
 export const toScope = (task: Task): Scope => Object.assign(task, { accepted: [], spans: [] });
 
@@ -25,14 +29,32 @@ export function scopesAround(task: Task | undefined): Scope[] {
   return task.kind === 'span' ? [task, ...scopesAround(task.parent)] : [task];
 }
 
-/** Ends a scope, and gives its suspects less those that are accepted. */
-export function endScope(scope: Scope, { accept, root }: Settings): Suspect[] {
-  const entries = [...accept, ...scopesAround(scope).flatMap(({ accepted }) => accepted)];
-  return endTask(scope).filter(({ group }) => !isAccepted(group.stack, entries, root));
+/** Where overlapping tasks cannot be told apart, the last one to end answers for them all. */
+function handOver(scope: Scope, heir: Scope): void {
+  for (const group of scope.groups.splice(0).filter(({ count }) => count > 0)) {
+    group.task = heir;
+    heir.groups.push(group);
+  }
+  heir.accepted.push(...scope.accepted);
+  heir.spans.push(...scope.spans.splice(0));
+  if (heir.name.length + scope.name.length < MAX_JOINED_NAME) heir.name = `${scope.name}, or ${heir.name}`;
+  scope.parent = heir;
 }
 
-/** Ends a scope, and gives its leaks and those of the spans within it. */
-export async function judgeScope(scope: Scope, settings: Settings, graceMs = GRACE_MS): Promise<Suspect[]> {
-  const verdicts = await Promise.all([convict(endScope(scope, settings), graceMs), ...scope.spans.splice(0)]);
+/** Ends a scope, and gives its suspects less those that are accepted. Nothing, if it has left no listener. */
+export function endScope(scope: Scope, { accept, root }: Settings): Promise<Suspect[]> | undefined {
+  const entries = [...accept, ...scopesAround(scope).flatMap(({ accepted }) => accepted)];
+  const heir = scope.overlaps && installedTracker()?.tasks.overlapping(scope);
+  if (heir && isScope(heir)) handOver(scope, heir);
+  const suspects = endTask(scope);
+  if (suspects.length === 0) return undefined;
+  const stacks = suspects.flatMap(({ group, holder }) => [group.stack, holder.madeAt ?? []].flat());
+  return loadSourceMaps(stacks).then(() => suspects.filter(({ group }) => !isAccepted(group.stack, entries, root)));
+}
+
+/** Ends a scope, and gives the verdicts on it and on the spans within it. */
+export async function judgeScope(scope: Scope, settings: Settings, graceMs = GRACE_MS): Promise<Verdict[]> {
+  const suspects = (await endScope(scope, settings)) ?? [];
+  const verdicts = await Promise.all([finalVerdicts(suspects, graceMs), ...scope.spans.splice(0)]);
   return verdicts.flat().filter(({ group }) => group.count > 0);
 }

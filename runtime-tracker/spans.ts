@@ -1,8 +1,10 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { convict, remaining, type Suspect } from './core/suspects.js';
+// `startTask` and `acceptLeaks`: tasks that the program marks out itself, such as one job or one message.
+import type { Suspect } from './core/records.js';
 import { installedTracker, installTracker } from './core/tracker.js';
-import { fileJournal, printingJournal, runFolder } from './leaks/journal.js';
-import { groupByLine } from './leaks/leak.js';
+import { currentVerdicts, finalVerdicts, type Verdict } from './core/verdicts.js';
+import { findingsOf } from './leaks/findings.js';
+import { printingJournal, runJournal } from './leaks/journal.js';
 import { checkAccepted, readSettings, type Settings } from './leaks/settings.js';
 import { createTotals } from './leaks/totals.js';
 import { endScope, GRACE_MS, scopesAround, toScope } from './scopes.js';
@@ -23,18 +25,20 @@ interface Reporter {
 let reporter: Reporter | undefined;
 
 function createReporter(): Reporter {
-  const folder = runFolder();
-  const record = createTotals(folder === undefined ? printingJournal() : fileJournal(folder));
-  return { settings: readSettings(), record, reportedLines: new Set() };
+  return {
+    settings: readSettings(),
+    record: createTotals(runJournal() ?? printingJournal()),
+    reportedLines: new Set(),
+  };
 }
 
-/** Only the first leak of a line holds up its job for a grace and a collection. */
-async function judgeAlone(suspects: Suspect[], { settings, record, reportedLines }: Reporter): Promise<Suspect[]> {
+/** Only the first leak of a line holds up its job for a grace period and a collection. */
+async function judgeAlone(suspects: Suspect[], { settings, record, reportedLines }: Reporter): Promise<Verdict[]> {
   const isKnown = suspects.every(({ group }) => reportedLines.has(group.stack.line));
-  const convicted = isKnown ? remaining(suspects) : await convict(suspects, GRACE_MS);
-  for (const { group } of convicted) reportedLines.add(group.stack.line);
-  record(groupByLine(convicted, settings.root), false);
-  return convicted;
+  const verdicts = isKnown ? currentVerdicts(suspects) : await finalVerdicts(suspects, GRACE_MS);
+  for (const { group } of verdicts) reportedLines.add(group.stack.line);
+  record(findingsOf(verdicts, settings));
+  return verdicts;
 }
 
 /**
@@ -49,10 +53,15 @@ export function startTask(name: string): Span {
 
   async function judge(): Promise<Leak[]> {
     const outer = scopesAround(scope).find(({ kind }) => kind !== 'span');
-    const suspects = endScope(scope, shared.settings);
-    const verdict = outer ? convict(suspects, GRACE_MS) : judgeAlone(suspects, shared);
-    if (suspects.length > 0) outer?.spans.push(verdict);
-    return groupByLine(await verdict.finally(uninstall), shared.settings.root);
+    const verdicts = endScope(scope, shared.settings)?.then((suspects) =>
+      outer ? finalVerdicts(suspects, GRACE_MS) : judgeAlone(suspects, shared),
+    );
+    if (verdicts) outer?.spans.push(verdicts);
+    try {
+      return findingsOf((await verdicts) ?? [], shared.settings).map(({ leak }) => leak);
+    } finally {
+      uninstall();
+    }
   }
 
   let leaks: Promise<Leak[]> | undefined;

@@ -1,5 +1,7 @@
+// The public types of `abortlint/runtime`.
+
 export interface Location {
-  /** An absolute path, unless the code has no file. */
+  /** An absolute path, unless the code has no file. In a browser, a URL. */
   file: string;
   /** From 1. */
   line: number;
@@ -18,7 +20,7 @@ export interface AcceptedLeak {
   reason?: string;
 }
 
-/** The listeners that one line has left. It stands on that line. */
+/** The listeners that one line has left behind. Its location is that line. */
 export interface Leak extends Location {
   verdict: 'leaked' | 'latent' | 'pile-up';
   count: number;
@@ -32,6 +34,8 @@ export interface Leak extends Location {
   package?: string;
   /** For a line in a dependency, the user's line that called it. */
   calledFrom?: Location;
+  /** The module of Node that added the listeners, for work that this line started. */
+  addedBy?: string;
   /** The entry that would accept this leak. */
   acceptWith: AcceptedLeak;
 }

@@ -1,3 +1,4 @@
+// Makes one finding of all that the rules and the tracker say about the same fault.
 import type { Finding, Observation } from './finding.js';
 import { stemOf } from './fingerprint.js';
 
@@ -22,10 +23,12 @@ function addObservations(a: Observation | undefined, b: Observation | undefined)
 function combine(earlier: Finding, later: Finding): Finding {
   const isGraver = earlier.severity === 'warning' && later.severity === 'error';
   const [main, other] = isGraver && !wasRead(earlier) ? [later, earlier] : [earlier, later];
+  const evidence = earlier.evidence === later.evidence ? earlier.evidence : 'both';
   return {
     ...main,
-    severity: isGraver ? 'error' : earlier.severity,
-    evidence: earlier.evidence === later.evidence ? earlier.evidence : 'both',
+    // A verdict that is doubtful alone is not when the rule flags the same line.
+    severity: isGraver || evidence === 'both' ? 'error' : earlier.severity,
+    evidence,
     package: main.package ?? other.package,
     related: main.related ?? other.related,
     runtime: addObservations(earlier.runtime, later.runtime),
@@ -85,7 +88,6 @@ class Ledger {
   }
 }
 
-/** Makes one finding of all that speak of the same fault. */
 export function mergeFindings(findings: Finding[]): Finding[] {
   const ledger = new Ledger();
   for (const finding of findings) if (wasRead(finding)) ledger.add(finding);
@@ -93,8 +95,6 @@ export function mergeFindings(findings: Finding[]): Finding[] {
   return ledger.slots.map(({ finding }) => finding);
 }
 
-/** Gives what was seen the rules' explanations. A rule alone adds no finding here, and makes none graver. */
-export function explainFindings(seen: Finding[], read: Finding[]): Finding[] {
-  const explanations = read.map((finding): Finding => ({ ...finding, severity: 'warning' }));
-  return mergeFindings([...explanations, ...seen]).filter(wasSeen);
-}
+/** Joins what was seen with what the rules say of it. A rule alone adds no finding here. */
+export const explainFindings = (seen: Finding[], read: Finding[]): Finding[] =>
+  mergeFindings([...read, ...seen]).filter(wasSeen);

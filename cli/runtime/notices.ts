@@ -1,19 +1,23 @@
+// Tells of each leak as soon as it is established, while the command still runs.
 import { explain, formatLocation, isEstablished, type RuntimeFinding } from '../../runtime-tracker/engine.js';
 import { tell } from '../terminal/messages.js';
 
 const POLL_MS = 250;
 
-/** Tells of each line once, as soon as its leak is established. Returns a function that stops it. */
-export function showNotices(read: () => RuntimeFinding[], cwd: string): () => void {
+/** Returns a function that stops it, and takes back the notices that are not among the final findings. */
+export function showNotices(read: () => RuntimeFinding[], cwd: string): (final: RuntimeFinding[]) => void {
   const told = new Set<string>();
   const timer = setInterval(() => {
-    for (const { leak, cause, severity } of read().filter(isEstablished)) {
-      const line = formatLocation(leak, cwd);
-      if (!told.has(line)) tell(severity, `${line}: ${explain(cause, leak.count)}`);
+    for (const finding of read().filter(isEstablished)) {
+      const line = formatLocation(finding.leak, cwd);
+      if (!told.has(line)) tell(finding.severity, `${line}: ${explain(finding)}`);
       told.add(line);
     }
-  }, POLL_MS);
-  return () => {
+  }, POLL_MS).unref();
+  return (final) => {
     clearInterval(timer);
+    for (const { leak } of final) told.delete(formatLocation(leak, cwd));
+    for (const line of told)
+      tell('note', `${line}: Those listeners were removed later, so this is not a leak after all.`);
   };
 }

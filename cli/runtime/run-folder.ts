@@ -1,20 +1,22 @@
+// The temporary folder in which the tracked processes of one run leave their findings and their status.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
 import {
-  OBSERVED_FILE,
-  RUN_VARIABLE,
+  JOURNAL_EXTENSION,
+  prepareLaunch,
   SETTINGS_FILE,
-  type Settings,
+  STAND_IN_FILE,
+  standInScript,
+  STATUS_EXTENSION,
   strongestByLine,
+  type Launch,
   type RuntimeFinding,
+  type Settings,
+  type Status,
 } from '../../runtime-tracker/engine.js';
 import { causeOf, UserError } from '../user-error.js';
 
-const register = fileURLToPath(new URL('../../runtime-tracker/register.js', import.meta.url));
-
-/** The temporary folder in which the tracked processes of one run leave their journals. */
 export class RunFolder {
   readonly #path: string;
 
@@ -22,30 +24,27 @@ export class RunFolder {
     try {
       this.#path = fs.mkdtempSync(path.resolve(os.tmpdir(), 'abortlint-run-'));
       fs.writeFileSync(path.join(this.#path, SETTINGS_FILE), JSON.stringify(settings));
-      fs.writeFileSync(path.join(this.#path, OBSERVED_FILE), '');
+      const standIn = path.join(this.#path, STAND_IN_FILE);
+      fs.mkdirSync(path.dirname(standIn));
+      fs.writeFileSync(standIn, standInScript(this.#path), { mode: 0o755 });
     } catch (error) {
       throw new UserError(`Cannot write to the temporary folder ${os.tmpdir()}: ${causeOf(error)}.`);
     }
   }
 
-  /** `base`, changed so that every Node process started with it is tracked. */
-  environment(base: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-    // Last, since an earlier preload may be what makes this package loadable, as with Yarn's Plug'n'Play.
-    const preload = `--require "${register.replace(/["\\]/g, '\\$&')}"`;
-    return { ...base, NODE_OPTIONS: `${base.NODE_OPTIONS ?? ''} ${preload}`.trim(), [RUN_VARIABLE]: this.#path };
+  /** How to start a command so that every Node process in it is tracked. */
+  launch(words: string[]): Launch {
+    return prepareLaunch(words, process.env, this.#path);
   }
 
-  /** The id of each process that has loaded the tracker. Nothing, if the command has removed the folder. */
-  processes(): number[] | undefined {
-    const text = this.#read(OBSERVED_FILE);
-    return text === undefined ? undefined : [...new Set(text.split('\n').filter(Boolean).map(Number))];
+  /** The status of each thread that has loaded the tracker. Nothing, if the command has removed the folder. */
+  statuses(): Status[] | undefined {
+    return this.#readAll(STATUS_EXTENSION) as Status[] | undefined;
   }
 
   /** What stands now, over all processes and threads. */
   findings(): RuntimeFinding[] {
-    const names = fs.existsSync(this.#path) ? fs.readdirSync(this.#path) : [];
-    const journals = names.filter((name) => name.endsWith('.json'));
-    return strongestByLine(journals.flatMap((name) => JSON.parse(this.#read(name) ?? '[]') as RuntimeFinding[]));
+    return strongestByLine((this.#readAll(JOURNAL_EXTENSION)?.flat() ?? []) as RuntimeFinding[]);
   }
 
   remove(): void {
@@ -53,8 +52,13 @@ export class RunFolder {
     fs.rmSync(this.#path, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  #read(name: string): string | undefined {
-    const file = path.join(this.#path, name);
-    return fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : undefined;
+  #readAll(extension: string): unknown[] | undefined {
+    try {
+      const names = fs.readdirSync(this.#path).filter((name) => name.endsWith(extension));
+      return names.map((name) => JSON.parse(fs.readFileSync(path.join(this.#path, name), 'utf8')) as unknown);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+      throw error;
+    }
   }
 }

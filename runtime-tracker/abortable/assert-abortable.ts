@@ -1,7 +1,8 @@
-import { inspect } from 'node:util';
+// `assertAbortable`: aborts a function at many moments of its run, and checks how it ends each time.
+import { ignoreErrors } from '../core/ignore-errors.js';
 import { checkDuration, checkOperation, leaksOf, type LeakOptions, type Operation } from '../find-leaks.js';
+import type { RuntimeFinding } from '../leaks/findings.js';
 import { LeakError } from '../leaks/leak-error.js';
-import type { Leak } from '../types.js';
 import { after, beforeTheCall, successiveMoments, timerMoments, type Moment } from './moments.js';
 import { tryAt, type Trial } from './trial.js';
 
@@ -37,7 +38,8 @@ function faultOf({ outcome, reason }: Trial, withinMs: number): string | undefin
   if (carries(outcome.error, reason)) return undefined;
   const { error } = outcome;
   const shown = typeof error === 'object' && error !== null && 'message' in error ? error.message : error;
-  return `rejected with ${inspect(shown)}, which is not signal.reason and does not have it as its cause`;
+  const text = typeof shown === 'string' ? `'${shown}'` : (ignoreErrors(() => JSON.stringify(shown)) ?? typeof shown);
+  return `rejected with ${text}, which is not signal.reason and does not have it as its cause`;
 }
 
 /**
@@ -51,7 +53,7 @@ export async function assertAbortable(operation: Operation, options: AbortableOp
   checkDuration(withinMs, 'withinMs');
   checkDuration(untilMs, 'untilMs');
 
-  async function run(moment: Moment): Promise<Trial & { leaks: Leak[] }> {
+  async function run(moment: Moment): Promise<Trial & { leaks: RuntimeFinding[] }> {
     const work = (controller: AbortController): Promise<Trial> =>
       tryAt(moment, operation, controller, { withinMs, untilMs });
     const { result, leaks } = await leaksOf(operation, work, options);
@@ -62,7 +64,7 @@ export async function assertAbortable(operation: Operation, options: AbortableOp
     return outcome.kind === 'resolved' && !(await run(after(ms + LAST_MS))).reason;
   }
 
-  /** Throws if the function breaks a promise at this moment. */
+  /** Throws if the function misbehaves when it is aborted at this moment. */
   async function check(moment: Moment): Promise<Trial> {
     for (let attempt = 1; ; attempt++) {
       const trial = await run(moment);

@@ -1,4 +1,5 @@
-import { turn } from '../core/clock.js';
+// The moments at which `assertAbortable` aborts a function.
+import { platform } from '../core/platform.js';
 
 /** A run of the function, as far as it has got. */
 export interface Progress {
@@ -33,12 +34,13 @@ export function* successiveMoments(untilMs: number): Generator<Moment> {
   for (const n of [1, 2, 4, 8, 16]) {
     yield { name: `at microtask ${n} after the call`, wait: () => repeat(n, () => Promise.resolve()) };
   }
-  for (const n of [1, 2, 3, 4]) yield { name: `at turn ${n} of the event loop`, wait: () => repeat(n, turn) };
+  for (const n of [1, 2, 3, 4])
+    yield { name: `at turn ${n} of the event loop`, wait: () => repeat(n, () => platform.turn()) };
   for (let ms = 1; ms < untilMs; ms *= 2) yield after(ms);
 }
 
 /**
- * The start of each timer, which is the worst moment for a wait that is deaf to the signal, and one that the clock
+ * The start of each timer, which is the worst moment for a wait that ignores the signal, and one that the clock
  * may miss. `startedAt` says when an earlier run started them, so that the runs add up to no more than `budgetMs`.
  */
 export function* timerMoments(startedAt: number[], budgetMs: number): Generator<Moment> {

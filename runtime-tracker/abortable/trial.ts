@@ -1,5 +1,5 @@
-import { AsyncLocalStorage, createHook } from 'node:async_hooks';
-import { clearTimeout, now, setTimeout } from '../core/clock.js';
+// One call of the function that `assertAbortable` checks, aborted at one moment.
+import { platform } from '../core/platform.js';
 import type { Operation } from '../find-leaks.js';
 import type { Moment } from './moments.js';
 
@@ -12,7 +12,7 @@ export interface Trial {
   reason: Error | undefined;
   /** From the call to the abort, or to the end if there was none. */
   ms: number;
-  /** When it started each of its timers. Bun does not tell. */
+  /** When it started each of its timers. Bun and browsers do not tell. */
   timers: number[];
 }
 
@@ -23,26 +23,9 @@ export interface Limits {
 
 /** Waits for `promise`, but no longer than `ms`. */
 async function atMost(ms: number, promise: Promise<unknown>): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  await Promise.race([promise, new Promise((resolve) => (timer = setTimeout(resolve, ms)))]);
-  clearTimeout(timer);
-}
-
-/** Calls `onTimer` whenever work that was started through `run` starts a timer, until `stop`. */
-function watchTimers(onTimer: () => void): { run<Result>(work: () => Result): Result; stop(): void } {
-  const inside = new AsyncLocalStorage<true>();
-  const hook = createHook({
-    init(_, type) {
-      if (type === 'Timeout' && inside.getStore()) onTimer();
-    },
-  }).enable();
-  return {
-    run: (work) => inside.run(true, work),
-    stop() {
-      hook.disable();
-      inside.disable();
-    },
-  };
+  let cancel: (() => void) | undefined;
+  await Promise.race([promise, new Promise<void>((resolve) => (cancel = platform.startTimer(resolve, ms)))]);
+  cancel?.();
 }
 
 /** Calls `operation`, aborts it at `moment` if it has not settled by then, and sees how it ends. */
@@ -58,14 +41,14 @@ export async function tryAt(
   };
   if (!wait) abort();
 
-  const started = now();
+  const started = platform.now();
   let onTimer: (() => void) | undefined;
-  const watcher = watchTimers(() => {
-    trial.timers.push(now() - started);
+  const watcher = platform.watchTimers?.(() => {
+    trial.timers.push(platform.now() - started);
     onTimer?.();
   });
   const settled = new Promise((resolve) => {
-    resolve(watcher.run(() => operation(controller.signal)));
+    resolve(watcher ? watcher.run(() => operation(controller.signal)) : operation(controller.signal));
   }).then(
     () => (trial.outcome = { kind: 'resolved' }),
     (error: unknown) => (trial.outcome = { kind: 'rejected', error }),
@@ -83,8 +66,8 @@ export async function tryAt(
     timers: (count) => atMost(untilMs, Promise.race([settled, timersStarted(count)])),
   });
   if (moment) await moment;
-  watcher.stop();
-  trial.ms = now() - started;
+  watcher?.stop();
+  trial.ms = platform.now() - started;
   if (wait && trial.outcome.kind === 'pending') abort();
   await atMost(withinMs, settled);
   // A copy, since the function may yet settle.

@@ -1,3 +1,5 @@
+// Tells listeners that are added all at once, as by `Promise.all(jobs.map(start))`, from those that gather over time.
+
 /** A fan-out may reach its registrations through a few `await`s, where a loop needs at least one for each. */
 const MICROTASKS = 4;
 

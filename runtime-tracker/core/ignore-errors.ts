@@ -1,4 +1,5 @@
-/** The tracker never throws into the program: what it cannot do is left undone. */
+// The tracker never throws into the program that it watches: what it cannot do is left undone.
+
 export function ignoreErrors<Result>(work: () => Result): Result | undefined {
   try {
     return work();

@@ -1,3 +1,5 @@
+// Puts a proxy in place of a function, a class or a setter, and takes it away again.
+
 type Callable = (...args: unknown[]) => unknown;
 
 interface Interception {

@@ -1,17 +1,24 @@
-import { hiddenProperty, isListener, listenersOf } from './listeners.js';
-import { hasFired, holdersOf, isCollected, type ListenerGroup, type SignalRecord } from './records.js';
-import type { Stack } from './stacks.js';
-import { isWithin, type Task, type Tasks } from './tasks.js';
+// Records which task made each signal, and which stack and task added each listener.
+import { currentBurst } from './bursts.js';
+import { platform } from './platform.js';
+import { captures, hiddenProperty, isObject, isWeak, ownValue } from './properties.js';
+import { hasFired, holdersOf, isCollected } from './records.js';
+import type { ListenerGroup, SignalRecord, Stack, Suspect, Task } from './records.js';
+import type { RuntimeCall } from './stacks.js';
+import { isWithin, testOf, type Tasks } from './tasks.js';
 
-/** Follows the listeners that no running task answers for. */
+/** Watches a whole process. It follows the listeners that no running task answers for. */
 export interface ProcessObserver {
   added(group: ListenerGroup, signal: AbortSignal): void;
   removed(group: ListenerGroup): void;
+  /** `AbortSignal.any` has made a signal that follows `sources`. */
+  derived(sources: SignalRecord[], stack: Stack): void;
   /** The stack with which a request adds `listener`. It may know that without `capture`. */
   requestStack(listener: object, capture: () => Stack | undefined): Stack | undefined;
+  requestEnded(suspects: Suspect[]): void;
   /** A running task has many listeners on signals that outlive it. */
   holdsMany(task: Task): void;
-  /** Some signal is about to abort. */
+  /** A signal is about to abort. */
   aborting(): void;
 }
 
@@ -19,21 +26,20 @@ const RECENT_GROUPS = 8;
 const PRUNE_FROM = 64;
 export const MANY_LISTENERS = 100;
 
-/** Reads an option without running a getter, which the program could notice. */
-const option = (options: unknown, name: string): unknown =>
-  isListener(options) ? Object.getOwnPropertyDescriptor(options, name)?.value : undefined;
-
-const mayCapture = (options: unknown): boolean => Boolean(isListener(options) ? option(options, 'capture') : options);
-
-/** Node's weak listeners go when their resource does. */
-const isWeak = (options: unknown): boolean =>
-  isListener(options) && Boolean(hiddenProperty(options, (key) => key.startsWith('kWeak')));
-
-/** Which task made each signal, and which stack and task added each listener. */
 export class Ledger {
   observer: ProcessObserver | undefined;
-  readonly #signals = new WeakMap<AbortSignal, SignalRecord>();
+  /** Hears of each thing that the tracker gets to see, so that a report can say how much that was. */
+  onSeen: ((kind: 'tests' | 'requests' | 'listeners') => void) | undefined;
+  /** Hears why a listener could not be recorded. */
+  onBlind: ((reason: string) => void) | undefined;
+  /** Set once a listener could not be recorded. No result may count as clean from then on. */
+  blindBecause: string | undefined;
+  /** The signals from `AbortSignal.timeout` that may not have fired yet. */
+  timeouts: WeakRef<AbortSignal>[] = [];
+  #pruneTimeoutsAt = PRUNE_FROM;
+  readonly #signals = new WeakMap<object, SignalRecord>();
   readonly #pruneAt = new WeakMap<Task, number>();
+  readonly #laterStacks = new WeakMap<Stack, Stack>();
   readonly #tasks: Tasks;
   #aborts = 0;
 
@@ -42,71 +48,130 @@ export class Ledger {
   }
 
   made(signal: AbortSignal, madeAt: Stack | undefined): SignalRecord {
-    return this.#signals.get(signal) ?? this.#record(signal, this.#tasks.current, madeAt);
+    return this.#signals.get(signal) ?? this.#newRecord(signal, this.#tasks.current, madeAt);
   }
 
   derived(signal: AbortSignal, madeAt: Stack | undefined, from: AbortSignal[]): void {
-    const watched = this.made(signal, madeAt);
-    watched.ref = new WeakRef(signal);
+    const record = this.made(signal, madeAt);
+    record.ref = new WeakRef(signal);
     const parents = from.map((parent) => this.#referenced(parent));
-    watched.timesOut = parents.some(({ timesOut }) => timesOut);
-    if (parents.length > 0)
-      watched.sources = Array.from(new Set(parents.flatMap((parent) => parent.sources ?? parent)));
+    record.timesOut = parents.some(({ timesOut }) => timesOut);
+    if (parents.length === 0) return;
+    record.sources = Array.from(new Set(parents.flatMap((parent) => parent.sources ?? parent)));
+    if (madeAt && !signal.aborted) this.observer?.derived(record.sources, madeAt);
   }
 
   timesOut(signal: AbortSignal): void {
     this.made(signal, undefined).timesOut = true;
+    if (this.timeouts.push(new WeakRef(signal)) < this.#pruneTimeoutsAt) return;
+    this.timeouts = this.timeouts.filter((ref) => ref.deref()?.aborted === false);
+    this.#pruneTimeoutsAt = PRUNE_FROM + 2 * this.timeouts.length;
   }
 
   /** Takes a signal that was made for a task beforehand as the task's own. */
   adopt(signal: AbortSignal, task: Task): void {
-    this.#watched(signal).maker = task;
+    this.#recordOf(signal).maker = task;
+  }
+
+  /** Notes that the tracker made this signal itself, and keeps it alive. */
+  keptAlive(signal: AbortSignal): void {
+    Object.assign(this.#recordOf(signal), { madeAt: undefined, tasksOutlived: Infinity });
   }
 
   aborting(signal: AbortSignal): void {
+    const record = this.#recordOf(signal);
     this.observer?.aborting();
-    const watched = this.#watched(signal);
-    watched.abortOrder = Math.min(watched.abortOrder, ++this.#aborts);
+    record.abortOrder = Math.min(record.abortOrder, ++this.#aborts);
   }
 
   /** Whether a call about to be made would attach a listener that can leak. */
   wouldAdd(signal: AbortSignal, listener: object, options: unknown): boolean {
-    const watched = this.#watched(signal);
-    if (isWeak(options) || (watched.timesOut && !signal.aborted)) return false;
-    const until = option(options, 'signal') as AbortSignal | null | undefined;
-    if (until && (until.aborted || this.#watched(until).timesOut)) return false;
-    watched.captures ||= mayCapture(options);
-    if (!watched.groupOf?.has(listener)) return true;
-    if (listenersOf(signal).includes(listener)) return false;
-    this.#forget(watched, listener);
+    const record = this.#recordOf(signal);
+    if (isWeak(options) || (record.timesOut && !signal.aborted)) return false;
+    const until = ownValue(options, 'signal') as AbortSignal | null | undefined;
+    if (until && (until.aborted || this.#recordOf(until).timesOut)) return false;
+    record.captures ||= captures(options);
+    if (!record.groupOf?.has(listener)) return true;
+    if (platform.listeners.of(signal).includes(listener)) return false;
+    this.#forget(record, listener);
     return true;
   }
 
-  added(signal: AbortSignal, listener: object, capture: () => Stack | undefined): void {
+  added(signal: AbortSignal, listener: object, capture: () => Stack | RuntimeCall | undefined): void {
     const task = this.#tasks.current;
-    const stack = task?.kind === 'request' && this.observer ? this.observer.requestStack(listener, capture) : capture();
+    const test = testOf(task);
+    const record = this.#recordOf(signal);
+    const blame = (): Stack | undefined => this.#blame(record, task, capture);
+    const observer = task?.kind === 'request' && !test ? this.observer : undefined;
+    const stack = observer ? observer.requestStack(listener, blame) : blame();
     if (!stack) return;
-    const watched = this.#watched(signal);
+    this.onSeen?.('listeners');
+
     const late = signal.aborted;
-    const recent = watched.recent ?? [];
-    let group = recent.find((old) => old.count > 0 && old.stack === stack && old.task === task && old.late === late);
+    const burst = test && currentBurst();
+    const recent = record.recent ?? [];
+    let group = recent.find(
+      (old) => old.count > 0 && old.stack === stack && old.task === task && old.late === late && old.burst === burst,
+    );
     if (!group) {
-      group = { signal: watched, stack, task, late, count: 0 };
-      watched.recent = [group].concat(recent.filter(({ count }) => count > 0).slice(0, RECENT_GROUPS));
+      group = { signal: record, stack, task, burst, late, count: 0, startedWork: 0 };
+      record.recent = [group].concat(recent.filter(({ count }) => count > 0).slice(0, RECENT_GROUPS));
       if (task) this.#charge(task, group, signal);
+      if (test && test !== task) this.#charge(test, group, signal);
     }
     group.count++;
-    (watched.groupOf ??= new WeakMap()).set(listener, group);
+    if (stack.via.length > 0) group.startedWork++;
+    (record.groupOf ??= new WeakMap()).set(listener, group);
     if (!task) this.observer?.added(group, signal);
-    else if (group.count % MANY_LISTENERS === 0 || task.groups.length % MANY_LISTENERS === 0)
-      this.observer?.holdsMany(task);
+    else if (group.count % MANY_LISTENERS === 0 || task.groups.length % MANY_LISTENERS === 0) observer?.holdsMany(task);
   }
 
   removed(signal: AbortSignal, listener: object, options: unknown): void {
-    const watched = this.#signals.get(signal);
-    if (!watched?.groupOf?.has(listener)) return;
-    watched.captures ||= mayCapture(options);
-    if (!watched.captures || !listenersOf(signal).includes(listener)) this.#forget(watched, listener);
+    const record = this.#signals.get(signal);
+    if (!record?.groupOf?.has(listener)) return;
+    record.captures ||= captures(options);
+    if (!record.captures || !platform.listeners.of(signal).includes(listener)) this.#forget(record, listener);
+  }
+
+  /**
+   * A library that hands a signal and its listener to a `FinalizationRegistry` removes that listener when its own
+   * object is collected. Every copy of undici's `fetch` does this, bundled or not.
+   */
+  handedToFinalizer(held: object): void {
+    const values = Object.keys(held)
+      .map((key) => ownValue(held, key))
+      .filter(isObject);
+    for (const signal of values) {
+      const record = this.#signals.get(signal);
+      if (record) for (const listener of values) this.#forget(record, listener);
+    }
+  }
+
+  /** The stack that answers for a listener. One that the runtime adds later goes to the call that started the work. */
+  #blame(
+    record: SignalRecord,
+    task: Task | undefined,
+    capture: () => Stack | RuntimeCall | undefined,
+  ): Stack | undefined {
+    let call;
+    try {
+      call = capture();
+    } catch {
+      const isNew = this.blindBecause === undefined;
+      this.blindBecause = 'stack traces cannot be read';
+      if (isNew) this.onBlind?.(this.blindBecause);
+    }
+    if (!call || 'frames' in call) return call;
+
+    const { module } = call;
+    const starter = record.recent?.findLast(
+      (group) => group.task === task && group.count > 0 && group.startedWork > 0 && group.stack.via.includes(module),
+    );
+    if (!starter) return undefined;
+    starter.startedWork--;
+    const later = this.#laterStacks.get(starter.stack) ?? { ...starter.stack, via: [], addedBy: module };
+    this.#laterStacks.set(starter.stack, later);
+    return later;
   }
 
   #forget({ groupOf }: SignalRecord, listener: object): void {
@@ -119,44 +184,67 @@ export class Ledger {
 
   /** Makes a task answer for a group, if any verdict could come of it. */
   #charge(task: Task, group: ListenerGroup, signal: AbortSignal): void {
+    const isTest = task.kind === 'test';
     const isOwn = ({ maker }: SignalRecord): boolean => isWithin(maker, task);
-    if (task.file === undefined && isOwn(group.signal) && holdersOf(group).every(isOwn)) return;
+    if (!isTest && task.file === undefined && isOwn(group.signal) && holdersOf(group).every(isOwn)) return;
     this.#referenced(signal);
     if (task.groups.length >= PRUNE_FROM && task.groups.length >= (this.#pruneAt.get(task) ?? 0)) {
       // Or a task that runs for days would remember every listener that it ever had.
-      task.groups = task.groups.filter((old) => old.count > 0 && !hasFired(old) && !isCollected(old.signal));
+      const isOver = (old: ListenerGroup): boolean => !isTest && (hasFired(old) || isCollected(old.signal));
+      task.groups = task.groups.filter((old) => old.count > 0 && !isOver(old));
       this.#pruneAt.set(task, 2 * task.groups.length);
     }
     task.groups.push(group);
   }
 
   #referenced(signal: AbortSignal): SignalRecord {
-    const watched = this.#watched(signal);
-    watched.ref ??= new WeakRef(signal);
-    return watched;
+    const record = this.#recordOf(signal);
+    record.ref ??= new WeakRef(signal);
+    return record;
   }
 
-  #watched(signal: AbortSignal): SignalRecord {
+  #recordOf(signal: AbortSignal): SignalRecord {
     const known = this.#signals.get(signal);
     if (known) return known;
-    const older = this.#record(signal, undefined, undefined);
-    older.timesOut = hiddenProperty(signal, (key) => key === 'kTimeout') === true;
+    const older = this.#newRecord(signal, undefined, undefined);
+    if (hiddenProperty(signal, (key) => key === 'kTimeout') === true) this.timesOut(signal);
     return older;
   }
 
-  #record(signal: AbortSignal, maker: Task | undefined, madeAt: Stack | undefined): SignalRecord {
-    const watched: SignalRecord = {
+  #newRecord(signal: AbortSignal, maker: Task | undefined, madeAt: Stack | undefined): SignalRecord {
+    const record: SignalRecord = {
       ref: undefined,
       maker,
       madeAt,
       sources: undefined,
       timesOut: false,
       abortOrder: Infinity,
+      tasksOutlived: 0,
       captures: false,
       groupOf: undefined,
       recent: undefined,
     };
-    this.#signals.set(signal, watched);
-    return watched;
+    this.#signals.set(signal, record);
+    return record;
+  }
+}
+
+/**
+ * Corrects the counts by what is really attached, since not every removal is a call that can be seen.
+ * A group that has fired, or whose signal is gone, keeps its last count.
+ */
+export function recount(groups: ListenerGroup[]): void {
+  const open = new Set(groups.filter((group) => group.count > 0 && group.signal.ref?.deref() && !hasFired(group)));
+  const signals = new Set<SignalRecord>();
+  for (const group of open) {
+    group.count = 0;
+    signals.add(group.signal);
+  }
+  for (const { ref, groupOf } of signals) {
+    const signal = ref?.deref();
+    for (const listener of signal ? platform.listeners.of(signal) : []) {
+      const group = groupOf?.get(listener);
+      if (group && open.has(group)) group.count++;
+    }
   }
 }

@@ -1,5 +1,7 @@
+// Which files in a stack trace are not to blame for a listener.
+
 /** Code whose listeners are not the program's to remove. */
-const bystanders = [
+const selfManaging = [
   // `fetch` and `Request` remove theirs when the request is collected.
   /^node:internal\/deps\/undici\//,
   /\/node_modules\/undici\/lib\/(web\/)?fetch\/request\.js$/,
@@ -8,19 +10,24 @@ const bystanders = [
   /^node:util$/,
   // Runners listen on the signals of their tests, and a DOM in JavaScript does what browsers do natively.
   /^node:internal\/test_runner\/test$/,
-  /\/node_modules\/(vitest|@vitest\/runner|happy-dom)\//,
+  /\/node_modules\/(vitest|@vitest\/(runner|browser)|happy-dom)\//,
+  /\/__vitest(_browser)?__\//,
 ];
 
 const runtime = /^(node|ext|bun|internal):/;
 
 /** Code that only passes a call on: the runtime's helpers, and spies put on `addEventListener`. */
-const messengers = [runtime, /^(native|\[native code\])$/, /\/node_modules\/(@vitest\/spy|tinyspy|jest-mock|sinon)\//];
+const passingOn = [runtime, /^(native|\[native code\])$/, /\/node_modules\/(@vitest\/spy|tinyspy|jest-mock|sinon)\//];
 
 const listedIn =
   (patterns: RegExp[]) =>
   (file: string): boolean =>
     patterns.some((pattern) => pattern.test(file.replaceAll('\\', '/')));
 
-export const managesOwnListeners = listedIn(bystanders);
-export const passesCallsOn = listedIn(messengers);
+export const managesOwnListeners = listedIn(selfManaging);
+export const passesCallsOn = listedIn(passingOn);
 export const isRuntime = listedIn([runtime]);
+
+/** The dependency that a file belongs to. */
+export const packageOf = (file: string): string | undefined =>
+  /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(file.replaceAll('\\', '/'))?.[1];

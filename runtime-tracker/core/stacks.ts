@@ -1,27 +1,33 @@
-import path from 'node:path';
-import { fileURLToPath } from 'node:url';
+// Finds the line at fault for a call, from a stack trace. Each distinct stack is read once.
 import type { Location } from '../types.js';
-import { managesOwnListeners, passesCallsOn, isRuntime } from './library-code.js';
 import { ignoreErrors } from './ignore-errors.js';
+import { isRuntime, managesOwnListeners, packageOf, passesCallsOn } from './library-code.js';
+import { platform } from './platform.js';
+import type { Frame, Stack } from './records.js';
 
-export interface Frame extends Location {
-  function: string | undefined;
-  /** Where the stack trace in force puts this frame, which differs if it applies source maps. */
-  mapped: Location | undefined;
-}
-
-/** Plain data, shared by all calls from the same frames. A real stack would keep its receivers alive. */
-export interface Stack {
-  /** Identifies the line at fault. */
-  line: string;
-  /** The line at fault, then its callers. */
-  frames: [Frame, ...Frame[]];
+/** A call with no frame of the program under it, such as the one that `net.connect` makes on the next tick. */
+export interface RuntimeCall {
+  module: string;
 }
 
 /** The frames from this function inwards are left out. */
 type Boundary = (...args: never[]) => unknown;
 
-type Reading = Stack | 'bystander' | 'too-shallow';
+type Reading = Stack | RuntimeCall | 'ignored' | 'too-shallow';
+
+/** The part of V8's call sites that is used here. */
+interface CallSite {
+  getFileName(): string | null | undefined;
+  getLineNumber(): number | null;
+  getColumnNumber(): number | null;
+  getFunctionName(): string | null;
+}
+
+interface PrintedFrame {
+  text: string;
+  name: string | undefined;
+  location: Location | undefined;
+}
 
 /** Stacks by the file, line and column of each frame in turn. */
 interface Tree {
@@ -35,33 +41,31 @@ const USUAL = 10;
 /** Enough to get from inside a dependency to the user's line that called it. */
 const DEEP = 64;
 const MAX_KNOWN = 2000;
-const trackerFolder = path.join(__dirname, '..', path.sep);
 
 /** Bun drops the frame of a tail call, and may be left with none. The listener is there all the same. */
 const unknownStack: Stack = {
   line: '',
-  frames: [{ file: '<unknown>', line: 1, column: 1, function: undefined, mapped: undefined }],
+  frames: [{ file: '<unknown>', line: 1, column: 1, function: undefined, mapped: undefined, printed: undefined }],
+  via: [],
 };
 
 const known: Tree = {};
 let readings = 0;
 
-/** The dependency that a file belongs to. */
-export const packageOf = (file: string): string | undefined =>
-  /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(file.replaceAll('\\', '/'))?.[1];
-
-const toPath = (name: string): string => (name.startsWith('file://') ? fileURLToPath(name) : name);
-
-const keepCallSites = (_: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
+const keepCallSites = (_: Error, sites: CallSite[]): CallSite[] => sites;
 
 function trace(boundary: Boundary, depth: number, format: unknown): unknown {
-  const hooks: { stackTraceLimit: number; prepareStackTrace: unknown } = Error;
+  const hooks = Error as unknown as {
+    stackTraceLimit: number;
+    prepareStackTrace: unknown;
+    captureStackTrace(holder: object, boundary: Boundary): void;
+  };
   const { stackTraceLimit, prepareStackTrace } = hooks;
   const holder: { stack?: unknown } = {};
   hooks.stackTraceLimit = depth;
   hooks.prepareStackTrace = format;
   try {
-    Error.captureStackTrace(holder, boundary);
+    hooks.captureStackTrace(holder, boundary);
     return holder.stack;
   } finally {
     hooks.stackTraceLimit = stackTraceLimit;
@@ -69,35 +73,57 @@ function trace(boundary: Boundary, depth: number, format: unknown): unknown {
   }
 }
 
-/** Call sites are never source-mapped: only the text is that Node or a test runner makes of them. */
-function mappedLocations(boundary: Boundary, depth: number): (Location | undefined)[] {
-  const text = ignoreErrors(() => trace(boundary, depth, Reflect.get(Error, 'prepareStackTrace')));
-  const lines = typeof text === 'string' ? text.split('\n').filter((line) => /^\s+at /.test(line)) : [];
-  return lines.map((entry) => {
-    const [, inBrackets, bare] = /^\s+at (?:.*? \((.*)\)|(?:async )?(.*))$/.exec(entry) ?? [];
-    const [, file, line, column] = /^(.+):(\d+):(\d+)$/.exec(inBrackets ?? bare ?? '') ?? [];
-    return file === undefined ? undefined : { file: toPath(file), line: Number(line), column: Number(column) };
+/** Reads "    at name (file:1:2)", and the "name@file:1:2" of browsers that do not run on V8. */
+function parseTrace(trace: unknown): PrintedFrame[] {
+  return (typeof trace === 'string' ? trace.split('\n') : []).flatMap((text) => {
+    const match = /^\s+at (?:(.*?) \((.*)\)|(?:async )?(.*))$/.exec(text) ?? /^([^@]*)@(.*)$/.exec(text);
+    if (!match) return [];
+    const [, url, line, column] = /^(.+):(\d+):(\d+)$/.exec(match[2] ?? match[3] ?? '') ?? [];
+    const location =
+      url === undefined ? undefined : { file: platform.files.fromUrl(url), line: Number(line), column: Number(column) };
+    return { text, name: /([\w$#]+)$/.exec(match[1] ?? '')?.[1], location };
   });
 }
 
-function readStack(sites: NodeJS.CallSite[], boundary: Boundary, depth: number): Reading {
-  const files = sites.map((site) => toPath(site.getFileName() ?? ''));
-  const isShown = (file: string): boolean => file !== '' && !passesCallsOn(file) && !file.startsWith(trackerFolder);
-  if (managesOwnListeners(files.find((file) => isShown(file) || managesOwnListeners(file)) ?? '')) return 'bystander';
+/** For a runtime that gives a stack as text alone. */
+function callSitesIn(trace: unknown, depth: number): CallSite[] {
+  const frames = parseTrace(trace).slice(0, depth);
+  if (frames.length === 0) throw new Error('The stack trace has no frames.');
+  return frames.map(({ name, location }) => ({
+    getFileName: () => location?.file,
+    getLineNumber: () => location?.line ?? null,
+    getColumnNumber: () => location?.column ?? null,
+    getFunctionName: () => name ?? null,
+  }));
+}
+
+function readStack(sites: CallSite[], boundary: Boundary, depth: number): Reading {
+  const files = sites.map((site) => platform.files.fromUrl(site.getFileName() ?? ''));
+  const isShown = (file: string): boolean => file !== '' && !passesCallsOn(file) && !platform.files.isTrackers(file);
+  if (managesOwnListeners(files.find((file) => isShown(file) || managesOwnListeners(file)) ?? '')) return 'ignored';
   const isCutOff = depth === USUAL && sites.length === depth;
   if (isCutOff && !files.some((file) => isShown(file) && !packageOf(file))) return 'too-shallow';
 
-  const mapped = mappedLocations(boundary, depth);
-  const frames = sites.map((site, index) => ({
-    file: files[index] ?? '',
-    line: site.getLineNumber() ?? 1,
-    column: site.getColumnNumber() ?? 1,
-    function: site.getFunctionName()?.split('.').at(-1) || undefined,
-    mapped: mapped.length === sites.length ? mapped[index] : undefined,
-  }));
+  // Call sites are never source-mapped: only the text is that Node or a test runner makes of them.
+  const printed = parseTrace(ignoreErrors(() => trace(boundary, depth, Reflect.get(Error, 'prepareStackTrace'))));
+  const frames = sites.map((site, index): Frame => {
+    const shown = printed.length === sites.length ? printed[index] : undefined;
+    return {
+      file: files[index] ?? '',
+      line: site.getLineNumber() ?? 1,
+      column: site.getColumnNumber() ?? 1,
+      function: site.getFunctionName()?.split('.').at(-1) || undefined,
+      mapped: shown?.location,
+      printed: shown?.text,
+    };
+  });
   const [first, ...callers] = frames.filter(({ file }) => isShown(file));
-  if (first) return { line: `${first.file}:${first.line}:${first.column}`, frames: [first, ...callers] };
-  return depth === SHALLOW || files.some(isRuntime) ? 'bystander' : unknownStack;
+  const via = files.slice(0, first ? frames.indexOf(first) : undefined).filter(isRuntime);
+  if (first) return { line: `${first.file}:${first.line}:${first.column}`, frames: [first, ...callers], via };
+  if (depth === SHALLOW) return 'ignored';
+  if (via.length === 0) return unknownStack;
+  // `events.addAbortListener` only passes the call on.
+  return { module: via.find((module) => !module.includes('events')) ?? '' };
 }
 
 function branchAt(tree: Tree, key: unknown): Tree {
@@ -109,23 +135,26 @@ function branchAt(tree: Tree, key: unknown): Tree {
   return branch;
 }
 
-function lookUp(boundary: Boundary, depth: number): Stack | undefined {
-  const sites = trace(boundary, depth, keepCallSites);
-  if (!Array.isArray(sites)) return undefined;
+function lookUp(boundary: Boundary, depth: number): Stack | RuntimeCall | undefined {
+  const traced = trace(boundary, depth, keepCallSites);
+  const sites = Array.isArray(traced) ? (traced as CallSite[]) : callSitesIn(traced, depth);
   let leaf = branchAt(known, depth);
-  for (const site of sites as NodeJS.CallSite[]) {
+  for (const site of sites) {
     leaf = branchAt(branchAt(branchAt(leaf, site.getFileName()), site.getLineNumber()), site.getColumnNumber());
   }
   if (leaf.reading === undefined) {
-    leaf.reading = readStack(sites as NodeJS.CallSite[], boundary, depth);
+    leaf.reading = readStack(sites, boundary, depth);
     if (++readings % MAX_KNOWN === 0) known.branches?.clear();
   }
   if (leaf.reading === 'too-shallow') return lookUp(boundary, DEEP);
-  return leaf.reading === 'bystander' ? undefined : leaf.reading;
+  return leaf.reading === 'ignored' ? undefined : leaf.reading;
 }
 
-/** The stack of the call to `boundary`, or nothing if that call is not the program's doing. */
-export const captureStack = (boundary: Boundary): Stack | undefined => lookUp(boundary, USUAL);
+/** The stack of the call to `boundary`, or nothing if a library that manages its own listeners made that call. */
+export const captureStack = (boundary: Boundary): Stack | RuntimeCall | undefined => lookUp(boundary, USUAL);
 
 /** The same with little more than the caller, which costs less. */
-export const captureCaller = (boundary: Boundary): Stack | undefined => lookUp(boundary, SHALLOW);
+export function captureCaller(boundary: Boundary): Stack | undefined {
+  const stack = lookUp(boundary, SHALLOW);
+  return stack && 'frames' in stack ? stack : undefined;
+}

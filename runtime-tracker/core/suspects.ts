@@ -1,34 +1,34 @@
-import { sleep, turn } from './clock.js';
-import { collectUntil } from './collector.js';
-import { recount, hasFired, holdersOf, isCollected, type ListenerGroup, type SignalRecord } from './records.js';
-import { isWithin, type Task } from './tasks.js';
+// When a task ends, picks out the listeners that may turn out to be its leaks.
+import { recount } from './ledger.js';
+import { hasFired, holdersOf, isCollected, isFreedFrom, isLongLived } from './records.js';
+import type { ListenerGroup, SignalRecord, Suspect, Task } from './records.js';
+import { isWithin } from './tasks.js';
 
-/** Listeners that an ended task has left, and the signal that holds them. */
-export interface Suspect {
-  verdict: 'leaked' | 'latent';
-  group: ListenerGroup;
-  holder: SignalRecord;
-  taskName: string;
-}
+/** The live signal, made outside `task`, that holds a group. */
+const outsideHolder = (group: ListenerGroup, task: Task): SignalRecord | undefined =>
+  [...holdersOf(group), group.signal].find((signal) => !isWithin(signal.maker, task) && !isCollected(signal));
 
-const POLL_MS = 5;
-
-function suspectOf(group: ListenerGroup, task: Task): Suspect[] {
-  const holder = [...holdersOf(group), group.signal].find(
-    (signal) => !isWithin(signal.maker, task) && !isCollected(signal),
-  );
-  if (holder) return [{ verdict: 'leaked', group, holder, taskName: task.name }];
-
-  if (task.file === undefined || group.stack.frames[0].file === task.file) return [];
-  const own = [group.signal, ...holdersOf(group)].find(
+function latentHolder(group: ListenerGroup, task: Task): SignalRecord | undefined {
+  if (task.file === undefined || group.stack.frames[0].file === task.file) return undefined;
+  return [group.signal, ...holdersOf(group)].find(
     ({ maker, madeAt }) => isWithin(maker, task) && madeAt?.frames[0].file === task.file,
   );
-  return own ? [{ verdict: 'latent', group, holder: own, taskName: task.name }] : [];
 }
 
-/** Ends a task, and gives what may turn out to be its leaks. */
+function suspectOf(group: ListenerGroup, task: Task): Suspect[] {
+  const as = (kind: Suspect['kind'], holder: SignalRecord): Suspect[] => [{ kind, group, holder, taskName: task.name }];
+  if (!hasFired(group)) {
+    const outside = outsideHolder(group, task);
+    if (outside) return as('outlived', outside);
+    const own = latentHolder(group, task);
+    if (own) return as('latent', own);
+  }
+  return task.kind === 'test' ? as('counted', group.signal) : [];
+}
+
+/** Ends a task, and gives its suspects. */
 export function endTask(task: Task): Suspect[] {
-  const groups = task.groups;
+  const { groups } = task;
   task.running = false;
   task.groups = [];
   for (const group of groups) {
@@ -36,27 +36,26 @@ export function endTask(task: Task): Suspect[] {
     group.task = undefined;
     group.signal.recent = group.signal.recent?.filter((other) => other !== group);
   }
-  return groups.filter((group) => group.count > 0 && !hasFired(group)).flatMap((group) => suspectOf(group, task));
+  const suspects = groups.filter(({ count }) => count > 0).flatMap((group) => suspectOf(group, task));
+  if (suspects.length === 0) return suspects;
+  const outliving = new Set(suspects.flatMap(({ kind, holder }) => (kind === 'outlived' ? holder : [])));
+  for (const signal of outliving) signal.tasksOutlived++;
+  return suspects;
 }
 
-/** Those whose listeners are still attached and have not fired. A leak must be on a live signal, too. */
-export function remaining<Kind extends Suspect>(suspects: Kind[]): Kind[] {
+/**
+ * An abort or a collection clears a suspect, as when each job has a signal that is dropped or aborted after it.
+ * That does not hold for a long-lived signal: a server aborts or drops its own at shutdown, leak or no leak.
+ */
+function isStillSuspect({ kind, group, holder }: Suspect): boolean {
+  if (group.count === 0) return false;
+  if (kind !== 'outlived') return true;
+  if (hasFired(group)) return isLongLived(holder) && holder.abortOrder < Infinity && !isFreedFrom(group, holder);
+  return isCollected(holder) ? isLongLived(holder) : !isCollected(group.signal);
+}
+
+/** The suspects whose listeners have been neither removed nor cleared. */
+export function remaining(suspects: Suspect[]): Suspect[] {
   recount(suspects.map(({ group }) => group));
-  return suspects.filter(
-    ({ verdict, group, holder }) =>
-      group.count > 0 &&
-      !hasFired(group) &&
-      (verdict === 'latent' || !(isCollected(holder) || isCollected(group.signal))),
-  );
-}
-
-/** Those that remain after a grace and a collection. It stops as soon as none does. */
-export async function convict(suspects: Suspect[], graceMs: number): Promise<Suspect[]> {
-  const narrow = (): Suspect[] => (suspects = remaining(suspects));
-  if (narrow().length === 0) return [];
-  await turn();
-  // Counting waits, not the time, gives the program as many turns on a busy machine as on an idle one.
-  for (let waited = 0; waited < graceMs && narrow().length > 0; waited += POLL_MS) await sleep(POLL_MS);
-  await collectUntil(() => narrow().every(({ verdict }) => verdict === 'latent'));
-  return narrow();
+  return suspects.filter(isStillSuspect);
 }

@@ -1,56 +1,51 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+// Installs and uninstalls the tracker. A thread has one, whichever copy of the package made it.
 import { Ledger } from './ledger.js';
-import { listenersOf } from './listeners.js';
-import { watchSignals, type Realm } from './watch-signals.js';
+import { platform, type Realm } from './platform.js';
 import { captureCaller } from './stacks.js';
 import { Tasks } from './tasks.js';
+import { watchSignals } from './watch-signals.js';
 
-/** The one state of a thread, whichever copy of the package made it. */
 export interface Tracker {
   tasks: Tasks;
   ledger: Ledger;
+  watchesRequests?: boolean;
   /** Watches a realm's signals until the function returned is called. */
   watch(realm: Realm): () => void;
 }
 
-/** A built-in module is the same in a test's sandbox as outside it, which `globalThis` and `process` are not. */
-const home = AsyncLocalStorage as unknown as { [key: symbol]: Tracker | undefined };
 /** Its number changes with the shape of the state, so that copies which could not share it keep one each. */
-const slot = Symbol.for('abortlint.tracker.1');
+const slot = Symbol.for('abortlint.tracker.2');
 
-/** A tracker that cannot see would find no leak, so it refuses to start. */
-function assertSighted({ AbortController }: Realm): void {
-  const blind = (lack: string, cause?: unknown): Error =>
-    new Error(`abortlint cannot look for leaks here: ${lack}.`, { cause });
-  if (typeof AbortController !== 'function') throw blind('there is no AbortController');
+/** A tracker that cannot see would find no leak, so it says this instead. */
+export const blindError = (reason: string, cause?: unknown): Error =>
+  new Error(`abortlint cannot look for leaks here: ${reason}.`, { cause });
 
-  const listener = (): void => undefined;
-  let listed;
+function orBlind<Result>(reason: string, work: () => Result): Result {
   try {
-    const { signal } = new AbortController();
-    signal.addEventListener('abort', listener);
-    listed = listenersOf(signal).includes(listener);
-    signal.removeEventListener('abort', listener);
+    return work();
   } catch (error) {
-    throw blind('the listeners of an AbortSignal cannot be listed', error);
-  }
-  if (!listed) throw blind('the listeners of an AbortSignal cannot be listed');
-  try {
-    captureCaller(assertSighted);
-  } catch (error) {
-    throw blind('stack traces cannot be read', error);
+    throw blindError(reason, error);
   }
 }
 
 function createTracker(): Tracker {
   const tasks = new Tasks();
   const ledger = new Ledger(tasks);
+  const checked = new WeakSet<object>();
   let users = 0;
 
+  function check(realm: Realm): void {
+    if (typeof realm.AbortController !== 'function') throw blindError('there is no AbortController');
+    const fault = checked.has(realm.AbortSignal) ? undefined : platform.listeners.check?.(realm);
+    if (fault !== undefined) throw blindError(fault);
+    checked.add(realm.AbortSignal);
+    orBlind('stack traces cannot be read', () => captureCaller(check));
+  }
+
   function watch(realm: Realm): () => void {
-    assertSighted(realm);
-    const unwatch = watchSignals(realm, ledger);
-    home[slot] = tracker;
+    check(realm);
+    const unwatch = orBlind('AbortSignal and AbortController are frozen', () => watchSignals(realm, ledger));
+    Reflect.set(platform.home, slot, tracker);
     users++;
     let watching = true;
     return () => {
@@ -59,7 +54,7 @@ function createTracker(): Tracker {
       unwatch();
       if (--users > 0) return;
       tasks.stop();
-      Reflect.deleteProperty(home, slot);
+      Reflect.deleteProperty(platform.home, slot);
     };
   }
 
@@ -68,7 +63,7 @@ function createTracker(): Tracker {
 }
 
 /** The tracker, if anything has it installed. */
-export const installedTracker = (): Tracker | undefined => home[slot];
+export const installedTracker = (): Tracker | undefined => Reflect.get(platform.home, slot) as Tracker | undefined;
 
 /** Starts the tracker or joins the one that runs. The globals are restored when each installation is undone. */
 export function installTracker(realm: Realm = globalThis): { tracker: Tracker; uninstall: () => void } {

@@ -1,11 +1,10 @@
+// Patches `AbortController` and `AbortSignal`, so that the ledger hears of each signal and each abort listener.
+import { ignoreErrors } from './ignore-errors.js';
 import { intercept, setter } from './intercept.js';
 import type { Ledger } from './ledger.js';
-import { isListener } from './listeners.js';
-import { ignoreErrors } from './ignore-errors.js';
+import { platform, type Realm } from './platform.js';
+import { isObject } from './properties.js';
 import { captureCaller, captureStack } from './stacks.js';
-
-/** A global object, with Node's signals or those of a DOM library. */
-export type Realm = Pick<typeof globalThis, 'AbortController' | 'AbortSignal'>;
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -74,25 +73,24 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
 
   function add(original: Method, signal: AbortSignal, args: unknown[]): unknown {
     const [type, listener, options] = args;
-    const isNew =
-      type === 'abort' &&
-      !isSettingOnabort &&
-      isListener(listener) &&
-      ignoreErrors(() => ledger.wouldAdd(signal, listener, options));
-    const result = Reflect.apply(currentAdd(original), signal, args);
-    if (isNew) {
-      ignoreErrors(() => {
-        ledger.added(signal, listener, () => captureStack(add));
-      });
+    if (type !== 'abort' || isSettingOnabort || !isObject(listener)) {
+      return Reflect.apply(currentAdd(original), signal, args);
     }
+    const isNew = ignoreErrors(() => ledger.wouldAdd(signal, listener, options));
+    const result = Reflect.apply(currentAdd(original), signal, args);
+    ignoreErrors(() => {
+      platform.listeners.added?.(signal, listener, options);
+      if (isNew) ledger.added(signal, listener, () => captureStack(add));
+    });
     return result;
   }
 
   function remove(original: Method, signal: AbortSignal, args: unknown[]): unknown {
     const [type, listener, options] = args;
     const result = Reflect.apply(currentRemove(original), signal, args);
-    if (type === 'abort' && isListener(listener)) {
+    if (type === 'abort' && isObject(listener)) {
       ignoreErrors(() => {
+        platform.listeners.removed?.(signal, listener, options);
         ledger.removed(signal, listener, options);
       });
     }
@@ -102,7 +100,7 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
   function setOnabort(original: Method, signal: AbortSignal, args: unknown[]): void {
     const [handler] = args;
     const previous = ignoreErrors(() => signal.onabort);
-    const isNew = isListener(handler) && ignoreErrors(() => ledger.wouldAdd(signal, handler, undefined));
+    const isNew = isObject(handler) && ignoreErrors(() => ledger.wouldAdd(signal, handler, undefined));
     isSettingOnabort = true;
     try {
       Reflect.apply(original, signal, args);
@@ -115,6 +113,14 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
     });
   }
 
+  function register(original: Method, registry: unknown, args: unknown[]): unknown {
+    const result = Reflect.apply(original, registry, args);
+    ignoreErrors(() => {
+      if (isObject(args[1])) ledger.handedToFinalizer(args[1]);
+    });
+    return result;
+  }
+
   const undo = [
     intercept(realm, 'AbortController', { construct }),
     intercept(AbortController.prototype, 'abort', { apply: abort }),
@@ -124,6 +130,7 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
     intercept(AbortSignal.prototype, 'addEventListener', { apply: add }),
     intercept(AbortSignal.prototype, 'removeEventListener', { apply: remove }),
     intercept(AbortSignal.prototype, 'onabort', { apply: setOnabort }, setter),
+    intercept(realm.FinalizationRegistry.prototype, 'register', { apply: register }),
   ];
   return () => {
     for (const step of undo) step();

@@ -1,14 +1,18 @@
+// The error that fails a test or an assertion.
 import type { Leak } from '../types.js';
-import { formatLeak } from './messages.js';
+import type { RuntimeFinding } from './findings.js';
+import { formatFinding } from './messages.js';
 
-/** Fails a test or an assertion. */
 export class LeakError extends Error {
   override name = 'LeakError';
   declare readonly leaks: Leak[];
 
-  constructor(leaks: Leak[], heading = 'Abort listeners were left behind.') {
-    super([heading, ...leaks.map((leak) => formatLeak(leak))].join('\n\n'));
+  constructor(findings: RuntimeFinding[], heading = 'Abort listeners were left behind.') {
+    super([heading, ...findings.map(formatFinding)].join('\n\n'));
     // Not enumerable, or runners would print it all a second time.
-    Object.defineProperty(this, 'leaks', { value: leaks });
+    Object.defineProperty(this, 'leaks', { value: findings.map(({ leak }) => leak) });
+    // A runner shows the code around an error's first frame, which should be the line that leaks and not this one.
+    const frames = findings[0]?.printedStack ?? [];
+    if (frames.length > 0) this.stack = [`${this.name}: ${this.message}`, ...frames].join('\n');
   }
 }

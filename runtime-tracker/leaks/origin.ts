@@ -1,13 +1,16 @@
-import { packageOf, type Stack } from '../core/stacks.js';
+// Puts a stack in the terms of the user's sources: their files, lines and function names.
+import { packageOf } from '../core/library-code.js';
+import type { Frame, Stack } from '../core/records.js';
 import type { Location } from '../types.js';
-import { sourceLocation } from './source-maps.js';
+import { sourceLocation, sourceName } from './source-maps.js';
 
 export interface Place extends Location {
-  /** The nearest function with a name, in the same file. */
+  /** The nearest function with a name, in the same file. Absent if that name is minified. */
   function?: string;
+  /** The name of that function in the code that ran, which a bundler may have changed. */
+  runsAs?: string;
 }
 
-/** A stack in the terms of the user's sources. */
 export interface Origin {
   place: Place;
   package: string | undefined;
@@ -19,13 +22,18 @@ export interface Origin {
 const origins = new WeakMap<Stack, Origin>();
 
 function readOrigin({ frames: [first, ...callers] }: Stack): Origin {
-  const top = { ...sourceLocation(first), name: first.function };
-  const frames = [top, ...callers.map((frame) => ({ ...sourceLocation(frame), name: frame.function }))];
+  const inSource = (frame: Frame): Location & { name?: string; runsAs?: string } => ({
+    ...sourceLocation(frame),
+    name: sourceName(frame),
+    runsAs: frame.function,
+  });
+  const top = inSource(first);
+  const frames = [top, ...callers.map(inSource)];
 
   function placeOf(frame: typeof top): Place {
     const { file, line, column } = frame;
-    const named = frames.slice(frames.indexOf(frame)).find(({ name, file: other }) => name ?? other !== file);
-    return { file, line, column, ...(named?.file === file && { function: named.name }) };
+    const named = frames.slice(frames.indexOf(frame)).find(({ runsAs, file: other }) => runsAs ?? other !== file);
+    return { file, line, column, ...(named?.file === file && { function: named.name, runsAs: named.runsAs }) };
   }
 
   const dependency = packageOf(top.file);

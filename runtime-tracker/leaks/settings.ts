@@ -1,8 +1,7 @@
-import fs from 'node:fs';
-import path from 'node:path';
+// Reads and checks the tracker's settings, which stand under "abortlint" in package.json.
+import { platform } from '../core/platform.js';
 import type { AcceptedLeak } from '../types.js';
 
-/** The tracker's share of `"abortlint"` in package.json. */
 export interface Settings {
   /** The folder that accepted files are relative to. */
   root: string;
@@ -39,29 +38,43 @@ export function checkAccepted(entries: unknown, where: string): AcceptedLeak[] {
 
 function readManifest(file: string): unknown {
   try {
-    return JSON.parse(fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, ''));
+    return JSON.parse((platform.files.read(file) ?? '').replace(/^\uFEFF/, ''));
   } catch (error) {
     throw new Error(`abortlint cannot read its settings from ${file}: ${String(error)}`, { cause: error });
   }
 }
 
-function manifestsAbove(folder: string): string[] {
-  const file = path.join(folder, 'package.json');
-  const parent = path.dirname(folder);
-  return [...(fs.existsSync(file) ? [file] : []), ...(parent === folder ? [] : manifestsAbove(parent))];
+/** `folder` and those above it, as far as the root of the Git repository. */
+function foldersUp(folder: string): string[] {
+  const parent = platform.files.resolve(folder, '..');
+  const isTop = parent === folder || platform.files.exists(platform.files.resolve(folder, '.git'));
+  return [folder, ...(isTop ? [] : foldersUp(parent))];
 }
 
-/** Reads the nearest package.json, from `folder` up, that has an `"abortlint"` key. */
-export function readSettings(folder: string = process.cwd()): Settings {
-  const manifests = manifestsAbove(folder);
-  for (const file of manifests) {
-    const manifest = readManifest(file);
-    if (!isRecord(manifest) || manifest.abortlint === undefined) continue;
-    const where = `${file}: abortlint`;
-    if (!isRecord(manifest.abortlint)) throw new TypeError(`${where} must be an object.`);
-    const { accept = [], failOnLatent = false } = manifest.abortlint;
-    if (typeof failOnLatent !== 'boolean') throw new TypeError(`${where}.failOnLatent must be true or false.`);
-    return { root: path.dirname(file), accept: checkAccepted(accept, `${where}.accept`), failOnLatent };
+const manifestIn = (folder: string): string => platform.files.resolve(folder, 'package.json');
+
+function settingsIn(root: string): { root: string; accept: AcceptedLeak[]; failOnLatent?: boolean } | [] {
+  const manifest = readManifest(manifestIn(root));
+  if (!isRecord(manifest) || manifest.abortlint === undefined) return [];
+  const where = `${manifestIn(root)}: abortlint`;
+  if (!isRecord(manifest.abortlint)) throw new TypeError(`${where} must be an object.`);
+  const { accept = [], failOnLatent } = manifest.abortlint;
+  if (failOnLatent !== undefined && typeof failOnLatent !== 'boolean') {
+    throw new TypeError(`${where}.failOnLatent must be true or false.`);
   }
-  return { root: manifests[0] ? path.dirname(manifests[0]) : folder, accept: [], failOnLatent: false };
+  return { root, accept: checkAccepted(accept, `${where}.accept`), failOnLatent };
+}
+
+/** Reads each package.json from `folder` up. Their `accept` lists are joined, and the nearest `failOnLatent` wins. */
+export function readSettings(folder: string = platform.files.cwd()): Settings {
+  const packages = foldersUp(folder).filter((each) => platform.files.exists(manifestIn(each)));
+  const all = packages.flatMap(settingsIn);
+  const root = all[0]?.root ?? packages[0] ?? folder;
+  const accept = all.flatMap((settings) =>
+    settings.accept.map(({ file, ...entry }) => ({
+      ...entry,
+      ...(file !== undefined && { file: settings.root === root ? file : platform.files.resolve(settings.root, file) }),
+    })),
+  );
+  return { root, accept, failOnLatent: all.find((each) => each.failOnLatent !== undefined)?.failOnLatent ?? false };
 }

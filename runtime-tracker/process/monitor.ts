@@ -1,37 +1,36 @@
-import { now, setTimeout } from '../core/clock.js';
-import { collect, collectUntil } from '../core/collector.js';
-import { MANY_LISTENERS, type ProcessObserver } from '../core/ledger.js';
-import { hasFired, total, type ListenerGroup } from '../core/records.js';
-import { ignoreErrors } from '../core/ignore-errors.js';
-import type { Stack } from '../core/stacks.js';
-import { endTask, remaining, type Suspect } from '../core/suspects.js';
-import type { Task } from '../core/tasks.js';
-import { isAccepted } from '../leaks/accept.js';
-import type { Journal } from '../leaks/journal.js';
-import { toLeak } from '../leaks/leak.js';
-import type { Settings } from '../leaks/settings.js';
-import { strongestByLine, type RuntimeFinding } from '../leaks/findings.js';
+// Gives the verdicts on a whole process: on what its requests leave, and on piles that no task answers for.
 import { currentBurst } from '../core/bursts.js';
-import { StackCache } from './stack-cache.js';
+import { collect, collectUntil } from '../core/collector.js';
+import { ignoreErrors } from '../core/ignore-errors.js';
+import { MANY_LISTENERS, type ProcessObserver } from '../core/ledger.js';
+import { platform } from '../core/platform.js';
+import { hasFired, REPEATED, total } from '../core/records.js';
+import type { ListenerGroup, SignalRecord, Stack, Suspect, Task } from '../core/records.js';
+import { endTask, remaining } from '../core/suspects.js';
+import { isAccepted } from '../leaks/accept.js';
+import { strongestByLine, toFinding, type RuntimeFinding } from '../leaks/findings.js';
+import type { Journal } from '../leaks/journal.js';
+import type { Settings } from '../leaks/settings.js';
+import { inBackground } from '../node/platform.js';
+import { DerivedSignals } from './derived-signals.js';
+import { isPartOfRunner } from './entry-script.js';
+import { GracePeriod } from './grace-period.js';
 import { Piles, type Stage } from './piles.js';
 import { RequestLeaks, wasKept } from './request-leaks.js';
+import { StackCache } from './stack-cache.js';
 
-/** How long a listener may stay after its response has closed. */
-const REQUEST_GRACE_MS = 250;
 const SWEEP_MS = 250;
 /** However much there is to count, sweeps take no more than this share of the time. */
 const SWEEP_SHARE = 0.05;
 
-/** Gives the verdicts on a whole process: on what its requests leave, and on piles that no task answers for. */
 export class Monitor implements ProcessObserver {
   readonly #piles = new Piles((listeners) => {
-    this.#pileChanged(listeners);
+    this.#changed(listeners);
   });
   readonly #stacks = new StackCache();
+  readonly #grace = new GracePeriod();
   readonly #requestLeaks = new RequestLeaks();
-  /** What ended requests have left, oldest first, until their grace is over. */
-  #inGrace: { endedAt: number; suspects: Suspect[] }[] = [];
-  readonly #waiting = new WeakSet<ListenerGroup>();
+  readonly #derived = new DerivedSignals();
   #untilReport = 0;
   #isSweepDue = false;
   readonly #settings: Settings;
@@ -50,9 +49,16 @@ export class Monitor implements ProcessObserver {
   }
 
   removed(group: ListenerGroup): void {
-    if (this.#waiting.has(group)) return;
+    if (this.#grace.has(group)) {
+      if (this.#grace.remove(group)) this.#changed(Infinity);
+      return;
+    }
     this.#piles.remove(group);
-    this.#requestLeaks.remove(group);
+    if (this.#requestLeaks.remove(group)) this.#changed(1);
+  }
+
+  derived(sources: SignalRecord[], stack: Stack): void {
+    for (const source of sources) if (this.#derived.add(source, stack)) this.#sweepSoon(SWEEP_MS);
   }
 
   requestStack(listener: object, capture: () => Stack | undefined): Stack | undefined {
@@ -60,30 +66,30 @@ export class Monitor implements ProcessObserver {
   }
 
   /** A request that streams may never end, so its pile must show while it grows. It is no task from here on. */
-  holdsMany(task: Task): void {
-    if (task.kind !== 'request' || total(task.groups.filter((group) => !hasFired(group))) < MANY_LISTENERS) return;
-    for (const { group } of endTask(task)) if (!this.#isAccepted(group)) this.#piles.add(group, group.count, undefined);
+  holdsMany(request: Task): void {
+    if (total(request.groups.filter((group) => !hasFired(group))) < MANY_LISTENERS) return;
+    for (const { group } of endTask(request)) {
+      if (!this.#isAccepted(group)) this.#piles.add(group, group.count, undefined);
+    }
   }
 
-  /** The abort is about to hide whatever has outstayed its grace since the last sweep. */
+  /** Whatever has outstayed its grace period since the last sweep is judged as it was before the abort. */
   aborting(): void {
-    const oldest = this.#inGrace[0];
-    if (oldest && oldest.endedAt <= now() - REQUEST_GRACE_MS) this.#endGraces('running');
+    if (this.#grace.size > 0) this.#endGraces(false);
   }
 
   requestEnded(left: Suspect[]): void {
     for (const { group } of left) this.#stacks.doubt(group.stack);
     const suspects = left.filter(({ group }) => !this.#isAccepted(group));
     if (suspects.length === 0) return;
-    for (const { group } of suspects) this.#waiting.add(group);
-    this.#inGrace.push({ endedAt: now(), suspects });
-    this.#sweepSoon(SWEEP_MS);
+    this.#grace.add(suspects);
+    this.#changed(this.#grace.size === REPEATED ? Infinity : 1);
   }
 
   /** With no work left, gives finalizers their turns to remove listeners, if any would be reported. */
   async runFinalizers(): Promise<void> {
     await collectUntil(() => {
-      this.#endGraces('out-of-work');
+      this.#endGraces(true);
       this.#piles.update();
       return !this.#requestLeaks.needsProof(true) && this.#piles.size === 0;
     });
@@ -91,37 +97,40 @@ export class Monitor implements ProcessObserver {
 
   /** Reports all that stands as the process ends. It must not wait, so no finalizer gets to run. */
   conclude(stage: Stage): void {
+    const isOpen = this.#grace.size > 0 || this.#piles.size > 0 || this.#requestLeaks.hasUnproven;
     // The collection comes first: a signal that has been looked at stays for the rest of the turn.
-    if (this.#inGrace.length > 0 || this.#piles.size > 0 || this.#requestLeaks.hasUnproven) collect();
-    this.#endGraces(stage);
+    if (isOpen || this.#derived.needsCollection(true)) collect();
+    this.#endGraces(stage === 'finished');
     this.#piles.update();
     this.#requestLeaks.prove();
+    this.#derived.measure();
     this.#report(stage);
   }
 
-  #isAccepted({ stack }: ListenerGroup): boolean {
+  #isAccepted({ stack }: { stack: Stack }): boolean {
     return isAccepted(stack, this.#settings.accept, this.#settings.root);
   }
 
-  /** Reports on the spot, as memory may run out before the event loop turns, but no more often than piles double. */
-  #pileChanged(listeners: number): void {
+  /**
+   * Reports on the spot, as the thread may be killed or run out of memory before the event loop turns. So that this
+   * stays cheap, it waits until as many listeners have changed as there were at the last report.
+   */
+  #changed(listeners: number): void {
     this.#sweepSoon(SWEEP_MS);
     this.#untilReport -= listeners;
-    if (this.#untilReport > 0) return;
-    this.#untilReport = this.#piles.size;
-    this.#report('running');
+    if (this.#untilReport <= 0) this.#report('running');
   }
 
-  #endGraces(stage: Stage): void {
-    const cutoff = stage === 'out-of-work' ? Infinity : now() - REQUEST_GRACE_MS;
-    const ended = this.#inGrace.filter(({ endedAt }) => stage !== 'running' || endedAt <= cutoff);
-    this.#inGrace = this.#inGrace.slice(ended.length);
-    const attached = new Set(remaining(ended.flatMap(({ suspects }) => suspects)));
-    for (const { endedAt, suspects } of ended) {
-      const outstaying = endedAt <= cutoff ? suspects.filter((suspect) => attached.has(suspect)) : [];
-      this.#requestLeaks.add(outstaying, endedAt);
-      for (const { group } of suspects) this.#waiting.delete(group);
-      // A pile shows what too few requests, an abort or a sudden end would otherwise hide.
+  #endGraces(all: boolean): void {
+    const over = this.#grace.take(all);
+    if (over.length === 0) return;
+    const attached = new Set(remaining(over.flatMap(({ suspects }) => suspects)));
+    for (const { endedAt, suspects } of over) {
+      this.#requestLeaks.add(
+        suspects.filter((suspect) => attached.has(suspect)),
+        endedAt,
+      );
+      // A pile shows what too few requests would otherwise hide.
       for (const { group } of suspects.filter(wasKept)) this.#piles.add(group, group.count, undefined);
     }
   }
@@ -130,46 +139,50 @@ export class Monitor implements ProcessObserver {
     if (this.#isSweepDue) return;
     this.#isSweepDue = true;
     this.#onStake(true);
-    setTimeout(() => {
+    inBackground(() => {
       this.#sweep().catch(() => (this.#isSweepDue = false));
-    }, ms).unref();
+    }, ms);
   }
 
   async #sweep(): Promise<void> {
-    const started = now();
-    this.#endGraces('running');
+    const started = platform.now();
+    this.#endGraces(false);
     this.#piles.update();
-    const spent = now() - started;
+    const spent = platform.now() - started;
+    if (this.#derived.needsCollection(false)) {
+      await platform.turn();
+      collect();
+      this.#derived.measure();
+    }
     if (this.#requestLeaks.needsProof(false)) {
       await collectUntil(() => !this.#requestLeaks.needsProof(true));
       this.#requestLeaks.prove();
     }
-    this.#untilReport = this.#piles.size;
     this.#report('running');
     this.#isSweepDue = false;
-    if (this.#inGrace.length > 0 || this.#piles.size > 0 || this.#requestLeaks.verdicts(false).length > 0) {
+    if (this.#grace.size > 0 || this.#piles.size > 0 || this.#requestLeaks.evidence(false).length > 0) {
       this.#sweepSoon(Math.max(SWEEP_MS, spent / SWEEP_SHARE));
     } else this.#onStake(false);
   }
 
   #report(stage: Stage): void {
-    const { root } = this.#settings;
-    const leaked = this.#requestLeaks
-      .verdicts(stage === 'out-of-work')
-      .map(({ stack, madeAt, count, tasks, timeline }): RuntimeFinding => ({
-        leak: toLeak({ verdict: 'leaked', count, tasks }, stack, madeAt, root),
-        cause: 'outlived',
-        severity: 'error',
-        timeline,
-      }));
-    const piled = this.#piles.verdicts(stage).map(({ cause, stack, madeAt, count, timeline }): RuntimeFinding => ({
-      leak: toLeak({ verdict: 'pile-up', count, tasks: [] }, stack, madeAt, root),
-      cause,
-      severity: cause === 'left-at-end' || cause === 'collected' ? 'error' : 'warning',
-      timeline,
-    }));
+    this.#untilReport = this.#piles.size + this.#grace.size + this.#requestLeaks.size;
+    const findings = [
+      ...this.#requestLeaks.evidence(stage === 'finished'),
+      ...this.#grace.evidence(),
+      ...this.#piles.evidence(stage),
+      ...this.#derived.evidence().filter((evidence) => !this.#isAccepted(evidence)),
+    ].map((evidence) => toFinding(evidence, this.#settings));
+    const isLastWord = stage === 'running' && findings.length > 0 && isPartOfRunner();
     ignoreErrors(() => {
-      this.#journal(strongestByLine([...leaked, ...piled]), stage !== 'running');
+      this.#journal(strongestByLine(isLastWord ? findings.map(asIfFinished) : findings), stage !== 'running');
     });
   }
+}
+
+/** A runner ends a worker thread without notice once its tests are over. The last report must stand for that end. */
+function asIfFinished(finding: RuntimeFinding): RuntimeFinding {
+  if (finding.cause === 'ended-in-grace') return { ...finding, severity: 'error' };
+  const isPile = finding.cause === 'cut-short' || finding.cause === 'growing';
+  return isPile ? { ...finding, cause: 'left-at-end', severity: 'error' } : finding;
 }

@@ -1,19 +1,13 @@
-import { now } from '../core/clock.js';
-import {
-  abortOrderOf,
-  recount,
-  holdersOf,
-  isCollected,
-  total,
-  type ListenerGroup,
-  type SignalRecord,
-} from '../core/records.js';
+// Counts the listeners that no task answers for, by line and signal, and says which counts are a leak.
 import { ignoreErrors } from '../core/ignore-errors.js';
-import type { Stack } from '../core/stacks.js';
-import { extendTimeline, hasGrown, type Cause, type RuntimeFinding } from '../leaks/findings.js';
+import { recount } from '../core/ledger.js';
+import { platform } from '../core/platform.js';
+import { holdersOf, isCollected, isFreedFrom, isInMakersFile, PILE, total } from '../core/records.js';
+import type { ListenerGroup, SignalRecord, Stack } from '../core/records.js';
+import { extendTimeline, hasGrown, type Cause, type Evidence, type Timeline } from '../leaks/findings.js';
 
 /** How far the process has got: it runs on, is being stopped, or has nothing left to do. */
-export type Stage = 'running' | 'cut-short' | 'out-of-work';
+export type Stage = 'running' | 'cut-short' | 'finished';
 
 /** The listeners that one line has on one signal and those derived from it, with no task to answer for them. */
 interface Pile {
@@ -29,20 +23,11 @@ interface Pile {
   burstSize: number;
   largestBurst: number;
   startedAt: number;
-  timeline: RuntimeFinding['timeline'] | undefined;
+  timeline: Timeline | undefined;
   /** The next pile on the same source. Most sources have one, and a list would double their cost. */
   next: Pile | undefined;
 }
 
-export interface PileUp {
-  cause: Cause;
-  stack: Stack;
-  madeAt: Stack | undefined;
-  count: number;
-  timeline: RuntimeFinding['timeline'];
-}
-
-const PILE = 10;
 /** From this size, a pile that only ever grows is announced. */
 const GROWING = 100;
 /** Past this size, one burst is no longer taken for a fan-out while the program runs. */
@@ -50,9 +35,8 @@ const LARGEST_FAN_OUT = 10_000;
 
 const isBurst = ({ largestBurst, count }: Pile): boolean => largestBurst > count / 2;
 
-/** One file started many parts at once on a signal of its own. With no known maker, that cannot be ruled out. */
-const isFanOut = (pile: Pile): boolean =>
-  isBurst(pile) && (pile.source.madeAt ?? pile.stack).frames[0].file === pile.stack.frames[0].file;
+/** One file started many parts at once on a signal of its own. */
+const isFanOut = (pile: Pile): boolean => isBurst(pile) && isInMakersFile(pile.stack, pile.source);
 
 /** A derived signal does not keep its sources alive, so its work may go on after one of them is collected. */
 const liveSignalOf = ({ groups }: Pile): AbortSignal | undefined =>
@@ -63,7 +47,7 @@ export class Piles {
   /** Smaller piles are reachable only from their signals, and go when those do. */
   readonly #large = new Set<Pile>();
   /** For each line, the sum of its piles on signals that have been collected. */
-  readonly #settled = new Map<string, PileUp>();
+  readonly #settled = new Map<string, Evidence>();
   readonly #linesThatRemove = new Set<string>();
   readonly #collected = new FinalizationRegistry<Pile>((pile) => {
     ignoreErrors(() => {
@@ -91,7 +75,8 @@ export class Piles {
       pile.burst = burst;
       pile.largestBurst = Math.max(pile.largestBurst, pile.burstSize);
       pile.untilRecount -= count;
-      if (pile.timeline && hasGrown(pile.timeline, pile.count)) extendTimeline(pile.timeline, now(), pile.count);
+      if (pile.timeline && hasGrown(pile.timeline, pile.count))
+        extendTimeline(pile.timeline, platform.now(), pile.count);
       const hasBecomeLarge = pile.count >= PILE && !this.#large.has(pile);
       if (pile.untilRecount > 0 && !hasBecomeLarge) continue;
 
@@ -119,7 +104,7 @@ export class Piles {
   }
 
   /** The pile-ups at this stage, as of the last update. */
-  verdicts(stage: Stage): PileUp[] {
+  evidence(stage: Stage): Evidence[] {
     const counted = new Set<ListenerGroup>();
     const standing = [...this.#large]
       .sort((a, b) => b.count - a.count)
@@ -129,7 +114,7 @@ export class Piles {
         // A listener on a derived signal is in the pile of each source.
         const groups = pile.groups.filter((group) => !counted.has(group));
         if (groups.some(({ signal }) => signal.sources)) for (const group of groups) counted.add(group);
-        return groups.length > 0 ? [toPileUp(pile, cause, total(groups))] : [];
+        return groups.length > 0 ? [toEvidence(pile, cause, total(groups))] : [];
       });
     return [...this.#settled.values(), ...standing];
   }
@@ -159,17 +144,16 @@ export class Piles {
     if (!cause) return;
     const key = `${cause} ${pile.stack.line}`;
     const earlier = this.#settled.get(key);
-    this.#settled.set(key, toPileUp(pile, cause, pile.count + (earlier?.count ?? 0)));
+    this.#settled.set(key, toEvidence(pile, cause, pile.count + (earlier?.count ?? 0)));
     for (const group of pile.groups) group.count = 0;
     this.#onChange(pile.count);
   }
 
   #recount(pile: Pile): void {
     recount(pile.groups);
-    const isOwnAbort = (group: ListenerGroup): boolean => group.late || abortOrderOf(group) >= pile.source.abortOrder;
-    // Listeners that another source has fired have been dealt with, as surely as if removed.
-    if (!pile.groups.every(isOwnAbort)) this.#linesThatRemove.add(pile.stack.line);
-    pile.groups = pile.groups.filter((group) => group.count > 0 && isOwnAbort(group));
+    const isFreed = (group: ListenerGroup): boolean => isFreedFrom(group, pile.source);
+    if (pile.groups.some(isFreed)) this.#linesThatRemove.add(pile.stack.line);
+    pile.groups = pile.groups.filter((group) => group.count > 0 && !isFreed(group));
     pile.count = total(pile.groups);
     pile.largestBurst = Math.min(pile.largestBurst, pile.count);
     pile.untilRecount = Math.max(PILE, pile.count);
@@ -183,7 +167,7 @@ export class Piles {
       const signal = pile.source.ref?.deref();
       if (signal) this.#collected.register(signal, pile);
     }
-    extendTimeline(pile.timeline, now(), pile.count);
+    extendTimeline(pile.timeline, platform.now(), pile.count);
   }
 
   #find(source: SignalRecord, { stack, late }: ListenerGroup): Pile | undefined {
@@ -203,7 +187,7 @@ export class Piles {
       burst: undefined,
       burstSize: 0,
       largestBurst: 0,
-      startedAt: Math.round(now()),
+      startedAt: Math.round(platform.now()),
       timeline: undefined,
       next: this.#bySource.get(source),
     };
@@ -212,7 +196,7 @@ export class Piles {
   }
 }
 
-const toPileUp = ({ groups, stack, source, timeline = [] }: Pile, cause: Cause, count: number): PileUp => ({
+const toEvidence = ({ groups, stack, source, timeline = [] }: Pile, cause: Cause, count: number): Evidence => ({
   cause,
   stack: groups.at(-1)?.stack ?? stack,
   madeAt: source.madeAt,

@@ -1,16 +1,12 @@
-import { hasFired, isCollected, total, type ListenerGroup } from '../core/records.js';
-import type { Stack } from '../core/stacks.js';
-import type { Suspect } from '../core/suspects.js';
-import { MAX_TASK_NAMES } from '../leaks/leak.js';
-import { extendTimeline, hasGrown, type RuntimeFinding } from '../leaks/findings.js';
-
-/** A listener that one request, or two, leave behind may be a pool or a cache that is meant to stay. */
-const REQUESTS = 3;
+// Counts, by line, the listeners that have outlived both their request and the grace period after it.
+import { groupBy, hasFired, isCollected, isFreedFrom, isLongLived, REPEATED, total } from '../core/records.js';
+import type { ListenerGroup, Suspect } from '../core/records.js';
+import { extendTimeline, hasGrown, MAX_TASK_NAMES, type Evidence } from '../leaks/findings.js';
 
 /** What one request has left from one line. */
 interface Leftover {
   endedAt: number;
-  suspects: [Suspect, ...Suspect[]];
+  suspects: Suspect[];
 }
 
 interface Line {
@@ -23,62 +19,61 @@ interface Line {
   leak: RequestLeak | undefined;
 }
 
-export interface RequestLeak {
-  stack: Stack;
-  madeAt: Stack | undefined;
-  count: number;
-  tasks: string[];
+interface RequestLeak extends Required<Evidence> {
   /** When the request ended that last added to the count. */
   changedAt: number;
-  timeline: RuntimeFinding['timeline'];
 }
 
-/** Still there, or taken away by nothing but an abort. */
+/** Still there, or taken away only by the end of the signal that held it. */
 export const wasKept = ({ group, holder }: Suspect): boolean =>
-  group.count > 0 && (hasFired(group) || !isCollected(holder));
+  group.count > 0 && !isFreedFrom(group, holder) && (hasFired(group) || !isCollected(holder) || isLongLived(holder));
 
 const remains = ({ suspects }: Leftover): boolean => suspects.some(wasKept);
 
-/** The listeners that have outlived their requests and the grace, by line. */
 export class RequestLeaks {
   readonly #lines = new Map<string, Line>();
   readonly #counted = new WeakSet<ListenerGroup>();
 
   /** Takes what one request has left. */
   add(suspects: Suspect[], endedAt: number): void {
-    const byLine = new Map<string, Leftover>();
-    for (const suspect of suspects) {
-      const leftover = byLine.get(suspect.group.stack.line);
-      if (leftover) leftover.suspects.push(suspect);
-      else byLine.set(suspect.group.stack.line, { endedAt, suspects: [suspect] });
-    }
-    for (const [key, leftover] of byLine) {
-      const line = this.#lines.get(key) ?? { unproven: [], proveAt: REQUESTS, removedLate: 0, leak: undefined };
+    for (const [key, ofLine] of groupBy(suspects, ({ group }) => group.stack.line)) {
+      const leftover = { endedAt, suspects: ofLine };
+      const line = this.#lines.get(key) ?? { unproven: [], proveAt: REPEATED, removedLate: 0, leak: undefined };
       this.#lines.set(key, line);
       if (line.leak) this.#count(line.leak, leftover);
       else line.unproven.push(leftover);
     }
   }
 
-  remove(group: ListenerGroup): void {
+  /**
+   * A listener that is removed after all was in use, as by a job that its request started. That holds after an abort
+   * too: a sound shutdown aborts such jobs. Returns whether a count has changed.
+   */
+  remove(group: ListenerGroup): boolean {
     const line = this.#lines.get(group.stack.line);
-    if (!line?.leak || !this.#counted.has(group) || hasFired(group)) return;
+    if (!line?.leak || !this.#counted.has(group)) return false;
     line.leak.count--;
     line.removedLate++;
+    return true;
+  }
+
+  /** How many listeners are known to have been left. */
+  get size(): number {
+    return total([...this.#lines.values()].flatMap(({ leak }) => leak ?? []));
   }
 
   get hasUnproven(): boolean {
-    return [...this.#lines.values()].some(({ unproven }) => unproven.length >= REQUESTS);
+    return [...this.#lines.values()].some(({ unproven }) => unproven.length >= REPEATED);
   }
 
   /** Whether a collection now could prove a leak. `eager` leaves out the back-off. */
   needsProof(eager: boolean): boolean {
     let needed = false;
     for (const line of this.#lines.values()) {
-      const isDue = line.unproven.length >= (eager ? REQUESTS : line.proveAt);
+      const isDue = line.unproven.length >= (eager ? REPEATED : line.proveAt);
       if (!isDue) continue;
       line.unproven = line.unproven.filter(remains);
-      needed ||= line.unproven.length >= REQUESTS;
+      needed ||= line.unproven.length >= REPEATED;
     }
     return needed;
   }
@@ -88,22 +83,29 @@ export class RequestLeaks {
     for (const line of this.#lines.values()) {
       if (line.unproven.length === 0) continue;
       line.unproven = line.unproven.filter(remains);
-      const first = line.unproven[0];
-      if (!first || line.unproven.length < REQUESTS) {
+      const [oldest] = line.unproven;
+      const first = oldest?.suspects[0];
+      if (!first || line.unproven.length < REPEATED) {
         line.proveAt = Math.min(2 * line.proveAt, 10_000);
         continue;
       }
-      const [{ group, holder }] = first.suspects;
-      const timeline = extendTimeline([], first.endedAt, 0);
-      line.leak = { stack: group.stack, madeAt: holder.madeAt, count: 0, tasks: [], timeline, changedAt: 0 };
+      line.leak = {
+        cause: 'outlived',
+        stack: first.group.stack,
+        madeAt: first.holder.madeAt,
+        count: 0,
+        tasks: [],
+        timeline: extendTimeline([], oldest.endedAt, 0),
+        changedAt: 0,
+      };
       for (const leftover of line.unproven.splice(0)) this.#count(line.leak, leftover);
     }
   }
 
   /** While requests may still have work in flight, a line that mostly removes its listeners late is not blamed. */
-  verdicts(workIsDone: boolean): RequestLeak[] {
+  evidence(workIsDone: boolean): Evidence[] {
     return [...this.#lines.values()].flatMap(({ leak, removedLate }) => {
-      if (!leak || leak.count < REQUESTS || (!workIsDone && leak.count <= removedLate)) return [];
+      if (!leak || leak.count < REPEATED || (!workIsDone && leak.count <= removedLate)) return [];
       extendTimeline(leak.timeline, leak.changedAt, leak.count);
       return [leak];
     });
@@ -115,7 +117,7 @@ export class RequestLeaks {
     leak.count += total(groups);
     leak.changedAt = endedAt;
     if (hasGrown(leak.timeline, leak.count)) extendTimeline(leak.timeline, endedAt, leak.count);
-    const [{ taskName }] = suspects;
+    const taskName = suspects[0]?.taskName ?? '';
     if (leak.tasks.length < MAX_TASK_NAMES && !leak.tasks.includes(taskName)) leak.tasks.push(taskName);
   }
 }

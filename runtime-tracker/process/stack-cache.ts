@@ -1,13 +1,11 @@
-import type { Stack } from '../core/stacks.js';
+// Spares a busy server most stack traces, which are half of what tracking costs it. A listener whose source text has
+// always come from one stack, and has always gone with its request, is taken to come from there again.
+import type { Stack } from '../core/records.js';
 
 const TRUST_AFTER = 200;
 const CHECK_EVERY = 16;
 const MAX_ENTRIES = 1000;
 
-/**
- * Spares a busy server most stack traces, which are half of what tracking costs it. A listener whose source text has
- * always come from one stack, and has always gone with its request, is taken to come from there again.
- */
 export class StackCache {
   readonly #byText = new Map<string, { stack: Stack | undefined; uses: number }>();
   readonly #doubted = new WeakSet<Stack>();

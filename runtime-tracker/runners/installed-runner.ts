@@ -1,3 +1,4 @@
+// Loads parts of the test runner that is installed.
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
@@ -11,13 +12,6 @@ export function loadFromRunner(name: string, adapter: string): unknown {
     if (ignoreErrors(() => load.resolve(name)) !== undefined) return load(name);
   }
   throw new Error(`${adapter} needs ${name.replace('/package.json', '')}, which is not installed.`);
-}
-
-/** A runner that lacks an adapter's hooks would pass every test, so it is refused. */
-export function requireVersion(adapter: string, runner: string, found: string, oldest: string): void {
-  if (found.localeCompare(oldest, 'en', { numeric: true }) < 0) {
-    throw new Error(`${adapter} needs ${runner} ${oldest} or later, but this is ${runner} ${found}.`);
-  }
 }
 
 export const installedVersion = (name: string, adapter: string): string =>

@@ -1,6 +1,10 @@
-import type { Realm } from '../core/watch-signals.js';
-import { loadFromRunner, installedVersion, requireVersion } from './installed-runner.js';
-import { trackSuite, type Suite, type TrackedTest } from './suite.js';
+// Extends a Jest environment so that each test is a task.
+import type { Realm } from '../core/platform.js';
+import { installedVersion, loadFromRunner } from './installed-runner.js';
+import { tellOfPragmas, type ProjectConfig } from './jest-pragmas.js';
+import { trackNodeSuite } from './node-suite.js';
+import type { Suite, TrackedTest } from './suite.js';
+import { changedRunnerError, requireVersion, runners } from './supported.js';
 
 /** A class that Jest takes as its `testEnvironment`. */
 export type EnvironmentClass = new (...args: never[]) => object;
@@ -24,7 +28,7 @@ interface Test {
 }
 type Handler = (event: { name: string; test?: Test }, state: { rootDescribeBlock: Block }) => Promise<void>;
 interface Config {
-  projectConfig: { rootDir: string; testRunner: string };
+  projectConfig: ProjectConfig & { testRunner: string };
 }
 interface Environment {
   global: Realm;
@@ -34,6 +38,18 @@ interface Environment {
 type Constructor = new (config: Config, context: { testPath: string }) => Environment;
 
 const namesOf = ({ name, parent }: Block | Test): string[] => (parent ? [...namesOf(parent), name] : []);
+
+const isGenerator = (value: unknown): value is Generator =>
+  Object.prototype.toString.call(value) === '[object Generator]';
+
+/** The body of a generator function does not run when it is called, but each time Jest asks for its next step. */
+function stepInTask(generator: Generator, test: TrackedTest): Generator {
+  for (const step of ['next', 'throw'] as const) {
+    const original = generator[step].bind(generator);
+    generator[step] = (value?: unknown) => test.run(() => original(value));
+  }
+  return generator;
+}
 
 /** Ties Jest's tests to tasks. Their functions are wrapped, since a task entered in an event would not reach them. */
 function followTests(suite: Suite, file: string): Handler {
@@ -50,7 +66,8 @@ function followTests(suite: Suite, file: string): Handler {
         if (!test) return proceed();
         const attempt = attempts.get(test) ?? suite.begin(namesOf(test).join(' > '), file);
         attempts.set(test, attempt);
-        return attempt.run(proceed);
+        const result = attempt.run(proceed);
+        return isGenerator(result) ? stepInTask(result, attempt) : result;
       },
     });
 
@@ -65,6 +82,9 @@ function followTests(suite: Suite, file: string): Handler {
   return async ({ name, test }, { rootDescribeBlock }) => {
     if (name === 'run_start') wrapAll(rootDescribeBlock);
     if (name === 'test_start') latest = test;
+    if (name === 'test_fn_success' && test && !attempts.has(test)) {
+      test.errors.push(changedRunnerError('jest', 'this test ran without reaching the adapter'));
+    }
     if (name !== 'test_done' || !test) return;
     const error = await attempts.get(test)?.end(test.errors.length === 0 && !test.failing);
     attempts.delete(test);
@@ -82,7 +102,8 @@ export function withAbortlint<Base extends EnvironmentClass>(base: Base): Base {
       if (/jest-jasmine2/.test(config.projectConfig.testRunner)) {
         throw new Error('abortlint/jest needs the test runner jest-circus: jest-jasmine2 does not tell it of tests.');
       }
-      this.#suite = trackSuite(this.global, config.projectConfig.rootDir);
+      this.#suite = trackNodeSuite('jest', this.global, config.projectConfig.rootDir);
+      tellOfPragmas(config.projectConfig);
       const follow = followTests(this.#suite, context.testPath);
 
       // The base may define its handler as a field, which would hide a method of this class.
@@ -103,6 +124,6 @@ export function withAbortlint<Base extends EnvironmentClass>(base: Base): Base {
 
 /** One of Jest's own environments, extended. */
 export function trackedEnvironment(name: string, adapter: string): EnvironmentClass {
-  requireVersion(adapter, name, installedVersion(name, adapter), '28');
+  requireVersion(adapter, name, installedVersion(name, adapter), runners.jest.oldest);
   return withAbortlint((loadFromRunner(name, adapter) as { TestEnvironment: EnvironmentClass }).TestEnvironment);
 }

@@ -1,6 +1,9 @@
+// `abortlint/mocha`: root hooks that make each test a task.
 import { intercept } from '../core/intercept.js';
-import { installedVersion, requireVersion } from './installed-runner.js';
-import { trackSuite, type TrackedTest } from './suite.js';
+import { installedVersion } from './installed-runner.js';
+import { trackNodeSuite } from './node-suite.js';
+import type { TrackedTest } from './suite.js';
+import { changedRunnerError, requireVersion, runners } from './supported.js';
 
 // The little of Mocha's types that is used here, so that these declarations compile where Mocha is not installed.
 interface Test {
@@ -18,9 +21,9 @@ interface Context {
   timeout(ms: number): void;
 }
 
-requireVersion('abortlint/mocha', 'Mocha', installedVersion('mocha', 'abortlint/mocha'), '8');
+requireVersion('abortlint/mocha', 'Mocha', installedVersion('mocha', 'abortlint/mocha'), runners.mocha.oldest);
 
-const suite = trackSuite();
+const suite = trackNodeSuite('mocha');
 /** Mocha runs one test at a time. */
 let running: TrackedTest | undefined;
 let stopIntercepting: (() => void) | undefined;
@@ -35,10 +38,13 @@ async function verdict(this: Context): Promise<void> {
 }
 
 function beforeAll(this: Context): void {
+  const runnable = Object.getPrototypeOf(Object.getPrototypeOf(this.test)) as object;
+  if (!Object.hasOwn(runnable, 'run') || typeof this.test.error !== 'function') {
+    throw changedRunnerError('mocha', 'its hooks lack `run` or `error`');
+  }
   // Added now, it comes after the root hooks of every test file.
   this.test.parent.afterEach('abortlint', verdict);
   // Mocha goes on from wherever `done` was called, so each hook and test is put in the task anew.
-  const runnable = Object.getPrototypeOf(Object.getPrototypeOf(this.test)) as object;
   stopIntercepting = intercept(runnable, 'run', {
     apply(run, receiver, args: unknown[]): unknown {
       const proceed = (): unknown => Reflect.apply(run, receiver, args);

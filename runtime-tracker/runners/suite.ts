@@ -1,17 +1,20 @@
-import type { Realm } from '../core/watch-signals.js';
-import { endTask } from '../core/suspects.js';
-import { installTracker } from '../core/tracker.js';
-import { fileJournal, printingJournal, runFolder } from '../leaks/journal.js';
+// What every adapter does, whatever its runner: begins a task for each test, and turns its verdicts into a failure.
+import type { Realm } from '../core/platform.js';
+import { blindError, installTracker, type Tracker } from '../core/tracker.js';
+import { findingsOf } from '../leaks/findings.js';
+import { printingJournal, runJournal } from '../leaks/journal.js';
 import { LeakError } from '../leaks/leak-error.js';
-import { groupByLine } from '../leaks/leak.js';
 import { readSettings } from '../leaks/settings.js';
 import { createTotals } from '../leaks/totals.js';
-import { judgeScope, toScope } from '../scopes.js';
+import { endScope, judgeScope, toScope } from '../scopes.js';
+import { changedRunnerError, type RunnerId } from './supported.js';
 
 /** One attempt at one test, with its hooks. */
 export interface TrackedTest {
   /** Runs a part of the test: a hook, its body, or all of it. */
   run<Result>(part: () => Result): Result;
+  /** Makes the test the task of all code from here on. That works only where tasks run one at a time. */
+  enter(): void;
   /** Takes the signal that the runner made for this test as the test's own. */
   adopt(signal: AbortSignal): void;
   /**
@@ -22,35 +25,56 @@ export interface TrackedTest {
 }
 
 export interface Suite {
+  tracker: Tracker;
   begin(name: string, file: string | undefined): TrackedTest;
   uninstall(): void;
 }
 
-/** What every adapter does, whatever its runner. `folder` is where the search for settings starts. */
-export function trackSuite(realm?: Realm, folder?: string): Suite {
+/** `folder` is where the search for settings starts. */
+export function trackSuite(runner: RunnerId, realm?: Realm, folder?: string): Suite {
   const settings = readSettings(folder);
   const { tracker, uninstall } = installTracker(realm);
   const { tasks, ledger } = tracker;
-  const run = runFolder();
-  const record = createTotals(run === undefined ? printingJournal() : fileJournal(run));
+  const toRun = runJournal();
+  const record = createTotals(toRun ?? printingJournal());
 
   function begin(name: string, file: string | undefined): TrackedTest {
     const scope = toScope(tasks.begin('test', name, undefined, file));
+    let hasRun = false;
+    ledger.onSeen?.('tests');
+
+    function faultOfAdapter(): Error | undefined {
+      if (!hasRun) return changedRunnerError(runner, 'this test ran without reaching the adapter');
+      return ledger.blindBecause === undefined ? undefined : blindError(ledger.blindBecause);
+    }
+
     return {
-      run: (part) => tasks.run(scope, part),
+      run(part) {
+        hasRun = true;
+        return tasks.run(scope, part);
+      },
+      enter() {
+        hasRun = true;
+        tasks.enter(scope);
+      },
       adopt(signal) {
         ledger.adopt(signal, scope);
       },
       async end(passed) {
-        if (!passed) return void endTask(scope);
-        const leaks = groupByLine(await judgeScope(scope, settings), settings.root);
-        const failing = leaks.filter(({ verdict }) => verdict === 'leaked' || settings.failOnLatent);
+        const failure = passed ? faultOfAdapter() : undefined;
+        if (!passed || failure) {
+          await endScope(scope, settings);
+          return failure;
+        }
+        const findings = findingsOf(await judgeScope(scope, settings), settings);
+        if (scope.overlaps) for (const finding of findings) finding.severity = 'warning';
+        const errors = findings.filter(({ severity }) => severity === 'error');
         // The runner shows a failure itself.
-        record(run === undefined ? leaks.filter((leak) => !failing.includes(leak)) : leaks, settings.failOnLatent);
-        return failing.length > 0 ? new LeakError(failing) : undefined;
+        record(toRun ? findings : findings.filter(({ severity }) => severity === 'warning'));
+        return errors.length > 0 ? new LeakError(errors) : undefined;
       },
     };
   }
 
-  return { begin, uninstall };
+  return { tracker, begin, uninstall };
 }

@@ -1,10 +1,8 @@
+// `abortlint/vitest`: a set-up file that makes each test a task. Vitest gives this one file to Node and to a browser.
 // eslint-disable-next-line @typescript-eslint/no-restricted-imports -- only Vitest loads this file
 import * as vitest from 'vitest';
-import { AbortableError, assertAbortable, type AbortableOptions } from '../abortable/assert-abortable.js';
-import { assertNoLeaks, type LeakOptions, type Operation } from '../find-leaks.js';
-import { LeakError } from '../leaks/leak-error.js';
-import { installedVersion } from './installed-runner.js';
-import { trackSuite } from './suite.js';
+import type { AbortableOptions, LeakOptions } from '../api.js';
+import type * as Adapter from './vitest-node.js';
 
 declare module 'vitest' {
   interface Matchers {
@@ -15,39 +13,11 @@ declare module 'vitest' {
   }
 }
 
-const NO_TIMEOUT = 0;
+/** A name that is not written out is one that Vite does not try to resolve, or to bundle for the wrong platform. */
+const load = (name: string): Promise<unknown> => import(/* @vite-ignore */ name);
 
-if (!Object.hasOwn(vitest, 'aroundEach')) {
-  const found = installedVersion('vitest', 'abortlint/vitest');
-  throw new Error(`abortlint/vitest needs Vitest 4.1 or later, but this is Vitest ${found}.`);
-}
-
-const suite = trackSuite();
-
-// Vitest reads the names of fixtures from this parameter, so it must be destructured.
-vitest.aroundEach(async (runTest, { task, signal }) => {
-  const test = suite.begin(task.fullTestName, task.file.filepath);
-  test.adopt(signal);
-  await test.run(runTest);
-  // Under `test.fails`, a leak would pass for the failure that is expected.
-  const error = await test.end(task.result?.state === 'pass' && !task.fails);
-  if (error) throw error;
-}, NO_TIMEOUT);
-
-/** Only a broken promise is a mismatch. Any other error must get through `.not` as well. */
-async function match(assertion: Promise<void>, expected: string): Promise<{ pass: boolean; message: () => string }> {
-  try {
-    await assertion;
-    return { pass: true, message: () => `Expected the function ${expected}.` };
-  } catch (error) {
-    if (!(error instanceof LeakError || error instanceof AbortableError)) throw error;
-    return { pass: false, message: () => error.message };
-  }
-}
-
-vitest.expect.extend({
-  toHaveNoLeaks: (operation: Operation, options?: LeakOptions) =>
-    match(assertNoLeaks(operation, options), 'to leave an abort listener behind'),
-  toBeAbortable: (operation: Operation, options?: AbortableOptions) =>
-    match(assertAbortable(operation, options), 'not to be abortable'),
-});
+const isBrowser = '__vitest_browser_runner__' in globalThis;
+const adapter = await load(
+  isBrowser ? new URL('../../esm/browser/vitest.js', import.meta.url).href : './vitest-node.js',
+);
+await (adapter as typeof Adapter).setUpVitest(vitest, load);

@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium, type Browser, type BrowserContextOptions } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
@@ -8,21 +7,13 @@ import { render } from '../../cli/reporters/index.js';
 import { plain } from '../../cli/terminal/colour.js';
 import { hostileReport } from '../cli/samples.js';
 import { scratch } from '../cli/scratch.js';
+import { launchOptions } from './chromium.js';
 
 const saved: Report = JSON.parse(fs.readFileSync(new URL('../cli/fixtures/report-v1.json', import.meta.url), 'utf8'));
 
-function findChromium() {
-  const onPath = (process.env.PATH ?? '')
-    .split(path.delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => path.join(folder, name)));
-  const found = process.env.CHROMIUM ?? onPath.find((file) => fs.existsSync(file));
-  if (!found) throw new Error('These tests need Chromium: put it on PATH, or its path in CHROMIUM.');
-  return found;
-}
-
 let browser: Browser;
 beforeAll(async () => {
-  browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-quic'] });
+  browser = await chromium.launch(launchOptions());
 });
 afterAll(() => browser.close());
 

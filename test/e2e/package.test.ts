@@ -99,7 +99,7 @@ describe('the public surface', () => {
     expect(report.version).toBe(1);
     expect([report, report.summary, finding, finding.related[0], finding.runtime, finding.excerpt].map(keys)).toEqual([
       'findings problems summary version',
-      'byPackage byRule dependencies errors filesChecked ownCode processesObserved suppressed warnings',
+      'byPackage byRule dependencies errors filesChecked listenersSeen ownCode processesObserved requestsWatched suppressed testsWatched warnings',
       'column endColumn endLine evidence excerpt file fingerprint line message related rule runtime severity',
       'column file line message',
       'count signalMadeAt stack tasks timeline verdict',

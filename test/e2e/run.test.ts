@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import ts from 'typescript';
 import { describe, expect, test, type TestContext } from 'vitest';
-import type { Finding } from '../../cli/findings/finding.js';
+import type { Report } from '../../cli/findings/report.js';
 import { project, repository } from '../runtime-tracker/project.js';
 
 const cli = path.join(repository, 'dist/cli/bin.js');
@@ -18,11 +18,11 @@ function start(
   const folder = project(files, peers, context);
   const running = folder.start([cli, 'run', '--format=json', '--output-file=out.json', '--', ...command], env, true);
   const report = running.ended.then((result) => {
-    const findings: Finding[] = JSON.parse(folder.read('out.json')).findings;
+    const { findings, summary }: Report = JSON.parse(folder.read('out.json'));
     const brief = findings.map(
       ({ severity, file, line, runtime }) => `${severity} ${file}:${line} ${runtime?.verdict}`,
     );
-    return { ...result, findings, brief: brief.sort() };
+    return { ...result, findings, summary, brief: brief.sort() };
   });
   return { ...running, report };
 }
@@ -145,7 +145,93 @@ describe.concurrent('what is tracked', () => {
     const { printed, child, report } = start(context, { 'server.mjs': server }, [node, 'server.mjs']);
     await printed('stderr', 'server.mjs:6:29: This line left 3 abort listeners');
     child.stdin.end();
-    expect(await report).toMatchObject({ status: 0, findings: [] });
+    expect(await report).toMatchObject({
+      status: 0,
+      findings: [],
+      stderr: expect.stringContaining('not a leak after all'),
+    });
+  });
+
+  test('so is work that a shutdown aborts, and that then cleans up', async (context) => {
+    const server = `import http from 'node:http';
+      import { setTimeout as sleep } from 'node:timers/promises';
+      const shutdown = new AbortController();
+      const server = http.createServer((request, response) => {
+        sleep(1e6, null, { signal: shutdown.signal }).catch(() => {});
+        response.end();
+      }).listen(0, '127.0.0.1', () => {
+        for (let i = 0; i < 4; i++) http.get({ host: '127.0.0.1', port: server.address().port, agent: false }, (r) => r.resume());
+      });
+      process.stdin.resume().on('end', () => server.close(shutdown.abort()));`;
+    const { printed, child, report } = start(context, { 'server.mjs': server }, [node, 'server.mjs']);
+    await printed('stderr', 'server.mjs:5:');
+    child.stdin.end();
+    const summary = { processesObserved: 1, testsWatched: 0, requestsWatched: 4, listenersSeen: 4 };
+    expect(await report).toMatchObject({ status: 0, findings: [], summary });
+  });
+});
+
+describe.concurrent('a replaced NODE_OPTIONS', () => {
+  const npm = { npm_config_update_notifier: 'false' };
+  const main = `${pile(10)}\nconsole.log(process.title, process.env.PATH.includes('abortlint-run'));`;
+  const spawns = (call: string) => `const env = { ...process.env, NODE_OPTIONS: '--title=kept' };
+    require('node:child_process').${call};`;
+
+  test.for([
+    ['in a script', 'NODE_OPTIONS=--title=kept node main.cjs', {}],
+    ['in .npmrc', 'node main.cjs', { '.npmrc': 'node-options=--title=kept' }],
+    ['in a shell script', 'sh go.sh', { 'go.sh': 'export NODE_OPTIONS=--title=kept\nnode main.cjs' }],
+    ['by spawn', 'node go.cjs', { 'go.cjs': spawns("spawn('node', ['main.cjs'], { env, stdio: 'inherit' })") }],
+    ['by execSync', 'node go.cjs', { 'go.cjs': spawns("execSync('node main.cjs', { env, stdio: 'inherit' })") }],
+  ] as const)('%s is kept, and so is the tracker', async ([, go, more], context) => {
+    const files = { 'package.json': { scripts: { go } }, 'main.cjs': main, ...more };
+    const result = await run(context, files, ['npm', 'run', '--silent', 'go'], npm);
+    expect(result).toMatchObject({ status: 1, stdout: 'kept false\n', brief: ['error main.cjs:2 pile-up'] });
+  });
+
+  test('where the tracker cannot be put back, the script is named', async (context) => {
+    const scripts = { prego: 'node --eval 0', go: `NODE_OPTIONS= "${node}" main.cjs` };
+    const result = await run(context, { 'package.json': { scripts }, 'main.cjs': main }, ['npm', 'run', 'go'], npm);
+    expect(result).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/main\.cjs" was not tracked, because it replaces/),
+    });
+  });
+
+  test('a package manager alone is no process observed', async (context) => {
+    const result = await run(context, { 'package.json': { scripts: { go: 'true' } } }, ['npm', 'run', 'go'], npm);
+    expect(result).toMatchObject({ status: 2, summary: { processesObserved: 0 } });
+  });
+
+  test('a child with an environment of its own gets just that', async (context) => {
+    const program = "child_process.execFileSync('env', { env: { PATH: '/usr/bin:/bin' }, stdio: 'inherit' })";
+    expect(await run(context, {}, [node, '--eval', program])).toMatchObject({ stdout: 'PATH=/usr/bin:/bin\n' });
+  });
+});
+
+describe.concurrent('under a runner', () => {
+  const vitest = [node, 'node_modules/vitest/vitest.mjs', 'run', '--globals'];
+  const suite = `${pile(0)}
+    test('adds', async () => { for (let i = 0; i < 12; i++) await new Promise((resolve) => setTimeout(resolve, 1, add())); });`;
+
+  test.for(['forks', 'threads'])(
+    'a worker that is ended has finished, and a hint names the adapter: %s',
+    async (pool, context) => {
+      const result = await run(context, { 'a.test.js': suite }, [...vitest, `--pool=${pool}`], {}, ['vitest']);
+      expect(result).toMatchObject({
+        status: 1,
+        brief: ['error a.test.js:2 pile-up'],
+        findings: [{ evidence: 'runtime' }],
+      });
+      expect(result.stderr).toContain("set up the adapter: setupFiles: ['abortlint/vitest']");
+    },
+  );
+
+  test('with the adapter, the tests are counted and there is no hint', async (context) => {
+    const files = { 'a.test.cjs': "for (const name of 'ab') require('node:test').test(name, () => {});" };
+    const result = await run(context, files, [node, '--require=abortlint/node-test', '--test', 'a.test.cjs']);
+    expect(result).toMatchObject({ status: 0, summary: { testsWatched: 2, listenersSeen: 0 } });
+    expect(result.stderr).not.toContain('adapter');
   });
 });
 
@@ -174,7 +260,8 @@ describe.concurrent('findings survive', () => {
     const command = ['sh', '-c', 'ulimit -c 0; exec "$0" --max-old-space-size=32 main.mjs', node];
     expect(await run(context, { 'main.mjs': program }, command)).toMatchObject({
       status: 134,
-      brief: ['warning main.mjs:2 pile-up'],
+      // An error, because the rule flags the line too.
+      brief: ['error main.mjs:2 pile-up'],
     });
   });
 
@@ -194,7 +281,45 @@ describe.concurrent('findings survive', () => {
   });
 });
 
+describe.concurrent.for(['SIGINT', 'SIGTERM'] as const)('%s reaches the command once', (name) => {
+  const program = `let count = 0;
+    process.on('${name}', () => { count++; setTimeout(() => process.exit(console.log(count)), 300); });
+    ${stay}`;
+
+  test.for([
+    ['the group', -1],
+    ['abortlint alone', 1],
+  ] as const)('when it is sent to %s', async ([, sign], context) => {
+    const { printed, child, report } = start(context, { 'main.cjs': program }, [node, 'main.cjs']);
+    await printed('stdout', 'ready');
+    process.kill(sign * child.pid!, name);
+    expect(await report).toMatchObject({ status: 0, stdout: 'ready\n1\n' });
+  });
+});
+
 describe.concurrent('exit codes', () => {
+  const permission = process.allowedNodeEnvironmentFlags.has('--permission')
+    ? '--permission'
+    : '--experimental-permission';
+  const allowed = [permission, '--allow-fs-read=*', '--allow-fs-write=*'];
+
+  test.for([
+    [[node, '--frozen-intrinsics', 'main.cjs'], 2, '--frozen-intrinsics keeps'],
+    [[node, '--require=./freeze.cjs', 'main.cjs'], 2, 'stack traces cannot be read'],
+    [[node, permission, '--allow-fs-read=*', 'main.cjs'], 2, "because Node's --permission"],
+    [
+      [node, '--eval', `child_process.execSync('node ${permission} --allow-fs-read=* main.cjs', { stdio: 'inherit' })`],
+      2,
+      "because Node's --permission",
+    ],
+    [[node, ...allowed, 'main.cjs'], 1, '1 error'],
+    [[node, 'main.cjs', '--permission'], 1, '1 error'],
+  ] as const)('%j runs, and gives %i', async ([command, status, message], context) => {
+    const files = { 'main.cjs': pile(10, "console.log('ran');"), 'freeze.cjs': 'Object.freeze(Error);' };
+    const result = await run(context, files, [...command]);
+    expect(result).toMatchObject({ status, stdout: 'ran\n', stderr: expect.stringContaining(message) });
+  });
+
   test("the command's own comes first", async (context) => {
     const result = await run(context, { 'main.cjs': pile(10, 'process.exitCode = 9;') }, [node, 'main.cjs']);
     expect(result).toMatchObject({ status: 9, brief: ['error main.cjs:2 pile-up'] });

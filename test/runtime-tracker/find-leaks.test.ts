@@ -114,6 +114,11 @@ describe('no leak', () => {
     "the weak listener of another target's signal option": (signal) =>
       new EventTarget().addEventListener('ping', () => {}, { signal }),
     'util.aborted': (signal) => void aborted(signal, cases),
+    'a listener that a finalizer will remove, as in any copy of undici': (signal) => {
+      const abort = () => {};
+      signal.addEventListener('abort', abort);
+      new FinalizationRegistry(() => {}).register(cases, { signal, abort });
+    },
     'onabort set back to null': (signal) => {
       signal.onabort = () => {};
       signal.onabort = null;
@@ -235,6 +240,21 @@ describe('assertNoLeaks', () => {
 });
 
 describe('startTask', () => {
+  test('the abort of a signal that has outlived several does not erase their leaks', async () => {
+    const leaks = await findLeaks(async () => {
+      const shutdown = new AbortController();
+      const job = async () => {
+        await null;
+        const task = startTask('job');
+        await leakyTick(shutdown.signal).catch(() => {});
+        void task.end();
+      };
+      await Promise.all([job(), job(), job()]);
+      shutdown.abort();
+    });
+    expect(leaks).toMatchObject([{ ...leakyTickPlace, count: 3 }]);
+  });
+
   test('a signal of the outer task outlives the inner, whose leak reaches the call around both', async () => {
     const leaks = await findLeaks(async () => {
       const batch = startTask('batch');

@@ -21,12 +21,18 @@ export function createProject(files: Record<string, string | object>, peers: str
     fs.mkdirSync(path.dirname(at(name)), { recursive: true });
     fs.writeFileSync(at(name), typeof content === 'string' ? content : JSON.stringify(content));
   }
-  const install = (folder: string) => {
-    fs.cpSync(path.join(repository, 'dist/runtime-tracker'), at(`${folder}/dist/runtime-tracker`), { recursive: true });
+  const install = (folder: string, withBrowser = false) => {
+    for (const build of ['dist/runtime-tracker', ...(withBrowser ? ['dist/esm'] : [])]) {
+      fs.cpSync(path.join(repository, build), at(`${folder}/${build}`), { recursive: true });
+    }
     fs.copyFileSync(path.join(repository, 'package.json'), at(`${folder}/package.json`));
   };
   install('node_modules/abortlint');
-  for (const peer of peers) fs.symlinkSync(path.join(repository, 'node_modules', peer), at(`node_modules/${peer}`));
+  for (const peer of peers) {
+    const link = at(`node_modules/${peer}`);
+    fs.mkdirSync(path.dirname(link), { recursive: true });
+    fs.symlinkSync(path.join(repository, 'node_modules', peer), link);
+  }
 
   function start(args: string[], env: NodeJS.ProcessEnv = {}, detached = false) {
     const inherited = Object.entries(process.env).filter(

@@ -69,9 +69,15 @@ test('the graver verdict stands for two runs', () => {
   expect(merged).toMatchObject({ severity: 'error', message: 'Seen.', runtime: { verdict: 'leaked', count: 109 } });
 });
 
-test('a run takes the explanation of a rule, but neither its severity nor its other findings', () => {
-  const explained = explainFindings(inLeak(seen({ severity: 'warning' })), inLeak(read(), read({ line: 4 })));
-  expect(brief(explained)).toEqual(['3:3 both warning Read. 10']);
+test("a run takes the explanation of a rule, but not that rule's other findings", () => {
+  const explained = explainFindings(inLeak(seen()), inLeak(read(), read({ line: 4 })));
+  expect(brief(explained)).toEqual(['3:3 both error Read. 10']);
+});
+
+test('a doubtful verdict is an error on a line that the rule flags too, and only there', () => {
+  const doubtful = inLeak(seen({ severity: 'warning' }), seen({ severity: 'warning', line: 1 }));
+  const merged = mergeFindings([...doubtful, ...inLeak(read({ severity: 'warning' }))]);
+  expect(merged.map(({ line, severity }) => `${line} ${severity}`)).toEqual(['3 error', '1 warning']);
 });
 
 test('a report puts what was seen first, and tells dependencies from own code', () => {

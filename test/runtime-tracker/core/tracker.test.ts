@@ -181,6 +181,23 @@ test.concurrent('a span with nothing around it prints its line once, and `await 
   expect(stderr.match(/^abortlint .*|Task.*/gm)).toEqual(['abortlint error: main.mjs:7:37 (leaked)', 'Task: first']);
 });
 
+test.concurrent('its collections take no timeout out of AbortSignal.any', (context) =>
+  expectToHold(
+    context,
+    `install();
+    const { signal } = new AbortController();
+    const either = AbortSignal.any([signal, AbortSignal.timeout(300)]);
+    const waiting = setTimeout(() => assert.fail('The timeout never fired.'), 20_000);
+    either.onabort = () => clearTimeout(waiting);
+    assert.equal((await findLeaks(() => leak(signal), { graceMs: 0 })).length, 1);
+    assert.ok(!signal.aborted);`,
+    // So that no collection happens but the tracker's.
+    '--min-semi-space-size=64',
+    '--initial-old-space-size=256',
+    '--no-memory-reducer',
+  ),
+);
+
 test.concurrent('it refuses to run where it would be blind', (context) =>
   expectToHold(
     context,
@@ -189,7 +206,14 @@ test.concurrent('it refuses to run where it would be blind', (context) =>
     globalThis.AbortController = class { signal = new AbortSignal(); };
     await assert.rejects(findLeaks(leak), /cannot look for leaks here: the listeners of an AbortSignal cannot be listed/);
     Object.assign(globalThis, { AbortController: Real, AbortSignal: RealSignal });
-    Object.freeze(Error);
+    const { addEventListener } = EventTarget.prototype;
+    EventTarget.prototype.addEventListener = function (type, listener, options) {
+      if (options?.signal) options.signal.addEventListener('abort', () => {}, { once: true });
+      addEventListener.call(this, type, listener);
+    };
+    await assert.rejects(findLeaks(leak), /no longer marks its weak listeners/);
+    EventTarget.prototype.addEventListener = addEventListener;
+    await assert.rejects(findLeaks((signal) => leak(signal, Object.freeze(Error))), /stack traces cannot be read/);
     await assert.rejects(findLeaks(leak), /cannot look for leaks here: stack traces cannot be read/);`,
   ),
 );

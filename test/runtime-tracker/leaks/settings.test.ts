@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { readSettings } from '../../../runtime-tracker/leaks/settings.js';
+import '../../../runtime-tracker/node/platform.js';
 import { scratch } from '../../cli/scratch.js';
 
 test('come from the nearest package.json that has them', () => {
@@ -33,4 +34,15 @@ test.for([
 test('a damaged package.json is named', () => {
   const { root, at } = scratch({ 'package.json': '{' });
   expect(() => readSettings(root)).toThrow(`cannot read its settings from ${at('package.json')}`);
+});
+
+test("a package's extend those of its workspace, as far as the root of the repository", () => {
+  const { at } = scratch({
+    'package.json': { abortlint: { accept: [{ package: 'outside' }] } },
+    'repo/.git': '',
+    'repo/package.json': { abortlint: { accept: [{ file: 'shared' }], failOnLatent: true } },
+    'repo/a/package.json': { abortlint: { accept: [{ file: 'src' }] } },
+  });
+  const accept = [{ file: 'src' }, { file: at('repo/shared') }];
+  expect(readSettings(at('repo/a'))).toEqual({ root: at('repo/a'), accept, failOnLatent: true });
 });

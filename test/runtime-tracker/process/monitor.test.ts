@@ -147,6 +147,40 @@ describe.concurrent('with no task', () => {
       { status: 0, stdout: '0\n' },
     ));
 
+  test('a process that sends itself SIGTERM stops there', (context) =>
+    expectVerdicts(context, `${pile}process.kill(process.pid); console.log('ran on');`, {
+      signal: 'SIGTERM',
+      stdout: '',
+    }));
+
+  test('a listener that Node adds later is blamed on the call that started the work', async (context) => {
+    const stderr = await expectVerdicts(
+      context,
+      `const net = await import('node:net');
+      const server = net.createServer((socket) => socket.end()).listen(0, '127.0.0.1');
+      await once(server, 'listening');
+      const target = { host: '127.0.0.1', port: server.address().port, signal: shutdown.signal };
+      await times(12, (i) => Promise.all([
+        net.connect(target), // error pile-up
+        ...(i < 9 ? [net.connect(target)] : []),
+      ].map((socket) => once(socket.resume(), 'close')).concat(sleep(1, null, target))));
+      server.close();`,
+    );
+    expect(stderr).toMatch(/had 12 abort listeners .* Node itself \(node:net\)/);
+  });
+
+  test('entries that AbortSignal.any leaves are reported where Node keeps them', (context) => {
+    const major = Number.parseInt(process.versions.node);
+    return expectVerdicts(
+      context,
+      `const other = (globalThis.other = new AbortController());
+      await times(1200, () => AbortSignal.any([shutdown.signal, AbortSignal.timeout(1)])); // ${major < 24 ? 'warning pile-up' : ''}
+      await times(1200, () => AbortSignal.any([other.signal, new AbortController().signal])); // ${major < 22 ? 'warning pile-up' : ''}
+      await times(1200, () => AbortSignal.any([new AbortController().signal]));
+      await sleep(20);`,
+    );
+  });
+
   test('the program sees beforeExit once', (context) =>
     expectVerdicts(context, `${pile.replace('warning', 'error')}process.on('beforeExit', () => console.log('end'));`, {
       stdout: 'end\n',
@@ -186,6 +220,45 @@ describe.concurrent('requests', () => {
       context,
       `await serve(3, (request, response) => response.end(shutdown.signal.addEventListener('abort', () => {}))); // error leaked
       await sleep(400);
+      shutdown.abort();`,
+    ));
+
+  const leaking = (marker: string, signal = 'shutdown.signal') =>
+    `await serve(4, (request, response) => response.end(${signal}.addEventListener('abort', () => {}))); // ${marker}\n`;
+
+  test('an abort during the grace period does not erase a leak', (context) =>
+    expectVerdicts(context, `${leaking('error leaked')}shutdown.abort();`));
+
+  test('nor does a collection', (context) =>
+    expectVerdicts(
+      context,
+      `let app = new AbortController();
+      ${leaking('error leaked', 'app.signal')}app = undefined;
+      await collect();`,
+    ));
+
+  test('nor an exit, which leaves a warning', (context) =>
+    expectVerdicts(context, `${leaking('warning leaked')}process.exit();`));
+
+  test('a line that cleans up late is not blamed for an exit that comes first', (context) =>
+    expectVerdicts(
+      context,
+      `const stops = [];
+      await serve(5, (request, response) => response.end(shutdown.signal.addEventListener('abort', (stops[stops.length] = () => {}))));
+      shutdown.signal.removeEventListener('abort', stops[0]);
+      process.exit();`,
+    ));
+
+  test("a signal of the request's own, or of its connection, may abort after it", (context) =>
+    expectVerdicts(
+      context,
+      `const spare = Array.from({ length: 5 }, () => new AbortController());
+      await serve(5, (request, response) => {
+        const [own, outer] = [new AbortController(), spare.pop()];
+        attach(AbortSignal.any([shutdown.signal, own.signal]));
+        attach(outer.signal);
+        response.end().on('close', () => own.abort(outer.abort()));
+      });
       shutdown.abort();`,
     ));
 

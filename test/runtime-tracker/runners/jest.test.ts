@@ -15,11 +15,13 @@ const ownTests = `
 it('leaks before done', (done) => { subscribe(signal); delay(1).then(done); });
 it.each([1])('leaks in row %i', () => subscribe(signal));
 it.failing('passes by failing as expected', () => { throw subscribe(signal); });
+it('leaks as a generator', function* () { yield delay(1); subscribe(signal); });
+it('passes as a generator', function* () { expect(yield Promise.resolve(1)).toBe(1); });
 it.todo('skips as a todo');
 it('leaks under fake timers', () => { jest.useFakeTimers(); subscribe(signal); });
 it('passes under them', () => { hold(10, signal); });
 `;
-const OWN = 6;
+const OWN = 8;
 
 const retried = `${requires}
 jest.retryTimes(1);
@@ -52,6 +54,7 @@ test.concurrent('abortlint/jest', async (context) => {
   const { outcomes, stderr } = await jest(context, 'abortlint/jest', { 'a.test.js': suite, 'b.test.js': retried });
   expectOutcomes(outcomes, COMMON + CONCURRENT + OWN + 2);
   expect(stderr).toContain('subject.cjs:2:10 (latent)');
+  expect(stderr).toMatch(/> 2 \| +signal\.addEventListener/);
   const line = suite.split('\n').findIndex((text) => text.includes('leaks on a shared signal')) + 1;
   expect(outcomes.find(({ title }) => title === 'leaks on a shared signal')?.failure).toContain(`a.test.js:${line}:`);
 });
@@ -78,7 +81,24 @@ test.concurrent('a wrapped environment keeps its handler, and the assertions nee
     ${requires}
     it('passes with findLeaks', async () => expect(await findLeaks(subscribe)).toMatchObject([{ line: 2 }]));`;
   const files = { 'environment.cjs': environment, 'a.test.js': wrapped, 'b.test.js': plain, 'c.test.js': plain };
-  expectOutcomes((await jest(context, './environment.cjs', files)).outcomes, 4);
+  const { outcomes, stderr } = await jest(context, './environment.cjs', files);
+  expectOutcomes(outcomes, 4);
+  expect(stderr.match(/^abortlint .*? watched/gm)).toEqual([
+    'abortlint warning: The tests in "b.test.js", "c.test.js" are not watched',
+  ]);
+});
+
+test.concurrent('a test that gets round the adapter fails, and says so', async (context) => {
+  const environment = `module.exports = class extends require('abortlint/jest') {
+    constructor(...args) {
+      super(...args);
+      const handle = this.handleTestEvent;
+      this.handleTestEvent = (event, state) => (event.name === 'run_start' ? undefined : handle(event, state));
+    }
+  };`;
+  const files = { 'environment.cjs': environment, 'a.test.js': "it('is unwatched', () => {});" };
+  const { outcomes } = await jest(context, './environment.cjs', files);
+  expect(outcomes[0].failure).toContain('abortlint/jest cannot watch tests in this version of Jest');
 });
 
 test.concurrent('abortlint/jest can be imported', async (context) => {

@@ -50,3 +50,9 @@ test.concurrent('a Mocha with no root hooks is refused', async (context) => {
   const { stderr } = await folder.node('--require', 'abortlint/mocha', '--eval', '');
   expect(stderr).toContain('abortlint/mocha needs Mocha 8 or later, but this is Mocha 7.2.0.');
 });
+
+test.concurrent('a Mocha whose hooks have changed is refused', async (context) => {
+  const program = "require('abortlint/mocha').mochaHooks.beforeAll.call({ test: new (class extends class {} {})() })";
+  const { stderr } = await project({}, ['mocha'], context).node('--eval', program);
+  expect(stderr).toContain('abortlint/mocha cannot watch tests in this version of Mocha');
+});

@@ -49,3 +49,19 @@ test.concurrent('a process that runs no test, such as one that a test forks, is 
   const result = await project({}, [], context).node('--import=abortlint/node-test', '--print', '1');
   expect(result).toMatchObject({ status: 0, stdout: '1\n', stderr: '' });
 });
+
+test.concurrent('a Node that runs its tests in another way does not pass them unwatched', async (context) => {
+  const suite = `const { AsyncResource, createHook } = require('node:async_hooks');
+    const { test } = require('node:test');
+    createHook({
+      init(id, type, trigger, resource) {
+        if (type === 'Test') resource.runInAsyncScope = AsyncResource.prototype.runInAsyncScope;
+      },
+    }).enable();
+    test('unwatched', () => {});`;
+  const { status, stderr } = await project({ 'a.cjs': suite }, [], context).node(
+    '--import=abortlint/node-test',
+    'a.cjs',
+  );
+  expect([status, stderr]).toEqual([1, expect.stringContaining('abortlint/node-test cannot watch tests')]);
+});

@@ -37,6 +37,15 @@ describe('plain', () => {
     const leaks = await findLeaks(subscribe, { graceMs: 0 });
     if (leaks.length !== 1 || leaks[0].line !== 2) throw new Error(JSON.stringify(leaks));
   });
+  it('piles up on a signal that it made', async () => {
+    const own = new AbortController();
+    for (let n = 0; n < 10; n++) await delay(0, subscribe(own.signal));
+  });
+  it('passes with nine, and with many that were added at once', async () => {
+    const [few, many] = [new AbortController(), new AbortController()];
+    for (let n = 0; n < 9; n++) await delay(0, subscribe(few.signal));
+    for (let n = 0; n < 30; n++) subscribe(many.signal);
+  });
   it('throws and leaks', () => { subscribe(signal); throw new Error('its own error'); });
   it.skip('skips', () => subscribe(signal));
 });
@@ -78,6 +87,7 @@ export function expectOutcomes(outcomes: Outcome[], count: number) {
   const summary = ({ state, failure }: Outcome) => {
     if (state !== 'failed') return state === 'passed' ? 'passes' : 'skips';
     if (failure.includes('its own error')) return 'throws';
+    if (failure.includes('subject.cjs:2:10 (pile-up)')) return 'piles';
     return failure.includes('subject.cjs:2:10 (leaked)') ? 'leaks' : failure;
   };
   expect(outcomes.map((outcome) => `${summary(outcome)}: ${outcome.title}`)).toEqual(
@@ -90,7 +100,7 @@ export function expectOutcomes(outcomes: Outcome[], count: number) {
   }
 }
 
-export const COMMON = 14;
+export const COMMON = 16;
 export const CONCURRENT = 7;
 
 interface JestReport {
