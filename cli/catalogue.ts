@@ -1,3 +1,4 @@
+// The rules, as the command line knows them.
 import { projectRules, rules, type Docs, type Rule } from '../eslint-plugin/engine.js';
 
 /** What stands before a rule's name in ESLint. */
@@ -5,6 +6,9 @@ export const rulePrefix = 'abortlint/';
 
 /** The rule that a leak seen at run time falls under. */
 export const leakRule = 'no-leaked-listener';
+
+/** The rule whose findings have a chain of calls as their further places. */
+export const gapRule = 'no-signal-gap';
 
 /** Every rule that the CLI has. */
 export const catalogue: ReadonlyMap<string, Rule> = new Map(Object.entries({ ...rules, ...projectRules }));

@@ -1,8 +1,10 @@
+// How `check`, `run` and `report` all end: the baseline, the report and the exit code.
 import path from 'node:path';
-import { applyBaseline, type Scope } from './baseline/apply.js';
-import { leadsOutside, relativePath } from './files/paths.js';
+import { applyBaseline } from './baseline/apply.js';
+import { isWithin, relativePath } from './files/paths.js';
 import { writeAtomically } from './files/write.js';
-import type { Finding } from './findings/finding.js';
+import { narrowedTo, needOfCommand, type Covered } from './findings/covered.js';
+import { isOnlySeen, type Finding } from './findings/finding.js';
 import { buildReport, type Coverage, type Problem, type Report } from './findings/report.js';
 import type { Invocation } from './invocation/invocation.js';
 import { render, type Surroundings } from './reporters/index.js';
@@ -19,13 +21,19 @@ export interface Outcome {
   coverage: Coverage;
   /** How many findings a baseline had hidden before these were saved. */
   suppressed?: number;
-  scope: Scope;
+  warningsHidden?: number;
+  blindSpots?: string[];
+  /** Where it looked so well that a finding which it lacks has been fixed. */
+  covered?: Covered[];
+  /** For a finding that a baseline has let through already. Matched again, it would take its hidden twin's entry. */
+  isKnownToBeNew?: (finding: Finding) => boolean;
+  scope?: { wouldHaveFound: (entry: { evidence: string }) => boolean };
 }
 
 /** A step of a GitHub workflow may run in a folder below the checkout's root. */
 function repositoryPathsFrom(cwd: string): Surroundings['inRepository'] {
   const root = process.env.GITHUB_WORKSPACE;
-  if (!root || leadsOutside(relativePath(root, cwd))) return (file) => file;
+  if (!root || !isWithin(root, cwd)) return (file) => file;
   return (file) => relativePath(root, path.resolve(cwd, file));
 }
 
@@ -51,21 +59,40 @@ async function deliver(report: Report, { command, cwd, options }: Invocation): P
   return true;
 }
 
-/** How every command ends: the baseline, the report, and the exit code, which it resolves to. */
+/** Resolves to the exit code. */
 export async function finish(invocation: Invocation, outcome: Outcome): Promise<number> {
-  const { only } = invocation.rules;
-  const wanted = outcome.findings.filter(({ rule }) => only?.includes(rule) ?? true);
-  const { findings, problem } = await applyBaseline(invocation, wanted, outcome.scope);
-  const problems = problem ? [...outcome.problems, problem] : outcome.problems;
+  const { command, operands, rules, options } = invocation;
+  const { blindSpots = [], isKnownToBeNew } = outcome;
+  const ran = outcome.scope?.wouldHaveFound({ evidence: 'runtime' }) ? [{ command: needOfCommand(operands) }] : [];
+  const covered = narrowedTo(rules.only, outcome.covered ?? ran);
+  const wanted = outcome.findings
+    .filter(({ rule }) => rules.only?.includes(rule) ?? true)
+    .map((each) => (command === 'run' && isOnlySeen(each) ? { ...each, needs: [needOfCommand(operands)] } : each));
+  const { findings, problems: ofBaseline } = await applyBaseline(invocation, {
+    findings: wanted,
+    covered,
+    isKnownToBeNew,
+  });
+  const problems = [...outcome.problems, ...ofBaseline];
+  const shown = findings.filter(({ severity }) => severity === 'error' || !options.quiet);
   const suppressed = (outcome.suppressed ?? 0) + wanted.length - findings.length;
-  const report = buildReport(findings, problems, { suppressed, ...outcome.coverage });
+  const warningsHidden = (outcome.warningsHidden ?? 0) + findings.length - shown.length || undefined;
+  const report: Report = {
+    ...buildReport(shown, problems, { suppressed, warningsHidden, ...outcome.coverage }),
+    blindSpots: blindSpots.length > 0 ? blindSpots : undefined,
+    // A warning that is left out must not be taken for one that was fixed.
+    covered: covered.length > 0 && !warningsHidden ? covered : undefined,
+  };
 
+  for (const sentence of blindSpots) tell('warning', sentence);
+  const overflow = options.format === 'sarif' && (await import('./reporters/sarif.js')).describeOverflow(shown.length);
+  if (overflow) tell('warning', overflow);
   const delivered = await deliver(report, invocation);
   for (const each of problems) tell('error', describeProblem(each));
-  const { errors, warnings } = report.summary;
-  const { maxWarnings } = invocation.options;
-  if (warnings > maxWarnings)
-    tell('error', `Found ${counted(warnings, 'warning')}, and --max-warnings is ${maxWarnings}.`);
+  const warnings = report.summary.warnings + (warningsHidden ?? 0);
+  const isOverLimit = warnings > options.maxWarnings;
+  if (isOverLimit)
+    tell('error', `Found ${counted(warnings, 'warning')}, and --max-warnings is ${options.maxWarnings}.`);
   if (!delivered || problems.length > 0) return 2;
-  return errors > 0 || warnings > maxWarnings ? 1 : 0;
+  return report.summary.errors > 0 || isOverLimit ? 1 : 0;
 }

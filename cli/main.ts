@@ -1,3 +1,4 @@
+// Hands the command line to its command, and turns what that throws into an exit code.
 import { version } from '../eslint-plugin/engine.js';
 import { WorkerProcess } from './checker/worker-process.js';
 import { parseArguments, type CommandRequest } from './invocation/arguments.js';
@@ -7,12 +8,14 @@ import type { Invocation } from './invocation/invocation.js';
 import { tell } from './terminal/messages.js';
 import { UserError } from './user-error.js';
 
-type Command = (invocation: Invocation) => Promise<number>;
+type Command = (invocation: Invocation) => Promise<number> | number;
 
 /** Each is loaded when called for, so that none pays for the others at start-up. */
 const commands: Record<CommandName, () => Promise<Command>> = {
   check: async () => (await import('./commands/check.js')).check,
   report: async () => (await import('./commands/report.js')).report,
+  init: async () => (await import('./commands/init.js')).init,
+  explain: async () => (await import('./commands/explain.js')).explain,
   run: async () => (await import('./commands/run.js')).run,
 };
 
@@ -40,7 +43,7 @@ export async function main(argv: string[]): Promise<number> {
     return await dispatch(argv);
   } catch (error) {
     if (error instanceof UserError) for (const line of error.message.split('\n')) tell('error', line);
-    else console.error('abortlint stopped on a fault of its own.\n', error);
+    else console.error('abortlint stopped because of a bug of its own.\n', error);
     return 2;
   }
 }

@@ -15,10 +15,11 @@ export {
   type Source,
 } from './analysis/syntax/source.js';
 export { Kind, type Call, type FunctionNode, type Node } from './analysis/syntax/tree.js';
+export { directivesIn, directiveState } from './directives.js';
 export { bisect, groupBy } from './lists.js';
 export { packageRoot, version } from './manifest.js';
 export { locatorOf, splitLines, type Position } from './positions.js';
 export { mayHaveSignals } from './relevance.js';
-export type { Docs, Rule } from './rule.js';
+export { severityIn, type Docs, type Rule } from './rule.js';
 export { projectRules, rules } from './rules/index.js';
 export { parseSettings, SettingsError, type Settings } from './settings.js';

@@ -1,86 +1,130 @@
+// Hides the findings that baselines list, and records or prunes when asked to.
 import path from 'node:path';
 import { lineReaderIn } from '../files/lines.js';
-import { relativePath, statOf } from '../files/paths.js';
+import { relativePath } from '../files/paths.js';
 import { writeAtomically } from '../files/write.js';
+import type { Covered } from '../findings/covered.js';
 import type { Finding } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
-import { defaultBaseline } from '../invocation/flags.js';
 import type { Invocation } from '../invocation/invocation.js';
 import { tell } from '../terminal/messages.js';
 import { causeOf, UserError } from '../user-error.js';
 import { counted } from '../wording.js';
-import { formatBaseline, readBaseline, type Suppression } from './baseline-file.js';
-import { candidatesOf, match } from './match.js';
+import { formatBaseline, type Suppression } from './baseline-file.js';
+import { judgeOf } from './fixed.js';
+import { baselineFilesFor, openBaseline, type Baseline } from './locate.js';
+import { candidatesOf, match, type Candidate } from './match.js';
 
-/** What only the command knows of how its findings stand to a baseline. */
-export interface Scope {
-  /** Whether it looked where an entry points, so that finding nothing there means that it is mended. */
-  wouldHaveFound: (entry: Suppression) => boolean;
-  /** For a finding that a baseline has let through already. Matched again, it would take its hidden twin's entry. */
+interface Evidence {
+  findings: Finding[];
+  covered: Covered[];
   isKnownToBeNew?: (finding: Finding) => boolean;
 }
 
-function locate({ cwd, options }: Invocation): string {
-  const named = path.resolve(cwd, options.baselineFile ?? defaultBaseline);
-  const isFolder = /[/\\]$/.test(options.baselineFile ?? '') || statOf(named)?.isDirectory();
-  return isFolder ? path.join(named, defaultBaseline) : named;
+interface Matched {
+  baseline: Baseline;
+  candidates: Candidate[];
+  pairs: Map<Candidate, Suppression>;
 }
 
-async function save(file: string, name: string, entries: Suppression[]): Promise<void> {
+function matchWith(baseline: Baseline, { findings, isKnownToBeNew }: Evidence, cwd: string): Matched {
+  const pathOf = (file: string): string =>
+    baseline.root === cwd ? file : relativePath(baseline.root, path.resolve(cwd, file));
+  const candidates = candidatesOf(findings, lineReaderIn(cwd), pathOf);
+  const eligible = candidates.filter(({ finding }) => !isKnownToBeNew?.(finding));
+  return { baseline, candidates, pairs: match(eligible, baseline.content.suppressions) };
+}
+
+/** An entry that has just been found again learns what it lacked of how it can be found. */
+function refreshed(entry: Suppression, found: Suppression | undefined): Suppression {
+  if (!found?.needs || found.evidence !== entry.evidence) return entry;
+  // A leak that two commands show is fixed only when neither does.
+  if (entry.evidence === 'runtime') return { ...entry, needs: [...new Set([...(entry.needs ?? []), ...found.needs])] };
+  const isAlike = entry.needs === undefined || entry.needs.join() === found.needs.join();
+  return isAlike ? { ...entry, needs: found.needs, despite: found.despite } : entry;
+}
+
+async function save({ file, name, content }: Baseline, suppressions: Suppression[]): Promise<void> {
   try {
-    await writeAtomically(file, formatBaseline(entries));
+    await writeAtomically(file, formatBaseline({ ...content, suppressions }));
   } catch (error) {
     throw new UserError(`${name}: Cannot be written: ${causeOf(error)}.`);
   }
 }
 
-async function newFindings(invocation: Invocation, findings: Finding[], scope: Scope): Promise<Finding[]> {
-  const { cwd, options, rules } = invocation;
-  const file = locate(invocation);
-  const name = relativePath(cwd, file);
-  const exists = statOf(file) !== undefined;
-  if (!exists && options.baseline === 'apply' && options.baselineFile === undefined) return findings;
-
-  const entries = !exists && options.baseline === 'record' ? [] : readBaseline(file, name);
-  const candidates = candidatesOf(findings, lineReaderIn(cwd));
-  const pairs = match(
-    candidates.filter(({ finding }) => !scope.isKnownToBeNew?.(finding)),
-    entries,
+/** `added` is given to the one baseline that is being recorded. */
+async function update(
+  { baseline, pairs }: Matched,
+  covered: Covered[],
+  invocation: Invocation,
+  added?: Suppression[],
+): Promise<void> {
+  const { command, cwd, options, rules } = invocation;
+  const { name, content } = baseline;
+  const found = new Map([...pairs].map(([{ entry }, recorded]) => [recorded, entry]));
+  // A saved report may be older than the code, so it drops entries only when that is asked for.
+  const judge = judgeOf(baseline, command === 'report' && options.baseline !== 'prune' ? [] : covered, cwd);
+  const fates = content.suppressions.map((entry) =>
+    found.has(entry) || rules.only?.includes(entry.rule) === false ? undefined : judge(entry),
   );
-  const fresh = candidates.filter((candidate) => !pairs.has(candidate));
-  const used = new Set(pairs.values());
-  const isMended = (entry: Suppression): boolean =>
-    !used.has(entry) && (rules.only?.includes(entry.rule) ?? true) && scope.wouldHaveFound(entry);
-  const kept = entries.filter((entry) => !isMended(entry));
-  const mended = counted(entries.length - kept.length, 'mended finding');
+  const kept = content.suppressions
+    .filter((_, index) => fates[index] !== 'fixed')
+    .map((entry) => refreshed(entry, found.get(entry)));
+  const fixed = content.suppressions.length - kept.length;
+  const unproven = fates.filter((fate) => fate === 'unproven').length;
 
-  if (options.baseline === 'record') {
-    await save(file, name, [...kept, ...fresh.map(({ entry }) => entry)]);
-    tell('note', `Recorded ${counted(fresh.length, 'new finding')} in ${name}.`);
-    return [];
+  if (added) {
+    await save(baseline, [...kept, ...added]);
+    tell('note', `Recorded ${counted(added.length, 'new finding')} in ${name}.`);
+  } else if (options.baseline === 'prune') {
+    if (fixed > 0) await save(baseline, kept);
+    tell('note', `Removed ${counted(fixed, 'fixed finding')} from ${name}.`);
+    if (unproven > 0)
+      tell(
+        'note',
+        `Kept ${counted(unproven, 'entry', 'entries')} that this run might not have been able to find. Prune with the flags, settings and installed dependencies that recorded them, or delete them by hand.`,
+      );
+  } else if (fixed > 0 && command === 'check' && options.input.from === 'paths') {
+    tell(
+      'note',
+      `${name} still lists ${counted(fixed, 'fixed finding')}. Run with --prune-suppressions to remove ${fixed === 1 ? 'it' : 'them'}.`,
+    );
   }
-  if (options.baseline === 'prune') {
-    if (kept.length < entries.length) await save(file, name, kept);
-    tell('note', `Dropped ${mended} from ${name}.`);
-  } else if (kept.length < entries.length && invocation.command === 'check') {
-    tell('note', `${name} still lists ${mended}. --prune-suppressions drops what is mended.`);
-  }
-  return fresh.map(({ finding }) => finding);
 }
 
-/**
- * Leaves the findings that the baseline does not hide, and records or prunes if asked to. A baseline that cannot be
- * used hides nothing, and is not written over.
- */
+/** Leaves the findings that no baseline hides. A baseline that cannot be used hides nothing, and is not written over. */
 export async function applyBaseline(
   invocation: Invocation,
-  findings: Finding[],
-  scope: Scope,
-): Promise<{ findings: Finding[]; problem?: Problem }> {
-  try {
-    return { findings: await newFindings(invocation, findings, scope) };
-  } catch (error) {
+  evidence: Evidence,
+): Promise<{ findings: Finding[]; problems: Problem[] }> {
+  const { findings, covered } = evidence;
+  const problems: Problem[] = [];
+  const note = (error: unknown): [] => {
     if (!(error instanceof UserError)) throw error;
-    return { findings, problem: { message: error.message } };
+    problems.push({ message: error.message });
+    return [];
+  };
+  const seen = [...findings.map(({ file }) => file), ...covered.flatMap((each) => ('files' in each ? each.files : []))];
+  const files = baselineFilesFor(invocation, seen);
+  const all = files.flatMap((file) => {
+    try {
+      return [matchWith(openBaseline(file, invocation), evidence, invocation.cwd)];
+    } catch (error) {
+      return note(error);
+    }
+  });
+
+  const hidden = new Set(all.flatMap(({ pairs }) => [...pairs.keys()].map(({ finding }) => finding)));
+  let left = findings.filter((finding) => !hidden.has(finding));
+  for (const matched of all) {
+    const records = invocation.options.baseline === 'record' && matched.baseline.file === files[0];
+    const added = matched.candidates.filter(({ finding }) => !hidden.has(finding)).map(({ entry }) => entry);
+    try {
+      await update(matched, covered, invocation, records ? added : undefined);
+      if (records) left = [];
+    } catch (error) {
+      note(error);
+    }
   }
+  return { findings: left, problems };
 }

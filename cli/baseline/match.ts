@@ -1,7 +1,8 @@
+// Pairs findings with the entries of a baseline.
 import { groupBy } from '../../eslint-plugin/engine.js';
 import type { LineReader } from '../files/lines.js';
-import { byPlace, type Finding } from '../findings/finding.js';
-import { digest, essenceOf, stemOf } from '../findings/fingerprint.js';
+import { byPlace, isOnlySeen, type Finding } from '../findings/finding.js';
+import { digest, essenceOf, stemFor, stemOf } from '../findings/fingerprint.js';
 import type { Suppression } from './baseline-file.js';
 
 /** A finding, and the entry that would record it. */
@@ -36,18 +37,23 @@ function digestOfHeadings(innermost: Heading | undefined): string {
   return digest(...texts).slice(0, 8);
 }
 
-export function candidatesOf(findings: Finding[], linesOf: LineReader): Candidate[] {
+/** `pathOf` gives the path that the baseline has for a finding's file. It differs where the baseline is in another folder. */
+export function candidatesOf(findings: Finding[], linesOf: LineReader, pathOf = (file: string) => file): Candidate[] {
   return [...groupBy(findings.toSorted(byPlace), ({ file }) => file)].flatMap(([file, ofFile]) => {
-    const outline = outlineOf(linesOf(file));
+    const lines = linesOf(file);
+    const outline = outlineOf(lines);
+    const own = pathOf(file);
     return ofFile.map((finding): Candidate => {
-      const { rule, line, excerpt, fingerprint, evidence } = finding;
+      const { rule, line, excerpt, fingerprint, needs, despite } = finding;
       const entry: Suppression = {
-        file,
+        file: own,
         rule,
         code: excerpt?.lines[line - excerpt.line]?.trim(),
-        stem: stemOf(fingerprint),
+        stem: own === file ? stemOf(fingerprint) : stemFor(rule, own, lines[line - 1] ?? ''),
         within: digestOfHeadings(outline[line - 1]),
-        evidence: evidence === 'runtime' || (evidence === 'both' && finding.package) ? 'runtime' : 'static',
+        evidence: isOnlySeen(finding) ? 'runtime' : 'static',
+        needs,
+        despite,
       };
       return { finding, entry };
     });

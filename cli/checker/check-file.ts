@@ -4,6 +4,7 @@ import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
 import { tooDeep } from '../project/nesting.js';
 import { parse, type Parsed } from '../project/parse.js';
+import { profileOf, type Profile } from '../project/profiles.js';
 import { untypedSource } from '../project/to-source.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
@@ -17,7 +18,7 @@ function withoutProse({ code, result }: Parsed): string {
   return starts.map((start, index) => code.slice(start, prose[index]?.start)).join(' ');
 }
 
-function showsSignals(text: string, { rules, settings }: Setup): boolean {
+function showsSignals(text: string, { rules, settings }: Profile): boolean {
   const options = new Set(Object.values(rules.enabled).map((rule) => rule.options));
   return [...options].some((each) => mayHaveSignals(text, each, settings.knownApis));
 }
@@ -46,16 +47,18 @@ export async function checkFile(
     const file = readSourceFile(path);
     const its = project?.textOf(path) === file.text ? project : undefined;
     const typed = its !== undefined;
-    const isNamed = showsSignals(file.text, setup);
+    const profile = profileOf(path, setup);
+    const isNamed = showsSignals(file.text, profile);
     // The tree is not built until it is read, so this is only a check of the syntax.
     const parsed = !isNamed && its?.vouchesFor(path) ? undefined : parse(path, file.text, { recover: true });
     const warnings = parsed ? warningsOf(parsed, name) : [];
-    const verdict = isNamed && parsed && showsSignals(withoutProse(parsed), setup) ? 'yes' : its?.hasSilentSignal(path);
+    const verdict =
+      isNamed && parsed && showsSignals(withoutProse(parsed), profile) ? 'yes' : its?.hasSilentSignal(path);
     if (verdict !== 'yes') return { result: { ...nothing, warnings, typed }, mayHaveSignal: verdict === 'unknown' };
 
     const source =
       its?.sourceOf(file, parsed) ?? untypedSource(path, parsed ?? parse(path, file.text, { recover: true }));
-    const result = await checkSource(file, source, setup);
+    const result = await checkSource(file, source, setup, its);
     return { result: { ...result, warnings: [...warnings, ...result.warnings], typed }, mayHaveSignal: true };
   } catch (error) {
     return { result: { ...nothing, problem: { file: name, ...problemOf(error) } }, mayHaveSignal: false };

@@ -1,8 +1,13 @@
-import { projectRules } from '../../eslint-plugin/engine.js';
+// Runs the rules on files, in workers or from the cache, and gathers what they found and how well they could see.
+import { groupBy, projectRules } from '../../eslint-plugin/engine.js';
+import { relativePath } from '../files/paths.js';
+import { unsavedTexts } from '../files/source-file.js';
 import { describeBlindSpots } from '../findings/blind-spot.js';
+import { needsOf, type CheckedFiles } from '../findings/covered.js';
 import type { Draft } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
 import type { Invocation } from '../invocation/invocation.js';
+import { profileOf, profilesFor } from '../project/profiles.js';
 import { startProgress } from '../terminal/progress.js';
 import { planJobs } from './jobs.js';
 import { runJobs } from './pool.js';
@@ -15,18 +20,28 @@ export interface Checked {
   findings: Draft[];
   problems: Problem[];
   warnings: string[];
-  /** The absolute paths of the files that the rules got through. */
-  files: string[];
+  blindSpots: string[];
+  /** The files that the rules got through. */
+  covered: CheckedFiles[];
   repairs: { findings: number; files: number };
 }
 
-async function runPass(jobs: Job[], setup: Setup): Promise<JobResult[]> {
+async function runWithProgress(jobs: Job[], setup: Setup): Promise<JobResult[]> {
   const progress = startProgress(jobs.flatMap(({ files }) => files).length, process.stderr);
   try {
     return await runJobs(jobs, setup, progress.advance);
   } finally {
     progress.stop();
   }
+}
+
+async function runCached(jobs: Job[], setup: Setup, location: string): Promise<JobResult[]> {
+  const { Cache } = await import('./cache.js');
+  const cache = new Cache(location, setup);
+  const { known, left } = cache.split(jobs);
+  const done = await runWithProgress(left, { ...setup, observe: true });
+  await cache.save(done);
+  return [...known, ...done];
 }
 
 /** With types, a change to one file can change the findings of any other in its project. */
@@ -38,36 +53,67 @@ function jobsAfter(changed: Set<string>, jobs: Job[]): Job[] {
   });
 }
 
-/** Runs the rules on files, given by absolute paths. After repairs, what is reported is what is left. */
-export async function checkFiles(files: string[], { cwd, options, settings, rules }: Invocation): Promise<Checked> {
-  const latest = new Map<string, FileResult>();
-  const warnings = new Set<string>();
-  const repairs: FileResult[] = [];
+/** Takes absolute paths. After repairs, what is reported is what is left. */
+export async function checkFiles(files: string[], invocation: Invocation): Promise<Checked> {
+  const { cwd, options, rules } = invocation;
+  const { inlineConfig } = options;
+  const setup: Setup = {
+    ...profilesFor(files, invocation),
+    cwd,
+    inlineConfig,
+    fix: options.fix,
+    observe: false,
+    unsaved: unsavedTexts(),
+  };
+  const cacheLocation = options.fix === 'none' && options.input.from !== 'stdin' ? options.cacheLocation : undefined;
+  const done: JobResult[] = [];
   let jobs = planJobs(files, options.types);
-  if (!options.types) {
-    for (const name of rules.only?.filter((each) => each in projectRules) ?? [])
-      warnings.add(`${name} can find nothing with --no-types.`);
-  }
   for (let pass = 0; jobs.length > 0; pass++) {
-    const fix = pass < maxRepairPasses ? options.fix : 'none';
-    const done = await runPass(jobs, { cwd, settings, rules, fix, inlineConfig: options.inlineConfig, observe: false });
-    const results = done.flatMap((each) => each.results);
-    const spots = done.flatMap(({ sights }) => sights.flatMap(({ blindSpots }) => blindSpots));
-    if (pass === 0) for (const sentence of describeBlindSpots(spots, cwd)) warnings.add(sentence);
-    for (const result of results) {
-      latest.set(result.file, result);
-      if (result.repaired > 0) repairs.push(result);
-    }
-    jobs = jobsAfter(new Set(results.filter(({ repaired }) => repaired > 0).map(({ file }) => file)), jobs);
+    const its = pass < maxRepairPasses ? setup : { ...setup, fix: 'none' as const };
+    const now = await (cacheLocation === undefined ? runWithProgress(jobs, its) : runCached(jobs, its, cacheLocation));
+    done.push(...now);
+    jobs = jobsAfter(
+      new Set(now.flatMap(({ results }) => results.filter(({ repaired }) => repaired > 0).map(({ file }) => file))),
+      jobs,
+    );
   }
+  const repairs = done.flatMap(({ results }) => results).filter(({ repaired }) => repaired > 0);
 
-  const results = files.flatMap((file) => latest.get(file) ?? []);
+  const byFile = new Map(done.flatMap(({ results }) => results.map((result) => [result.file, result])));
+  const results = files.flatMap((file) => byFile.get(file) ?? []);
+  const sights = done.flatMap((each) => each.sights);
+  const despiteOf = new Map(sights.flatMap((sight) => sight.files.map((file) => [file, sight.despite])));
+  const conditionsOf = ({ file, typed = false }: FileResult): Omit<CheckedFiles, 'files'> => {
+    const profile = profileOf(file, setup);
+    const needs = Object.keys(profile.rules.enabled).map(
+      (rule) => [rule, needsOf(rule, profile, { typed, inlineConfig })] as const,
+    );
+    return { rules: Object.fromEntries(needs), despite: despiteOf.get(file) };
+  };
+  // A file that could not be fixed has a problem too, but was checked.
+  const checked = results
+    .filter(({ problem, findings }) => !problem || findings.length > 0)
+    .map((result) => ({ result, how: conditionsOf(result) }));
+  const blindRules = options.types ? [] : (rules.only ?? []).filter((name) => name in projectRules);
+
   return {
-    findings: results.flatMap(({ findings }) => findings),
+    findings: checked.flatMap(({ result, how }) =>
+      result.findings.map((each) => ({ ...each, needs: how.rules[each.rule], despite: how.despite })),
+    ),
     problems: results.flatMap(({ problem }) => problem ?? []),
-    warnings: [...warnings, ...results.flatMap((result) => result.warnings)],
-    // A file that could not be fixed has a problem too, but was checked.
-    files: results.filter(({ problem, findings }) => !problem || findings.length > 0).map(({ file }) => file),
+    warnings: [
+      ...blindRules.map((name) => `${name} can find nothing with --no-types.`),
+      ...results.flatMap(({ warnings }) => warnings),
+    ],
+    blindSpots: describeBlindSpots(
+      sights.flatMap(({ blindSpots }) => blindSpots),
+      cwd,
+    ),
+    covered: [...groupBy(checked, ({ how }) => JSON.stringify(how)).values()].map((alike) => ({
+      files: alike.map(({ result }) => relativePath(cwd, result.file)),
+      rules: {},
+      ...alike[0]?.how,
+    })),
     repairs: {
       findings: repairs.reduce((sum, { repaired }) => sum + repaired, 0),
       files: new Set(repairs.map(({ file }) => file)).size,

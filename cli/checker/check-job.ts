@@ -1,6 +1,8 @@
 // What a worker does with one job. TypeScript is loaded only for a job that has types.
 import path from 'node:path';
 import { groupBy } from '../../eslint-plugin/engine.js';
+import { relativePath } from '../files/paths.js';
+import { useUnsavedTexts } from '../files/source-file.js';
 import { nameFrom, type BlindSpot } from '../findings/blind-spot.js';
 import { digest } from '../findings/fingerprint.js';
 import { faultInOptions } from '../project/lint.js';
@@ -55,10 +57,20 @@ async function* checkProject(
   if (project) yield { kind: 'sight', sight: sightOf(project, config, files, withSignals) };
 }
 
+/** What is wrong with the options that the settings give to the rules, if anything. */
+function refusalOf({ profiles = {}, cwd }: Setup): string | undefined {
+  for (const [folder, profile] of Object.entries(profiles)) {
+    const fault = Object.values(profile.settings.rules).some(Array.isArray) ? faultInOptions(profile) : undefined;
+    if (fault !== undefined) return `${relativePath(cwd, path.join(folder, 'package.json'))}: abortlint.rules.${fault}`;
+  }
+  return undefined;
+}
+
 export async function* checkJob({ files, project }: Job, setup: Setup): AsyncGenerator<Reply> {
-  const refusal = Object.values(setup.settings.rules).some(Array.isArray) ? faultInOptions(setup) : undefined;
+  useUnsavedTexts(setup.unsaved);
+  const refusal = refusalOf(setup);
   if (refusal !== undefined) {
-    yield { kind: 'refused', message: `package.json: abortlint.rules.${refusal}` };
+    yield { kind: 'refused', message: refusal };
   } else if (!project) {
     yield* checkEach(files, setup);
   } else {

@@ -1,32 +1,59 @@
+// Runs the rules on a parsed file, and turns what they say into findings and warnings.
 import type { Source } from '../../eslint-plugin/engine.js';
-import { catalogue, withoutPrefix } from '../catalogue.js';
+import { catalogue, gapRule, withoutPrefix } from '../catalogue.js';
 import { relativePath } from '../files/paths.js';
 import type { SourceFile } from '../files/source-file.js';
 import { draftOfMessage } from '../findings/eslint-message.js';
+import type { Draft } from '../findings/finding.js';
 import { lint, type Message } from '../project/lint.js';
+import { parse } from '../project/parse.js';
 import { repairFile } from '../project/repair.js';
-import { didYouMean } from '../wording.js';
+import { untypedSource } from '../project/to-source.js';
+import type { TypedProject } from '../project/types/typed-project.js';
+import { describeUnknownRule, remarksOnIdleComments, remarksOnNames, type Remark } from './comments.js';
 import type { FileResult, Setup } from './protocol.js';
 
 /** For what ESLint says under a rule's name that is not the rule's own word: a comment that misconfigures it. */
-function complaintOf({ ruleId, message }: Message): string {
-  const name = withoutPrefix(ruleId);
-  if (catalogue.has(name)) return message.replace(/\s+/g, ' ').trim();
-  return `A comment names the unknown rule "${ruleId}".${didYouMean(name, [...catalogue.keys()])}`;
+function remarkOf({ ruleId, message, line, column }: Message): Remark {
+  const isKnown = catalogue.has(withoutPrefix(ruleId));
+  return { line, column, message: isKnown ? message.replace(/\s+/g, ' ').trim() : describeUnknownRule(ruleId) };
 }
 
-/** Runs the rules on a file, and repairs it if asked to. */
-export async function checkSource(file: SourceFile, source: Source, setup: Setup): Promise<FileResult> {
+function draftOf(message: Message, name: string, cwd: string, project?: TypedProject): Draft {
+  const draft = draftOfMessage(message, name);
+  const end = draft.rule === gapRule ? message.related?.at(-1) : undefined;
+  const related = message.related?.map((place) => ({
+    ...place,
+    file: relativePath(cwd, place.file),
+    function: place === end ? project?.functionAt(place) : undefined,
+  }));
+  return { ...draft, related };
+}
+
+function remarksOnComments({ path, text }: SourceFile, source: Source, setup: Setup, project?: TypedProject): Remark[] {
+  // A comment may hide a finding that needs types, so only a check that sees everything can tell that it hides none.
+  const views = (): Source[] =>
+    project?.seesAllOf(path) ? [source, untypedSource(path, parse(path, text, { recover: true }))] : [];
+  return setup.inlineConfig ? [...remarksOnNames(source), ...remarksOnIdleComments(source.text, views, setup)] : [];
+}
+
+export async function checkSource(
+  file: SourceFile,
+  source: Source,
+  setup: Setup,
+  project?: TypedProject,
+): Promise<FileResult> {
   const name = relativePath(setup.cwd, file.path);
   const messages = lint(source, setup);
   const ofRules = messages.filter(({ messageId }) => messageId !== undefined);
-  const findings = ofRules.map((message) => ({
-    ...draftOfMessage(message, name),
-    related: message.related?.map((place) => ({ ...place, file: relativePath(setup.cwd, place.file) })),
-  }));
-  const warnings = messages
-    .filter(({ messageId }) => messageId === undefined)
-    .map((message) => `${name}:${message.line}:${message.column}: ${complaintOf(message)}`);
+  const findings = ofRules.map((message) => draftOf(message, name, setup.cwd, project));
+  const remarks = [
+    ...messages.filter(({ messageId }) => messageId === undefined).map(remarkOf),
+    ...remarksOnComments(file, source, setup, project),
+  ];
+  const warnings = remarks
+    .sort((a, b) => a.line - b.line)
+    .map(({ line, column, message }) => `${name}:${line}:${column}: ${message}`);
   const { repaired, failure } = await repairFile(file, ofRules, setup.fix);
   const problem = failure === undefined ? undefined : { file: name, message: `Not fixed: ${failure}.` };
   return { file: file.path, findings, warnings, repaired, problem };

@@ -12,6 +12,8 @@ export interface Setup extends LintSetup {
   fix: FixLevel;
   /** Whether the results will be cached, so that it must be known what they rest on. */
   observe: boolean;
+  /** Texts to read in place of files, by absolute path. */
+  unsaved: Readonly<Record<string, string>>;
 }
 
 /** Files for a worker to check. All paths are absolute. */

@@ -1,21 +1,20 @@
-import path from 'node:path';
+// `abortlint check`: runs the rules on source files.
 import { checkFiles } from '../checker/check-files.js';
 import { lineReaderIn } from '../files/lines.js';
-import { statOf } from '../files/paths.js';
 import { completeFindings } from '../findings/complete.js';
 import { finish } from '../finish.js';
 import type { Invocation } from '../invocation/invocation.js';
-import { findFiles } from '../project/find-files.js';
+import { inputOf } from '../project/input.js';
 import { tell } from '../terminal/messages.js';
 import { UserError } from '../user-error.js';
 import { counted } from '../wording.js';
 
 export async function check(invocation: Invocation): Promise<number> {
-  const { operands, cwd, settings, settingsFolder, rules, options } = invocation;
-  if (Object.keys(rules.enabled).length === 0)
-    throw new UserError('There is no rule to run: the settings turn all off.');
-  const found = findFiles(operands, cwd, { folder: settingsFolder, patterns: settings.ignore });
-  const { findings, problems, warnings, files, repairs } = await checkFiles(found.files, invocation);
+  const { cwd, options } = invocation;
+  const found = await inputOf(invocation);
+  const { findings, problems, warnings, blindSpots, covered, repairs } = await checkFiles(found.files, invocation);
+  if (covered.length > 0 && covered.every(({ rules }) => Object.keys(rules).length === 0))
+    throw new UserError('There is no rule to run, because the settings turn them all off.');
 
   for (const warning of [...found.warnings, ...warnings]) tell('warning', warning);
   if (repairs.findings > 0)
@@ -23,16 +22,11 @@ export async function check(invocation: Invocation): Promise<number> {
   else if (options.fix === 'fixes' && findings.length > 0)
     tell('note', 'Nothing was fixed. Repairs that change what happens on abort need --fix-suggestions.');
 
-  const checked = new Set(files);
   return finish(invocation, {
     findings: completeFindings(findings, lineReaderIn(cwd)),
     problems: [...found.problems, ...problems],
-    coverage: { filesChecked: files.length, processesObserved: 0 },
-    scope: {
-      wouldHaveFound({ file, rule, evidence }) {
-        const absolute = path.resolve(cwd, file);
-        return evidence === 'static' && (!statOf(absolute) || (rule in rules.enabled && checked.has(absolute)));
-      },
-    },
+    coverage: { filesChecked: covered.flatMap(({ files }) => files).length, processesObserved: 0 },
+    blindSpots,
+    covered,
   });
 }

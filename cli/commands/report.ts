@@ -1,3 +1,4 @@
+// `abortlint report`: merges saved reports.
 import { mergeFindings } from '../findings/merge.js';
 import type { Coverage } from '../findings/report.js';
 import { finish } from '../finish.js';
@@ -17,23 +18,19 @@ export async function report(invocation: Invocation): Promise<number> {
     if (reports.some(({ summary }) => summary[key] !== undefined)) coverage[key] = total(key);
 
   const filtered = reports.filter(({ summary }) => summary.suppressed > 0);
-  const prunes = invocation.options.baseline === 'prune';
-  if (prunes && filtered.length > 0)
-    throw new UserError('Cannot prune: a baseline has hidden findings in these reports, so they would look mended.');
+  if (invocation.options.baseline === 'prune' && filtered.length > 0)
+    throw new UserError('Cannot prune: a baseline has hidden findings in these reports, so they would look fixed.');
   const leftByBaseline = new Set(filtered.flatMap(({ findings }) => findings.map(({ fingerprint }) => fingerprint)));
 
   return finish(invocation, {
     findings: mergeFindings(reports.flatMap(({ findings }) => findings)),
     problems: [...new Map(problems.map((problem) => [describeProblem(problem), problem])).values()],
     coverage,
-    suppressed: total('suppressed'),
-    scope: {
-      // A report does not say where it looked. To ask for pruning is to say that these cover everything.
-      wouldHaveFound: ({ evidence }) =>
-        prunes &&
-        problems.length === 0 &&
-        (evidence === 'static' ? coverage.filesChecked : coverage.processesObserved) > 0,
-      isKnownToBeNew: ({ fingerprint }) => leftByBaseline.has(fingerprint),
-    },
+    suppressed: reports.reduce((sum, { hiddenByEslint = 0 }) => sum + hiddenByEslint, total('suppressed')),
+    warningsHidden: total('warningsHidden'),
+    blindSpots: [...new Set(reports.flatMap(({ blindSpots }) => blindSpots))],
+    // A report that could not be read may have held a finding that the others lack.
+    covered: unusable.length > 0 ? [] : reports.flatMap(({ covered }) => covered),
+    isKnownToBeNew: ({ fingerprint }) => leftByBaseline.has(fingerprint),
   });
 }

@@ -30,13 +30,6 @@ export function realPathOf(file: string): string {
   }
 }
 
-/** The file called `name` in `folder`, or in the nearest folder above it. */
-export function nearestFile(folder: string, name: string): string | undefined {
-  return foldersUpFrom(folder)
-    .map((each) => path.join(each, name))
-    .find((file) => statOf(file)?.isFile());
-}
-
 /** Whether a path, as `relativePath` gives it, leads out of its folder. */
 export const leadsOutside = (relative: string): boolean => /^\.\.(\/|$)/.test(relative) || path.isAbsolute(relative);
 
@@ -49,4 +42,7 @@ export function packageOf(relative: string): string | undefined {
 export const repositoryOf = (folder: string): string | undefined =>
   foldersUpFrom(folder).find((each) => statOf(path.join(each, '.git')));
 
-export const isInDependency = (absolute: string): boolean => /[\\/]node_modules([\\/]|$)/.test(absolute);
+export const isInDependency = (file: string): boolean => /(^|[\\/])node_modules([\\/]|$)/.test(file);
+
+/** Whether `target` is `folder`, or lies below it. */
+export const isWithin = (folder: string, target: string): boolean => !leadsOutside(relativePath(folder, target));

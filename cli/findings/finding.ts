@@ -1,3 +1,5 @@
+// A finding, as every command makes it and every format shows it.
+
 export type Severity = 'error' | 'warning';
 export type Evidence = 'static' | 'runtime' | 'both';
 
@@ -13,6 +15,8 @@ export interface Location {
 /** A further place that explains a finding: the ending that leaks, or a link of a chain. */
 export interface Related extends Location {
   message: string;
+  /** For the last link of a chain, the name of the function that it is in. */
+  function?: string;
 }
 
 /** What the tracker saw of one line. */
@@ -41,7 +45,15 @@ export interface Excerpt {
   lines: string[];
 }
 
-export interface Finding extends Location {
+/** How a finding came to be found. A later run that lacks one of these cannot show it to be fixed. */
+export interface Conditions {
+  /** Such as `types`, an option of the rule, or the command that was run. */
+  needs?: string[];
+  /** A digest of what could not be seen even so, such as imports that did not resolve. */
+  despite?: string;
+}
+
+export interface Finding extends Location, Conditions {
   endLine?: number;
   /** The first column past the end. */
   endColumn?: number;
@@ -61,6 +73,10 @@ export interface Finding extends Location {
 
 /** A finding less what is taken from the text of its file. */
 export type Draft = Omit<Finding, 'fingerprint' | 'excerpt'>;
+
+/** Whether only a run reports it. A check does not look into dependencies. */
+export const isOnlySeen = ({ evidence, package: dependency }: Draft): boolean =>
+  evidence === 'runtime' || (evidence === 'both' && dependency !== undefined);
 
 export const compareText = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
 

@@ -1,3 +1,4 @@
+// Gives a finding an identity that stays the same when its line moves.
 import { createHash } from 'node:crypto';
 import type { Draft } from './finding.js';
 
@@ -9,6 +10,8 @@ export const essenceOf = (line: string): string => line.replace(/[\s;'"`]+/g, ''
 
 /** What twins share: findings of one rule on lines of one file that read the same. */
 export const stemOf = (fingerprint: string): string => fingerprint.replace(/:[\d.]+$/, '');
+
+export const stemFor = (rule: string, file: string, line: string): string => digest(rule, file, essenceOf(line));
 
 /**
  * Fingerprints the findings of one file, which must come in the order of the text.
@@ -30,7 +33,7 @@ export function fingerprinterOf(lines: readonly string[]): (draft: Draft) => str
     const earlier = given.get(key);
     if (earlier) return `${earlier.first}.${++earlier.count}`;
     // With no text to go by, the line's number must do.
-    const first = `${digest(rule, file, essenceOf(lines[line - 1] ?? `line ${line}`))}:${twinNumbers[line - 1] ?? 1}`;
+    const first = `${stemFor(rule, file, lines[line - 1] ?? `line ${line}`)}:${twinNumbers[line - 1] ?? 1}`;
     given.set(key, { first, count: 1 });
     return first;
   };

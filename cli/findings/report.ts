@@ -1,4 +1,6 @@
+// A report: the findings, what could not be done, and the counts.
 import { groupBy } from '../../eslint-plugin/engine.js';
+import type { Covered } from './covered.js';
 import { byPlace, type Finding, type Location } from './finding.js';
 
 export const reportVersion = 1;
@@ -26,6 +28,8 @@ export interface Counts {
 export interface Summary extends Counts, Coverage {
   /** Findings that the baseline hides. No other count includes them. */
   suppressed: number;
+  /** Warnings that `--quiet` leaves out, if there are any. No other count includes them. */
+  warningsHidden?: number;
   ownCode: Counts;
   dependencies: Counts;
   byRule: Record<string, Counts>;
@@ -38,6 +42,10 @@ export interface Report {
   findings: Finding[];
   problems: Problem[];
   summary: Summary;
+  /** What kept the check from seeing all of the code, in sentences. It does not change the exit code. */
+  blindSpots?: string[];
+  /** Where findings were looked for, and how. A baseline is pruned from a saved report by this. */
+  covered?: Covered[];
 }
 
 function countsOf(findings: Finding[]): Counts {
@@ -56,7 +64,7 @@ const isStatic = (finding: Finding): number => Number(finding.evidence === 'stat
 export function buildReport(
   unsorted: Finding[],
   problems: Problem[],
-  totals: Coverage & { suppressed: number },
+  totals: Coverage & Pick<Summary, 'suppressed' | 'warningsHidden'>,
 ): Report {
   // What was seen to happen comes before what might.
   const findings = unsorted.toSorted((a, b) => isStatic(a) - isStatic(b) || byPlace(a, b));

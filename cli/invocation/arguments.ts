@@ -1,7 +1,9 @@
+// Reads the command line, and refuses one that makes no sense with a sentence that says why.
 import { parseArgs } from 'node:util';
+import { statOf } from '../files/paths.js';
 import { UserError } from '../user-error.js';
 import { didYouMean } from '../wording.js';
-import { commandNames, flags, formats, type CommandName, type Flag, type FlagName, type Format } from './flags.js';
+import { commandNames, defaultCache, flags, formats, type CommandName, type FlagName, type Format } from './flags.js';
 
 export type FixLevel = 'none' | 'fixes' | 'suggestions';
 
@@ -17,25 +19,31 @@ export interface Options {
   maxWarnings: number;
   baseline: 'apply' | 'record' | 'prune';
   baselineFile?: string;
+  quiet: boolean;
+  /** Where the files to check come from. */
+  input: { from: 'paths' | 'staged' } | { from: 'changed'; ref: string } | { from: 'stdin'; filename: string };
+  forceExclude: boolean;
+  cacheLocation?: string;
+  /** For `init`. */
+  write: boolean;
 }
 
 export interface CommandRequest {
   kind: 'command';
   command: CommandName;
-  /** The paths of `check`, the files of `report`, or the command line of `run`. Never empty for the last two. */
+  /** The paths of `check`, the files of `report`, the command line of `run`, or the rule to explain. */
   operands: string[];
   options: Options;
 }
 
 type Given = Map<FlagName, string[]>;
 
-const table: Record<FlagName, Flag> = flags;
 const isFlagName = (name: string): name is FlagName => Object.hasOwn(flags, name);
 
 const grammar = Object.fromEntries(
-  Object.entries(table).map(([name, { value, short }]) => [
+  Object.entries(flags).map(([name, { value, isValueOptional, short }]) => [
     name,
-    { type: value ? ('string' as const) : ('boolean' as const), ...(short && { short }) },
+    { type: value && !isValueOptional ? ('string' as const) : ('boolean' as const), ...(short && { short }) },
   ]),
 );
 
@@ -45,11 +53,19 @@ function checkFlag(token: { name: string; rawName: string; value?: string; inlin
     const known = Object.keys(flags).map((each) => `--${each}`);
     throw new UserError(`Unknown flag "${rawName}".${didYouMean(rawName, known) || ' See abortlint --help.'}`);
   }
-  const wanted = table[name].value;
+  const { value: wanted, isValueOptional } = flags[name];
+  if (isValueOptional && value === undefined) return name;
   if (!wanted && value !== undefined) throw new UserError(`--${name} takes no value.`);
   const tookNextFlag = !inlineValue && value?.startsWith('--');
-  if (wanted && (!value || tookNextFlag)) throw new UserError(`--${name} needs a value: --${name} ${wanted}.`);
+  if (wanted && (!value || tookNextFlag))
+    throw new UserError(`--${name} needs a value: --${name}${isValueOptional ? '=' : ' '}${wanted}.`);
   return name;
+}
+
+/** `abortlint init` checked a folder of that name before there was such a command, and still does. */
+function commandOf(word: string): CommandName | undefined {
+  const command = commandNames.find((name) => name === word);
+  return (command === 'init' || command === 'explain') && statOf(word) ? undefined : command;
 }
 
 function split(argv: string[]): { command: CommandName; operands: string[]; given: Given } {
@@ -65,7 +81,7 @@ function split(argv: string[]): { command: CommandName; operands: string[]; give
       const rest = argv.slice(token.kind === 'positional' ? token.index : token.index + 1);
       return { command: command ?? 'check', operands: operands.concat(rest), given };
     } else {
-      const named = command ? undefined : commandNames.find((name) => name === token.value);
+      const named = command ? undefined : commandOf(token.value);
       command ??= named ?? 'check';
       if (!named) operands.push(token.value);
     }
@@ -86,10 +102,26 @@ function maxWarningsOf(text = '-1'): number {
   throw new UserError(`--max-warnings needs a whole number, not "${text}".`);
 }
 
+/** Flags that cannot be given together. */
+const clashes: [FlagName, FlagName[]][] = [
+  ['suppress-all', ['prune-suppressions']],
+  ['staged', ['changed']],
+  ['stdin-filename', ['staged', 'changed', 'fix', 'fix-suggestions', 'suppress-all', 'prune-suppressions']],
+];
+
+function inputOf(given: Given): Options['input'] {
+  const [filename, ref] = [given.get('stdin-filename')?.at(-1), given.get('changed')?.at(-1)];
+  if (filename !== undefined) return { from: 'stdin', filename };
+  if (ref !== undefined) return { from: 'changed', ref: ref || 'HEAD' };
+  return { from: given.has('staged') ? 'staged' : 'paths' };
+}
+
 function optionsOf(given: Given): Options {
   const last = (name: FlagName): string | undefined => given.get(name)?.at(-1);
-  if (given.has('suppress-all') && given.has('prune-suppressions'))
-    throw new UserError('Give --suppress-all or --prune-suppressions, not both.');
+  for (const [name, others] of clashes) {
+    const other = given.has(name) && others.find((each) => given.has(each));
+    if (other) throw new UserError(`Give --${name} or --${other}, not both.`);
+  }
   return {
     onlyRules: given.get('rule') ?? [],
     strict: given.has('strict'),
@@ -101,6 +133,11 @@ function optionsOf(given: Given): Options {
     maxWarnings: maxWarningsOf(last('max-warnings')),
     baseline: given.has('suppress-all') ? 'record' : given.has('prune-suppressions') ? 'prune' : 'apply',
     baselineFile: last('suppressions-location'),
+    quiet: given.has('quiet'),
+    input: inputOf(given),
+    forceExclude: given.has('force-exclude'),
+    cacheLocation: last('cache-location') ?? (given.has('cache') ? defaultCache : undefined),
+    write: given.has('write'),
   };
 }
 
@@ -109,11 +146,16 @@ export function parseArguments(argv: string[]): CommandRequest | { kind: 'help' 
   if (given.has('help')) return { kind: 'help' };
   if (given.has('version')) return { kind: 'version' };
   for (const name of given.keys()) {
-    if (table[name].only?.includes(command) === false) throw new UserError(`"${command}" does not take --${name}.`);
+    if (flags[name].only?.includes(command) === false) throw new UserError(`"${command}" does not take --${name}.`);
   }
   if (operands.length === 0 && command === 'run')
     throw new UserError('No command to run. Give one after "--", as in: abortlint run -- npm test');
   if (operands.length === 0 && command === 'report')
     throw new UserError('No report to merge. Name the files, as in: abortlint report a.json b.json');
+  if (operands.length > 0 && given.has('stdin-filename'))
+    throw new UserError('Give --stdin-filename or paths, not both.');
+  if (operands.length > 0 && command === 'init')
+    throw new UserError('"init" takes no path. Run it in the folder of your package.');
+  if (operands.length > 1 && command === 'explain') throw new UserError('"explain" takes the name of one rule.');
   return { kind: 'command', command, operands, options: optionsOf(given) };
 }

@@ -1,27 +1,33 @@
+// The text of --help.
 import { fileURLToPath } from 'node:url';
 import { packageRoot } from '../../eslint-plugin/engine.js';
-import { flags, type Flag } from './flags.js';
+import { flagGroups, type Flag } from './flags.js';
 
-function describe([name, { short, value, help }]: [string, Flag]): string {
-  const usage = `${short ? `-${short},` : '   '} --${name} ${value ?? ''}`;
+function describe([name, { short, value, isValueOptional, help }]: [string, Flag]): string {
+  const usage = `${short ? `-${short},` : '   '} --${name}${isValueOptional ? `[=${value ?? ''}]` : ` ${value ?? ''}`}`;
   return `  ${usage.padEnd(34)}${help}`;
 }
 
-export const help = `abortlint finds leaked abort listeners, and awaits that skip the signal.
+const groups = Object.entries(flagGroups).map(([title, group]) =>
+  [title, ...Object.entries<Flag>(group).map(describe)].join('\n'),
+);
+
+export const help = `abortlint finds leaked abort listeners, and work that goes on after an abort.
 
 Usage
-  abortlint [check] [flags] [paths]   Read the code in the paths, or in the current folder
-  abortlint run [flags] -- command    Run a command, and watch every Node process in it
-  abortlint report [flags] files      Merge JSON reports, abortlint's and ESLint's
+  abortlint [check] [flags] [paths]   Check the code in the paths, or in the current folder
+  abortlint run [flags] -- command    Run a command, and watch its Node processes for leaks
+  abortlint report [flags] files      Merge JSON reports from abortlint and ESLint
+  abortlint init [--write]            Show how to set abortlint up in this project
+  abortlint explain [rule]            Describe a rule, or list all the rules
 
-Flags
-${Object.entries(flags).map(describe).join('\n')}
+${groups.join('\n\n')}
 
 Exit code
-  0  no errors found
-  1  errors found
-  2  the job could not be done in full (what could be checked is still reported)
-  When the command of \`run\` fails, its own code is kept.
+  0  No errors were found.
+  1  Errors were found.
+  2  Something could not be checked. Everything else is still reported.
+  When the command given to \`run\` fails, abortlint exits with that command's code.
 
 Manual: ${fileURLToPath(new URL('docs/cli.md', packageRoot))}
 `;

@@ -1,4 +1,5 @@
-import type { Settings } from '../../eslint-plugin/engine.js';
+// Decides which rules run, and how severe their findings are.
+import { severityIn, type Settings } from '../../eslint-plugin/engine.js';
 import { catalogue, docsOf, withoutPrefix } from '../catalogue.js';
 import type { Severity } from '../findings/finding.js';
 import { UserError } from '../user-error.js';
@@ -22,7 +23,8 @@ const severities = {
   2: 'error',
 } as const;
 
-function knownRule(id: string, where: string): string {
+/** The name of a rule, with no prefix. Throws a `UserError` that starts with `where`. */
+export function knownRule(id: string, where: string): string {
   const name = withoutPrefix(id);
   if (catalogue.has(name)) return name;
   const names = [...catalogue.keys()];
@@ -35,17 +37,15 @@ function knownRule(id: string, where: string): string {
 export function selectRules(
   { onlyRules, strict }: Pick<Options, 'onlyRules' | 'strict'>,
   configured: Settings['rules'],
-  where: string,
 ): RuleSelection {
   const only = onlyRules.length > 0 ? onlyRules.map((id) => knownRule(id, '--rule')) : undefined;
-  const entries = new Map(Object.entries(configured).map(([id, entry]) => [knownRule(id, where), entry]));
   const enabled: RuleSelection['enabled'] = {};
   for (const name of only ?? catalogue.keys()) {
     const docs = docsOf(name);
     if (!docs) continue;
-    const entry = entries.get(name);
+    const entry = configured[name];
     const [level, ownOptions] = Array.isArray(entry) ? entry : [entry];
-    const byPreset = strict || docs.preset === 'recommended' ? docs.severity : 'off';
+    const byPreset = severityIn(strict ? 'strict' : 'recommended', docs);
     const severity = level === undefined ? byPreset : severities[level];
     if (severity === 'off' && !only) continue;
     const presetOptions = strict ? docs.strictOptions : undefined;

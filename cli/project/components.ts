@@ -1,6 +1,7 @@
+// Takes the code out of a Vue, Svelte or Astro file.
 import { locatorOf } from '../../eslint-plugin/engine.js';
 import { FileError } from '../files/source-file.js';
-import type { Dialect } from './languages.js';
+import { isAstro, type Dialect } from './languages.js';
 
 // An HTML parser will not do here: it takes a `<Title />` or `<Textarea />` for the start of raw text, and loses all
 // the scripts after it. The frameworks' own parsers are each larger than this whole package.
@@ -27,8 +28,9 @@ const valueOf = (attributes: string, name: string): string | undefined =>
   new RegExp(`\\s${name}\\s*=\\s*["']?([\\w/+.-]+)`).exec(attributes)?.[1];
 
 /** The component's own scripts. One in its markup belongs to the page. */
-function* scriptsOf(text: string): Generator<Script> {
+function* scriptsOf(text: string, from = 0, usualLanguage = 'js'): Generator<Script> {
   const tags = new RegExp(tagOrComment);
+  tags.lastIndex = from;
   let depth = 0;
   for (let match = tags.exec(text); match; match = tags.exec(text)) {
     const [, isEnd, name, attributes = ''] = match;
@@ -42,18 +44,26 @@ function* scriptsOf(text: string): Generator<Script> {
     const closing = text.indexOf('</script', start);
     const end = (tags.lastIndex = closing < 0 ? text.length : closing);
     const type = valueOf(attributes, 'type') ?? 'module';
-    const language = valueOf(attributes, 'lang') ?? (type.endsWith('typescript') ? 'ts' : 'js');
+    const language = valueOf(attributes, 'lang') ?? (type.endsWith('typescript') ? 'ts' : usualLanguage);
     if (scriptType.test(type)) yield { start, end, language };
   }
 }
 
+/** The code between the two `---` at the top, then the scripts for the browser. Both are TypeScript. */
+function* scriptsOfAstro(text: string): Generator<Script> {
+  const [start, end = 0] =
+    /^\s*(?:<!--[^]*?-->\s*)*---([^]*?)(?<=[\r\n][ \t]*)---(?![^\s<])/d.exec(text)?.indices?.[1] ?? [];
+  if (start !== undefined) yield { start, end, language: 'ts' };
+  yield* scriptsOf(text, end, 'ts');
+}
+
 const blank = (markup: string): string => markup.replace(/[^\r\n\u2028\u2029]+/g, (run) => ' '.repeat(run.length));
 
-/** The scripts of a Vue or Svelte file as one program, with all else blanked, so that every offset stays as it is. */
-export function codeOfComponent(text: string): { code: string; dialect: Dialect } {
+/** The scripts of a component as one program, with all else blanked, so that every offset stays as it is. */
+export function codeOfComponent(file: string, text: string): { code: string; dialect: Dialect } {
   let code = '';
   let dialect: Dialect = 'jsx';
-  for (const { start, end, language } of scriptsOf(text)) {
+  for (const { start, end, language } of isAstro(file) ? scriptsOfAstro(text) : scriptsOf(text)) {
     const own = dialects.get(language);
     if (!own) throw new FileError(`Cannot be parsed: its script is in "${language}".`, locatorOf(text)(start));
     if (own !== 'jsx') dialect = own;

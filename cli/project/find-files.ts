@@ -1,3 +1,4 @@
+// Finds the files to check from the paths on the command line.
 import fs from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
@@ -5,14 +6,14 @@ import { realPathOf, relativePath, statOf } from '../files/paths.js';
 import type { Problem } from '../findings/report.js';
 import { causeOf } from '../user-error.js';
 import { didYouMean } from '../wording.js';
-import { enter, exclusionsAbove, isExcluded, type Exclusions, type IgnoreSetting } from './exclusions.js';
+import { Exclusions } from './exclusions.js';
 import { extensions, isDeclarationFile, languageOf } from './languages.js';
-
-const neverEntered = new Set(['node_modules', '.git']);
 
 interface Search {
   cwd: string;
-  setting: IgnoreSetting;
+  exclusions: Exclusions;
+  /** Whether a path that is named is passed over like any other, if it is ignored or no source file. */
+  isLenient?: boolean;
   problems: Problem[];
   warnings: string[];
 }
@@ -29,15 +30,12 @@ function entriesOf(folder: string, { cwd, problems }: Search): fs.Dirent[] {
 }
 
 /** As in Git and ESLint, a link to a folder is not followed. So no loop of links is entered. */
-function* walk(folder: string, above: Exclusions, search: Search): Generator<string> {
-  const entries = entriesOf(folder, search);
-  const exclusions = enter(above, folder);
-  for (const entry of entries) {
+function* walk(folder: string, search: Search): Generator<string> {
+  for (const entry of entriesOf(folder, search)) {
     const child = path.join(folder, entry.name);
     if (entry.isDirectory()) {
-      if (!neverEntered.has(entry.name) && !isExcluded(exclusions, child + path.sep))
-        yield* walk(child, exclusions, search);
-    } else if (isSource(entry.name) && !isExcluded(exclusions, child)) {
+      if (!search.exclusions.excludes(child, true)) yield* walk(child, search);
+    } else if (isSource(entry.name) && !search.exclusions.excludes(child, false)) {
       const target = entry.isSymbolicLink() ? statOf(child) : entry;
       if (target?.isFile()) yield child;
       // There is no code behind it to miss, so the job is still done in full.
@@ -46,18 +44,19 @@ function* walk(folder: string, above: Exclusions, search: Search): Generator<str
   }
 }
 
-const filesIn = (folder: string, search: Search): string[] => [
-  ...walk(folder, exclusionsAbove(folder, search.setting), search),
-];
-
 /** For a pattern that no shell has expanded: one in quotes, or on Windows. */
 function filesMatching(pattern: string, search: Search): string[] {
   const { base, glob, isGlob } = picomatch.scan(pattern);
-  const folder = path.resolve(search.cwd, base);
-  if (!isGlob || !statOf(folder)?.isDirectory()) return [];
-  const matches = picomatch([glob, `${glob}/**`], { dot: true });
-  return filesIn(folder, search).filter((file) => matches(relativePath(folder, file)));
+  const folder = path.resolve(search.cwd, base.replace(/\\(.)/g, '$1'));
+  const matches = isGlob && statOf(folder)?.isDirectory() ? picomatch([glob, `${glob}/**`], { dot: true }) : undefined;
+  const files = matches ? [...walk(folder, search)].filter((file) => matches(relativePath(folder, file))) : [];
+  // A backslash that escapes nothing is Windows's separator.
+  return files.length === 0 && pattern.includes('\\') ? filesMatching(pattern.replaceAll('\\', '/'), search) : files;
 }
+
+/** Whether a search of the whole repository would take a file, which need not exist. */
+export const isWanted = (file: string, exclusions: Exclusions): boolean =>
+  isSource(file) && !exclusions.hides(file, false);
 
 function whyMissing(target: string): string {
   try {
@@ -74,10 +73,11 @@ function whyMissing(target: string): string {
 function filesNamedBy(operand: string, search: Search): string[] {
   const target = path.resolve(search.cwd, operand);
   const stats = statOf(target);
-  if (stats && !stats.isDirectory()) return [target];
-  const files = stats ? filesIn(target, search) : filesMatching(operand, search);
-  if (files.length > 0) return files;
-  const none = `There is no file to check: none that is not ignored ends in ${extensions.join(', ')}.`;
+  if (stats && !stats.isDirectory()) return !search.isLenient || isWanted(target, search.exclusions) ? [target] : [];
+  if (search.isLenient && stats && target !== search.cwd && search.exclusions.hides(target, true)) return [];
+  const files = stats ? [...walk(target, search)] : filesMatching(operand, search);
+  if (files.length > 0 || (search.isLenient && (stats || (path.extname(target) && !isSource(target))))) return files;
+  const none = `There is no file to check. abortlint looks for ${extensions.join(', ')} files that are not ignored.`;
   search.problems.push({ file: operand, message: stats ? none : whyMissing(target) });
   return [];
 }
@@ -92,17 +92,18 @@ function distinct(files: string[]): string[] {
   return [...byRealPath.values()];
 }
 
-/** The absolute paths of the files to check. A file that is named outright is never left out. */
-export function findFiles(
-  operands: string[],
-  cwd: string,
-  setting: IgnoreSetting,
-): { files: string[] } & Pick<Search, 'problems' | 'warnings'> {
-  const search: Search = { cwd, setting, problems: [], warnings: [] };
+export interface Found extends Pick<Search, 'problems' | 'warnings'> {
+  /** Absolute paths. */
+  files: string[];
+}
+
+export function findFiles(operands: string[], how: Pick<Search, 'cwd' | 'exclusions' | 'isLenient'>): Found {
+  const search: Search = { ...how, problems: [], warnings: [] };
   const files = (operands.length > 0 ? operands : ['.']).flatMap((operand) => filesNamedBy(operand, search));
   return { files: distinct(files), problems: search.problems, warnings: search.warnings };
 }
 
 /** The source files below a folder that Git does not ignore. A file that the settings ignore can still call others. */
-export const sourceFilesIn = (folder: string): string[] =>
-  filesIn(folder, { cwd: folder, setting: { folder, patterns: [] }, problems: [], warnings: [] });
+export const sourceFilesIn = (folder: string): string[] => [
+  ...walk(folder, { cwd: folder, exclusions: new Exclusions(folder), problems: [], warnings: [] }),
+];

@@ -1,3 +1,4 @@
+// The kinds of file that are checked, by their extensions.
 import path from 'node:path';
 
 export type Dialect = 'jsx' | 'ts' | 'tsx';
@@ -14,11 +15,14 @@ const languages = new Map<string, Dialect | 'component'>([
   ['.tsx', 'tsx'],
   ['.vue', 'component'],
   ['.svelte', 'component'],
+  ['.astro', 'component'],
 ]);
 
 export const extensions = [...languages.keys()];
 
 export const languageOf = (file: string): Dialect | 'component' | undefined =>
   languages.get(path.extname(file).toLowerCase());
+
+export const isAstro = (file: string): boolean => /\.astro$/i.test(file);
 
 export const isDeclarationFile = (file: string): boolean => /\.d(\.[^./\\]+)?\.[cm]?ts$/i.test(file);

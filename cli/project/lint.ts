@@ -1,13 +1,21 @@
+// Runs the rules on one parsed file, in ESLint's `Linter`.
 import path from 'node:path';
 import type { ESLint, Linter as Eslint } from 'eslint';
 import { Linter } from 'eslint/universal';
-import type { FindingKey, Host, Place, Settings, Source } from '../../eslint-plugin/engine.js';
+import {
+  directivesIn,
+  directiveState,
+  locatorOf,
+  type FindingKey,
+  type Host,
+  type Place,
+  type Position,
+  type Source,
+} from '../../eslint-plugin/engine.js';
 import { catalogue, rulePrefix, withoutPrefix } from '../catalogue.js';
-import type { RuleSelection } from '../invocation/rule-selection.js';
+import { profileOf, type Profile, type Profiles } from './profiles.js';
 
-export interface LintSetup {
-  rules: RuleSelection;
-  settings: Settings;
+export interface LintSetup extends Profiles {
   inlineConfig: boolean;
 }
 
@@ -19,8 +27,15 @@ const plugins = { abortlint: { rules: Object.fromEntries(catalogue) } as unknown
 /** The rules listen only for the program, and its nodes have their parents, so ESLint is spared its walk of the tree. */
 const visitorKeys = { Program: [] };
 
-function verify(code: string, filename: string, setup: LintSetup, parser?: Eslint.Parser): Eslint.LintMessage[] {
-  const { rules, settings, inlineConfig } = setup;
+/** With `idleRule`, only that rule runs, and ESLint reports its comments that hide nothing. */
+function verify(
+  code: string,
+  filename: string,
+  setup: LintSetup,
+  parser?: Eslint.Parser,
+  idleRule?: string,
+): Eslint.LintMessage[] {
+  const { rules, settings } = profileOf(filename, setup);
   const entries = Object.entries(rules.enabled).map(([name, { severity, options }]): [string, Eslint.RuleEntry] => {
     const level = severity === 'error' ? 'error' : 'warn';
     return [rulePrefix + name, options ? [level, options] : level];
@@ -32,19 +47,20 @@ function verify(code: string, filename: string, setup: LintSetup, parser?: Eslin
     rules: Object.fromEntries(entries),
     settings: { abortlint: settings },
     languageOptions: parser ? { parser } : {},
-    linterOptions: { reportUnusedDisableDirectives: 'off' },
+    linterOptions: { reportUnusedDisableDirectives: idleRule ? 'warn' : 'off' },
   };
   // A comment can turn on one of ESLint's own rules, which would trip over a tree with no tokens.
-  const ruleFilter = ({ ruleId }: { ruleId: string }): boolean => ruleId.startsWith(rulePrefix);
-  const options = { filename, allowInlineConfig: inlineConfig, ruleFilter };
+  const ruleFilter = ({ ruleId }: { ruleId: string }): boolean =>
+    idleRule ? ruleId === rulePrefix + idleRule : ruleId.startsWith(rulePrefix);
+  const options = { filename, allowInlineConfig: setup.inlineConfig, ruleFilter };
   // ESLint passes over a file outside its working folder, or under a node_modules within it.
   return new Linter({ cwd: path.dirname(filename) }).verify(code, config, options);
 }
 
 /** What is wrong with the rules' options, if anything. Only ESLint can check them against their schemas. */
-export function faultInOptions(setup: LintSetup): string | undefined {
+export function faultInOptions({ rules, settings }: Profile): string | undefined {
   try {
-    verify('', path.resolve('options.js'), setup);
+    verify('', path.resolve('options.js'), { rules, settings, inlineConfig: false });
     return undefined;
   } catch (error) {
     if (!(error instanceof Error)) throw error;
@@ -68,11 +84,45 @@ export const findingHooks: Pick<Host, 'relate' | 'lower'> = {
   },
 };
 
+const parserOf = ({ ast, scopeManager, services }: Source): Eslint.Parser =>
+  ({ parseForESLint: () => ({ ast, scopeManager, services, visitorKeys }) }) as unknown as Eslint.Parser;
+
+/** Where the comments start that name `rule` and hide none of its findings, even with all its options on. */
+export function idleCommentsOf(rule: string, source: Source, setup: LintSetup): Position[] {
+  const { filename, text } = source;
+  const { rules, settings } = profileOf(filename, setup);
+  const switches = Object.entries(catalogue.get(rule)?.meta.defaultOptions?.[0] ?? {}).filter(
+    ([, value]) => value === false,
+  );
+  const options =
+    switches.length > 0
+      ? { ...rules.enabled[rule]?.options, ...Object.fromEntries(switches.map(([key]) => [key, true])) }
+      : rules.enabled[rule]?.options;
+  const alone = {
+    settings,
+    inlineConfig: true,
+    rules: { enabled: { [rule]: { severity: 'warning' as const, options } } },
+  };
+  const { used } = directiveState(source);
+  used.clear();
+  const ofEslint = verify(text, filename, alone, parserOf(source), rule).filter(
+    ({ ruleId, message }) =>
+      !ruleId && message.startsWith('Unused eslint-disable') && message.includes(`'${rulePrefix}${rule}'`),
+  );
+  const ours = directivesIn(source).filter(
+    (each) => each.kind !== 'enable' && each.rules.includes(rule) && !used.has(each),
+  );
+  return [
+    ...ofEslint.map(({ line, column }) => ({ line, column })),
+    ...ours.map(({ range }) => locatorOf(text)(range[0])),
+  ];
+}
+
 /** What ESLint says of our rules. What it says of comments that are meant for other tools is dropped. */
-export function lint({ filename, text, ast, scopeManager, services }: Source, setup: LintSetup): Message[] {
+export function lint(source: Source, setup: LintSetup): Message[] {
   additions.clear();
-  const parser = { parseForESLint: () => ({ ast, scopeManager, services, visitorKeys }) } as unknown as Eslint.Parser;
-  return verify(text, filename, setup, parser).flatMap((message): Message[] => {
+  directiveState(source).areIgnored = !setup.inlineConfig;
+  return verify(source.text, source.filename, setup, parserOf(source)).flatMap((message): Message[] => {
     const { ruleId, line, column } = message;
     if (!ruleId?.startsWith(rulePrefix) || setup.rules.only?.includes(withoutPrefix(ruleId)) === false) return [];
     const { related, loweredBecause } = additions.get(keyOf({ rule: withoutPrefix(ruleId), line, column })) ?? {};

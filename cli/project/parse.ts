@@ -1,8 +1,9 @@
+// Parses a file with oxc, in the way that its author meant it to be read.
 import { parseSync, type ParseResult, type ParserOptions } from 'oxc-parser';
 import { locatorOf, type Position } from '../../eslint-plugin/engine.js';
 import { FileError } from '../files/source-file.js';
 import { codeOfComponent } from './components.js';
-import { isDeclarationFile, languageOf, type Dialect } from './languages.js';
+import { isAstro, isDeclarationFile, languageOf, type Dialect } from './languages.js';
 
 export interface Parsed {
   /** What the parser read. It has the length and the lines of the file's text. */
@@ -17,7 +18,7 @@ type Reading = Pick<ParserOptions, 'lang' | 'sourceType'>;
 function codeOf(file: string, text: string): { code: string; dialect: Dialect } {
   // A file with no known extension was named outright: a script with a shebang, as a rule.
   const language = languageOf(file) ?? 'tsx';
-  return language === 'component' ? codeOfComponent(text) : { code: text, dialect: language };
+  return language === 'component' ? codeOfComponent(file, text) : { code: text, dialect: language };
 }
 
 /**
@@ -56,9 +57,14 @@ const offsetOfError = ({ result }: Parsed): number =>
  */
 export function parse(file: string, text: string, { semantic = false, recover = false } = {}): Parsed {
   const { code, dialect } = codeOf(file, text);
-  const likeliest: Reading = { lang: isDeclarationFile(file) ? 'dts' : dialect, sourceType: 'unambiguous' };
+  const likeliest: Reading = {
+    lang: isDeclarationFile(file) ? 'dts' : dialect,
+    sourceType: isAstro(file) ? 'module' : 'unambiguous',
+  };
   const first = read(file, code, likeliest, semantic);
-  if (first.result.errors.length === 0) return first;
+  // Astro's code is the body of a function, though it has imports.
+  const isAllowed = ({ message }: { message: string }): boolean => isAstro(file) && message.includes("'return'");
+  if (first.result.errors.every(isAllowed)) return first;
 
   const other = secondReading(first, likeliest);
   const second = other ? read(file, code, other, semantic) : first;

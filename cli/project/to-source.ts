@@ -1,7 +1,9 @@
+// Makes of oxc's tree what ESLint and the rules expect of a parser.
 import { analyze } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import { visitorKeys, type Comment } from 'oxc-parser';
 import { createSource, locatorOf, type Services, type Source } from '../../eslint-plugin/engine.js';
+import { catalogue, rulePrefix } from '../catalogue.js';
 import { FileError } from '../files/source-file.js';
 import { findingHooks } from './lint.js';
 import { maxNesting, tooDeep } from './nesting.js';
@@ -34,6 +36,14 @@ function link(program: RawNode, code: string): void {
   visit(program, null, 0);
 }
 
+/** Words one of oxlint's comments as ESLint would have it: a rule has its prefix, and only a block comment spans lines. */
+function asForEslint({ type, value }: Comment): Pick<Comment, 'type' | 'value'> {
+  const [, kind, rest = ''] = /^\s*oxlint-(disable(?:-next-line|-line)?|enable)(\s[^]*)?$/.exec(value) ?? [];
+  if (kind === undefined) return { type, value };
+  const named = rest.replace(/[^\s,]+/g, (name) => (catalogue.has(name) ? rulePrefix + name : name));
+  return { type: 'Block', value: `eslint-${kind}${named}` };
+}
+
 /** ESLint reads the `loc` of the program, and of the comments that configure it. Nothing reads that of any other node. */
 function locate(program: RawNode, comments: Comment[], code: string): void {
   const positionAt = locatorOf(code);
@@ -43,15 +53,14 @@ function locate(program: RawNode, comments: Comment[], code: string): void {
   };
   program.loc = { start: at(0), end: at(code.length) };
   program.tokens = [];
-  program.comments = comments.map(({ type, value, start, end }) => ({
-    type,
-    value,
-    range: [start, end],
-    loc: { start: at(start), end: at(end) },
+  program.comments = comments.map((comment) => ({
+    ...asForEslint(comment),
+    range: [comment.start, comment.end],
+    loc: { start: at(comment.start), end: at(comment.end) },
   }));
 }
 
-/** Makes of oxc's tree what the rules expect of a parser. Throws a `FileError`. */
+/** Throws a `FileError`. */
 export function toSource(filename: string, { code, result }: Parsed, services: Services): Source {
   const program = result.program as unknown as RawNode;
   link(program, code);

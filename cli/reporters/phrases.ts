@@ -29,6 +29,9 @@ export function adviceOf(finding: Finding): string | undefined {
   return `Update ${finding.package}, or report the leak there. Until then, give each call a signal of its own.`;
 }
 
+/** The command that prints a rule's page. Nothing for a rule of another version. */
+export const explainCommandOf = (rule: string): string | undefined => docsOf(rule) && `abortlint explain ${rule}`;
+
 /** The ending that leaks or the links of a chain, then the places that a run showed. */
 export function furtherPlacesOf({ related = [], runtime }: Finding): Related[] {
   const { calledFrom, signalMadeAt } = runtime ?? {};
@@ -40,7 +43,7 @@ export function furtherPlacesOf({ related = [], runtime }: Finding): Related[] {
 }
 
 /** One line for a whole report. It always says how much was looked at. */
-export function verdictOf({ summary, problems }: Report): string {
+export function verdictOf({ summary, problems, blindSpots }: Report): string {
   const { filesChecked, processesObserved, testsWatched, requestsWatched, listenersSeen, suppressed } = summary;
   const coverage = [
     filesChecked > 0 && `${counted(filesChecked, 'file')} checked`,
@@ -50,13 +53,17 @@ export function verdictOf({ summary, problems }: Report): string {
     listenersSeen !== undefined && `${counted(listenersSeen, 'abort listener')} seen`,
   ].filter(Boolean);
   const found = describeCounts(summary);
+  const { warningsHidden } = summary;
+  const none = `No ${suppressed > 0 ? 'new ' : ''}${warningsHidden ? 'errors' : 'findings'}`;
   const head =
     coverage.length > 0
-      ? `${found || (suppressed > 0 ? 'No new findings' : 'No findings')} (${coverage.join(', ')}).`
-      : `${found || 'Nothing was checked'}.`;
+      ? `${found || none} (${coverage.join(', ')}).`
+      : `${found || (problems.length > 0 ? 'Nothing was checked' : 'There was no file to check')}.`;
   return [
     head,
     suppressed > 0 && `The baseline hides ${counted(suppressed, 'finding')}.`,
+    warningsHidden && `--quiet hides ${counted(warningsHidden, 'warning')}.`,
+    blindSpots && 'Some code could not be seen, so findings may be missing.',
     problems.length > 0 && `Incomplete: ${counted(problems.length, 'problem')}.`,
   ]
     .filter(Boolean)

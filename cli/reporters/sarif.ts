@@ -1,3 +1,4 @@
+// SARIF 2.1.0, with what GitHub code scanning reads.
 import { fileURLToPath } from 'node:url';
 import type * as Sarif from 'sarif';
 import { version } from '../../eslint-plugin/engine.js';
@@ -5,17 +6,23 @@ import { catalogue, docsOf } from '../catalogue.js';
 import { textIfReadable } from '../files/source-file.js';
 import type { Finding, Related } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
+import { withoutLocalLinks } from '../rule-pages.js';
+import { counted } from '../wording.js';
 import type { Reporter, Surroundings } from './index.js';
 import { json } from './json.js';
 import { describeObservation, describeProblem, furtherPlacesOf } from './phrases.js';
 
 type Span = Partial<Pick<Finding, 'line' | 'column' | 'endLine' | 'endColumn'>> & { file: string };
 
-/** In a SARIF message, `[text](target)` is a link and `{0}` a placeholder. */
-function literal(text: string): string {
-  const unlinked = text.includes('](') ? text.replace(/[\\[\]]/g, '\\$&') : text;
-  return unlinked.replace(/\{\d+\}/g, '{$&}');
-}
+/** GitHub shows the gravest of so many results, and refuses a file that has more than it takes. */
+const [resultsShown, resultsTaken] = [5000, 25_000];
+
+/** In a SARIF message a brace starts a placeholder, so every one that is meant as text is doubled (3.11.5). */
+const withBracesDoubled = (text: string): string => text.replace(/[{}]/g, '$&$&');
+const withBracketsEscaped = (text: string): string => text.replace(/[\\[\]]/g, '\\$&');
+
+/** `[text](target)` would be a link. */
+const literal = (text: string): string => withBracesDoubled(text.includes('](') ? withBracketsEscaped(text) : text);
 
 function locationOf(span: Span, { inRepository }: Surroundings): Sarif.Location {
   const { file, line, column, endLine, endColumn } = span;
@@ -29,11 +36,12 @@ function ruleOf(id: string): Sarif.ReportingDescriptor {
   const docs = docsOf(id);
   if (!docs) return { id };
   const text = `${docs.description.replace(/\.?$/, '.')} ${docs.advice}`;
+  const page = docs.url && textIfReadable(fileURLToPath(docs.url));
   return {
     id,
     shortDescription: { text: docs.description },
     fullDescription: { text },
-    help: { text, markdown: (docs.url && textIfReadable(fileURLToPath(docs.url))) ?? text },
+    help: { text, markdown: page ? withoutLocalLinks(page) : text },
     defaultConfiguration: { level: docs.severity },
     properties: { tags: ['reliability', 'cancellation'], 'problem.severity': docs.severity },
   };
@@ -47,7 +55,9 @@ function resultOf(finding: Finding, ruleIndex: number, surroundings: Surrounding
   });
   const places = furtherPlacesOf(finding);
   // Code scanning shows a related location only where the message links to it.
-  const links = places.map((place, index) => `[${place.message.replace(/[\\[\]]/g, '\\$&')}](${index + 1})`);
+  const links = places.map(
+    (place, index) => `[${withBracesDoubled(withBracketsEscaped(place.message))}](${index + 1})`,
+  );
   const said = runtime ? `${message}\n${describeObservation(runtime)}` : message;
   const chain = [{ ...finding, message: 'The finding is here.' }, ...related].map((place) => ({
     location: locate(place),
@@ -73,15 +83,31 @@ function notificationOf(problem: Problem, surroundings: Surroundings): Sarif.Not
   return { level: 'error', message: { text: literal(describeProblem(problem)) }, locations };
 }
 
-/** SARIF 2.1.0, with what GitHub code scanning reads. */
-export const sarif: Reporter = ({ findings, problems }, surroundings) => {
+/** What a reader of code scanning would otherwise not know to be missing. */
+export function describeOverflow(count: number): string | undefined {
+  if (count <= resultsShown) return undefined;
+  const cut =
+    count > resultsTaken
+      ? ` It refuses more than ${counted(resultsTaken, 'result')}, so the rest are left out of this file.`
+      : '';
+  return `There are ${counted(count, 'finding')}, and GitHub code scanning shows only the ${counted(resultsShown, 'result')} that are most severe.${cut}`;
+}
+
+export const sarif: Reporter = ({ findings: all, problems, blindSpots = [] }, surroundings) => {
+  const errorsFirst = (): Finding[] =>
+    all.toSorted((a, b) => Number(b.severity === 'error') - Number(a.severity === 'error'));
+  const findings = all.length > resultsTaken ? errorsFirst().slice(0, resultsTaken) : all;
+  const warnings = [...blindSpots, describeOverflow(all.length) ?? []].flat();
   const ids = [...new Set([...catalogue.keys(), ...findings.map(({ rule }) => rule)])];
   const run: Sarif.Run = {
     tool: { driver: { name: 'abortlint', version, semanticVersion: version, rules: ids.map(ruleOf) } },
     invocations: [
       {
         executionSuccessful: problems.length === 0,
-        toolExecutionNotifications: problems.map((problem) => notificationOf(problem, surroundings)),
+        toolExecutionNotifications: [
+          ...problems.map((problem) => notificationOf(problem, surroundings)),
+          ...warnings.map((text): Sarif.Notification => ({ level: 'warning', message: { text: literal(text) } })),
+        ],
       },
     ],
     columnKind: 'utf16CodeUnits',

@@ -1,3 +1,4 @@
+// The report for a terminal.
 import { codeFrameColumns, type BabelCodeFrameOptions } from '@babel/code-frame';
 import { groupBy } from '../../eslint-plugin/engine.js';
 import type { Finding } from '../findings/finding.js';
@@ -10,11 +11,13 @@ import {
   adviceOf,
   describeCounts,
   describeObservation,
+  explainCommandOf,
   furtherPlacesOf,
   ownCode,
   placeOf,
   verdictOf,
 } from './phrases.js';
+import { codeOf, describeRootCause, entriesOf, type Entry } from './root-causes.js';
 
 const colours = { error: 'red', warning: 'yellow' } as const;
 const framesShown = 6;
@@ -40,7 +43,14 @@ function observationOf({ runtime }: Finding, paint: Paint): string[] {
   return [printable(describeObservation(runtime)), ...stack.map((frame) => paint('dim', frame))];
 }
 
-function describe(finding: Finding, paint: Paint): string[] {
+function rootCauseOf(entry: Entry, paint: Paint): string[] {
+  const sentence = describeRootCause(entry);
+  const others = entry.alike.map((each) => `  ${paint('cyan', printable(placeOf(each)))}  ${printable(codeOf(each))}`);
+  return sentence === undefined ? [] : [printable(sentence), ...others];
+}
+
+function describe(entry: Entry, paint: Paint): string[] {
+  const { finding } = entry;
   const { severity, rule, message } = finding;
   const advice = adviceOf(finding);
   const frame = frameOf(finding, paint);
@@ -51,17 +61,18 @@ function describe(finding: Finding, paint: Paint): string[] {
       (place) => `${paint('cyan', printable(placeOf(place)))}  ${printable(place.message)}`,
     ),
     ...observationOf(finding, paint),
+    ...rootCauseOf(entry, paint),
     ...(advice ? [`${paint('green', 'What to do:')} ${printable(advice)}`] : []),
   ];
   const head = `${paint(colours[severity], severity)}  ${paint('bold', printable(rule))}  ${printable(placeOf(finding))}`;
   return [`  ${head}`, ...details.map((line) => line && `    ${line}`), ''];
 }
 
-function describeFile([file, findings]: [string, Finding[]], paint: Paint): string[] {
-  const dependency = findings[0]?.package;
+function describeFile([file, entries]: [string, Entry[]], paint: Paint): string[] {
+  const dependency = entries[0]?.finding.package;
   const head =
     paint('underline', printable(file)) + (dependency ? ` (in the dependency ${printable(dependency)})` : '');
-  return [head, ...findings.flatMap((finding) => describe(finding, paint))];
+  return [head, ...entries.flatMap((entry) => describe(entry, paint))];
 }
 
 function table(title: string, rows: [string, Counts][], paint: Paint): string[] {
@@ -72,16 +83,19 @@ function table(title: string, rows: [string, Counts][], paint: Paint): string[] 
 
 function summaryOf(report: Report, paint: Paint): string[] {
   const { errors, warnings, byRule, byPackage } = report.summary;
+  const command = Object.keys(byRule).map(explainCommandOf).find(Boolean);
   const packages = Object.entries(byPackage);
-  const colour = errors > 0 || report.problems.length > 0 ? 'red' : warnings > 0 ? 'yellow' : 'green';
+  const colour =
+    errors > 0 || report.problems.length > 0 ? 'red' : warnings > 0 || report.blindSpots ? 'yellow' : 'green';
   return [
     ...(errors + warnings > 1 ? table('By rule', Object.entries(byRule), paint) : []),
     ...(packages.length > 0 ? table('By package', [[ownCode, report.summary.ownCode], ...packages], paint) : []),
+    ...(command ? [paint('dim', `To read more about a rule, run: ${command}`)] : []),
     paint(colour, verdictOf(report)),
   ];
 }
 
 export const text: Reporter = (report, { paint }) => {
-  const files = [...groupBy(report.findings, ({ file }) => file)];
+  const files = [...groupBy(entriesOf(report.findings), ({ finding }) => finding.file)];
   return `${[...files.flatMap((file) => describeFile(file, paint)), ...summaryOf(report, paint)].join('\n')}\n`;
 };

@@ -1,6 +1,8 @@
+// Reads a JSON report that abortlint has written, in this version or an earlier one.
 import * as v from 'valibot';
 import { packageOf } from '../files/paths.js';
 import { refuseNewer, validated } from '../files/validate.js';
+import type { Covered } from '../findings/covered.js';
 import type { Finding } from '../findings/finding.js';
 import { reportVersion, type Coverage, type Problem } from '../findings/report.js';
 
@@ -8,7 +10,11 @@ import { reportVersion, type Coverage, type Problem } from '../findings/report.j
 export interface SavedReport {
   findings: Finding[];
   problems: Problem[];
-  summary: Coverage & { suppressed: number };
+  summary: Coverage & { suppressed: number; warningsHidden?: number };
+  blindSpots: string[];
+  covered: Covered[];
+  /** How many findings ESLint's own baseline hid. */
+  hiddenByEslint?: number;
 }
 
 const count = v.pipe(v.number(), v.integer(), v.minValue(0));
@@ -16,6 +22,13 @@ export const fromOne = v.pipe(v.number(), v.integer(), v.minValue(1));
 const file = v.pipe(v.string(), v.nonEmpty());
 const location = v.object({ file, line: fromOne, column: fromOne });
 const oneLine = v.pipe(v.string(), v.regex(/^.*$/, 'Expected one line'));
+
+const texts = v.array(v.string());
+
+const covered = v.union([
+  v.object({ files: texts, rules: v.record(v.string(), texts), despite: v.optional(v.string()) }),
+  v.object({ command: v.string() }),
+]);
 
 const observation = v.object({
   verdict: v.picklist(['leaked', 'latent', 'pile-up']),
@@ -35,10 +48,14 @@ const finding = v.object({
   endLine: v.optional(fromOne),
   endColumn: v.optional(fromOne),
   evidence: v.picklist(['static', 'runtime', 'both']),
-  related: v.optional(v.array(v.object({ ...location.entries, message: v.string() }))),
+  related: v.optional(
+    v.array(v.object({ ...location.entries, message: v.string(), function: v.optional(v.string()) })),
+  ),
   runtime: v.optional(observation),
   package: v.optional(v.string()),
   fingerprint: v.string(),
+  needs: v.optional(texts),
+  despite: v.optional(v.string()),
   excerpt: v.optional(v.object({ line: fromOne, column: fromOne, lines: v.array(oneLine) })),
 });
 
@@ -49,6 +66,7 @@ const report = v.object({
   summary: v.optional(
     v.object({
       suppressed: v.optional(count, 0),
+      warningsHidden: v.optional(count),
       filesChecked: v.optional(count, 0),
       processesObserved: v.optional(count, 0),
       testsWatched: v.optional(count),
@@ -57,15 +75,13 @@ const report = v.object({
     }),
     {},
   ),
+  blindSpots: v.optional(texts, []),
+  covered: v.optional(v.array(covered), []),
 });
 
 /** Throws a `UserError` that calls the file `name`. */
 export function parseOwnReport(content: unknown, name: string): SavedReport {
   refuseNewer(content, reportVersion, name, 'report');
-  const { findings, problems, summary } = validated(report, content, name, 'report');
-  return {
-    findings: findings.map((each) => ({ ...each, package: each.package ?? packageOf(each.file) })),
-    problems,
-    summary,
-  };
+  const { findings, ...rest } = validated(report, content, name, 'report');
+  return { ...rest, findings: findings.map((each) => ({ ...each, package: each.package ?? packageOf(each.file) })) };
 }

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -17,6 +18,12 @@ export function scratch(files: Files = {}) {
       fs.writeFileSync(at(name), isRaw ? content : JSON.stringify(content));
     }
   };
+  const git = (...args: string[]) =>
+    execFileSync(
+      'git',
+      ['-c', 'user.name=Test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false', ...args],
+      { cwd: root, stdio: 'pipe' },
+    );
   write(files);
-  return { root, at, write, read: (name: string) => fs.readFileSync(at(name), 'utf8') };
+  return { root, at, write, git, read: (name: string) => fs.readFileSync(at(name), 'utf8') };
 }

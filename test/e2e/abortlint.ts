@@ -8,17 +8,22 @@ export const bin = fileURLToPath(new URL('../../dist/cli/bin.js', import.meta.ur
 /** A new folder that holds `files`, and ways to run the built CLI in it. */
 export function project(files: Files, env: NodeJS.ProcessEnv = {}) {
   const folder = scratch(files);
-  const abortlint = (...args: string[]) =>
-    spawnSync(process.execPath, [bin, ...args], {
-      cwd: folder.root,
-      encoding: 'utf8',
-      env: { ...process.env, NO_COLOR: '1', ...env },
-      maxBuffer: 2 ** 28,
-    });
-  const json = (...args: string[]) => {
-    const { status, stdout, stderr } = abortlint('--format', 'json', ...args);
-    const report: Report = JSON.parse(stdout);
-    return { status, stderr, ...report, places: report.findings.map(({ file, line }) => `${file}:${line}`) };
+  /** The same from a subfolder, or with `input` on standard input. */
+  const from = (cwd: string, input?: string | Buffer) => {
+    const abortlint = (...args: string[]) =>
+      spawnSync(process.execPath, [bin, ...args], {
+        cwd: folder.at(cwd),
+        input,
+        encoding: 'utf8',
+        env: { ...process.env, NO_COLOR: '1', ...env },
+        maxBuffer: 2 ** 28,
+      });
+    const json = (...args: string[]) => {
+      const { status, stdout, stderr } = abortlint('--format', 'json', ...args);
+      const report: Report = JSON.parse(stdout);
+      return { status, stderr, ...report, places: report.findings.map(({ file, line }) => `${file}:${line}`) };
+    };
+    return { abortlint, json };
   };
-  return { ...folder, abortlint, json };
+  return { ...folder, ...from('.'), from };
 }

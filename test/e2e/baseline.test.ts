@@ -30,7 +30,7 @@ test("a baseline's whole life", () => {
   fs.rmSync(at('gone.js'));
   expect(abortlint('a.js')).toMatchObject({
     status: 0,
-    stderr: expect.stringContaining('still lists 2 mended findings'),
+    stderr: expect.stringContaining('still lists 2 fixed findings'),
   });
 
   abortlint('--prune-suppressions', '--rule', 'forward-signal');

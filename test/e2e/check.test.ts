@@ -18,7 +18,9 @@ describe('formats', () => {
     expect({ status, stderr }).toEqual({ status: 1, stderr: '' });
     expect(stdout).toMatch(/^a\.js\n {2}error {2}no-leaked-listener {2}a\.js:3:3\n/);
     expect(stdout).toContain("> 3 |   signal.addEventListener('abort'");
-    expect(stdout).toMatch(/What to do: .+\n\n1 error \(2 files checked\)\.\n$/);
+    expect(stdout).toMatch(
+      /What to do: .+\n\n.+abortlint explain no-leaked-listener\n1 error \(2 files checked\)\.\n$/,
+    );
   });
 
   test('SARIF and HTML go to a file, in a folder that is made for it', () => {

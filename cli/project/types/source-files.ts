@@ -20,7 +20,7 @@ const scriptKinds = { jsx: ts.ScriptKind.JSX, ts: ts.ScriptKind.TS, tsx: ts.Scri
 function parse(file: string, text: string, reading: ts.CreateSourceFileOptions): ts.SourceFile | undefined {
   try {
     if (languageOf(file) !== 'component') return ts.createSourceFile(file, text, reading);
-    const { code, dialect } = codeOfComponent(text);
+    const { code, dialect } = codeOfComponent(file, text);
     // A component is a module, though it may import nothing.
     return ts.createSourceFile(file, `${code}\nexport {};`, reading, false, scriptKinds[dialect]);
   } catch (error) {

@@ -2,9 +2,18 @@
 // about the other files.
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import type { Call, Callers, Definition, FunctionNode, Node, Services, Source } from '../../../eslint-plugin/engine.js';
+import type {
+  Call,
+  Callers,
+  Definition,
+  FunctionNode,
+  Node,
+  Place,
+  Services,
+  Source,
+} from '../../../eslint-plugin/engine.js';
 import { FileError, type SourceFile } from '../../files/source-file.js';
-import type { BlindSpot } from '../../findings/blind-spot.js';
+import { typesOfNode, type BlindSpot } from '../../findings/blind-spot.js';
 import { isDeclarationFile } from '../languages.js';
 import { findingHooks } from '../lint.js';
 import { parse, type Parsed } from '../parse.js';
@@ -12,13 +21,13 @@ import { toSource } from '../to-source.js';
 import { blindSpotsOf } from './blind-spots.js';
 import { Callees } from './callees.js';
 import { Members } from './members.js';
-import { callNodeOf, functionNodeOf, tsNodeOf } from './node-map.js';
+import { callNodeOf, functionNodeOf, nodesAround, tsNodeOf } from './node-map.js';
 import { compile, type Compilation, type Plan } from './program.js';
 import type { Repository } from './repository.js';
 import { SilentSignals, type Verdict } from './silent-signals.js';
 import { hasSyntaxError } from './source-files.js';
 import type { Tsconfig } from './tsconfig.js';
-import { usesOf, type Uses } from './uses.js';
+import { nameOfFunction, usesOf, type Uses } from './uses.js';
 
 /** To look for callers in more files of other projects than this would cost as much as the check itself. */
 const mostFilesToAdd = 150;
@@ -84,6 +93,26 @@ export class TypedProject {
   hasSilentSignal(filename: string): Verdict {
     const file = this.program.getSourceFile(filename);
     return file ? this.#silentSignals.verdictOn(file) : 'no';
+  }
+
+  /** Whether all that a file imports, however indirectly, could be read. */
+  seesAllOf(filename: string): boolean {
+    const file = this.program.getSourceFile(filename);
+    return (
+      file !== undefined && blindSpotsOf(new Set([file]), this.#compilation).every(({ name }) => name === typesOfNode)
+    );
+  }
+
+  /** The name of the innermost named function around a place in a file that an analysis has led into. */
+  functionAt({ file: filename, line, column }: Place): string | undefined {
+    const file = this.program.getSourceFile(filename);
+    const offset = (file?.getLineStarts()[line - 1] ?? 0) + column - 1;
+    return (
+      file &&
+      nodesAround(file, offset, offset + 1)
+        .map(nameOfFunction)
+        .findLast((name) => name !== undefined)
+    );
   }
 
   /** What could not be seen from these files, or from those that their analysis led into. By default, from any. */

@@ -39,6 +39,15 @@ function holderOf(fn: ts.Node): ts.Node | undefined {
   return isHolder ? parent : undefined;
 }
 
+/** `load`, or `Store.load` for a member of a class. Nothing for any other node. */
+export function nameOfFunction(node: ts.Node): string | undefined {
+  const holder = ts.isFunctionLike(node) ? holderOf(node) : undefined;
+  const name = holder && nameOf(holder);
+  const owner =
+    holder && ts.isClassElement(holder) && ts.isClassLike(holder.parent) ? nameOf(holder.parent) : undefined;
+  return name && owner ? `${owner}.${name}` : name;
+}
+
 const isMember = (holder: ts.Node): boolean => ts.isClassElement(holder) || ts.isObjectLiteralElement(holder);
 
 /** Whether only its own file can name it. A function in a script is global. */

@@ -1,6 +1,8 @@
+// One finding of the HTML report.
 import type { Evidence, Finding, Observation } from '../../findings/finding.js';
 import { markedSpanOf } from '../excerpt.js';
-import { adviceOf, describeObservation, furtherPlacesOf, ownCode, placeOf } from '../phrases.js';
+import { adviceOf, describeObservation, explainCommandOf, furtherPlacesOf, ownCode, placeOf } from '../phrases.js';
+import { codeOf, describeRootCause, type Entry } from '../root-causes.js';
 import { markup, prose, type Markup } from './markup.js';
 import { plotOf } from './plot.js';
 
@@ -46,7 +48,19 @@ function observationOf(runtime: Observation): Markup {
   </div>`;
 }
 
-export function cardOf(finding: Finding): Markup {
+function rootCauseOf(entry: Entry): Markup | undefined {
+  const sentence = describeRootCause(entry);
+  const others = entry.alike.map(
+    (each) => markup`<li><span class="place">${placeOf(each)}</span> <code>${codeOf(each)}</code></li>`,
+  );
+  return sentence === undefined
+    ? undefined
+    : markup`<p>${prose(sentence)}</p>${others.length > 0 && markup`<ul class="alike">${others}</ul>`}`;
+}
+
+export function cardOf(entry: Entry): Markup {
+  const { finding } = entry;
+  const command = explainCommandOf(finding.rule);
   const { severity, rule, evidence, message, runtime } = finding;
   const advice = adviceOf(finding);
   const data = Object.entries(facets).map(([name, valueOf]) => markup` data-${name}="${valueOf(finding)}"`);
@@ -61,6 +75,8 @@ export function cardOf(finding: Finding): Markup {
     ${frameOf(finding)}
     ${chainOf(finding)}
     ${runtime && observationOf(runtime)}
+    ${rootCauseOf(entry)}
     ${advice && markup`<p class="advice"><strong>What to do</strong> ${prose(advice)}</p>`}
+    ${command && markup`<p class="more">To read more, run <code>${command}</code></p>`}
   </article>`;
 }

@@ -1,9 +1,11 @@
+// The HTML report.
 import { createHash } from 'node:crypto';
 import { groupBy, version } from '../../../eslint-plugin/engine.js';
 import type { Finding } from '../../findings/finding.js';
-import type { Counts, Problem, Report } from '../../findings/report.js';
+import type { Counts, Report } from '../../findings/report.js';
 import type { Reporter } from '../index.js';
 import { describeProblem, ownCode, verdictOf } from '../phrases.js';
+import { entriesOf, type Entry } from '../root-causes.js';
 import { cardOf, facets } from './card.js';
 import { filterScript } from './filter-script.js';
 import { Markup, markup } from './markup.js';
@@ -14,8 +16,8 @@ const hashOf = (source: string): string => `'sha256-${createHash('sha256').updat
 /** The page can load nothing and run only its own script, whatever a finding holds. */
 const policy = `default-src 'none'; style-src ${hashOf(style)}; script-src ${hashOf(filterScript)}`;
 
-function tilesOf({ findings, problems, summary }: Report): Markup {
-  const whenNone = problems.length === 0 ? 'good' : '';
+function tilesOf({ findings, problems, blindSpots, summary }: Report): Markup {
+  const whenNone = problems.length === 0 && !blindSpots ? 'good' : '';
   const tiles: [label: string, count: number, tone?: string][] = [
     ['Errors', summary.errors, summary.errors > 0 ? 'error' : whenNone],
     ['Warnings', summary.warnings, summary.warnings > 0 ? 'warning' : whenNone],
@@ -37,11 +39,11 @@ function tableOf(title: string, counts: [string, Counts][]): Markup {
   </table></div>`;
 }
 
-function problemsOf(problems: Problem[]): Markup {
-  return markup`<section class="panel problems">
-    <h2>This report is incomplete</h2>
-    <ul>${problems.map((problem) => markup`<li>${describeProblem(problem)}</li>`)}</ul>
-  </section>`;
+function noticeOf(title: string, tone: string, sentences: string[] = []): Markup | false {
+  const items = sentences.map((sentence) => markup`<li>${sentence}</li>`);
+  return (
+    items.length > 0 && markup`<section class="panel problems ${tone}"><h2>${title}</h2><ul>${items}</ul></section>`
+  );
 }
 
 function filtersOf(findings: Finding[]): Markup {
@@ -59,19 +61,20 @@ function filtersOf(findings: Finding[]): Markup {
   </form>`;
 }
 
-function fileOf([file, findings]: [string, Finding[]]): Markup {
-  const dependency = findings[0]?.package;
+function fileOf([file, entries]: [string, Entry[]]): Markup {
+  const dependency = entries[0]?.finding.package;
   const badge = dependency && markup` <span class="badge">dependency: ${dependency}</span>`;
-  return markup`<section class="file"><h2>${file}${badge}</h2>${findings.map(cardOf)}</section>`;
+  return markup`<section class="file"><h2>${file}${badge}</h2>${entries.map(cardOf)}</section>`;
 }
 
 function findingsOf({ findings, summary }: Report): Markup {
+  const entries = entriesOf(findings);
   return markup`<div class="tables">
       ${tableOf('Rule', Object.entries(summary.byRule))}
       ${tableOf('Package', [[ownCode, summary.ownCode], ...Object.entries(summary.byPackage)])}
     </div>
-    ${filtersOf(findings)}
-    ${[...groupBy(findings, ({ file }) => file)].map(fileOf)}
+    ${filtersOf(entries.map(({ finding }) => finding))}
+    ${[...groupBy(entries, ({ finding }) => finding.file)].map(fileOf)}
     <p class="no-match" hidden>No finding matches these filters.</p>
     <script>${new Markup(filterScript)}</script>`;
 }
@@ -90,7 +93,8 @@ export const html: Reporter = (report) =>
     <body>
       <header><h1>abortlint report</h1><p class="verdict">${verdictOf(report)}</p></header>
       <main>
-        ${report.problems.length > 0 && problemsOf(report.problems)}
+        ${noticeOf('This report is incomplete', 'error', report.problems.map(describeProblem))}
+        ${noticeOf('Some code could not be seen', 'warning', report.blindSpots)}
         ${tilesOf(report)}
         ${report.findings.length > 0 && findingsOf(report)}
       </main>

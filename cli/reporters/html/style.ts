@@ -1,3 +1,4 @@
+// The style sheet of the HTML report.
 export const style = `
 :root {
   color-scheme: light dark;
@@ -19,7 +20,7 @@ h1, h2, h3, p, pre, ol, ul, figure { margin: 0; }
 h1 { font-size: 1.6rem; letter-spacing: -0.01em; }
 code, pre, .place, .file h2 { font-family: var(--mono); font-size: 13px; }
 p code, li code { padding: 0.1em 0.3em; border-radius: 4px; background: var(--inset); }
-.verdict, footer, .place, figcaption, output, .no-match { color: var(--muted); }
+.verdict, .more, footer, .place, figcaption, output, .no-match { color: var(--muted); }
 .error { --tone: var(--error); }
 .warning { --tone: var(--warning); }
 .good { --tone: var(--good); }
@@ -36,8 +37,8 @@ th:first-child { text-align: left; }
 td { width: 5.5rem; }
 thead th { color: var(--muted); font-size: 13px; }
 tbody tr { border-top: 1px solid var(--border); }
-.problems { margin-top: 0.75rem; border-color: var(--error); }
-.problems h2 { font-size: 1rem; color: var(--error); }
+.problems { margin-top: 0.75rem; border-color: var(--tone); }
+.problems h2 { font-size: 1rem; color: var(--tone); }
 .problems ul { padding-left: 1.25rem; }
 
 form { position: sticky; top: 0; z-index: 1; display: flex; flex-wrap: wrap; gap: 0.5rem; align-items: center;
@@ -73,6 +74,8 @@ mark { background: none; color: inherit; font-weight: 700; text-decoration: unde
 .chain li::before { content: ''; position: absolute; top: 0.65rem; left: -5px; width: 8px; height: 8px;
   border-radius: 50%; background: var(--accent); }
 .chain .place { margin-right: 0.4rem; color: var(--accent); }
+.alike { padding-left: 1.25rem; }
+.more { font-size: 13px; }
 .seen { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)); gap: 1rem;
   padding-top: 0.75rem; border-top: 1px solid var(--border); }
 .seen > * { min-width: 0; }

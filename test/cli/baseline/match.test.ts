@@ -27,5 +27,7 @@ test.each([
 });
 
 test('the file does not change when code only moves', () => {
-  expect(formatBaseline(entriesOf('b', 'a'))).toBe(formatBaseline(entriesOf('a', 'b')));
+  expect(formatBaseline({ suppressions: entriesOf('b', 'a') })).toBe(
+    formatBaseline({ suppressions: entriesOf('a', 'b') }),
+  );
 });

@@ -32,11 +32,22 @@ test('flags become options', () => {
     maxWarnings: 3,
     baseline: 'record',
     baselineFile: 'old.json',
+    quiet: false,
+    input: { from: 'paths' },
+    forceExclude: false,
+    write: false,
+  });
+  expect(parse('--changed src')).toMatchObject({ operands: ['src'], options: { input: { ref: 'HEAD' } } });
+  expect(parse('--changed=main --cache')).toMatchObject({
+    options: { input: { ref: 'main' }, cacheLocation: '.abortlintcache' },
   });
   expect(parse('--max-warnings -1')).toHaveProperty('options.maxWarnings', Infinity);
 });
 
 test.each([
+  ['--stdin-filename a.js --fix', 'Give --stdin-filename or --fix, not both.'],
+  ['--changed=', '--changed needs a value: --changed=REF.'],
+  ['--write', '"check" does not take --write.'],
   ['--stirct', 'Unknown flag "--stirct". Did you mean "--strict"?'],
   ['--constructor', 'Unknown flag "--constructor". See abortlint --help.'],
   ['--format sarf', 'Did you mean "sarif"?'],
@@ -56,7 +67,7 @@ test.each([
 test('the flags are a promise, and the help lists each', () => {
   const promised = `rule strict no-types no-inline-config fix fix-suggestions format output-file max-warnings
     suppress-all prune-suppressions suppressions-location help version`.split(/\s+/);
-  expect(Object.keys(flags)).toEqual(promised);
-  for (const name of promised) expect(help).toContain(`--${name} `);
+  expect(Object.keys(flags)).toEqual(expect.arrayContaining(promised));
+  for (const name of Object.keys(flags)) expect(help).toMatch(new RegExp(`--${name}[ []`));
   expect([parse('run --help'), parse('-v')]).toEqual([{ kind: 'help' }, { kind: 'version' }]);
 });

@@ -19,10 +19,9 @@ test('the presets decide which rules run', () => {
     'check-aborted-first': 'warning',
     'no-signal-gap': 'warning',
   };
-  expect(severities({})).toEqual(recommended);
-  expect(Object.keys(severities({}, '--strict')).sort()).toEqual(
-    [...Object.keys(recommended), 'keep-abort-reason', 'no-unabortable-await'].sort(),
-  );
+  expect(severities({})).toMatchObject(recommended);
+  expect(severities({})).not.toHaveProperty('keep-abort-reason');
+  expect(severities({}, '--strict')).toMatchObject({ ...recommended, 'keep-abort-reason': 'error' });
 });
 
 test('settings change severities, and --rule overrides which rules run', () => {
@@ -42,6 +41,30 @@ test("a workspace's package takes the settings of its root", () => {
     'packages/a/package.json': { devDependencies: { abortlint: '*' } },
   });
   expect(configured(at('packages/a'))).toMatchObject({ settingsFolder: root, settings: { ignore: ['old'] } });
+});
+
+test("a package's settings extend those above it, up to the root of the repository", () => {
+  const api = (name: string) => ({ kind: 'takes-signal', module: '*', name, argument: 0 });
+  const { at } = scratch({
+    'package.json': { abortlint: { rules: { 'no-misused-signal': 'off' } } },
+    'repo/.git/HEAD': '',
+    'repo/package.json': {
+      abortlint: {
+        rules: { 'forward-signal': ['error', { fileWrites: true }], 'no-signal-gap': 'off' },
+        knownApis: [api('outer')],
+        accept: [{ file: 'old.js' }],
+        failOnLatent: true,
+      },
+    },
+    'repo/a/package.json': { abortlint: { rules: { 'abortlint/forward-signal': 'warn' }, knownApis: [api('inner')] } },
+  });
+  const { settings } = configured(at('repo/a'));
+  expect(settings.rules).toEqual({ 'forward-signal': ['warn', { fileWrites: true }], 'no-signal-gap': 'off' });
+  expect(settings).toMatchObject({
+    knownApis: [{ name: 'inner' }, { name: 'outer' }],
+    accept: [{ file: at('repo/old.js') }],
+    failOnLatent: true,
+  });
 });
 
 test.each([

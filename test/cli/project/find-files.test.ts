@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { relativePath } from '../../../cli/files/paths.js';
+import { SettingsTree } from '../../../cli/invocation/settings-tree.js';
+import { Exclusions } from '../../../cli/project/exclusions.js';
 import { findFiles } from '../../../cli/project/find-files.js';
 import { scratch, type Files } from '../scratch.js';
 
@@ -8,8 +10,11 @@ const empty = (...names: string[]) => Object.fromEntries(names.map((name) => [na
 
 function tree(files: Files) {
   const folder = scratch(files);
-  const search = (operands: string[], { patterns = [] as string[], cwd = '.' } = {}) =>
-    findFiles(operands, folder.at(cwd), { folder: folder.root, patterns });
+  const search = (operands: string[], { patterns = [] as string[], cwd = '.', isLenient = false } = {}) => {
+    folder.write({ 'package.json': { abortlint: { ignore: patterns } } });
+    const exclusions = new Exclusions(folder.at(cwd), new SettingsTree(folder.at(cwd)));
+    return findFiles(operands, { cwd: folder.at(cwd), exclusions, isLenient });
+  };
   const find = (...query: Parameters<typeof search>) =>
     search(...query).files.map((file) => relativePath(folder.root, file));
   return { ...folder, search, find };
@@ -51,6 +56,46 @@ test('a nearer list, or the setting, can bring an ignored folder back', () => {
   expect(find([], { patterns: ['!out/'] })).toEqual(['out/a.js', 'src/build/a.js']);
 });
 
+test("in a repository the files are those that Git sees, and a nested one's too", () => {
+  const { find, git, write } = tree({
+    ...empty(
+      'out/tracked.js',
+      'out/a.js',
+      'mine.js',
+      'new/a.js',
+      'new/a.gen.js',
+      'src/build/a.js',
+      'src/build/a.gen.js',
+      'sub/a.gen.js',
+      'tmp/a.js',
+      'tmp/a.gen.js',
+    ),
+    '.gitignore': 'out/\nbuild/\n*.gen.js\ntmp',
+    'src/.gitignore': '!build/',
+  });
+  git('init');
+  git('init', 'sub');
+  git('add', '--force', 'out/tracked.js');
+  write({ '.git/info/exclude': 'mine.js' });
+  expect(find([])).toEqual(['new/a.js', 'out/tracked.js', 'src/build/a.js', 'sub/a.gen.js']);
+  expect(find([], { cwd: 'src' })).toEqual(['src/build/a.js']);
+  expect(find(['tmp'])).toContain('tmp/a.js');
+  expect(find([], { patterns: ['!mine.js', 'out'] })).toEqual([
+    'mine.js',
+    'new/a.js',
+    'src/build/a.js',
+    'sub/a.gen.js',
+  ]);
+});
+
+test('with --force-exclude, what is named is passed over like anything else', () => {
+  const names = ['a.js', 'a.d.ts', 'README.md', 'old/deep/a.js', 'out/a.js', 'node_modules/x/a.js'];
+  const { find, search } = tree({ ...empty(...names, 'docs/a.md'), '.gitignore': 'out' });
+  const how = { patterns: ['old/'], isLenient: true };
+  expect(find([...names, 'old', 'docs'], how)).toEqual(['a.js']);
+  expect(search(['old', 'docs', 'deleted.md', 'typo.js'], how).problems).toMatchObject([{ file: 'typo.js' }]);
+});
+
 test('what is named outright is checked, though it is ignored', () => {
   const { find } = tree({
     ...empty('out/a.js', 'old/a.js', 'node_modules/x/a.js', 'bin/tool', 'a.js'),
@@ -70,6 +115,8 @@ test('a path is taken as a glob only when nothing has that name', () => {
   const { find } = tree(empty('[id]/a.ts', 'i/a.ts', 'src/a.js', 'src/deep/b.ts'));
   expect(find(['[id]/a.ts'])).toEqual(['[id]/a.ts']);
   expect(find(['src/**/*.ts'])).toEqual(['src/deep/b.ts']);
+  expect(find(['src\\**\\*.ts'])).toEqual(['src/deep/b.ts']);
+  expect(find(['\\[id\\]/*.ts'])).toEqual(['[id]/a.ts']);
 });
 
 test('links give no file twice, and no loop', () => {

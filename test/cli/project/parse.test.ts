@@ -61,6 +61,27 @@ test('so do those of a Svelte file', () => {
   expect(callsIn('a.svelte', svelte.join('\n'))).toEqual(['first() 2:16', 'second() 5:39']);
 });
 
+test("so do an Astro file's front matter, which may return, and its scripts", () => {
+  const astro = [
+    '---',
+    "import A from './A.astro';",
+    'if (first<T>()) return;',
+    'a --- b;',
+    '---',
+    '<p>{page()} --- </p>',
+    '<script>second<T>()</script>',
+  ];
+  expect(callsIn('a.astro', astro.join('\r\n'))).toEqual(['first<T>() 3:5', 'second<T>() 7:9']);
+  expect(callsIn('a.astro', '<p>page()</p>')).toEqual([]);
+});
+
+test('an error that leaves the tree whole is given with the tree, if that is asked for', () => {
+  const old = 'go();\nabstract class A { abstract async send(): void }';
+  expect(parse('a.ts', old, { recover: true }).recoveredFrom).toMatchObject({ position: { line: 2 } });
+  expect(() => parse('a.ts', old)).toThrow('abstract');
+  expect(() => parse('a.ts', 'go(); let = = 1;', { recover: true })).toThrow('Unexpected token');
+});
+
 test('a failure gives its line and cause', () => {
   expect(failureOf('a.js', '// 🛑\nreturn;\nlet = = 1;')).toBe('3 Cannot be parsed: Unexpected token.');
   expect(failureOf('a.vue', '\n<script lang="coffee"></script>')).toBe(

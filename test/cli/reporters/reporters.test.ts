@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { docsOf } from '../../../cli/catalogue.js';
@@ -63,6 +62,7 @@ describe('text', () => {
         your code  1 error
         x          1 warning
 
+      To read more about a rule, run: abortlint explain no-leaked-listener
       1 error, 1 warning (1 file checked).
       "
     `);
@@ -103,8 +103,27 @@ describe('SARIF', () => {
     });
     expect(results[1].codeFlows[0].threadFlows[0].locations).toHaveLength(3);
     expect(tool.driver.rules[results[1].ruleIndex].id).toBe('no-leaked-listener');
-    const page = fs.readFileSync(new URL('../../../docs/rules/check-aborted-first.md', import.meta.url), 'utf8');
-    expect(tool.driver.rules.find(({ id }) => id === 'check-aborted-first').help.markdown).toBe(page);
+    for (const { id, help } of tool.driver.rules) {
+      expect(help.markdown).toContain(`# ${id}`);
+      expect(help.markdown.replace(/```[^]*?```|`.*?`/g, '')).not.toMatch(/\]\((?!https?:)/);
+    }
+  });
+
+  test('doubles every brace of a message', async () => {
+    const braced = reportOf(
+      findingsIn(leak(), read({ message: 'Use `{ once: true }`.', related: [{ ...related[0], message: '}' }] })),
+    );
+    expect(JSON.parse(await as('sarif', braced)).runs[0].results[0].message.text).toBe(
+      'Use `{{ once: true }}`.\n[}}](1)',
+    );
+  });
+
+  test("says when GitHub's limits leave results out, and keeps the errors", async () => {
+    const [error] = findingsIn(leak(), read());
+    const many = reportOf([...Array(25_000).fill({ ...error, severity: 'warning' }), { ...error, file: 'z.js' }]);
+    const [{ results, invocations }] = JSON.parse(await as('sarif', many)).runs;
+    expect([results.length, results[0].level]).toEqual([25_000, 'error']);
+    expect(invocations[0].toolExecutionNotifications[0].message.text).toMatch(/25,001 findings.*5,000.*left out/);
   });
 
   test('makes no link or placeholder of a name', async () => {
@@ -118,10 +137,16 @@ describe('GitHub annotations', () => {
   test('give a line to each finding', async () => {
     expect((await as('github', report)).split('\n').slice(1)).toEqual([
       '::error file=app/a.js,line=3,col=3,endColumn=26,title=abortlint%3A no-leaked-listener::' +
-        `Read.%0Aa.js:4:3: It ends here.%0Ab [1].js:9:1: And here.%0A${advice}`,
+        `Read.%0Aa.js:4:3: It ends here.%0Ab [1].js:9:1: And here.%0A${advice}%0ATo read more, run: abortlint explain no-leaked-listener`,
       '1 error, 1 warning (1 file checked).',
       '',
     ]);
+  });
+
+  test('say when there are more than GitHub shows', async () => {
+    const [error] = findingsIn(leak(), read());
+    expect(await as('github', reportOf(Array(10).fill(error)))).not.toContain('::notice');
+    expect(await as('github', reportOf(Array(12).fill(error)))).toMatch(/^::notice .* has 2 more\./);
   });
 
   test('let no text start a command or a property', async () => {
@@ -149,6 +174,28 @@ describe('HTML', () => {
 test.each(formats)('%s passes no control character on to a terminal', async (format) => {
   expect((await as(format, hostileReport())).replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
 });
+
+test.each(formats)('%s says what could not be seen', async (format) => {
+  const partial = { ...reportOf([]), blindSpots: ['An import could not be resolved.'] };
+  expect(await as(format, partial)).toMatch(/could not be (resolved|seen)/);
+});
+
+test.each(['text', 'html'] as const)(
+  '%s shows the gaps of one root cause as one, and names the function to mend',
+  async (format) => {
+    const gap = (line: number, cause: string) =>
+      read({
+        rule: 'no-signal-gap',
+        line,
+        message: 'Cut off.',
+        related: [{ file: `${cause}.js`, line: 7, column: 1, message: 'Slow.', function: cause }],
+      });
+    const shown = await as(format, reportOf(findingsIn(leak(), gap(2, 'getJson'), gap(3, 'poll'), gap(4, 'getJson'))));
+    expect(shown.match(/Cut off\./g)).toHaveLength(2);
+    expect(shown).toMatch(/getJson\S* at getJson\.js:7:1, .* 1 other call [^]*a\.js:4:3.*return job\.done;[^]*poll/);
+    expect(shown).toContain('3 errors');
+  },
+);
 
 test('JSON keeps text as it is', async () => {
   expect(JSON.parse(await as('json', hostileReport())).findings[0].message).toBe(hostile);

@@ -1,0 +1,35 @@
+// `abortlint explain`: prints a rule's page, or lists the rules.
+import fs from 'node:fs';
+import { catalogue, docsOf } from '../catalogue.js';
+import type { Invocation } from '../invocation/invocation.js';
+import { knownRule } from '../invocation/rule-selection.js';
+import { withLinksResolved } from '../rule-pages.js';
+import { paintFor, type Paint } from '../terminal/colour.js';
+import { causeOf, UserError } from '../user-error.js';
+
+function listOfRules({ rules }: Invocation, paint: Paint): string {
+  const entries = [...catalogue.keys()].map((name) => {
+    const state =
+      rules.enabled[name]?.severity ?? (docsOf(name)?.preset === 'strict' ? 'off, part of --strict' : 'off');
+    return `${paint('bold', name)} (${state})\n  ${docsOf(name)?.description ?? ''}.\n`;
+  });
+  return `${entries.join('')}\nTo read about one, run: abortlint explain RULE\n`;
+}
+
+function pageOf(id: string, paint: Paint): string {
+  const url = new URL(docsOf(knownRule(id, 'explain'))?.url ?? '');
+  try {
+    return withLinksResolved(fs.readFileSync(url, 'utf8'), url).replace(/^#+ .*/gm, (heading) =>
+      paint('bold', heading),
+    );
+  } catch (error) {
+    throw new UserError(`The page of ${id} cannot be read: ${causeOf(error)}. Install abortlint again.`);
+  }
+}
+
+export function explain(invocation: Invocation): number {
+  const [id] = invocation.operands;
+  const paint = paintFor(process.stdout);
+  process.stdout.write(id === undefined ? listOfRules(invocation, paint) : pageOf(id, paint));
+  return 0;
+}

@@ -1,0 +1,114 @@
+// How to add the plugin to the linter that a project uses.
+import { rules, severityIn } from '../../eslint-plugin/engine.js';
+import { rulePrefix } from '../catalogue.js';
+import {
+  addToList,
+  append,
+  argumentsOfHelper,
+  changeKey,
+  editing,
+  insertAfter,
+  readConfig,
+  type Config,
+} from './config-edits.js';
+import { indented, scriptsNamed, type Step, type Survey } from './survey.js';
+
+const plugin = 'abortlint/eslint-plugin';
+const preset = 'abortlint.configs.recommended';
+const oldestEslint = '9.15';
+
+const importOf = (isCommonJs: boolean): string =>
+  isCommonJs ? `const abortlint = require('${plugin}');` : `import abortlint from '${plugin}';`;
+
+function freshConfig(isTypeScript: boolean): string {
+  if (!isTypeScript) return `${importOf(false)}\n\nexport default [${preset}];`;
+  // Without an entry that names them, ESLint passes over TypeScript files.
+  return `${importOf(false)}
+import ts from 'typescript-eslint';
+
+export default [
+  { ...ts.configs.base, files: ['**/*.{ts,tsx,mts,cts}'] },
+  ${preset},
+];`;
+}
+
+function withPreset(config: Config): string | undefined {
+  const given = argumentsOfHelper(config);
+  const list = given?.length === 1 ? given[0] : config.value;
+  const last = given?.at(-1);
+  const text =
+    list?.type === 'ArrayExpression' ? append(config, list, preset) : last && insertAfter(config, last, preset);
+  // After `'use strict'` and the comments at the top, which may speak for the whole file.
+  const first = config.program.body.find((statement) => !('directive' in statement && statement.directive));
+  const isImport = first?.type === 'ImportDeclaration' || /require\(/.test(config.text.slice(first?.start, first?.end));
+  const at = isImport
+    ? (first?.start ?? 0)
+    : (config.program.body.findLast((each) => each.end <= (first?.start ?? 0))?.end ?? -1) + 1;
+  const lineEnd = config.text.includes('\r\n') ? '\r\n' : '\n';
+  return text && !config.program.hashbang
+    ? text.slice(0, at) + importOf(config.isCommonJs) + lineEnd + text.slice(at)
+    : undefined;
+}
+
+function eslintStep(survey: Survey): Step | undefined {
+  const file = survey.fileAmong(scriptsNamed('eslint.config'), true);
+  const legacy =
+    survey.fileAmong(
+      ['', '.js', '.cjs', '.json', '.yaml', '.yml'].map((each) => `.eslintrc${each}`),
+      true,
+    ) ?? survey.manifest.eslintConfig;
+  if (!survey.has('eslint') && !file && !legacy) return undefined;
+  const title = `ESLint (${oldestEslint} or later)`;
+  const { usesTypeScript } = survey;
+  const packages = usesTypeScript && !file && !survey.has('typescript-eslint') ? ['typescript-eslint'] : [];
+  const fresh = freshConfig(usesTypeScript);
+  if (survey.isOlderThan('eslint', oldestEslint) || (legacy && !file)) {
+    const why = `The plugin needs ESLint ${oldestEslint} or later and an eslint.config.js. An .eslintrc file cannot load it.`;
+    return {
+      title,
+      instructions: `${why} The command line works without ESLint. After you have migrated, use:${indented(fresh)}`,
+    };
+  }
+  if (!file) {
+    const edit = { file: 'eslint.config.mjs', change: () => `${fresh}\n` };
+    return { title, packages, edit, instructions: `Create eslint.config.mjs:${indented(fresh)}` };
+  }
+  const readsTypeScript = !usesTypeScript || survey.mentions(file, /typescript|tseslint/i);
+  const note = readsTypeScript
+    ? ''
+    : 'ESLint skips TypeScript files unless the config has typescript-eslint, or a preset that includes it.';
+  return {
+    title,
+    isDone: survey.mentions(file, /abortlint/),
+    instructions: `Add these to ${file}:${indented(`${importOf(file.endsWith('.cjs'))}\n\n// In the exported list:\n${preset},`)}${note}`,
+    edit: editing(file, withPreset),
+  };
+}
+
+function oxlintStep(survey: Survey): Step | undefined {
+  const file = survey.fileAmong(['.oxlintrc.json', '.oxlintrc.jsonc', 'oxlint.config.ts'], true);
+  if (!survey.has('oxlint') && !file) return undefined;
+  const levels = Object.entries(rules).flatMap(([name, { meta }]) => {
+    const level = meta.docs ? severityIn('recommended', meta.docs) : 'off';
+    return level === 'off' ? [] : [[rulePrefix + name, level === 'error' ? 'error' : 'warn'] as const];
+  });
+  const fresh = JSON.stringify({ jsPlugins: [plugin], rules: Object.fromEntries(levels) }, undefined, 2);
+  const name = file ?? '.oxlintrc.json';
+  const withRules = (config: Config): string | undefined =>
+    levels.reduce(
+      (text, [rule, level]) => {
+        const next = text === undefined ? undefined : readConfig(name, text);
+        return next && changeKey(next, ['rules', rule], { fresh: () => JSON.stringify(level), existing: () => text });
+      },
+      changeKey(config, ['jsPlugins'], addToList(plugin)),
+    );
+  return {
+    title: 'oxlint',
+    isDone: survey.mentions(file, /abortlint/),
+    instructions: `${file ? 'Add these to' : 'Create'} ${name}:${indented(fresh)}`,
+    edit: file ? editing(file, withRules) : { file: name, change: () => `${fresh}\n` },
+  };
+}
+
+export const linterSteps = (survey: Survey): Step[] =>
+  [eslintStep(survey), oxlintStep(survey)].filter((step) => step !== undefined);

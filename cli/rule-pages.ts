@@ -1,0 +1,20 @@
+// A rule's page outside the manual, where its links to other pages would lead nowhere.
+import { fileURLToPath } from 'node:url';
+
+/** Code is matched first, so that `handlers[name](event)` is not taken for a link. */
+const codeOrLink = /^```[^]*?^```|`[^`\n]*`|!?\[((?:[^\]`]|`[^`\n]*`)*)\]\((?!https?:)([^)\s]+)\)/gm;
+
+function replaceLinks(page: string, replace: (text: string, target: string) => string): string {
+  return page.replace(codeOrLink, (whole, text?: string, target?: string) =>
+    target === undefined ? whole : replace(text ?? '', target),
+  );
+}
+
+/** For a reader who has no copy of the manual. Links to the web stay. */
+export const withoutLocalLinks = (page: string): string => replaceLinks(page, (text) => text);
+
+/** For a terminal, in which a path can be opened. */
+export const withLinksResolved = (page: string, url: URL): string =>
+  replaceLinks(page, (text, target) =>
+    target.startsWith('#') ? text : `${text} (${fileURLToPath(new URL(target, url))})`,
+  );
