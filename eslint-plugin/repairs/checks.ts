@@ -1,17 +1,32 @@
+// Makes a listener's code notice a signal that had aborted before the listener was added.
+//
+//   signal.addEventListener('abort', stop);   // becomes `if (signal.aborted) stop(); else signal.addEventListener(…)`
+//
+// The listener is called at the first moment at which a real abort could have come, so it finds what it always found.
+
 import { isExecutor } from '../analysis/flow/callers.js';
-import { functionsOf } from '../analysis/flow/values.js';
+import { chainedOn } from '../analysis/flow/promises.js';
+import { possibleValues } from '../analysis/flow/values.js';
 import { listenersOf, registrationsIn, type Registration } from '../analysis/model/aborts/registrations.js';
-import { variableOf } from '../analysis/syntax/bindings.js';
-import { nodesOf } from '../analysis/syntax/node-index.js';
+import { natureOf } from '../analysis/model/signals/recognition.js';
+import { variableOf, writesOf, type Variable } from '../analysis/syntax/bindings.js';
+import { nodesOf, ownNodesOf } from '../analysis/syntax/node-index.js';
+import { pathOf, rootNode } from '../analysis/syntax/paths.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { lineOf, textOf } from '../analysis/syntax/text.js';
 import {
+  ancestors,
+  callOf,
+  callTaking,
   contains,
   enclosingFunction,
   isCall,
   isFunction,
   Kind,
+  memberOn,
+  nameOf,
   parametersOf,
+  suspends,
   unwrap,
   wrapped,
   type FunctionNode,
@@ -19,7 +34,21 @@ import {
 } from '../analysis/syntax/tree.js';
 import { bisect } from '../lists.js';
 import type { Edit } from '../rule.js';
-import { breakAt, freeName, insertAt, insertBefore, layoutOf, statementAround } from './layout.js';
+import { surround } from './arguments.js';
+import {
+  breakAt,
+  freeName,
+  insertAfter,
+  insertAt,
+  insertBefore,
+  insertFirst,
+  layoutOf,
+  statementAround,
+} from './layout.js';
+import { isJump, leavingsOf, startOf } from './safety/leavings.js';
+import { Obstacle, together, type Plan } from './safety/plan.js';
+import { Rejection, type Operation } from './safety/rejections.js';
+import { functionsRunBy, settlerOf, settlersRunBy } from './safety/settlers.js';
 import { accessorOf } from './signals.js';
 import { offer, type Suggestions } from './suggestion.js';
 
@@ -34,35 +63,18 @@ function statementOf({ node }: Registration): Node | undefined {
 function prepend(source: Source, statement: Node, before: string[], prefix = ''): Edit[] {
   const [start, end] = statement.range;
   if (statementAround(statement) === statement)
-    return [insertAt(start, before.map((code) => insertBefore(source, statement, code).text).join('') + prefix)];
+    return [
+      ...before.map((code) => insertBefore(source, statement, code)),
+      ...(prefix ? [insertAt(start, prefix)] : []),
+    ];
   return [insertAt(start, `{ ${before.map((code) => `${code}; `).join('')}${prefix}`), insertAt(end, ' }')];
 }
 
-/** Whether calling `fn` at `node` may touch a `const` or `let` whose declaration has yet to run. */
-function runsTooEarly(source: Source, fn: FunctionNode, node: Node, seen = new Set<FunctionNode>()): boolean {
-  if (seen.has(fn)) return false;
-  seen.add(fn);
-  const isLater = (name: Node): boolean =>
-    name.type === Kind.Identifier &&
-    (variableOf(source, name)?.defs ?? []).some(
-      ({ node: declared }) =>
-        declared.type === Kind.VariableDeclarator &&
-        declared.range[1] > node.range[0] &&
-        !contains(fn, declared) &&
-        enclosingFunction(declared) !== undefined,
-    );
-  return (
-    nodesOf(source, Kind.Identifier, fn).some(isLater) ||
-    nodesOf(source, Kind.CallExpression, fn)
-      .flatMap(({ callee }) => functionsOf(source, callee))
-      .some((callee) => runsTooEarly(source, callee, node, seen))
-  );
-}
+const usesThis = (source: Source, fn: FunctionNode): boolean =>
+  fn.type !== Kind.ArrowFunctionExpression && nodesOf(source, Kind.ThisExpression, fn).length > 0;
 
-/** Whether the listener can do without the event and the signal that an abort gives it. */
-const needsNoEvent = (source: Source, fn: FunctionNode): boolean =>
-  parametersOf(fn).length === 0 &&
-  (fn.type === Kind.ArrowFunctionExpression || nodesOf(source, Kind.ThisExpression, fn).length === 0);
+const isBound = (source: Source, listener: Node): boolean =>
+  possibleValues(source, listener).some((path) => isCall(rootNode(path)));
 
 /** A name of its own for each registration of a block, so that their repairs can all be applied together. */
 function listenerName(source: Source, node: Node, block: Node): string {
@@ -71,44 +83,162 @@ function listenerName(source: Source, node: Node, block: Node): string {
   return freeName(source, earlier === 0 ? 'onAbort' : `onAbort${earlier + 1}`, block);
 }
 
-/** Makes `if (signal.aborted) listener(); else …` of a registration, and `if (!signal.aborted) …` of a bare wait. */
+/** The places after a registration that set up, or start, something that its listener uses. */
+function laterSetUp(source: Source, { node, listener, signal }: Registration): Node[] {
+  const functions = listener ? functionsRunBy(source, listener) : [];
+  const isOwn = (place: Node): boolean => functions.some((fn) => contains(fn, place));
+  const variables = new Set<Variable>();
+  for (const name of functions.flatMap((fn) => nodesOf(source, Kind.Identifier, fn))) {
+    const variable = variableOf(source, name);
+    const isUse = variable?.references.some(({ identifier }) => identifier === name);
+    const isInert = settlerOf(source, name) ?? pathOf(source, name).root === pathOf(source, signal).root;
+    if (variable && isUse && !isInert && isFunction(variable.scope.variableScope.block)) variables.add(variable);
+  }
+  const home = enclosingFunction(node);
+  // A controller remembers its abort, and a flag its value. Anything else may miss what happened before it started.
+  const starts = (use: Node): boolean => {
+    const member = memberOn(use);
+    if (natureOf(source, use) === 'controller') return false;
+    return member
+      ? callOf(member) !== undefined || member.parent.type === Kind.AssignmentExpression
+      : callTaking(use) !== undefined;
+  };
+  const isListener = (variable: Variable): boolean =>
+    writesOf(source, variable).every((write) => write.kind === 'value' && isFunction(write.value));
+  const uses = [...variables].flatMap((variable) =>
+    variable.references.flatMap((use) =>
+      use.isWrite() || (!isListener(variable) && starts(use.identifier)) ? use.identifier : [],
+    ),
+  );
+  const usesObject = functions.some((fn) => nodesOf(source, Kind.ThisExpression, fn).length > 0);
+  const isAround = (use: Node): boolean => {
+    const fn = enclosingFunction(use);
+    return fn !== undefined && (fn === home || contains(fn, node) || isExecutor(fn));
+  };
+  return [...uses, ...(usesObject && home ? nodesOf(source, Kind.ThisExpression, home) : [])].filter(
+    (use) =>
+      (use.range[0] >= node.range[1] || (use.parent?.type === Kind.VariableDeclarator && contains(use.parent, node))) &&
+      !isOwn(use) &&
+      isAround(use),
+  );
+}
+
+/**
+ * The statement after which the listener can be called: the registration's own, or the last that sets something up for
+ * it. Nothing where the first wait does that itself, or where the function may leave before it.
+ */
+function lastStepOfSetUp(source: Source, registration: Registration, statement: Node): Node | undefined {
+  const fn = enclosingFunction(statement);
+  const leavings = (fn ? leavingsOf(source, fn) : []).filter(({ range }) => range[0] > statement.range[1]);
+  const firstWait = leavings.find(suspends);
+  const waiting = firstWait && statementAround(firstWait);
+  // What follows the first wait ran after an abort before too, though a variable must be there by then.
+  const last = laterSetUp(source, registration)
+    .filter((use) => !waiting || use.range[0] < waiting.range[1] || use.parent?.type === Kind.VariableDeclarator)
+    .sort((a, b) => a.range[0] - b.range[0])
+    .at(-1);
+  if (!last) return statement;
+  const step = [...ancestors(last)].find(({ parent }) => parent === statement.parent);
+  const isInList = statementAround(statement) === statement;
+  return isInList &&
+    step &&
+    !leavings.some((each) => each.range[0] < step.range[1] && !(isJump(each) && contains(step, each)))
+    ? step
+    : undefined;
+}
+
+/** For `once(signal, 'abort')`, where nothing reads the event that it gives. */
+function skipWait(source: Source, registration: Registration, accessor: string): Edit[] | undefined {
+  const { node } = registration;
+  const statement = statementOf(registration);
+  if (statement) return prepend(source, statement, [], `if (!${accessor}aborted) `);
+  const next = chainedOn(node);
+  const handler = next && nameOf(next.callee) === 'then' ? next.arguments[0] : undefined;
+  // A bracket at the start of a statement could join the line above.
+  if (!isFunction(handler) || handler.params.length > 0 || statementAround(node)?.range[0] === node.range[0])
+    return undefined;
+  return surround(node, `(${accessor}aborted ? Promise.resolve([]) : `, ')');
+}
+
+/** Makes `if (signal.aborted) listener(); else …` of a registration. */
 function actAtOnce(source: Source, registration: Registration): Edit[] | undefined {
   const { kind, node, signal, listener } = registration;
   const [statement, accessor] = [statementOf(registration), accessorOf(source, signal)];
+  if (!listener) return kind === 'once' && accessor ? skipWait(source, registration, accessor) : undefined;
   if (!statement?.parent || !accessor) return undefined;
-  if (!listener) return kind === 'once' ? prepend(source, statement, [], `if (!${accessor}aborted) `) : undefined;
 
   const functions = listenersOf(source, registration);
-  if (functions.length === 0 || functions.some((fn) => !needsNoEvent(source, fn) || runsTooEarly(source, fn, node)))
-    return undefined;
-  const gap = statementAround(statement) === statement ? layoutOf(source).semicolon + breakAt(source, statement) : ' ';
-  const branch = (name: string): string => `if (${accessor}aborted) ${name}()${gap === ' ' ? '; ' : gap}else `;
-  if (!isFunction(listener))
-    return isCall(unwrap(listener)) ? undefined : prepend(source, statement, [], branch(textOf(source, listener)));
-
-  // Moving a listener that starts on a line of its own would spoil the indentation of its body.
+  const last = lastStepOfSetUp(source, registration, statement);
+  if (!last || functions.length === 0 || functions.some((fn) => parametersOf(fn).length > 0)) return undefined;
   const text = textOf(source, listener);
-  if (text.includes('\n') && lineOf(source, listener) !== lineOf(source, statement)) return undefined;
-  const name = listenerName(source, node, statement.parent);
-  return [
-    ...prepend(source, statement, [`const ${name} = ${text}`], branch(name)),
-    { range: listener.range, text: name },
-  ];
+  // Moving a listener that starts on a line of its own would spoil the indentation of its body.
+  const isMovable = !text.includes('\n') || lineOf(source, listener) === lineOf(source, statement);
+  if (isFunction(listener) ? !isMovable : isCall(unwrap(listener))) return undefined;
+  const name = isFunction(listener) ? listenerName(source, node, statement.parent) : text;
+  const naming = isFunction(listener)
+    ? { before: [`const ${name} = ${text}`], edits: [{ range: listener.range, text: name }] }
+    : { before: [], edits: [] };
+
+  // An abort calls a function with the signal as `this`. A method that is added unbound is broken as it is.
+  const needsThis = functions.some((fn) => usesThis(source, fn));
+  if (needsThis && unwrap(listener).type === Kind.MemberExpression && !isBound(source, listener)) return undefined;
+  const receiver =
+    needsThis && unwrap(listener).type !== Kind.MemberExpression ? `.call(${textOf(source, signal)})` : '()';
+  const call = `if (${accessor}aborted) ${name}${receiver}`;
+  if (last !== statement)
+    return [...prepend(source, statement, naming.before), ...naming.edits, insertAfter(source, last, call)];
+  const gap = statementAround(statement) === statement ? breakAt(source, statement) : ' ';
+  const branch = `${call}${gap === ' ' ? ';' : layoutOf(source).semicolon}${gap}else `;
+  return [...prepend(source, statement, naming.before, branch), ...naming.edits];
 }
 
-/** Adds `signal.throwIfAborted()`, where a throw becomes the rejection of a promise. */
-function throwFirst(source: Source, registration: Registration): Edit[] | undefined {
-  const { node, signal } = registration;
-  const [fn, accessor] = [enclosingFunction(node), accessorOf(source, signal)];
-  if (!fn || !accessor || fn.async === isExecutor(fn)) return undefined;
-  const check = `${accessor}throwIfAborted()`;
-  if (!fn.async && fn.body === wrapped(node)) {
-    const isBare = /=>\s*$/.test(source.text.slice(fn.range[0], fn.body.range[0]));
-    const end = `${layoutOf(source).semicolon} }`;
-    return isBare ? [insertAt(fn.body.range[0], `{ ${check}; `), insertAt(fn.body.range[1], end)] : undefined;
-  }
+/** Whether a function calls anything before `place`, which a throw there would leave running. */
+const startsWorkBefore = (source: Source, fn: FunctionNode, place: Node): boolean =>
+  [...ownNodesOf(source, Kind.CallExpression, fn), ...ownNodesOf(source, Kind.NewExpression, fn)].some(
+    ({ range }) => range[1] <= place.range[0],
+  );
+
+/** Adds `signal.throwIfAborted()` before any work has started, where a throw becomes the rejection of a promise. */
+function throwFirst(source: Source, registration: Registration): Plan | undefined {
+  const { node, signal, listener } = registration;
+  const fn = enclosingFunction(node);
+  if (!fn || fn.async === isExecutor(fn)) return undefined;
+  // A listener that resolves, sets a flag or rejects with an error of its own gives an abort another meaning.
+  const settlers = listener ? settlersRunBy(source, listener) : [];
+  const hasOwnError = (listener ? functionsRunBy(source, listener) : []).some(
+    (each) =>
+      nodesOf(source, Kind.NewExpression, each).length + nodesOf(source, Kind.AssignmentExpression, each).length > 0,
+  );
+  if (!listener || hasOwnError || settlers.some(({ rejects }) => !rejects)) return undefined;
+
+  const waitsBefore = leavingsOf(source, fn).some((each) => suspends(each) && each.range[0] < node.range[0]);
   const statement = statementOf(registration);
-  return statement && prepend(source, statement, [check]);
+  const isAtTop = !statement || startsWorkBefore(source, fn, statement);
+  const accessor = accessorOf(source, signal, isAtTop ? fn.body : signal);
+  const isParameter = [...ancestors(node)].some(
+    (above) =>
+      isFunction(above) &&
+      source.scopeManager
+        .getDeclaredVariables(above)
+        .some((each) => each === pathOf(source, signal).root && textOf(source, signal).startsWith(each.name)),
+  );
+  const isUnconditional = (statement ?? wrapped(node)).parent === fn.body || fn.body === wrapped(node);
+  if (!accessor || (isAtTop && (waitsBefore || !isParameter || !isUnconditional))) return undefined;
+  // An executor that throws does not get to listen to work that was started around it.
+  const outer = isExecutor(fn) ? enclosingFunction(fn) : undefined;
+  const listensToWork = isExecutor(fn) && ownNodesOf(source, Kind.CallExpression, fn).length > 1;
+  if (listensToWork && outer && (startsWorkBefore(source, outer, fn) || textOf(source, fn).includes('.then(')))
+    return undefined;
+
+  const check = `${accessor}throwIfAborted()`;
+  const operation: Operation = { source, fn: outer ?? fn, signalFrom: 'caller', signalAt: () => undefined };
+  const plan = new Rejection(operation).thrownAt(isAtTop ? startOf(fn.body) : statement);
+  // Where the listener rejects, an abort takes this way already.
+  const safe = plan instanceof Obstacle && settlers.length > 0 && !listensToWork ? [] : plan;
+  return together(
+    () => safe,
+    () => (isAtTop ? insertFirst(source, fn.body, check) : prepend(source, statement, [check])),
+  );
 }
 
 export const checkMessages = {
@@ -118,6 +248,6 @@ export const checkMessages = {
 };
 
 export const repairCheck = (source: Source, registration: Registration): Suggestions<typeof checkMessages> => [
-  ...offer(registration.listener ? 'callListener' : 'skipWait', actAtOnce(source, registration)),
-  ...offer('throwFirst', throwFirst(source, registration)),
+  ...offer(source, registration.listener ? 'callListener' : 'skipWait', actAtOnce(source, registration)),
+  ...offer(source, 'throwFirst', throwFirst(source, registration)),
 ];

@@ -1,140 +1,195 @@
+// Passes the signal at hand to a call that has none, together with whatever the abort then needs.
+//
+//   await fetch(url);   // becomes `await fetch(url, { signal })`
+
+import { builtinModules } from 'node:module';
 import type { Drop } from '../analysis/forwarding/dropped-signals.js';
+import { conditionsAround } from '../analysis/flow/guards.js';
+import { isBareTimeout } from '../analysis/model/signals/carriers.js';
+import { typesOf } from '../analysis/model/signals/checked-types.js';
 import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js';
-import { typeWrittenOn } from '../analysis/syntax/annotations.js';
-import { lookUp, readsOf, type Variable } from '../analysis/syntax/bindings.js';
+import { isTemplateCall, shownShapeOf } from '../analysis/model/work/signal-takers.js';
 import { perKey } from '../analysis/syntax/cache.js';
+import { resolve } from '../analysis/syntax/paths.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { calleeName, textOf } from '../analysis/syntax/text.js';
-import { Kind, memberOn, unwrap, type Call, type Node, type NodeOf } from '../analysis/syntax/tree.js';
+import {
+  ancestors,
+  contains,
+  enclosingFunction,
+  isCall,
+  isFunction,
+  isLoop,
+  Kind,
+  unwrap,
+  type Node,
+} from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
-import { breakAt, freeName, insertAt } from './layout.js';
+import { addArgument, addOption, propertyWith, surround } from './arguments.js';
+import { breakAt, freeName, insertAfter, insertAt, layoutOf, placeOf, putBefore, statementAround } from './layout.js';
+import { planForSignal } from './safety/abort-effects.js';
+import { startOf } from './safety/leavings.js';
+import { Obstacle, together, type Plan } from './safety/plan.js';
+import { waitsBetween, type Operation } from './safety/rejections.js';
+import { operationOf, spell, type Spelling } from './signals.js';
 import { offer, type Suggestions } from './suggestion.js';
 
-/** How to write a signal at some place, and what it takes for that to mean it. */
-export interface Spelling {
-  text: string;
-  mayBeMissing: boolean;
-  edits: Edit[];
+/** Whether `{ signal: undefined }` may fail to compile. Without types that is not known. */
+function hasExactOptions(source: Source): boolean | undefined {
+  const program: unknown = source.services.program;
+  if (!layoutOf(source).isTypeScript) return false;
+  const hasOptions = typeof program === 'object' && program !== null && 'getCompilerOptions' in program;
+  return hasOptions
+    ? (program as { getCompilerOptions(): { exactOptionalPropertyTypes?: boolean } }).getCompilerOptions()
+        .exactOptionalPropertyTypes === true
+    : undefined;
 }
-
-function addProperty(source: Source, object: NodeOf<Kind.ObjectExpression | Kind.ObjectPattern>, text: string): Edit {
-  const last = object.properties.at(-1);
-  if (last) return insertAt(last.range[1], `,${breakAt(source, last)}${text}`);
-  const start = object.range[0] + 1;
-  return insertAt(start, source.text[start] === '}' ? ` ${text} ` : ` ${text}`);
-}
-
-/** Whether the options that hold a signal may be left out themselves. */
-const mayBeLeftOut = perKey(true, (source, holder: Variable): boolean => {
-  const [name] = holder.identifiers;
-  if (!name || name.parent.type === Kind.AssignmentPattern || name.parent.type === Kind.RestElement) return false;
-  const written = typeWrittenOn(name);
-  if (written)
-    return name.optional || (written.type === Kind.TSUnionType && /\b(undefined|null)$/.test(textOf(source, written)));
-  const reads = readsOf(holder);
-  const isTested = reads.some((read) => memberOn(read)?.optional ?? read.parent?.type === Kind.LogicalExpression);
-  return isTested || !reads.some((read) => memberOn(read));
-});
-
-/** Nothing where another variable hides the signal. */
-export function spell(source: Source, signal: Given, at: Node): Spelling | undefined {
-  const { holder, keys, missing } = signal;
-  if ('defs' in holder) {
-    if (lookUp(source, holder.name, at) !== holder) return undefined;
-    const isOptional = keys.length > 0 && !signal.ambient && mayBeLeftOut(source, holder);
-    const text = holder.name + keys.map((key) => `${isOptional ? '?' : ''}.${key}`).join('');
-    return { text, mayBeMissing: isOptional || missing !== undefined, edits: [] };
-  }
-  const [key = '', ...deeper] = keys;
-  const name = freeName(source, key, signal.fn.body);
-  const edits = [addProperty(source, holder, name === key ? key : `${key}: ${name}`)];
-  return { text: [name, ...deeper].join('.'), mayBeMissing: missing !== undefined, edits };
-}
-
-/** Adds arguments after the last one. */
-function appendArguments(source: Source, call: Call, texts: string[]): Edit {
-  const last = call.arguments.at(-1);
-  const list = texts.join(', ');
-  const end = call.range[1];
-  if (!last)
-    return source.text[end - 1] === ')' && call.callee.range[1] < end
-      ? insertAt(end - 1, list)
-      : insertAt(end, `(${list})`);
-  // The argument's own parentheses are not part of its range.
-  const [closing = ''] = /^(\s*\))*/.exec(source.text.slice(last.range[1], end - 1)) ?? [];
-  return insertAt(last.range[1] + closing.length, `,${breakAt(source, last)}${list}`);
-}
-
-const surround = (node: Node, before: string, after: string): Edit[] => [
-  insertAt(node.range[0], before),
-  insertAt(node.range[1], after),
-];
 
 /** Few functions but `fetch` take `null` for no signal. */
-const withoutNull = ({ missing }: Given, { text }: Spelling): string =>
+export const withoutNull = ({ text, missing }: Spelling): string =>
   missing === 'null' ? `${text} ?? undefined` : text;
 
-const propertyWith = (key: string, value: string): string => (key === value ? key : `${key}: ${value}`);
-
-export const optionsWith = (signal: Given, spelling: Spelling): string =>
-  `{ ${propertyWith('signal', withoutNull(signal, spelling))} }`;
-
-function fill(
+/** The signal as a property of options. */
+export function optionFor(
   source: Source,
-  { call, callee, slot, omission }: Drop,
-  signal: Given,
+  key: string,
   spelling: Spelling,
-): Edit[] | undefined {
-  const { text, mayBeMissing } = spelling;
-  const value = callee.taker?.work === 'request' ? text : withoutNull(signal, spelling);
-  const property = propertyWith(slot.key ?? '', value);
-  const argument = slot.key === undefined ? value : `{ ${property} }`;
+  { isRequest = false, isOfNode = false } = {},
+): string {
+  const { text, missing } = spelling;
+  const isExact = hasExactOptions(source);
+  if (isRequest) return propertyWith(key, missing && isExact !== false ? `${text} ?? null` : text);
+  // Node's own types allow `undefined` in so many words.
+  const needsSpread = missing && isExact !== false && !isOfNode;
+  return needsSpread ? `...(${text} && { ${propertyWith(key, text)} })` : propertyWith(key, withoutNull(spelling));
+}
+
+/** Joins the signal to the one that the call has. Node 20 can collect a timeout within `any` unless it has a listener. */
+function combine(source: Source, other: Node, { text, missing }: Spelling): Edit[] | undefined {
+  const key = other.parent?.type === Kind.Property && other.parent.shorthand ? `${textOf(source, other)}: ` : '';
+  const opening = `${key}AbortSignal.any([${missing ? `...(${text} ? [${text}] : [])` : text}, `;
+  if (!isBareTimeout(source, other)) return surround(other, opening, '])');
+
+  const keepAlive = (name: string): string =>
+    `${name}.addEventListener(${layoutOf(source).quoted('abort')}, () => {} /* Node 20 can collect a timeout that has no listener. */)`;
+  const [made, fn] = [resolve(source, other), enclosingFunction(other)];
+  const place = made && placeOf(made);
+  if (!made || !place || !fn || enclosingFunction(made) !== fn) return undefined;
+  if (made !== unwrap(other)) {
+    const name = made.parent?.type === Kind.VariableDeclarator ? made.parent.id : undefined;
+    if (name?.type !== Kind.Identifier || place.type !== Kind.VariableDeclaration) return undefined;
+    return [insertAfter(source, place, keepAlive(name.name)), ...surround(other, opening, '])')];
+  }
+  // The timeout is now made before its statement, so nothing in that may come between the two.
+  const isMadeAtOnce =
+    !waitsBetween(source, startOf(place), made) &&
+    !conditionsAround(made).some(({ test }) => contains(place, test)) &&
+    ![...ancestors(made)].some((above) => isLoop(above) && contains(place, above));
+  if (!isMadeAtOnce) return undefined;
+  const name = freeName(source, 'timeout', isFunction(place.parent) ? fn : (statementAround(made)?.parent ?? fn));
+  const codes = [`const ${name} = ${textOf(source, made)}`, keepAlive(name)];
+  return putBefore(source, place, codes, [{ range: made.range, text: `${opening}${name}])` }]);
+}
+
+/** With no options, the argument that looks like an address may be the options, which a second would then replace. */
+function mayBeOptions(source: Source, { call, callee, slot }: Drop): boolean {
+  const address = callee.taker?.optional === 'url' ? call.arguments[slot.index - 1] : undefined;
+  return (
+    address !== undefined && !shownShapeOf(source, address) && typesOf(source)?.categoryOf(address) !== 'primitive'
+  );
+}
+
+const nodeModules = new Set(builtinModules);
+
+function fill(source: Source, drop: Drop, spelling: Spelling): Edit[] | undefined {
+  const { call, callee, slot, omission } = drop;
+  const { taker } = callee;
+  const property = optionFor(source, slot.key ?? '', spelling, {
+    isRequest: taker?.work === 'request',
+    isOfNode: nodeModules.has(taker?.module ?? ''),
+  });
+  const argument = slot.key === undefined ? withoutNull(spelling) : `{ ${property} }`;
+  if (isTemplateCall(call)) {
+    const bound = isCall(call.callee) ? call.callee.arguments[0] : undefined;
+    return bound ? addOption(source, bound, property) : [insertAt(call.callee.range[1], `(${argument})`)];
+  }
   switch (omission.kind) {
     case 'absent': {
-      const skipped = slot.index - call.arguments.length;
-      if (skipped > 0 && callee.required > call.arguments.length) return undefined;
-      return [appendArguments(source, call, [...Array<string>(skipped).fill('undefined'), argument])];
+      const skipsRequired = slot.index > call.arguments.length && callee.required > call.arguments.length;
+      return skipsRequired || mayBeOptions(source, drop)
+        ? undefined
+        : [addArgument(source, call, slot.index, argument)];
     }
     case 'nothing':
       return [{ range: omission.node.range, text: argument }];
     case 'callback':
+      if (mayBeOptions(source, drop)) return undefined;
       return [insertAt(omission.node.range[0], `${argument},${breakAt(source, omission.node)}`)];
     case 'shorthand':
-      return surround(omission.node, `{ ${callee.taker?.shorthand ?? ''}: `, `, ${property} }`);
-    case 'timeout': {
-      const { node } = omission;
-      const key = node.parent?.type === Kind.Property && node.parent.shorthand ? `${textOf(source, node)}: ` : '';
-      return surround(node, `${key}AbortSignal.any([${mayBeMissing ? `...(${text} ? [${text}] : [])` : text}, `, '])');
-    }
-    default: {
-      const options = unwrap(omission.node);
-      if (options.type === Kind.ObjectExpression) return [addProperty(source, options, property)];
-      const isPlain = omission.node.type === Kind.Identifier;
-      return surround(omission.node, isPlain ? '{ ...' : '{ ...(', `${isPlain ? '' : ')'}, ${property} }`);
-    }
+      return surround(omission.node, `{ ${taker?.shorthand ?? ''}: `, `, ${property} }`);
+    case 'options':
+    case 'rest':
+      return addOption(source, omission.node, property);
+    default:
+      return combine(source, omission.node, spelling);
   }
+}
+
+/** Whether the call has a signal of another kind already. */
+const hasRival = ({ omission }: Drop): boolean => ['timeout', 'replaced'].includes(omission.kind);
+
+/** Nothing where the signal cannot be written into the call. */
+export function planForDrop(operation: Operation, drop: Drop, spelling: Spelling): Plan | undefined {
+  const { taker } = drop.callee;
+  if (taker?.formerKey)
+    return new Obstacle(`Releases before ${taker.before?.version[0] ?? ''} read \`${taker.formerKey}\` instead.`);
+  const edits = fill(operation.source, drop, spelling);
+  const rival = hasRival(drop) ? { ownSignal: spelling.text } : {};
+  return (
+    edits &&
+    together(
+      () => planForSignal({ ...operation, ...rival }, drop.call, drop.callee),
+      () => [...spelling.edits, ...edits],
+    )
+  );
 }
 
 type GivenDrop = Drop & { signal: Given };
 
+/** Asked for the suggestion, and again for the advice. */
+const planOf = perKey(undefined, (source, drop: GivenDrop): Plan | undefined => {
+  const spelling = spell(source, drop.signal, drop.call);
+  return spelling && planForDrop(operationOf(source, drop.signal), drop, spelling);
+});
+
 export const dropMessages = {
   pass: 'Pass `{{signal}}` to `{{callee}}`.',
-  combine: 'Combine `{{signal}}` with the timeout.',
+  combine: 'Combine `{{signal}}` with the signal that `{{callee}}` has.',
 };
 
-/** Puts the signal in the slot where a call has none. */
 export function repairDrop(source: Source, drop: GivenDrop): Suggestions<typeof dropMessages> {
-  const { call, signal, omission } = drop;
-  const spelling = spell(source, signal, call);
-  const edits = spelling && fill(source, drop, signal, spelling);
-  const names = { callee: calleeName(source, call), signal: nameOfGiven(signal) };
-  return offer(omission.kind === 'timeout' ? 'combine' : 'pass', edits && [...spelling.edits, ...edits], names);
+  const names = { callee: calleeName(source, drop.call), signal: nameOfGiven(drop.signal) };
+  return offer(source, hasRival(drop) ? 'combine' : 'pass', planOf(source, drop), names);
 }
 
-/** The last sentences of the finding's message, which say what to do. */
-export function adviceOnDrop(_: Source, { slot: { index, key }, omission }: Drop): string {
-  if (omission.kind === 'timeout') return 'Combine the two with `AbortSignal.any`.';
+function whereToPass(source: Source, drop: Drop): string {
+  const {
+    call,
+    slot: { index, key },
+    omission,
+  } = drop;
+  if (hasRival(drop)) {
+    const isTimeout = 'node' in omission && isBareTimeout(source, omission.node);
+    return `Combine the two with \`AbortSignal.any\`${isTimeout ? ', and give the timeout a listener, or Node 20 can collect it' : ''}.`;
+  }
+  if (isTemplateCall(call)) return `Give the tag \`({ ${key ?? ''} })\` before the template.`;
   const ordinal = ['first', 'second', 'third', 'fourth', 'fifth'][index];
   const argument = ordinal ? `the ${ordinal} argument` : `argument ${index + 1}`;
   return key === undefined ? `Pass it as ${argument}.` : `Pass it as \`${key}\` in ${argument}.`;
+}
+
+/** The last sentences of the finding's message: what to do, and what else to see to where that is not enough. */
+export function adviceOnDrop(source: Source, drop: GivenDrop): string {
+  const plan = planOf(source, drop);
+  return whereToPass(source, drop) + (plan instanceof Obstacle ? ` ${plan.reason}` : '');
 }

@@ -1,10 +1,12 @@
+// Writes edits that read like the code around them: its indentation, line ends, quotes, semicolons and free names.
+
 import { hasAnnotations } from '../analysis/syntax/annotations.js';
 import { lookUp } from '../analysis/syntax/bindings.js';
 import { perFile } from '../analysis/syntax/cache.js';
 import { nodesOf, within } from '../analysis/syntax/node-index.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { positionOf, textOf } from '../analysis/syntax/text.js';
-import { ancestors, enclosingFunction, Kind, type Node, type Range } from '../analysis/syntax/tree.js';
+import { ancestors, enclosingFunction, isFunction, Kind, type Node, type Range } from '../analysis/syntax/tree.js';
 import { groupBy } from '../lists.js';
 import type { Edit } from '../rule.js';
 
@@ -12,7 +14,10 @@ import type { Edit } from '../rule.js';
 export const layoutOf = perFile((source) => {
   const { text } = source;
   const statement = nodesOf(source, Kind.ExpressionStatement)[0] ?? nodesOf(source, Kind.ReturnStatement)[0];
+  const string = nodesOf(source, Kind.Literal).find(({ value }) => typeof value === 'string');
+  const quote = string?.raw.startsWith('"') && string.parent.type !== Kind.JSXAttribute ? '"' : "'";
   return {
+    quoted: (content: string): string => quote + content + quote,
     lineEnd: text.includes('\r\n') ? '\r\n' : '\n',
     /** One level of indentation. */
     step: /^(\t| +)[^\s*]/m.exec(text)?.[1] ?? '  ',
@@ -49,15 +54,84 @@ export function statementAround(node: Node): Node | undefined {
 
 export const insertAt = (offset: number, text: string): Edit => ({ range: [offset, offset], text });
 
+/** A comment that speaks to a tool about the next line, such as `// @ts-expect-error`. */
+const directive = /^[\t ]*\/[/*].*(@ts-(expect-error|ignore)|-next-line|-ignore|ignore next)/;
+
+const lineComment = /^[\t ]*(\/\/|\/\*.*\*\/\s*$)/;
+
+/** Where a statement starts, with the comments on the lines above it that match. */
+function startWith(source: Source, statement: Node, comment: RegExp): number {
+  let start = statement.range[0];
+  while (startsLine(source, statement) && lineStart(source, start) > 0) {
+    const above = lineStart(source, lineStart(source, start) - 1);
+    const line = source.text.slice(above, lineStart(source, start));
+    if (!comment.test(line)) break;
+    start = above + line.search(/\S/);
+  }
+  return start;
+}
+
+/** Where a statement starts, with the comments above it that are about it. */
+export const startOfStatement = (source: Source, statement: Node): number => startWith(source, statement, lineComment);
+
 /** Puts a new statement, given with no semicolon, before one that stands in a list of statements. */
 export function insertBefore(source: Source, statement: Node, code: string): Edit {
   const gap = breakAt(source, statement);
   const endsItself = code.endsWith('}') && /^(if|try|for|while|function)\b/.test(code);
   const needsSemicolon = gap === ' ' || /[([`]/.test(source.text[statement.range[0]] ?? '');
   return insertAt(
-    statement.range[0],
+    startWith(source, statement, directive),
     code + (endsItself ? '' : needsSemicolon ? ';' : layoutOf(source).semicolon) + gap,
   );
+}
+
+/** The same, after it. */
+export function insertAfter(source: Source, statement: Node, code: string): Edit {
+  const [end, gap] = [statement.range[1], breakAt(source, statement)];
+  // In code with no semicolons, one that opens the next line counts as the end of this statement.
+  const guardsNextLine = /\n[\t ]*;$/.test(textOf(source, statement));
+  if (gap === ' ' || guardsNextLine) return insertAt(end, `${source.text[end - 1] === ';' ? '' : ';'} ${code};`);
+  const after = endOfStatement(source, statement);
+  return insertAt(after, gap + code + (/[\r\n]/.test(source.text[after] ?? '') ? layoutOf(source).semicolon : ';'));
+}
+
+/**
+ * Puts statements before `place`, and makes the edits `inner` within it. It is a statement in a list, or the body of an
+ * arrow function, which then gets braces.
+ */
+export function putBefore(source: Source, place: Node, codes: string[], inner: Edit[] = []): Edit[] {
+  const arrow = place.parent;
+  if (!isFunction(arrow)) return [...codes.map((code) => insertBefore(source, place, code)), ...inner];
+  const { lineEnd, step, semicolon } = layoutOf(source);
+  const indent = indentOf(source, arrow);
+  const shift = indentOf(source, place) === indent ? step : '';
+  const body = applied(
+    place.range,
+    inner.map((edit) => ({ ...edit, text: edit.text.replaceAll(/\n(?=[^\r\n])/g, `\n${shift}`) })),
+    (part) => moved(source, part, '', shift),
+  );
+  const lines = [...codes, `return ${body}`].map((code) => indent + step + code + semicolon);
+  const start = source.text.lastIndexOf('=>', place.range[0]) + 2;
+  return [{ range: [start, arrow.range[1]], text: [' {', ...lines, `${indent}}`].join(lineEnd) }];
+}
+
+/** The statement around a node, or the body of the arrow function that has none. */
+export const placeOf = (node: Node): Node | undefined => statementAround(node) ?? enclosingFunction(node)?.body;
+
+/** Makes a statement the first of a body: that of a function, a `catch` or a loop. */
+export function insertFirst(source: Source, body: Node, code: string): Edit[] {
+  const [start, end] = body.range;
+  if (body.type !== Kind.BlockStatement) {
+    return isFunction(body.parent)
+      ? putBefore(source, body, [code])
+      : [insertAt(start, `{ ${code}; `), insertAt(end, ' }')];
+  }
+  const [first] = body.body;
+  if (first && !startsLine(source, first)) return [insertBefore(source, first, code)];
+  const { lineEnd, step, semicolon } = layoutOf(source);
+  if (first) return [insertAt(startOfStatement(source, first), code + semicolon + breakAt(source, first))];
+  const isOpen = /^[\t ]*\r?\n/.test(source.text.slice(start + 1, end));
+  return [insertAt(start + 1, isOpen ? lineEnd + indentOf(source, body) + step + code + semicolon : ` ${code}; `)];
 }
 
 /** The offsets of the line breaks that are a part of a string or template. */
@@ -104,7 +178,18 @@ export function deletion(source: Source, statement: Node): Edit {
   return { range: isAlone ? [before, end] : [start, end + (source.text[end] === ' ' ? 1 : 0)], text: '' };
 }
 
-const identifiersByName = perFile((source) => groupBy(nodesOf(source, Kind.Identifier), ({ name }) => name));
+function isKey(name: Node): boolean {
+  const { parent } = name;
+  if (parent?.type === Kind.MemberExpression) return parent.property === name && !parent.computed;
+  return parent?.type === Kind.Property && parent.key === name && !parent.computed && !parent.shorthand;
+}
+
+const identifiersByName = perFile((source) =>
+  groupBy(
+    nodesOf(source, Kind.Identifier).filter((name) => !isKey(name)),
+    ({ name }) => name,
+  ),
+);
 
 /** `wanted`, with a number if need be, such that declaring it in `scope` hides nothing and clashes with nothing. */
 export function freeName(source: Source, wanted: string, scope: Node): string {

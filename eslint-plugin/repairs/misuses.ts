@@ -1,11 +1,40 @@
+// Puts right a signal or controller that is used in a way that cannot work.
+//
+//   fetch(url, signal);   // becomes `fetch(url, { signal })`
+
+import type { Duty } from '../analysis/leaks/duty.js';
+import { type Registration } from '../analysis/model/aborts/registrations.js';
+import { signalAt } from '../analysis/model/signals/at-hand.js';
+import { outlives } from '../analysis/model/signals/lifetimes.js';
+import { calleeOf } from '../analysis/model/work/callees.js';
+import { methodCalls } from '../analysis/syntax/node-index.js';
+import { pathOf, samePath } from '../analysis/syntax/paths.js';
 import type { Misplacement } from '../analysis/misuses/arguments.js';
 import type { MemberMisuse } from '../analysis/misuses/members.js';
 import { isPlainController } from '../analysis/model/signals/certainty.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { textOf } from '../analysis/syntax/text.js';
-import { keyOf, Kind, wrapped, type Node, type NodeOf } from '../analysis/syntax/tree.js';
+import {
+  enclosingFunction,
+  keyOf,
+  Kind,
+  methodOf,
+  stringOf,
+  wrapped,
+  type Call,
+  type Node,
+  type NodeOf,
+} from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
+import { defaultSettings } from '../settings.js';
+import { propertyWith } from './arguments.js';
 import { deletion, insertAt, statementAround } from './layout.js';
+import { removalOnEveryEnding } from './leaks/repair.js';
+import { planForSignal } from './safety/abort-effects.js';
+import { together, type Plan } from './safety/plan.js';
+import type { Operation } from './safety/rejections.js';
+import { settlersRunBy } from './safety/settlers.js';
+import { operationOf } from './signals.js';
 import { offer, type Suggestions } from './suggestion.js';
 
 /** What `.signal` can follow with no brackets around it. */
@@ -20,10 +49,8 @@ const tight = new Set([
 const signalOf = (source: Source, controller: Node): string | undefined =>
   tight.has(controller.type) ? `${textOf(source, controller)}.signal` : undefined;
 
-const entry = (key: string, value: string): string => (key === value ? key : `${key}: ${value}`);
-
 function setProperty(source: Source, property: NodeOf<Kind.Property>, key: string, value: string): Edit[] {
-  if (property.shorthand) return [{ range: property.range, text: entry(key, value) }];
+  if (property.shorthand) return [{ range: property.range, text: propertyWith(key, value) }];
   if (property.computed) return [];
   return [
     { range: property.key.range, text: key === keyOf(property) ? textOf(source, property.key) : key },
@@ -43,26 +70,70 @@ function moveToSlot(source: Source, misplacement: Extract<Misplacement, { kind: 
   const { call, argument, signal, slot } = misplacement;
   const index = call.arguments.findIndex((each) => each === argument);
   if (slot.key === undefined) return [];
-  const options = signal === argument ? `{ ${entry(slot.key, textOf(source, argument))} }` : textOf(source, argument);
+  const options =
+    signal === argument ? `{ ${propertyWith(slot.key, textOf(source, argument))} }` : textOf(source, argument);
   if (index === slot.index) return signal === argument ? [{ range: argument.range, text: options }] : [];
   // Options that also hold other things may be data that the callee is meant to get.
   const isOnlySignal =
     signal === argument || (argument.type === Kind.ObjectExpression && argument.properties.length === 1);
   if (!isOnlySignal || index !== slot.index - 1 || index !== call.arguments.length - 1 || index === 0) return [];
-  const isBracketed = /\).*\)$/s.test(source.text.slice(argument.range[1], call.range[1]));
-  return isBracketed ? [] : [{ range: argument.range, text: `undefined, ${options}` }];
+  const isBracketed = source.text.slice(argument.range[1], call.range[1] - 1).includes(')');
+  // The signal was sent as a body, and a server may still want one.
+  const skipped = calleeOf(source, call, defaultSettings)?.taker?.sendsData ? '{}' : 'undefined';
+  return isBracketed ? [] : [{ range: argument.range, text: `${skipped}, ${options}` }];
 }
 
-function listenInstead(source: Source, { registration, isReset }: Extract<MemberMisuse, { kind: 'onabort' }>): Edit[] {
-  const { node, listener } = registration;
-  if (isReset || !listener || node.type !== Kind.AssignmentExpression || node.operator !== '=') return [];
-  if (node.left.type !== Kind.MemberExpression || node.left.computed) return [];
-  const between = source.text.slice(node.left.range[1], listener.range[0]);
-  if (!/^\s*=\s*$/.test(between) || node.parent.type !== Kind.ExpressionStatement) return [];
-  return [
-    { range: [node.left.property.range[0], listener.range[0]], text: "addEventListener('abort', " },
-    insertAt(listener.range[1], ')'),
-  ];
+/** A handler is replaced by the next, but listeners add up. So the listener must also be removed. */
+function listenInstead(source: Source, registration: Registration): Edit[] | undefined {
+  const duty: Duty = { ...registration, signals: [pathOf(source, registration.signal)], undo: [] };
+  return removalOnEveryEnding(source, duty);
+}
+
+/** Gives the right name to a listener's event, and to its removals, or else removes it on every ending. */
+function renameEvent(source: Source, call: Call, name: Node): Edit[] | undefined {
+  const rename = (node: Node): Edit => ({
+    range: node.range,
+    text: textOf(source, node).replace(stringOf(node) ?? '', 'abort'),
+  });
+  const [method, [, listener, options]] = [methodOf(call), call.arguments];
+  if (stringOf(name) === undefined) return undefined;
+  if (method?.name !== 'addEventListener' || !listener) return [rename(name)];
+  // The listener has never run, so nothing but a rejection is known to be a sound answer to an abort.
+  if (!settlersRunBy(source, listener).some(({ rejects }) => rejects)) return undefined;
+  const removals = methodCalls(source, 'removeEventListener').filter(
+    ({ arguments: [, removed] }) => removed && samePath(pathOf(source, removed), pathOf(source, listener)),
+  );
+  const signals = [pathOf(source, method.object)];
+  if (removals.length > 0 || !signals.some((signal) => outlives(source, signal, call)))
+    return [
+      name,
+      ...removals.flatMap(({ arguments: [event] }) => (event && stringOf(event) === stringOf(name) ? event : [])),
+    ].map(rename);
+  return removalOnEveryEnding(source, {
+    kind: 'addEventListener',
+    node: call,
+    signal: method.object,
+    signals,
+    listener,
+    options,
+    undo: [],
+  });
+}
+
+/** Once the signal is in its place an abort arrives, which must be as safe as for a signal that is newly passed. */
+function onceItArrives(source: Source, call: Call, edits: Edit[]): Plan {
+  const [callee, fn] = [calleeOf(source, call, defaultSettings), enclosingFunction(call)];
+  if (edits.length === 0 || !callee || !fn) return edits;
+  const given = signalAt(source, call);
+  // Only a signal with a name of its own can be checked with no further edit.
+  const operation: Operation =
+    given && 'defs' in given.holder
+      ? operationOf(source, given)
+      : { source, fn, signalFrom: 'caller', signalAt: () => undefined };
+  return together(
+    () => planForSignal(operation, call, callee),
+    () => edits,
+  );
 }
 
 /** Takes out the statement that consists of `call`, and its line if nothing else is on it. */
@@ -73,7 +144,7 @@ function removeStatement(source: Source, call: Node): Edit[] {
 }
 
 /** The edits that set a misuse right. None where that takes a decision. */
-function repairOf(source: Source, misuse: Misplacement | MemberMisuse): Edit[] {
+function repairOf(source: Source, misuse: Misplacement | MemberMisuse): Plan | undefined {
   switch (misuse.kind) {
     case 'controller':
       return useSignal(source, misuse.controller);
@@ -84,10 +155,10 @@ function repairOf(source: Source, misuse: Misplacement | MemberMisuse): Edit[] {
     case 'wrongKey': {
       const { property, key, isController } = misuse;
       const value = isController ? signalOf(source, property.value) : textOf(source, property.value);
-      return value === undefined ? [] : setProperty(source, property, key, value);
+      return value === undefined ? [] : onceItArrives(source, misuse.call, setProperty(source, property, key, value));
     }
     case 'wrongPlace':
-      return moveToSlot(source, misuse);
+      return onceItArrives(source, misuse.call, moveToSlot(source, misuse));
     case 'abortOnSignal': {
       const { target } = misuse;
       const owner =
@@ -96,12 +167,10 @@ function repairOf(source: Source, misuse: Misplacement | MemberMisuse): Edit[] {
           : undefined;
       return owner && isPlainController(source, owner) ? [{ range: target.range, text: textOf(source, owner) }] : [];
     }
-    case 'eventName': {
-      const quote = /^['"`]/.exec(textOf(source, misuse.name))?.[0];
-      return quote ? [{ range: misuse.name.range, text: `${quote}abort${quote}` }] : [];
-    }
+    case 'eventName':
+      return renameEvent(source, misuse.call, misuse.name);
     case 'onabort':
-      return listenInstead(source, misuse);
+      return misuse.isReset ? undefined : listenInstead(source, misuse.registration);
     case 'stopsOthers':
       return removeStatement(source, misuse.call);
     default:
@@ -115,7 +184,7 @@ export const misuseMessages = {
   useController: 'Abort the controller.',
   rename: "Use the event name 'abort'.",
   remove: 'Remove this call.',
-  listen: 'Use `addEventListener`.',
+  listen: 'Use `addEventListener`, and remove the listener on every ending.',
 };
 
 const suggestionIds: Partial<Record<string, keyof typeof misuseMessages>> = {
@@ -131,5 +200,5 @@ const suggestionIds: Partial<Record<string, keyof typeof misuseMessages>> = {
 
 export function repairMisuse(source: Source, misuse: Misplacement | MemberMisuse): Suggestions<typeof misuseMessages> {
   const messageId = suggestionIds[misuse.kind];
-  return messageId ? offer(messageId, repairOf(source, misuse)) : [];
+  return messageId ? offer(source, messageId, repairOf(source, misuse)) : [];
 }

@@ -1,13 +1,27 @@
+// Keeps the reason of an abort. An error that the code makes stays as it is, since callers may test for it.
+//
+//   throw new Error('stopped');   // becomes `throw new Error('stopped', { cause: signal.reason })`
+
 import { isBuiltInError } from '../analysis/reasons/lost-reasons.js';
 import type { Answer } from '../analysis/reasons/responses.js';
 import { perFile } from '../analysis/syntax/cache.js';
-import { methodCalls } from '../analysis/syntax/node-index.js';
+import { methodCalls, nodesOf } from '../analysis/syntax/node-index.js';
 import { pathOf } from '../analysis/syntax/paths.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { textOf } from '../analysis/syntax/text.js';
-import { callTaking, isCall, Kind, methodOf, unwrap, type Node } from '../analysis/syntax/tree.js';
+import {
+  ancestors,
+  callTaking,
+  isCall,
+  isFunction,
+  Kind,
+  methodOf,
+  unwrap,
+  type Node,
+} from '../analysis/syntax/tree.js';
 import { groupBy } from '../lists.js';
 import type { Edit } from '../rule.js';
+import { surround } from './arguments.js';
 import { insertAt } from './layout.js';
 import { accessorOf } from './signals.js';
 import { offer, type Suggestions } from './suggestion.js';
@@ -33,29 +47,40 @@ function wrapListener(source: Source, listener: Node, reason: string): Edit[] | 
   return [{ range: listener.range, text: `() => ${textOf(source, callee)}(${reason})` }];
 }
 
-/** Puts the reason in the place of what an answer throws or passes. */
-function passReason(source: Source, answer: Answer): Edit[] | undefined {
-  const { node, value } = answer;
-  const reason = reasonAt(source, answer);
-  if (!reason) return undefined;
-  if (!value) return [insertAt(node.range[1] - 1, reason)];
-  const isListener = callTaking(node) !== undefined || node.parent?.type === Kind.AssignmentExpression;
-  if (value === 'event' && isListener) return wrapListener(source, node, reason);
-  const replaced = value === 'event' ? isCall(node) && node.arguments[0] : value;
-  if (!replaced || /\/[/*]/.test(textOf(source, replaced))) return undefined;
-  return [{ range: replaced.range, text: /\w/.test(source.text[replaced.range[0] - 1] ?? '') ? ` ${reason}` : reason }];
+/** Whether the code around a relay tells an abort by its name, which the caller's reason need not have. */
+function testsForAbortError(source: Source, node: Node): boolean {
+  const outermost = [...ancestors(node)].findLast((above) => isFunction(above) || above.type === Kind.ClassBody);
+  return textOf(source, outermost ?? source.ast).includes('AbortError');
 }
 
-/** Gives `new Error('…')` the reason as its cause. */
+/** Gives the reason to an answer that passes nothing, or passes the event. */
+function passReason(source: Source, answer: Answer): Edit[] | undefined {
+  const { node, value, kind } = answer;
+  const reason = reasonAt(source, answer);
+  if (!reason || (kind === 'relay' && testsForAbortError(source, node))) return undefined;
+  if (!value) return [insertAt(node.range[1] - 1, reason)];
+  if (value !== 'event') return undefined;
+  if (callTaking(node) ?? node.parent?.type === Kind.AssignmentExpression) return wrapListener(source, node, reason);
+  const event = isCall(node) ? node.arguments[0] : undefined;
+  return event && [{ range: event.range, text: reason }];
+}
+
+/** Gives an error that is made on the spot the reason as its cause. */
 function addCause(source: Source, answer: Answer): Edit[] | undefined {
   const error = typeof answer.value === 'object' ? unwrap(answer.value) : undefined;
   const reason = reasonAt(source, answer);
-  if (!reason || !isCall(error) || !isBuiltInError(source, error)) return undefined;
+  if (!reason || error?.type !== Kind.NewExpression) return undefined;
+  if (nodesOf(source, Kind.Identifier, error).some(({ name }) => name === 'cause')) return undefined;
   const [message, ...rest] = error.arguments;
-  if (!message || rest.length > 0) return undefined;
   // After a bracket around the message, the options would be the last operand of a comma.
-  const isBracketed = /\).*\)$/s.test(source.text.slice(message.range[1], error.range[1]));
-  return isBracketed ? undefined : [insertAt(message.range[1], `, { cause: ${reason} }`)];
+  const takesOptions =
+    message &&
+    message.type !== Kind.SpreadElement &&
+    rest.length === 0 &&
+    isBuiltInError(source, error) &&
+    !source.text.slice(message.range[1], error.range[1] - 1).includes(')');
+  const cause = `, { cause: ${reason} }`;
+  return takesOptions ? [insertAt(message.range[1], cause)] : surround(error, 'Object.assign(', `${cause})`);
 }
 
 export const reasonMessages = {
@@ -64,6 +89,6 @@ export const reasonMessages = {
 };
 
 export const repairReason = (source: Source, answer: Answer): Suggestions<typeof reasonMessages> => [
-  ...offer('addCause', addCause(source, answer)),
-  ...offer('passReason', passReason(source, answer)),
+  ...offer(source, 'addCause', addCause(source, answer)),
+  ...offer(source, 'passReason', passReason(source, answer)),
 ];

@@ -1,5 +1,13 @@
+// How to write a signal at some place, so that it means the same signal there.
+//
+//   function load(options) { … }   // `options?.signal`, since the options may be left out
+
+import type { Given } from '../analysis/model/signals/parameters.js';
+import { typeWrittenOn } from '../analysis/syntax/annotations.js';
+import { perKey } from '../analysis/syntax/cache.js';
+import { armsOfText } from '../analysis/model/signals/written-types.js';
 import { natureOf } from '../analysis/model/signals/recognition.js';
-import { lookUp, variableOf } from '../analysis/syntax/bindings.js';
+import { lookUp, readsOf, variableOf, type Variable } from '../analysis/syntax/bindings.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { textOf } from '../analysis/syntax/text.js';
 import {
@@ -11,8 +19,12 @@ import {
   unwrap,
   wrapped,
   type Node,
+  type NodeOf,
 } from '../analysis/syntax/tree.js';
-import { layoutOf } from './layout.js';
+import type { Edit } from '../rule.js';
+import { addProperty, propertyWith } from './arguments.js';
+import { freeName, layoutOf } from './layout.js';
+import type { Operation } from './safety/rejections.js';
 
 /** The name or `this` that `a.b.c` starts from. Nothing where evaluating it twice may have an effect. */
 function baseOf(expression: Node): Node | undefined {
@@ -55,4 +67,76 @@ export function accessorOf(source: Source, signal: Node, place: Node = signal): 
   if (outer.type === Kind.TSNonNullExpression) return `${text}!.`;
   // A cast would have to be repeated, and a statement that starts with a bracket can join the line above.
   return outer === node ? `${text}.` : undefined;
+}
+
+/** How to write a signal at some place, and the edits that it takes for that to mean it. */
+export interface Spelling {
+  text: string;
+  /** What may stand in the signal's place. */
+  missing?: Given['missing'];
+  edits: Edit[];
+}
+
+/** Whether the options that hold a signal may be left out themselves. */
+const mayBeLeftOut = perKey(true, (source, holder: Variable): boolean => {
+  const [name] = holder.identifiers;
+  if (!name || name.parent.type === Kind.AssignmentPattern || name.parent.type === Kind.RestElement) return false;
+  const written = typeWrittenOn(name);
+  if (written)
+    return (
+      name.optional ||
+      (written.type === Kind.TSUnionType && armsOfText(textOf(source, written)).length < written.types.length)
+    );
+  if (name.parent.type === Kind.VariableDeclarator && name.parent.init?.type === Kind.NewExpression) return false;
+  const reads = readsOf(holder);
+  const isTested = reads.some((read) => memberOn(read)?.optional ?? read.parent?.type === Kind.LogicalExpression);
+  return isTested || !reads.some((read) => memberOn(read));
+});
+
+/** A signal that is at hand, whether from a parameter, a local variable or a field. */
+type AtHand = Omit<Given, 'holder'> & {
+  holder: Variable | NodeOf<Kind.ObjectPattern | Kind.ThisExpression>;
+  kind?: string;
+};
+
+/** Nothing where another variable hides the signal, or it is declared only later. */
+export function spell(source: Source, { holder, keys, missing, ambient, fn }: AtHand, at: Node): Spelling | undefined {
+  // Any link but the first may be the one that is missing.
+  const joined = (base: string, isOptional: boolean, rest: string[]): string =>
+    base + rest.map((key, index) => `${isOptional || (missing && index > 0 && !ambient) ? '?' : ''}.${key}`).join('');
+  if ('defs' in holder) {
+    const isLater = holder.identifiers.some(({ range }) => range[0] > at.range[0]);
+    if (lookUp(source, holder.name, at) !== holder || isLater) return undefined;
+    const isOptional = keys.length > 0 && !ambient && mayBeLeftOut(source, holder);
+    return {
+      text: joined(holder.name, isOptional, keys),
+      missing: missing ?? (isOptional ? 'undefined' : undefined),
+      edits: [],
+    };
+  }
+  if (holder.type === Kind.ThisExpression)
+    return binderOfThis(holder) === binderOfThis(at)
+      ? { text: joined('this', false, keys), missing, edits: [] }
+      : undefined;
+  const [key = '', ...deeper] = keys;
+  const name = freeName(source, key, fn.body);
+  const edits = [addProperty(source, holder, propertyWith(key, name))];
+  return { text: joined(name, missing !== undefined && !ambient, deeper), missing, edits };
+}
+
+/** The text to put before a member of the signal. */
+export const withDot = ({ text, missing }: Spelling): string => `${text}${missing ? '?' : ''}.`;
+
+export const checkOf = (spelling: Spelling): string => `${withDot(spelling)}throwIfAborted()`;
+
+export function operationOf(source: Source, signal: AtHand): Operation {
+  return {
+    source,
+    fn: signal.fn,
+    signalFrom: signal.kind === 'field' || signal.kind === 'local' ? 'itself' : 'caller',
+    signalAt(place) {
+      const spelling = spell(source, signal, place);
+      return spelling && withDot(spelling);
+    },
+  };
 }

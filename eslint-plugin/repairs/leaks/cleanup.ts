@@ -1,12 +1,12 @@
+// Finds, or makes, a place in the code that runs on every ending of an operation: a `finally` block or a `.finally` call.
+
 import { settlingUses } from '../../analysis/flow/promises.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
 import { removalsOf } from '../../analysis/leaks/removals.js';
 import { followsAbort } from '../../analysis/model/aborts/abort-tests.js';
+import { isPrimitiveText } from '../../analysis/model/signals/written-types.js';
 import { mayReject } from '../../analysis/model/aborts/rejections.js';
-import { annotationOf } from '../../analysis/syntax/annotations.js';
-import { perKey, type Query } from '../../analysis/syntax/cache.js';
-import { byPosition, ownNodesOf, returnedBy, within } from '../../analysis/syntax/node-index.js';
-import { pathOf } from '../../analysis/syntax/paths.js';
+import { returnedBy, within } from '../../analysis/syntax/node-index.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
 import {
@@ -15,9 +15,8 @@ import {
   contains,
   enclosingFunction,
   Kind,
-  methodOf,
-  nameOf,
-  stringOf,
+  isFunction,
+  isLoop,
   unwrap,
   wrapped,
   type Call,
@@ -25,8 +24,21 @@ import {
   type Node,
 } from '../../analysis/syntax/tree.js';
 import type { Edit } from '../../rule.js';
-import { applied, deletion, endOfStatement, indentOf, insertAt, layoutOf, moved, startsLine } from '../layout.js';
-import { mayNeedListener } from './needs.js';
+import {
+  applied,
+  deletion,
+  endOfStatement,
+  indentOf,
+  insertAt,
+  insertFirst,
+  layoutOf,
+  moved,
+  startOfStatement,
+  startsLine,
+} from '../layout.js';
+import { isJump, leavingsOf } from '../safety/leavings.js';
+import { askType, isPlainData } from '../safety/plain-data.js';
+import { mayNeedListener, type Span } from './needs.js';
 
 /** A place in the code that runs on every ending of an operation. */
 export interface Cleanup {
@@ -37,16 +49,6 @@ export interface Cleanup {
   /** The edits that make `code` run there. */
   run(code: string): Edit[];
 }
-
-const leavingKinds = [Kind.AwaitExpression, Kind.YieldExpression, Kind.ReturnStatement, Kind.ThrowStatement] as const;
-
-/** The places in `fn` at which it waits or may end, in the order of the text. */
-export const leavingsOf: Query<FunctionNode, Node[]> = perKey([], (source, fn: FunctionNode): Node[] =>
-  [
-    ...leavingKinds.flatMap((kind): Node[] => ownNodesOf(source, kind, fn)),
-    ...ownNodesOf(source, Kind.ForOfStatement, fn).filter((loop) => loop.await),
-  ].sort(byPosition),
-);
 
 /** Whether wrapping these statements in a block hides a variable from code outside them. */
 function hidesVariables(source: Source, statements: Node[], [start, end]: [number, number]): boolean {
@@ -80,8 +82,7 @@ function awaitsFor(source: Source, fn: FunctionNode, returned: Node[]): Edit[] |
 }
 
 function mayBePromise(source: Source, value: Node): boolean {
-  if (/^(string|number|boolean)( \| (undefined|null))*$/.test(annotationOf(source, pathOf(source, value)) ?? ''))
-    return false;
+  if (isPlainData(source, value)) return false;
   const { type } = unwrap(value);
   return (
     type === Kind.CallExpression ||
@@ -89,6 +90,25 @@ function mayBePromise(source: Source, value: Node): boolean {
     (type !== Kind.BinaryExpression && mayReject(source, value))
   );
 }
+
+/** Whether a node is a `break` that goes no further than the end of a `switch` within `statement`. */
+function endsCase(node: Node, statement: Node): boolean {
+  const target = [...ancestors(node)].find((above) => above.type === Kind.SwitchStatement || isLoop(above));
+  return node.type === Kind.BreakStatement && !node.label && target !== undefined && contains(statement, target);
+}
+
+/** Whether a node is in another branch of an `if` or a `switch` than the registration, and so cannot run after it. */
+const isInOtherBranch = (node: Node, registration: Node): boolean =>
+  [...ancestors(registration)].some((above) => {
+    if (above.type === Kind.IfStatement)
+      return above.alternate !== null && contains(above.consequent, registration) && contains(above.alternate, node);
+    return (
+      above.type === Kind.SwitchCase &&
+      above.consequent.at(-1)?.type === Kind.BreakStatement &&
+      contains(above.parent, node) &&
+      !contains(above, node)
+    );
+  });
 
 /** A `try…finally` around what follows `from` in its block, which must be the function's body or a loop's. */
 export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from: Node): Cleanup | undefined {
@@ -98,22 +118,18 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
   const firstIndex = rest.findIndex((statement) => within(leavings, statement).length > 0);
   const statements = rest.slice(firstIndex, rest.findLastIndex(({ type }) => type !== Kind.FunctionDeclaration) + 1);
   const [first, last] = [statements[0], statements.at(-1)];
-  if (firstIndex < 0 || !first || !last || leavings.some((node) => contains(from, node) && !followsAbort(source, node)))
-    return undefined;
+  const leavesFirst = (node: Node): boolean =>
+    contains(from, node) && !followsAbort(source, node) && !endsCase(node, from) && !isInOtherBranch(node, duty.node);
+  if (firstIndex < 0 || !first || !last || leavings.some(leavesFirst)) return undefined;
 
-  const range: [number, number] = [first.range[0], endOfStatement(source, last)];
+  const range: [number, number] = [startOfStatement(source, first), endOfStatement(source, last)];
   const returned = returnedBy(source, fn).filter((value) => value.range[0] >= range[0] && value.range[1] <= range[1]);
   const awaits = awaitsFor(source, fn, returned);
-  if (
-    !awaits ||
-    hidesVariables(source, statements, range) ||
-    returned.some((value) => mayNeedListener(source, duty, value))
-  )
-    return undefined;
+  if (!awaits || hidesVariables(source, statements, range) || mayNeedListener(source, duty, { fn })) return undefined;
 
   // A removal after the last wait is what the `finally` now does.
   const lastWait = Math.max(
-    leavings.findLast(({ type }) => type !== Kind.ReturnStatement)?.range[1] ?? 0,
+    leavings.findLast((node) => node.type !== Kind.ReturnStatement && !isJump(node))?.range[1] ?? 0,
     awaits.at(-1)?.range[0] ?? 0,
   );
   const removals = removalsOf(source, duty).nodes.map((node) => wrapped(node).parent);
@@ -122,6 +138,8 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
     from,
     follows: true,
     run(code) {
+      const present = statements.length === 1 && first.type === Kind.TryStatement ? first.finalizer : undefined;
+      if (present) return [...awaits, ...insertFirst(source, present, code)];
       const { lineEnd, step, semicolon } = layoutOf(source);
       const indent = indentOf(source, first);
       const edits = [...awaits, ...redundant.map((statement) => deletion(source, statement))];
@@ -133,52 +151,56 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
   };
 }
 
-/** `new Promise(…)` takes its type from where it stands. With `.finally` behind it, the type must be written. */
-function typeArgumentFor(source: Source, promise: Call): string | undefined {
-  if (!layoutOf(source).isTypeScript || promise.typeArguments || promise.type !== Kind.NewExpression) return '';
+/** The type that a promise's place expects of it, as written there. */
+function expectedTypeOf(promise: Call): { written?: Node; isAwaited: boolean; isFree: boolean } {
   const user = wrapped(promise).parent;
-  const value = user?.type === Kind.AwaitExpression ? user : promise;
-  const holder = wrapped(value).parent;
+  const isAwaited = user?.type === Kind.AwaitExpression;
+  const holder = wrapped(isAwaited ? user : promise).parent;
   const fn = enclosingFunction(promise);
-  const isReturned = fn !== undefined && (holder === fn || holder?.type === Kind.ReturnStatement);
-  const written = isReturned
-    ? fn.returnType?.typeAnnotation
-    : holder?.type === Kind.VariableDeclarator
-      ? holder.id.typeAnnotation?.typeAnnotation
-      : undefined;
-  if (!written)
-    return isReturned && (callTaking(fn) ?? (fn.parent.type === Kind.VariableDeclarator && fn.parent.id.typeAnnotation))
-      ? undefined
-      : '';
-  if (value !== promise && !isReturned) return `<${textOf(source, written)}>`;
-  return written.type === Kind.TSTypeReference &&
-    written.typeArguments &&
-    textOf(source, written.typeName) === 'Promise'
-    ? textOf(source, written.typeArguments)
-    : undefined;
+  if (fn && (holder === fn || holder?.type === Kind.ReturnStatement)) {
+    const isInferred = !callTaking(fn) && !(fn.parent.type === Kind.VariableDeclarator && fn.parent.id.typeAnnotation);
+    return { written: fn.returnType?.typeAnnotation, isAwaited: false, isFree: isInferred };
+  }
+  const written = holder?.type === Kind.VariableDeclarator ? holder.id.typeAnnotation?.typeAnnotation : undefined;
+  const isFree = holder?.type === Kind.VariableDeclarator || holder?.type === Kind.ExpressionStatement;
+  return { written, isAwaited, isFree: isFree && wrapped(promise) === promise };
 }
 
-/** Whether the promise of an executor resolves to something that goes on after it, such as a response. */
-export function resolvesToLiveValue(source: Source, duty: Duty, executor: FunctionNode): boolean {
-  return settlingUses(source, executor, 'resolve').some((use) => {
-    if (use.kind === 'called') return use.call.arguments.some((value) => mayNeedListener(source, duty, value));
-    if (use.kind !== 'passed') return false;
-    const promise = methodOf(use.call)?.name === 'then' ? methodOf(use.call)?.object : undefined;
-    return promise
-      ? mayNeedListener(source, duty, promise)
-      : /^(get|request)$/.test(nameOf(use.call.callee) ?? '') || stringOf(use.call.arguments[0]) === 'response';
-  });
+/** `new Promise(…)` takes its type from where it stands. With `.finally` behind it, the type must be written. */
+function typeArgumentFor(source: Source, promise: Node): string | undefined {
+  if (!layoutOf(source).isTypeScript || promise.type !== Kind.NewExpression || promise.typeArguments) return '';
+  const { written, isAwaited, isFree } = expectedTypeOf(promise);
+  if (written && isAwaited) return `<${textOf(source, written)}>`;
+  if (written?.type === Kind.TSTypeReference && written.typeArguments && textOf(source, written.typeName) === 'Promise')
+    return textOf(source, written.typeArguments);
+  if (!written && isFree) return '';
+
+  // Only a keyword is sure to mean the same type wherever it is written.
+  const checked = askType(source, promise, (checker, type) =>
+    checker.typeToString(checker.getAwaitedType(type) ?? type),
+  );
+  if (checked !== undefined)
+    return checked === 'void' || checked === 'unknown' || isPrimitiveText(checked) ? `<${checked}>` : undefined;
+  const [executor] = promise.arguments;
+  const uses = isFunction(executor) ? settlingUses(source, executor, 'resolve') : [];
+  return uses.some((use) => use.kind === 'called' && use.call.arguments.length === 0) ? '<void>' : undefined;
 }
 
-/** A `.finally(…)` on the promise that `promise` makes. */
-export function finallyCall(source: Source, promise: Call, from: Node): Cleanup | undefined {
+/** A `.finally(…)` on the promise of a span. */
+export function finallyCall(
+  source: Source,
+  duty: Duty,
+  span: Span & { promise: Node },
+  from: Node,
+): Cleanup | undefined {
+  const { promise } = span;
   const type = typeArgumentFor(source, promise);
-  if (type === undefined) return undefined;
+  if (type === undefined || mayNeedListener(source, duty, span)) return undefined;
   return {
     from,
-    follows: false,
+    follows: promise.range[0] > duty.node.range[1] && contains(from, duty.node) && !contains(from, promise),
     run: (code) => [
-      ...(type ? [insertAt(promise.callee.range[1], type)] : []),
+      ...(type && promise.type === Kind.NewExpression ? [insertAt(promise.callee.range[1], type)] : []),
       insertAt(promise.range[1], `.finally(() => ${code})`),
     ],
   };

@@ -1,15 +1,22 @@
+// Writes the code that undoes one registration. The listener gets a name for that, and so does a signal that may change.
+
 import { guardsOf, simplified, type Guard } from '../../analysis/flow/guards.js';
+import { isConstructor } from '../../analysis/flow/operations.js';
 import { disposeKey } from '../../analysis/flow/uses.js';
+import { eventNameOf } from '../../analysis/flow/events.js';
 import { functionsOf } from '../../analysis/flow/values.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
 import { flagOf } from '../../analysis/model/aborts/registrations.js';
-import { readsOf, variableOf, writesOf } from '../../analysis/syntax/bindings.js';
-import { returnedBy } from '../../analysis/syntax/node-index.js';
+import { parameterOf, readsOf, variableOf } from '../../analysis/syntax/bindings.js';
+import { membersNamed, nodesOf, returnedBy } from '../../analysis/syntax/node-index.js';
 import { pathOf, samePath } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
 import {
+  assignmentTo,
   contains,
+  enclosingFunction,
+  keyOf,
   isCall,
   isFunction,
   Kind,
@@ -28,8 +35,8 @@ import { applied, freeName, indentOf, insertAt, layoutOf, moved } from '../layou
 export interface Removal {
   /** The expression that undoes it. */
   code: string;
-  /** A declaration to put before the statement, given the indentation there. */
-  declaration?: (indent: string) => string;
+  /** The declarations to put before the statement, given the indentation there. */
+  declarations: (indent: string) => string[];
   /** Changes within the statement. */
   edits: Edit[];
 }
@@ -37,10 +44,21 @@ export interface Removal {
 /** Whether an expression can be written a second time, later, and mean the same. */
 function isRepeatable(source: Source, expression: Node): boolean {
   const node = unwrap(expression);
-  if (node.type === Kind.MemberExpression) return !node.computed && isRepeatable(source, node.object);
+  if (node.type === Kind.MemberExpression) {
+    const isAssigned = membersNamed(source, keyOf(node) ?? '').some((each) => {
+      const fn = assignmentTo(each) && enclosingFunction(each);
+      return assignmentTo(each) !== undefined && !(fn && isConstructor(fn));
+    });
+    return !node.computed && !isAssigned && isRepeatable(source, node.object);
+  }
   if (node.type !== Kind.Identifier) return node.type === Kind.ThisExpression;
   const variable = variableOf(source, node);
-  return !variable || writesOf(source, variable).length <= 1;
+  const writes = new Set(variable?.references.filter((each) => each.isWrite()).map(({ identifier }) => identifier));
+  const isParameter = variable !== undefined && parameterOf(source, variable) !== undefined;
+  return (
+    [...writes].filter((each) => !isParameter || !variable.identifiers.includes(each as never)).length <=
+    (isParameter ? 0 : 1)
+  );
 }
 
 /** `signal.` or `signal?.`. A callback forgets what a test has shown about a property, so there the test is made again. */
@@ -86,7 +104,8 @@ function optionalReads(source: Source, duty: Duty, listener: Node): Edit[] | und
 function withTypes(source: Source, listener: FunctionNode, text: string): string {
   const [event] = listener.params;
   if (!layoutOf(source).isTypeScript) return text;
-  const usesThis = listener.type === Kind.FunctionExpression && /\bthis\b/.test(textOf(source, listener.body));
+  const usesThis =
+    listener.type === Kind.FunctionExpression && nodesOf(source, Kind.ThisExpression, listener).length > 0;
   const self = usesThis && nameOf(event ?? listener) !== 'this' ? 'this: AbortSignal' : '';
   if (!event) return self ? text.replace('(', `(${self}`) : text;
   const [start, end] = [event.range[0] - listener.range[0], event.range[1] - listener.range[0]];
@@ -100,24 +119,60 @@ export function namedListener(source: Source, duty: Duty, scope: Node): Removal 
   const { listener } = duty;
   if (!listener) return undefined;
   const inner = unwrap(listener);
-  if (isRepeatable(source, inner)) return { code: textOf(source, listener), edits: [] };
+  if (isRepeatable(source, inner)) return { code: textOf(source, listener), declarations: () => [], edits: [] };
   const reads = optionalReads(source, duty, listener);
-  if (!reads || (!isFunction(inner) && !(isCall(inner) && methodOf(inner)?.name === 'bind'))) return undefined;
+  if (
+    !reads ||
+    (!isFunction(inner) && inner.type !== Kind.MemberExpression && !(isCall(inner) && methodOf(inner)?.name === 'bind'))
+  )
+    return undefined;
   const name = freeName(source, 'onAbort', scope);
-  const declaration = (indent: string): string => {
+  const declarations = (indent: string): string[] => {
     const text = applied(listener.range, reads, (part) => moved(source, part, indentOf(source, listener), indent));
-    return `const ${name} = ${isFunction(listener) ? withTypes(source, listener, text) : text}`;
+    return [`const ${name} = ${isFunction(listener) ? withTypes(source, listener, text) : text}`];
   };
-  return { code: name, declaration, edits: [{ range: listener.range, text: name }] };
+  return { code: name, declarations, edits: [{ range: listener.range, text: name }] };
+}
+
+/** The edits that make a call of `addEventListener` for `abort` of an `onabort =`, or of a call for a misspelt event. */
+function asRegistration(source: Source, { node }: Duty, listener: Node): Edit[] | undefined {
+  const event = layoutOf(source).quoted('abort');
+  if (isCall(node)) {
+    const [name] = node.arguments;
+    return name && (eventNameOf(source, name) === 'abort' ? [] : [{ range: name.range, text: event }]);
+  }
+  if (node.type !== Kind.AssignmentExpression || node.left.type !== Kind.MemberExpression) return undefined;
+  if (node.left.computed || source.text.slice(node.left.range[1], listener.range[0]).trim() !== '=') return undefined;
+  return [
+    { range: [node.left.property.range[0], listener.range[0]], text: `addEventListener(${event}, ` },
+    insertAt(listener.range[1], ')'),
+  ];
 }
 
 function removalByName(source: Source, duty: Duty, scope: Node, inCallback: boolean): Removal | undefined {
   const capture = flagOf(source, duty.options, 'capture');
   const listener = namedListener(source, duty, scope);
-  if (!listener || capture === undefined || !isCall(duty.node) || !duty.node.arguments[0]) return undefined;
+  const registering = duty.listener && asRegistration(source, duty, duty.listener);
+  const member = memberOn(duty.signal);
+  if (!listener || !registering || !member || capture === undefined) return undefined;
   // Up to Node 24 a bare `true` is ignored on removal.
-  const parts = [textOf(source, duty.node.arguments[0]), listener.code, ...(capture ? ['{ capture: true }'] : [])];
-  return { ...listener, code: `${receiver(source, duty, inCallback)}removeEventListener(${parts.join(', ')})` };
+  const parts = [layoutOf(source).quoted('abort'), listener.code, ...(capture ? ['{ capture: true }'] : [])];
+  const removal = `removeEventListener(${parts.join(', ')})`;
+  const edits = [...listener.edits, ...registering];
+  if (isRepeatable(source, duty.signal))
+    return { ...listener, edits, code: receiver(source, duty, inCallback) + removal };
+
+  // The expression may give another signal, or none, by the time that the operation ends.
+  const written = textOf(source, member.object);
+  const isBracketed = member.range[0] !== member.object.range[0];
+  if (isBracketed) return undefined;
+  const name = freeName(source, 'watchedSignal', scope);
+  const dot = written.includes('?.') || member.optional ? '?.' : '.';
+  return {
+    code: name + dot + removal,
+    declarations: (indent) => [`const ${name} = ${written}`, ...listener.declarations(indent)],
+    edits: [{ range: [member.range[0], member.property.range[0]], text: name + dot }, ...edits],
+  };
 }
 
 /** Whether a helper is seen to return its way to undo every time. */
@@ -147,6 +202,7 @@ function removalByResult(source: Source, duty: Duty, keys: string[], scope: Node
   if (keys.some((key) => key.startsWith('[') && key !== disposeKey)) return undefined;
   return {
     code: name + (alwaysReturns(source, duty) ? call : `?.${call.replace(/^\./, '')}`),
+    declarations: () => [],
     edits: kept === undefined ? [insertAt(duty.node.range[0], `const ${name} = `)] : [],
   };
 }
@@ -155,6 +211,7 @@ function removalByResult(source: Source, duty: Duty, keys: string[], scope: Node
 export function removalOf(source: Source, duty: Duty, scope: Node, inCallback: boolean): Removal | undefined {
   const [keys] = duty.undo;
   if (keys) return duty.kind === 'on' ? undefined : removalByResult(source, duty, keys, scope);
-  if (!isRepeatable(source, duty.signal)) return undefined;
-  return duty.kind === 'addEventListener' ? removalByName(source, duty, scope, inCallback) : undefined;
+  return duty.kind === 'addEventListener' || duty.kind === 'onabort'
+    ? removalByName(source, duty, scope, inCallback)
+    : undefined;
 }

@@ -1,11 +1,18 @@
+// Removes a listener on every ending of its operation, or makes a removal match its registration.
+//
+//   signal.addEventListener('abort', () => job.cancel());
+//   return await job.done;   // gets a `try…finally` that removes the listener
+
 import { promiseExecutedBy } from '../../analysis/flow/callers.js';
 import { levelsAround, roundAround } from '../../analysis/flow/operations.js';
-import { isRace, promiseUses } from '../../analysis/flow/promises.js';
+import { usesOf } from '../../analysis/flow/uses.js';
+import { globalOf } from '../../analysis/syntax/imports.js';
+import { chainedOn, isDeferred, isRace, promiseUses } from '../../analysis/flow/promises.js';
 import type { Duty, Ending } from '../../analysis/leaks/duty.js';
 import type { NearMiss } from '../../analysis/leaks/removals.js';
 import type { Verdict } from '../../analysis/leaks/verdicts.js';
 import { flagOf } from '../../analysis/model/aborts/registrations.js';
-import { mentionsIn, resolve } from '../../analysis/syntax/paths.js';
+import { pathOf, resolve, rootNode } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
 import {
@@ -25,19 +32,21 @@ import {
 import type { Edit } from '../../rule.js';
 import {
   applied,
-  breakAt,
-  endOfStatement,
   freeName,
   indentOf,
+  insertAfter,
   insertAt,
   insertBefore,
   layoutOf,
   moved,
+  placeOf,
+  putBefore,
   statementAround,
 } from '../layout.js';
 import { offer, type Suggestions } from '../suggestion.js';
-import { finallyBlock, finallyCall, leavingsOf, resolvesToLiveValue, type Cleanup } from './cleanup.js';
-import { mayNeedListener } from './needs.js';
+import { leavingsOf } from '../safety/leavings.js';
+import { finallyBlock, finallyCall, type Cleanup } from './cleanup.js';
+import { resultReachesWork } from './needs.js';
 import { namedListener, removalOf, type Removal } from './removal.js';
 
 /** The statement that does nothing but register, or the body of an executor that does nothing else. */
@@ -52,40 +61,14 @@ function statementOf(duty: Duty): Node | undefined {
 const hasLoopBetween = (inner: Node, outer: Node): boolean =>
   [...ancestors(inner)].some((above) => isLoop(above) && contains(outer, above));
 
-/** Declares something before a statement, or before the body of an arrow function, which then gets braces. */
-function declareBefore(source: Source, from: Node, code: string, inner: Edit[]): Edit[] | undefined {
-  const arrow = from.parent;
-  if (!isFunction(arrow)) return [insertBefore(source, from, code), ...inner];
-  const start = source.text.lastIndexOf('=>', from.range[0]) + 2;
-  if (source.text.slice(start, from.range[0]).trim() !== '') return undefined;
-  const { lineEnd, step, semicolon } = layoutOf(source);
-  const indent = indentOf(source, arrow);
-  const shift = indentOf(source, from) === indent ? step : '';
-  const body = applied(
-    from.range,
-    inner.map((edit) => ({ ...edit, text: edit.text.replaceAll(/\n(?=[^\r\n])/g, `\n${shift}`) })),
-    (part) => moved(source, part, '', shift),
-  );
-  const lines = [
-    ' {',
-    `${indent + step}${code}${semicolon}`,
-    `${indent + step}return ${body}${semicolon}`,
-    `${indent}}`,
-  ];
-  return [{ range: [start, from.range[1]], text: lines.join(lineEnd) }];
-}
-
 /** The edits at the registration: its listener gets a name, and `after` runs behind it. A lone branch or body gets braces. */
-function editsAround(source: Source, statement: Node, { declaration, edits }: Removal, after?: string): Edit[] {
+function editsAround(source: Source, statement: Node, { declarations, edits }: Removal, after?: string): Edit[] {
   const { lineEnd, step, semicolon } = layoutOf(source);
   if (statementAround(statement) === statement) {
-    const gap = breakAt(source, statement);
-    const end = gap === ' ' ? statement.range[1] : endOfStatement(source, statement);
-    const joint = gap === ' ' && !textOf(source, statement).endsWith(';') ? ';' : '';
     return [
-      ...(declaration ? [insertBefore(source, statement, declaration(indentOf(source, statement)))] : []),
+      ...declarations(indentOf(source, statement)).map((code) => insertBefore(source, statement, code)),
       ...edits,
-      ...(after === undefined ? [] : [insertAt(end, `${joint}${gap}${after}${gap === ' ' ? ';' : semicolon}`)]),
+      ...(after === undefined ? [] : [insertAfter(source, statement, after)]),
     ];
   }
   const indent = indentOf(source, statement.parent ?? statement);
@@ -94,7 +77,7 @@ function editsAround(source: Source, statement: Node, { declaration, edits }: Re
     moved(source, part, indentOf(source, statement), inner),
   );
   const lines = [
-    ...(declaration ? [declaration(inner) + semicolon] : []),
+    ...declarations(inner).map((code) => code + semicolon),
     registration + (isFunction(statement.parent) ? semicolon : ''),
     ...(after === undefined ? [] : [after + semicolon]),
   ];
@@ -122,11 +105,8 @@ function undoneIn(source: Source, duty: Duty, cleanup: Cleanup, scope: Node): Ed
   const name = freeName(source, 'stopListening', scope);
   const inner = editsAround(source, statement, removal, `${name} = () => ${removal.code}`);
   const declaration = `let ${name}${layoutOf(source).isTypeScript ? ': (() => void) | undefined' : ''}`;
-  return declareBefore(source, cleanup.from, declaration, [...inner, ...cleanup.run(`${name}?.()`)]);
+  return putBefore(source, cleanup.from, [declaration], [...inner, ...cleanup.run(`${name}?.()`)]);
 }
-
-/** The statement around a node, or the body of the arrow function that has none. */
-const placeOf = (node: Node): Node | undefined => statementAround(node) ?? enclosingFunction(node)?.body;
 
 function repairOfFunction(source: Source, duty: Duty, fn: FunctionNode): Edit[] | undefined {
   const isOuterBlock = (block: Node | undefined): boolean =>
@@ -143,10 +123,12 @@ function repairOfOnce(source: Source, duty: Duty, cleanup: Cleanup, scope: Node)
   const last = isCall(duty.node) && !duty.options ? duty.node.arguments.at(-1) : undefined;
   if (!last) return undefined;
   const name = freeName(source, 'raced', scope);
-  return declareBefore(source, cleanup.from, `const ${name} = new AbortController()`, [
-    insertAt(last.range[1], `, { signal: ${name}.signal }`),
-    ...cleanup.run(`${name}.abort()`),
-  ]);
+  return putBefore(
+    source,
+    cleanup.from,
+    [`const ${name} = new AbortController()`],
+    [insertAt(last.range[1], `, { signal: ${name}.signal }`), ...cleanup.run(`${name}.abort()`)],
+  );
 }
 
 function repairOfRace(source: Source, duty: Duty, promise: Node, race: Call): Edit[] | undefined {
@@ -172,41 +154,55 @@ function repairOfRace(source: Source, duty: Duty, promise: Node, race: Call): Ed
     hasLoopBetween(race, placeOf(race) ?? race)
   )
     return undefined;
-  const others = list.elements.filter(
-    (each) => each && !contains(each, promise) && !mentionsIn(source, each).some(({ root }) => root === promise),
-  );
-  const cleanup = others.some((each) => each && mayNeedListener(source, duty, each))
-    ? undefined
-    : finallyCall(source, race, from);
+  const cleanup = finallyCall(source, duty, { fn, promise: race }, from);
   return (
     cleanup && (duty.kind === 'once' ? repairOfOnce(source, duty, cleanup, fn) : undoneIn(source, duty, cleanup, fn))
   );
 }
 
+/** For a function that is not `async`, and ends by returning the promise of `Promise.withResolvers()`. */
+function repairOfDeferred(source: Source, duty: Duty, fn: FunctionNode): Edit[] | undefined {
+  const from = [...ancestors(duty.node)].find(({ parent }) => parent === fn.body);
+  const [last, ...others] = leavingsOf(source, fn).filter(({ range }) => range[0] > duty.node.range[0]);
+  const promise = last?.type === Kind.ReturnStatement && last.parent === fn.body ? last.argument : undefined;
+  const path = promise && pathOf(source, promise);
+  const maker = path?.keys.join() === 'promise' ? rootNode(path) : undefined;
+  if (!from || !promise || others.length > 0 || !isDeferred(maker) || !contains(fn, maker)) return undefined;
+  const cleanup = promise === unwrap(promise) ? finallyCall(source, duty, { fn, promise, maker }, from) : undefined;
+  return cleanup && undoneIn(source, duty, cleanup, fn);
+}
+
 /** Edits that remove the listener on every ending, where the operation has a shape that allows it. */
-function repairOfEnding(source: Source, duty: Duty, ending: Ending): Edit[] | undefined {
+export function removalOnEveryEnding(source: Source, duty: Duty, ending?: Ending): Edit[] | undefined {
   const [level] = levelsAround(source, duty.node);
-  if (!level || ending.kind === 'early') return undefined;
+  if (!level || ending?.kind === 'early') return undefined;
   const promise = duty.kind === 'once' ? duty.node : promiseExecutedBy(level.fn);
-  if (!promise) return level.fn.async || level.fn.generator ? repairOfFunction(source, duty, level.fn) : undefined;
-  if (ending.kind === 'race')
+  if (!promise)
+    return (level.fn.async || level.fn.generator ? repairOfFunction : repairOfDeferred)(source, duty, level.fn);
+  if (ending?.kind === 'race')
     return isCall(ending.node) && isRace(ending.node) ? repairOfRace(source, duty, promise, ending.node) : undefined;
 
-  const from = placeOf(promise);
-  const settlesItself = ending.kind !== 'result' && isCall(promise) && duty.kind !== 'once' && !level.fn.async;
-  const cleanup =
-    from && settlesItself && !resolvesToLiveValue(source, duty, level.fn)
-      ? finallyCall(source, promise, from)
-      : undefined;
-  return cleanup && undoneIn(source, duty, cleanup, enclosingFunction(promise) ?? source.ast);
+  const [from, fn] = [placeOf(promise), enclosingFunction(promise)];
+  // A `.finally` gives another promise, which lacks whatever a subclass, or the code, has put on this one.
+  const isPlain =
+    isCall(promise) &&
+    globalOf(source, promise.callee) === 'Promise' &&
+    !usesOf(source, promise).some((use) => use.kind === 'read' && !chainedOn(use.node));
+  if (!from || !fn || !isPlain || ending?.kind === 'result' || level.fn.async) return undefined;
+  const cleanup = finallyCall(source, duty, { fn, promise, maker: level.fn }, from);
+  return cleanup && undoneIn(source, duty, cleanup, fn);
 }
 
 /** Edits that make a removal match its registration. */
 function repairOfNearMiss(source: Source, duty: Duty, { cause, call }: NearMiss): Edit[] | undefined {
   const [first, second, third] = call.arguments;
   if (!first || !duty.listener) return undefined;
-  if (cause === 'noEventName') return [insertAt(first.range[0], "'abort', ")];
-  if (cause === 'otherEvent') return [{ range: first.range, text: "'abort'" }];
+  // The code means to remove the listener there, but until now an abort has gone on working after it.
+  const fn = levelsAround(source, duty.node).at(-1)?.fn;
+  if (fn && contains(fn, call) && resultReachesWork(source, duty, fn)) return undefined;
+  const event = layoutOf(source).quoted('abort');
+  if (cause === 'noEventName') return [insertAt(first.range[0], `${event}, `)];
+  if (cause === 'otherEvent') return [{ range: first.range, text: event }];
   if (!second || cause === 'otherSignal') return undefined;
   if (cause === 'otherCapture') {
     return [
@@ -231,6 +227,9 @@ export const leakMessages = {
 };
 
 export function repairLeak(source: Source, duty: Duty, verdict: Verdict): Suggestions<typeof leakMessages> {
-  if (verdict.kind === 'missed') return offer('matchTheRegistration', repairOfNearMiss(source, duty, verdict.nearMiss));
-  return 'ending' in verdict ? offer('removeOnEveryEnding', repairOfEnding(source, duty, verdict.ending)) : [];
+  if (verdict.kind === 'missed')
+    return offer(source, 'matchTheRegistration', repairOfNearMiss(source, duty, verdict.nearMiss));
+  return 'ending' in verdict
+    ? offer(source, 'removeOnEveryEnding', removalOnEveryEnding(source, duty, verdict.ending))
+    : [];
 }

@@ -1,146 +1,48 @@
-import { checkAbortedFirst as rule } from '../../../eslint-plugin/rules/check-aborted-first.js';
-import { tester } from './tester.js';
+import { suggests } from './marked.js';
 
+const rule = 'check-aborted-first';
 const listen = "signal.addEventListener('abort', stop)";
 
-tester.run('check-aborted-first: suggestions', rule, {
-  valid: [],
-  invalid: [
-    {
-      code: `
-function start(options) {
+suggests(rule, 'calling the listener', [
+  `function start(options) {
   const stop = () => job.cancel();
   // Ends the job.
-  options?.signal?.addEventListener('abort', stop, { once: true });
+  ⟦if (options?.signal?.aborted) stop();
+  else ⟧options?.signal?.addEventListener('abort', stop, { once: true });
 }`,
-      errors: [
-        {
-          messageId: 'unchecked',
-          suggestions: [
-            {
-              messageId: 'callListener',
-              output: `
-function start(options) {
-  const stop = () => job.cancel();
-  // Ends the job.
-  if (options?.signal?.aborted) stop();
-  else options?.signal?.addEventListener('abort', stop, { once: true });
-}`,
-            },
-          ],
-        },
-      ],
-    },
-    {
-      code: `
-async function merge(signal, otherSignal) {
-\tsignal.addEventListener('abort', () => {
-\t\tend() // first
-\t})
-\tif (otherSignal) otherSignal.onabort = () => end()
-}`,
-      errors: [
-        {
-          messageId: 'unchecked',
-          suggestions: [
-            {
-              messageId: 'callListener',
-              output: `
-async function merge(signal, otherSignal) {
-\tconst onAbort = () => {
+  `async function merge(signal) {
+\t⟦const onAbort = () => {
 \t\tend() // first
 \t}
 \tif (signal.aborted) onAbort()
-\telse signal.addEventListener('abort', onAbort)
-\tif (otherSignal) otherSignal.onabort = () => end()
-}`,
-            },
-            {
-              messageId: 'throwFirst',
-              output: `
-async function merge(signal, otherSignal) {
-\tsignal.throwIfAborted()
-\tsignal.addEventListener('abort', () => {
+\telse ⟧signal.addEventListener('abort', ⟦() => {
 \t\tend() // first
-\t})
-\tif (otherSignal) otherSignal.onabort = () => end()
+\t}→onAbort⟧)
 }`,
-            },
-          ],
-        },
-        {
-          messageId: 'unchecked',
-          suggestions: [
-            {
-              messageId: 'callListener',
-              output: `
-async function merge(signal, otherSignal) {
-\tsignal.addEventListener('abort', () => {
-\t\tend() // first
-\t})
-\tif (otherSignal) { const onAbort = () => end(); if (otherSignal.aborted) onAbort(); else otherSignal.onabort = onAbort }
-}`,
-            },
-            {
-              messageId: 'throwFirst',
-              output: `
-async function merge(signal, otherSignal) {
-\tsignal.addEventListener('abort', () => {
-\t\tend() // first
-\t})
-\tif (otherSignal) { otherSignal.throwIfAborted(); otherSignal.onabort = () => end() }
-}`,
-            },
-          ],
-        },
-      ],
-    },
-    {
-      name: 'an executor with no block',
-      code: "const f = (signal) => new Promise((_, reject) => signal.addEventListener('abort', reject));",
-      errors: [
-        {
-          messageId: 'unchecked',
-          suggestions: [
-            {
-              messageId: 'throwFirst',
-              output:
-                "const f = (signal) => new Promise((_, reject) => { signal.throwIfAborted(); signal.addEventListener('abort', reject); });",
-            },
-          ],
-        },
-      ],
-    },
-    {
-      name: 'a bare wait',
-      code: "import { once } from 'node:events'; async function f(signal) { await once(signal, 'abort'); }",
-      errors: [
-        {
-          messageId: 'unchecked',
-          suggestions: [
-            {
-              messageId: 'skipWait',
-              output:
-                "import { once } from 'node:events'; async function f(signal) { if (!signal.aborted) await once(signal, 'abort'); }",
-            },
-            {
-              messageId: 'throwFirst',
-              output:
-                "import { once } from 'node:events'; async function f(signal) { signal.throwIfAborted(); await once(signal, 'abort'); }",
-            },
-          ],
-        },
-      ],
-    },
-    {
-      name: 'none that would read a constant before its declaration',
-      code: `function f(signal) { const clear = () => clearTimeout(timer); const stop = () => clear(); ${listen}; const timer = setTimeout(go); }`,
-      errors: [{ messageId: 'unchecked', suggestions: [] }],
-    },
-    {
-      name: 'none that would call a listener without its event',
-      code: "function f(signal) { signal.addEventListener('abort', function () { end(this.reason); }); }",
-      errors: [{ messageId: 'unchecked', suggestions: [] }],
-    },
-  ],
-});
+  'function f(signal) { if (signal) ⟦{ const onAbort = () => end(); if (signal.aborted) onAbort(); else ⟧signal.onabort = ⟦() => end()→onAbort⟧;⟦ }⟧ }',
+  `function f(signal) { function stop() { end(this.reason); } ⟦if (signal.aborted) stop.call(signal); else ⟧${listen}; }`,
+  // It is called once all that it uses is there.
+  `function f(signal) { const clear = () => clearTimeout(timer); const stop = () => clear(); ${listen}; const timer = setTimeout(go);⟦ if (signal.aborted) stop();⟧ }`,
+  `function f(signal, xhr) { const stop = () => xhr.abort(); ${listen}; xhr.send();⟦ if (signal.aborted) stop();⟧ log(); }`,
+  `function f(signal, xhr) { const stop = () => xhr.abort(); ${listen}; if (cached) return; xhr.send(); }`,
+  "function f(signal) { signal.addEventListener('abort', (event) => end(event)); }",
+]);
+
+suggests(rule, 'throwing, where the listener cannot be called', [
+  "const f = (signal) => new Promise((_, reject) => ⟦{\n  signal.throwIfAborted();\n  return ⟧signal.addEventListener('abort', reject)⟦;\n}⟧);",
+  `async function f(signal) { ⟦signal.throwIfAborted(); ⟧const socket = open(); const stop = () => socket.destroy(); ${listen}; await socket.read(); }`,
+  // The socket would stay open, the promise is meant to resolve, and the job's failure would have no handler.
+  `async function f(signal) { const socket = await open(); const stop = () => socket.destroy(); ${listen}; await socket.read(); }`,
+  "const f = (signal) => new Promise((resolve) => signal.addEventListener('abort', resolve));",
+  "const f = (job, signal) => new Promise((resolve, reject) => { signal.addEventListener('abort', reject); job.then(resolve, reject); });",
+]);
+
+suggests(
+  rule,
+  'skipping a wait for the abort',
+  [
+    "async function f(signal) { ⟦if (!signal.aborted) ⟧await once(signal, 'abort'); }",
+    "const f = (signal) => ⟦(signal.aborted ? Promise.resolve([]) : ⟧once(signal, 'abort')⟦)⟧.then(() => 'stopped');",
+    "const f = (signal) => once(signal, 'abort').then(([event]) => event);",
+  ].map((code) => `import { once } from 'node:events'; ${code}`),
+);

@@ -1,155 +1,73 @@
-import { noMisusedSignal as rule } from '../../../eslint-plugin/rules/no-misused-signal.js';
-import { tester } from './tester.js';
+import { suggests } from './marked.js';
 
-const prelude = `import { setTimeout as sleep } from 'node:timers/promises';
+const rule = 'no-misused-signal';
+const wrap = (body) => `import { setTimeout as sleep } from 'node:timers/promises';
 import { addAbortListener, once } from 'node:events';
 import { spawn } from 'node:child_process';
-import { writeFile } from 'node:fs/promises';
 import axios from 'axios';
-import { execa } from 'execa';
-async function f(signal, url) { const controller = new AbortController();
-`;
-const wrap = (body) => `${prelude}${body}\n}`;
+async function f(signal, url) {
+  const controller = new AbortController();
+  ${body}
+}`;
 
-/** Cases of one finding at the start of their last line, each as `[code, the suggested code]`. */
-const findings = (messageId, suggestionId, cases) =>
-  cases.map(([body, repaired]) => ({
-    name: body,
-    code: wrap(body),
-    errors: [
-      {
-        messageId,
-        line: wrap(body).split('\n').length - 1,
-        column: 1,
-        suggestions: repaired === undefined ? [] : [{ messageId: suggestionId, output: wrap(repaired) }],
-      },
-    ],
-  }));
+suggests(
+  rule,
+  'a controller for a signal',
+  [
+    'fetch(url, { signal: controller⟦.signal⟧ });',
+    'AbortSignal.any([signal, controller⟦.signal⟧]);',
+    'addAbortListener(controller⟦.signal⟧, stop);',
+    '{ const signal = controller; fetch(url, { signal⟦: signal.signal⟧ }); }',
+    'function load(signal: AbortSignal) {} load(controller⟦.signal⟧);',
+    'fetch(url, { signal: controller as any });',
+    "controller⟦.signal⟧.addEventListener('abort', stop);",
+    'controller⟦?.signal⟧?.aborted && stop();',
+    'controller⟦.signal→⟧.abort(why);',
+    'signal.abort();',
+  ].map(wrap),
+);
 
-tester.run('no-misused-signal: a controller for a signal', rule, {
-  valid: [],
-  invalid: [
-    ...findings('controller', 'useSignal', [
-      ['fetch(url, { signal: controller });', 'fetch(url, { signal: controller.signal });'],
-      ['client.query({ abortSignal: controller });', 'client.query({ abortSignal: controller.signal });'],
-      ['AbortSignal.any([signal, controller]);', 'AbortSignal.any([signal, controller.signal]);'],
-      ['addAbortListener(controller, stop);', 'addAbortListener(controller.signal, stop);'],
-      [
-        "el.addEventListener('click', go, { signal: controller });",
-        "el.addEventListener('click', go, { signal: controller.signal });",
-      ],
-      [
-        '{ const signal = controller;\nfetch(url, { signal }); }',
-        '{ const signal = controller;\nfetch(url, { signal: signal.signal }); }',
-      ],
-      [
-        'function load(signal: AbortSignal) {}\nload(controller);',
-        'function load(signal: AbortSignal) {}\nload(controller.signal);',
-      ],
-      [
-        'function load({ signal } = {}) { signal.throwIfAborted(); }\nload({ signal: controller });',
-        'function load({ signal } = {}) { signal.throwIfAborted(); }\nload({ signal: controller.signal });',
-      ],
-      ['fetch(url, { signal: controller as any });'],
-    ]),
-    ...findings('controllerMember', 'useSignal', [
-      ["controller.addEventListener('abort', stop);", "controller.signal.addEventListener('abort', stop);"],
-      ['controller?.aborted && stop();', 'controller?.signal?.aborted && stop();'],
-      ['controller.onabort = stop;', 'controller.signal.onabort = stop;'],
-    ]),
-  ],
-});
+suggests(
+  rule,
+  'a key or place that the callee ignores',
+  [
+    'await fetch(url, { ⟦abortSignal→signal⟧: signal /* stop */ });',
+    'await fetch(url, { ...init, ⟦signal: ⟧controller⟦.signal⟧ });',
+    'const options = { ⟦abort→signal⟧: signal }; await fetch(url, options);',
+    'await fetch(url, ⟦{ ⟧signal⟦ }⟧);',
+    'await sleep(9, ⟦undefined, ⟧{ signal });',
+    "el.addEventListener('click', go, ⟦{ ⟧signal⟦ }⟧);",
+    'await axios.post(url, ⟦{}, ⟧{ signal: controller.signal });',
+    'await axios.post(url, { name, signal: controller.signal });',
+    'await fetch(url, { headers: { signal: controller.signal } });',
+    // Once the abort arrives, it needs what a signal that is newly passed does.
+    'try { await fetch(url, ⟦{ ⟧signal⟦ }⟧); } catch { ⟦signal?.throwIfAborted(); ⟧return null; }',
+    'fetch(url, signal);',
+    "spawn('ls', controller.signal);",
+  ].map(wrap),
+);
 
-tester.run('no-misused-signal: a key or place that the callee ignores', rule, {
-  valid: [],
-  invalid: [
-    ...findings('wrongKey', 'move', [
-      ['fetch(url, { abortSignal: signal /* stop */ });', 'fetch(url, { signal: signal /* stop */ });'],
-      ['fetch(url, { singal: controller.signal });', 'fetch(url, { signal: controller.signal });'],
-      [
-        'function load({ signal }) { return fetch(url, { signal }); }\nload({ abortSignal: signal });',
-        'function load({ signal }) { return fetch(url, { signal }); }\nload({ signal: signal });',
-      ],
-      ['fetch(url, { ...init, controller });', 'fetch(url, { ...init, signal: controller.signal });'],
-      ['axios.get(url, { cancelToken: controller.signal });', 'axios.get(url, { signal: controller.signal });'],
-      [
-        'const options = { abort: signal };\nfetch(url, options);',
-        'const options = { signal: signal };\nfetch(url, options);',
-      ],
-    ]),
-    ...findings('wrongPlace', 'move', [
-      ['fetch(url, signal);', 'fetch(url, { signal });'],
-      ['fetch(url, AbortSignal.timeout(9));', 'fetch(url, { signal: AbortSignal.timeout(9) });'],
-      ['sleep(9, { signal });', 'sleep(9, undefined, { signal });'],
-      ['sleep(9, signal);', 'sleep(9, undefined, { signal });'],
-      ["el.addEventListener('click', go, signal);", "el.addEventListener('click', go, { signal });"],
-      ['axios.post(url, { signal: controller.signal });', 'axios.post(url, undefined, { signal: controller.signal });'],
-      ['axios.post(url, { name, signal: controller.signal });'],
-      ["spawn('ls', controller.signal);", "spawn('ls', { signal: controller.signal });"],
-      [
-        'function load({ signal }) { return fetch(url, { signal }); }\nload(signal);',
-        'function load({ signal }) { return fetch(url, { signal }); }\nload({ signal });',
-      ],
-      ['fetch(url, { headers: { signal: controller.signal } });'],
-      ["writeFile(url, text, 'utf8', { signal: controller.signal });"],
-      ["fetch(url, { method: 'POST' }, { signal });"],
-    ]),
-    ...findings('timer', undefined, [['setTimeout(() => go(), 9, { signal });']]),
-    {
-      code: wrap('db.query(text, { signal });'),
-      settings: { abortlint: { knownApis: [{ kind: 'takes-signal', module: '*', name: 'db.query', argument: 1 }] } },
-      errors: [{ messageId: 'wrongPlace', data: { callee: 'db.query', signal: 'signal', place: 'argument 2' } }],
-    },
-  ],
-});
-
-tester.run('no-misused-signal: abort on what has none', rule, {
-  valid: [],
-  invalid: [
-    ...findings('abortOnSignal', 'useController', [
-      ['controller.signal.abort(why);', 'controller.abort(why);'],
-      ['signal.abort();'],
-      ['AbortSignal.timeout(9).abort();'],
-    ]),
-    ...findings('abortOnPromise', undefined, [
-      ['const pending = fetch(url);\npending.abort();'],
-      ['const pending = fetch(url).then(read);\npending.abort();'],
-    ]),
-  ],
-});
-
-tester.run('no-misused-signal: events', rule, {
-  valid: [],
-  invalid: [
-    ...findings('eventName', 'rename', [
-      ['signal.addEventListener("aborted", stop);', 'signal.addEventListener("abort", stop);'],
-      [
-        "controller.signal.removeEventListener('close', stop);",
-        "controller.signal.removeEventListener('abort', stop);",
-      ],
-      ["once(controller.signal, 'cancel');", "once(controller.signal, 'abort');"],
-      ["const name = 'onabort';\nsignal.addEventListener(name, stop);"],
-    ]),
-    ...findings('onabort', 'listen', [
-      ['signal.onabort = () => stop();', "signal.addEventListener('abort', () => stop());"],
-      ['const undo = () => { signal.onabort = null; };\nsignal.onabort = stop;'],
-    ]),
-    {
-      code: "function f(signal) {\n  signal.addEventListener('abort', (event) => {\n    event.stopImmediatePropagation();\n    stop();\n  });\n}",
-      errors: [
-        {
-          messageId: 'stopsOthers',
-          line: 3,
-          column: 5,
-          endColumn: 35,
-          suggestions: [
-            {
-              messageId: 'remove',
-              output: "function f(signal) {\n  signal.addEventListener('abort', (event) => {\n    stop();\n  });\n}",
-            },
-          ],
-        },
-      ],
-    },
-  ],
-});
+suggests(
+  rule,
+  'events',
+  [
+    "controller.signal.removeEventListener('⟦close→abort⟧', stop);",
+    'once(controller.signal, "⟦cancel→abort⟧");',
+    "await new Promise((_, no) => { signal.addEventListener('⟦aborted→abort⟧', no); off = () => signal.removeEventListener('⟦aborted→abort⟧', no); });",
+    // Nothing shows what a listener that has never run would do.
+    "signal.addEventListener('aborted', stop);",
+    "const name = 'onabort'; signal.addEventListener(name, stop);",
+    "signal.addEventListener('abort', (event) => {⟦\n    event.stopImmediatePropagation();→⟧\n    stop();\n  });",
+    `const job = start();
+  ⟦const onAbort = () => job.cancel();
+  ⟧signal.⟦onabort = () => job.cancel()→addEventListener('abort', onAbort)⟧;
+  ⟦try {
+    ⟧await job.done;⟦
+  } finally {
+    signal.removeEventListener('abort', onAbort);
+  }⟧`,
+    // A listener would stay where the handler was replaced.
+    'signal.onabort = () => stop();',
+    'const undo = () => { signal.onabort = null; }; signal.onabort = stop;',
+  ].map(wrap),
+);

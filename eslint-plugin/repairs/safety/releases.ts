@@ -1,0 +1,138 @@
+// Would a throw at some place skip code that gives something back or puts it back as it was?
+//
+//   const release = await lock();
+//   await work();   // a throw here skips `release()`, and the lock stays held
+//   release();
+
+import { variableOf, type Variable } from '../../analysis/syntax/bindings.js';
+import { byPosition, nodesOf } from '../../analysis/syntax/node-index.js';
+import { pathOf, rootNode, samePath, type Path } from '../../analysis/syntax/paths.js';
+import type { Source } from '../../analysis/syntax/source.js';
+import { textOf } from '../../analysis/syntax/text.js';
+import {
+  ancestors,
+  contains,
+  enclosingFunction,
+  isCall,
+  isCallTo,
+  isFunction,
+  isNamed,
+  Kind,
+  methodOf,
+  unwrap,
+  withoutAwait,
+  wrapped,
+  type Call,
+  type Node,
+  type NodeOf,
+} from '../../analysis/syntax/tree.js';
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
+
+export const isLogging = (call: Call): boolean =>
+  [call.callee, methodOf(call)?.object].some((each) => each && isNamed(each, conventions.logger));
+
+/** Whether a call is made for its effect alone. */
+export function isMadeForEffect(call: Node): boolean {
+  const { parent } = wrapped(call);
+  if (parent?.type === Kind.AwaitExpression || parent?.type === Kind.LogicalExpression) return isMadeForEffect(parent);
+  return (
+    parent?.type === Kind.ExpressionStatement ||
+    (parent?.type === Kind.UnaryExpression && parent.operator === 'void') ||
+    isFunction(parent)
+  );
+}
+
+export const isUndoing = (call: Call): boolean =>
+  isCallTo(call, conventions.teardown) || isCallTo(call, conventions.undoes);
+
+/** The variables of functions that a piece of code names. */
+const localsIn = (source: Source, node: Node): Variable[] =>
+  nodesOf(source, Kind.Identifier, node).flatMap((name) => {
+    const variable = variableOf(source, name);
+    const isUse = variable?.references.some(({ identifier }) => identifier === name);
+    return variable && isUse && isFunction(variable.scope.variableScope.block) ? [variable] : [];
+  });
+
+/** Whether a variable gets its value only once `place` has run. */
+const comesAfter = (variable: Variable, place: Node): boolean =>
+  variable.defs.every(({ name, node }) => (isFunction(node) ? name : node).range[1] > place.range[1]) ||
+  variable.defs.some(({ node }) => node.type === Kind.VariableDeclarator && contains(node, place));
+
+/** What a call acts on: its receiver, or else the function itself. */
+const subjectOf = (source: Source, call: Call): Path => pathOf(source, methodOf(call)?.object ?? call.callee);
+
+function undoesByCall(source: Source, call: Call, place: Node, home: Node): boolean {
+  if (isLogging(call) || isCallTo(call, platform.continuation)) return false;
+  const locals = localsIn(source, call);
+  const later = locals.filter((variable) => comesAfter(variable, place));
+  const isOnLater = localsIn(source, call.callee).some((variable) => later.includes(variable));
+  if (isUndoing(call))
+    return !isOnLater && (methodOf(call) !== undefined || later.length === 0 || later.length < locals.length);
+  // Without such a name, it is the second half of a pair: it needs nothing new, and acts on what was set up before.
+  if (later.length > 0 || !isMadeForEffect(call) || contains(call, place)) return false;
+  const subject = subjectOf(source, call);
+  const maker = withoutAwait(rootNode(subject));
+  const isData = isCall(maker) && isCallTo(maker, platform.pureGlobal);
+  if (isCall(maker) && contains(home, maker)) return !isData;
+  return (
+    rootNode(subject)?.type !== Kind.ArrayExpression &&
+    nodesOf(source, Kind.CallExpression, home).some(
+      (earlier) =>
+        earlier.range[1] <= place.range[1] &&
+        earlier !== withoutAwait(place) &&
+        isMadeForEffect(earlier) &&
+        samePath(subjectOf(source, earlier), subject),
+    )
+  );
+}
+
+type Change = NodeOf<Kind.AssignmentExpression | Kind.UpdateExpression>;
+
+const changesIn = (source: Source, outer: Node): Change[] => [
+  ...nodesOf(source, Kind.AssignmentExpression, outer),
+  ...nodesOf(source, Kind.UpdateExpression, outer),
+];
+
+const targetOf = (change: Change): Node =>
+  unwrap(change.type === Kind.UpdateExpression ? change.argument : change.left);
+
+/** As `this.busy = false` undoes `this.busy = true`. */
+function undoesByChange(source: Source, change: Change, place: Node, home: Node): boolean {
+  const target = targetOf(change);
+  const variable = target.type === Kind.Identifier ? variableOf(source, target) : undefined;
+  if (variable?.identifiers.some((name) => contains(home, name))) return false;
+  if (localsIn(source, change).some((each) => comesAfter(each, place))) return false;
+  return changesIn(source, home).some(
+    (earlier) => earlier.range[1] <= place.range[0] && textOf(source, targetOf(earlier)) === textOf(source, target),
+  );
+}
+
+/** The blocks that a throw at `place` runs, and the branches that could not have run after it anyway. */
+function notSkipped(place: Node): { run: Node[]; apart: Node[] } {
+  const [run, apart]: [Node[], Node[]] = [[], []];
+  for (const above of ancestors(place)) {
+    if (isFunction(above)) break;
+    if (above.type === Kind.IfStatement && above.alternate && contains(above.consequent, place))
+      apart.push(above.alternate);
+    if (above.type !== Kind.TryStatement) continue;
+    for (const block of [above.handler, above.finalizer]) if (block && !contains(block, place)) run.push(block);
+  }
+  return { run, apart };
+}
+
+/** The first release after `place` and within `bound` that a throw at `place` would skip. */
+export function skippedRelease(source: Source, place: Node, bound: Node): Node | undefined {
+  const home = enclosingFunction(place) ?? source.ast;
+  const { run, apart } = notSkipped(place);
+  const isSkipped = (node: Node): boolean =>
+    node.range[0] >= place.range[1] &&
+    !apart.some((branch) => contains(branch, node)) &&
+    !run.some((block) => textOf(source, block).includes(textOf(source, node)));
+  return [
+    ...nodesOf(source, Kind.CallExpression, bound).filter(
+      (call) => isSkipped(call) && undoesByCall(source, call, place, home),
+    ),
+    ...changesIn(source, bound).filter((change) => isSkipped(change) && undoesByChange(source, change, place, home)),
+  ].sort(byPosition)[0];
+}
