@@ -7,11 +7,11 @@ import { promiseExecutedBy } from '../../analysis/flow/callers.js';
 import { levelsAround, roundAround } from '../../analysis/flow/operations.js';
 import { usesOf } from '../../analysis/flow/uses.js';
 import { globalOf } from '../../analysis/syntax/imports.js';
-import { chainedOn, isDeferred, isRace, promiseUses } from '../../analysis/flow/promises.js';
+import { chainedOn, isDeferred, isRace, promiseUses, settlingUses } from '../../analysis/flow/promises.js';
 import type { Duty, Ending } from '../../analysis/leaks/duty.js';
 import type { NearMiss } from '../../analysis/leaks/removals.js';
 import type { Verdict } from '../../analysis/leaks/verdicts.js';
-import { flagOf } from '../../analysis/model/aborts/registrations.js';
+import { answersAbort, flagOf } from '../../analysis/model/aborts/registrations.js';
 import { pathOf, resolve, rootNode } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
@@ -23,6 +23,7 @@ import {
   isFunction,
   isLoop,
   Kind,
+  suspends,
   unwrap,
   wrapped,
   type Call,
@@ -179,8 +180,9 @@ export function removalOnEveryEnding(source: Source, duty: Duty, ending?: Ending
   const promise = duty.kind === 'once' ? duty.node : promiseExecutedBy(level.fn);
   if (!promise)
     return (level.fn.async || level.fn.generator ? repairOfFunction : repairOfDeferred)(source, duty, level.fn);
-  if (ending?.kind === 'race')
-    return isCall(ending.node) && isRace(ending.node) ? repairOfRace(source, duty, promise, ending.node) : undefined;
+  // A promise that loses a race may never settle, so it is the race that gets the `.finally`.
+  const race = promiseUses(source, promise).find((use) => use.kind === 'passed' && isRace(use.call));
+  if (race?.kind === 'passed') return repairOfRace(source, duty, promise, race.call);
 
   const [from, fn] = [placeOf(promise), enclosingFunction(promise)];
   // A `.finally` gives another promise, which lacks whatever a subclass, or the code, has put on this one.
@@ -188,9 +190,21 @@ export function removalOnEveryEnding(source: Source, duty: Duty, ending?: Ending
     isCall(promise) &&
     globalOf(source, promise.callee) === 'Promise' &&
     !usesOf(source, promise).some((use) => use.kind === 'read' && !chainedOn(use.node));
-  if (!from || !fn || !isPlain || ending?.kind === 'result' || level.fn.async) return undefined;
+  const settlesItself = settlingUses(source, level.fn, 'resolve').some((use) => !answersAbort(source, use));
+  if (!from || !fn || !isPlain || !settlesItself || level.fn.async) return undefined;
+  if (ending?.kind === 'result' || ending?.kind === 'race') return undefined;
   const cleanup = finallyCall(source, duty, { fn, promise, maker: level.fn }, from);
   return cleanup && undoneIn(source, duty, cleanup, fn);
+}
+
+/** Whether the function that has both a registration and its removal may wait again after the removal. */
+function goesOnAfter(source: Source, duty: Duty, removal: Node): boolean {
+  const fn = enclosingFunction(removal);
+  if (!fn || !contains(fn, duty.node)) return false;
+  const loop = [...ancestors(removal)].findLast(
+    (above) => isLoop(above) && contains(fn, above) && !contains(above, duty.node),
+  );
+  return leavingsOf(source, fn).some((each) => suspends(each) && each.range[0] >= (loop ?? removal).range[0]);
 }
 
 /** Edits that make a removal match its registration. */
@@ -199,7 +213,8 @@ function repairOfNearMiss(source: Source, duty: Duty, { cause, call }: NearMiss)
   if (!first || !duty.listener) return undefined;
   // The code means to remove the listener there, but until now an abort has gone on working after it.
   const fn = levelsAround(source, duty.node).at(-1)?.fn;
-  if (fn && contains(fn, call) && resultReachesWork(source, duty, fn)) return undefined;
+  if (fn && contains(fn, call) && (goesOnAfter(source, duty, call) || resultReachesWork(source, duty, fn)))
+    return undefined;
   const event = layoutOf(source).quoted('abort');
   if (cause === 'noEventName') return [insertAt(first.range[0], `${event}, `)];
   if (cause === 'otherEvent') return [{ range: first.range, text: event }];

@@ -44,12 +44,14 @@ async function outcomesOf(code: string) {
     if (typeof moment === 'number') setTimeout(() => controller.abort(), moment);
     await vi.advanceTimersByTimeAsync(200);
     await new Promise(setImmediate);
+    const listeners = getEventListeners(signal, 'abort');
+    for (const listener of listeners) signal.removeEventListener('abort', listener);
     outcomes.push({
       moment,
       result,
       uncaught,
       effects: [...world.effects],
-      left: getEventListeners(signal, 'abort').length,
+      left: listeners.length,
     });
   }
   return outcomes;

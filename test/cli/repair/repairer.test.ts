@@ -1,0 +1,114 @@
+import fs from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { readSourceFile } from '../../../cli/files/source-file.js';
+import { repairProject } from '../../../cli/repair/repair-project.js';
+import { Repairer } from '../../../cli/repair/repairer.js';
+import { saveTogether } from '../../../cli/repair/save.js';
+import { Version } from '../../../cli/repair/version.js';
+import { scratch } from '../scratch.js';
+import { repaired, setupIn } from './repaired.js';
+
+const drop = (name: string) => `export const ${name} = (signal) => fetch('/${name}');\n`;
+const mended = (name: string) => drop(name).replace("')", "', { signal })");
+
+/** Repairs `a`, `b` and `c`. For `b` the suggestion is replaced with one that writes `text` over its call. */
+function withBadSuggestion(text: string) {
+  const { root, at } = scratch({ 'a.js': ['a', 'b', 'c'].map(drop).join('') });
+  const suggested = (finding) => {
+    const start = repairer.version.textOf(finding.file).indexOf("fetch('/b')");
+    const edit = finding.message.line === 2 ? { range: [start, start + 11], text } : finding.message.suggestions[0].fix;
+    return { finding, edits: new Map([[finding.file, [edit]]]), affects: [] };
+  };
+  const offers = {
+    suggested: (finding) => (finding.message.messageId === 'dropped' ? suggested(finding) : undefined),
+    planned: () => undefined,
+  };
+  const repairer = new Repairer(new Version(setupIn(root)), offers, root);
+  repairer.run([at('a.js')]);
+  return { text: repairer.version.textOf(at('a.js')), refusals: repairer.refusalsIn([at('a.js')]) };
+}
+
+test.each([
+  ['leaves its finding', "fetch('/b') ", 'the finding would still be there'],
+  ['adds another', "fetch('/b', { abortSignal: signal })", 'would leave this finding: "`fetch` ignores `abortSignal`'],
+  ['breaks the syntax', "fetch('/b', { signal }", 'would cause the error'],
+  ['declares a name twice', "fetch('/b', { signal }); const a = 1", 'would cause the error'],
+])('an edit that %s is taken back, and the others are kept', (_, edit, reason) => {
+  const { text, refusals } = withBadSuggestion(edit);
+  expect(text).toBe(mended('a') + drop('b') + mended('c'));
+  expect(refusals).toMatchObject([{ message: { line: 2 }, reason: expect.stringContaining(reason) }]);
+});
+
+test('an edit that adds a compiler error is taken back, and an error that was there does not count', async () => {
+  const code = `const wrong: string = 1;
+export function stop(signal: AbortSignal) {
+  if (signal.aborted) throw new Error('stopped');
+}
+export const load = (signal: AbortSignal) => fetch('/a');
+`;
+  // `cause` came with ES2022.
+  const { read, notes } = await repaired({ 'a.ts': code }, { strict: true, options: { lib: ['es2020', 'dom'] } });
+  expect(read('a.ts')).toBe(code.replace("'/a'", "'/a', { signal }"));
+  expect(notes).toEqual([
+    expect.stringMatching(
+      /^a\.ts:3:23: Not repaired\. The edit was taken back, since it would cause the error "Expected 0-1/,
+    ),
+  ]);
+});
+
+test('repairs that overlap, or want one name, are made one after another', async () => {
+  const code = `export async function both(signal: AbortSignal, first: Job, second: Job) {
+  signal.addEventListener('abort', () => first.cancel());
+  signal.addEventListener('abort', () => second.cancel());
+  return (await first.done) + (await second.done);
+}
+interface Job { done: Promise<number>; cancel(): void }
+`;
+  const { findings, errors, read } = await repaired({ 'a.ts': code });
+  expect([...findings('a.ts'), ...errors('a.ts')]).toEqual([]);
+  expect(
+    read('a.ts')
+      .match(/removeEventListener\('abort', \w+\)/g)
+      ?.sort(),
+  ).toEqual(["removeEventListener('abort', onAbort)", "removeEventListener('abort', onAbort2)"]);
+});
+
+test('`--fix` applies no suggestion, and a file that does not parse is passed over', async () => {
+  const { root, at, read } = scratch({ 'a.js': drop('a'), 'b.js': 'signal(' });
+  const run = (fix) => repairProject([at('a.js'), at('b.js')], setupIn(root, { fix }));
+  expect(await run('fixes')).toEqual({ repaired: [], notes: [], problems: [] });
+  expect(await run('suggestions')).toEqual({ repaired: [{ file: at('a.js'), findings: 1 }], notes: [], problems: [] });
+  expect(read('a.js')).toBe(mended('a'));
+});
+
+describe('saving', () => {
+  test('keeps the encoding, the line ends, the mode and a link, and leaves nothing behind', async () => {
+    const text = (guard: string, options: string) =>
+      `// \xe9\x80\r\nasync function f(signal) {\r\n  try {\r\n    await fetch('/a'${options});\r\n  } catch {\r\n${guard}    log();\r\n  }\r\n}\r\n`;
+    const { root, at } = scratch({ 'a.js': Buffer.from(text('', ''), 'latin1') });
+    fs.chmodSync(at('a.js'), 0o751);
+    fs.symlinkSync('a.js', at('link.js'));
+    await repairProject([at('link.js')], setupIn(root));
+    expect(fs.readFileSync(at('a.js'), 'latin1')).toBe(text('    signal?.throwIfAborted();\r\n', ', { signal }'));
+    expect(fs.statSync(at('a.js')).mode & 0o777).toBe(0o751);
+    expect(fs.readlinkSync(at('link.js'))).toBe('a.js');
+    expect(fs.readdirSync(root)).toEqual(['a.js', 'link.js']);
+  });
+
+  test.each([
+    ['saved as windows1252 without loss', Buffer.from('a; // \xe9', 'latin1'), '"🛑"'],
+    ['saved as utf8 without loss', Buffer.from('\xef\xbb\xbfa; // \xe9', 'latin1'), 'b'],
+  ])('leaves a file alone that cannot be %s', async (cause, bytes, text) => {
+    const { at } = scratch({ 'a.js': bytes });
+    expect((await saveTogether([{ original: readSourceFile(at('a.js')), text }]))?.cause).toContain(cause);
+    expect(fs.readFileSync(at('a.js'))).toEqual(bytes);
+  });
+
+  test('does not write over what someone saved in the meantime, nor the files that go with it', async () => {
+    const { at, write, read } = scratch({ 'a.js': 'a;', 'b.js': 'b;' });
+    const changes = ['a.js', 'b.js'].map((name) => ({ original: readSourceFile(at(name)), text: 'ours;' }));
+    write({ 'b.js': 'theirs;' });
+    expect(await saveTogether(changes)).toEqual({ file: at('b.js'), cause: expect.stringContaining('changed') });
+    expect([read('a.js'), read('b.js')]).toEqual(['a;', 'theirs;']);
+  });
+});
