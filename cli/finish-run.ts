@@ -3,6 +3,7 @@ import path from 'node:path';
 import { leakRule } from './catalogue.js';
 import { lineReaderIn } from './files/lines.js';
 import { completeFindings } from './findings/complete.js';
+import { needOfCommand } from './findings/covered.js';
 import type { Draft } from './findings/finding.js';
 import { explainFindings } from './findings/merge.js';
 import type { Coverage, Problem } from './findings/report.js';
@@ -43,6 +44,6 @@ export async function finishRun(invocation: Invocation, observed: Observed): Pro
     findings: explainFindings(completeFindings(seen, linesOf), completeFindings(read, linesOf)),
     problems,
     coverage,
-    scope: { wouldHaveFound: ({ evidence }) => evidence === 'runtime' && succeeded && problems.length === 0 },
+    covered: succeeded && problems.length === 0 ? [{ command: needOfCommand(invocation.operands) }] : [],
   });
 }
