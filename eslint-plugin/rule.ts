@@ -8,7 +8,7 @@ import type { Node, Range } from './analysis/syntax/tree.js';
 import { isHidden } from './directives.js';
 import { packageRoot } from './manifest.js';
 import { mayHaveSignals } from './relevance.js';
-import { parseSettings, type Settings } from './settings.js';
+import { defaultSettings, parseSettings, type Settings } from './settings.js';
 
 export interface Edit {
   range: Range;
@@ -25,6 +25,8 @@ export interface Problem<Id extends string> extends Wording<Id> {
   range: Range;
   /** Further places, for a host that can show them. `source` is needed only for a node of another file. */
   related?: { source?: Source; node: Node; message: string }[];
+  /** A sentence on why the fault does no harm as the project uses it. A host that can then makes the finding a warning. */
+  harmlessToday?: string;
   /** The nodes by which another rule can tell that it has found the same mistake. See `yieldsTo`. */
   about?: Node[];
   /** The best first: `--fix-suggestions` applies that one. */
@@ -56,7 +58,6 @@ interface Definition<Id extends string, Options extends object> extends Docs {
 
 export type Rule<Id extends string = string> = TSESLint.RuleModule<Id, [object?], Docs> & { name: string };
 
-const defaultSettings = parseSettings({}, 'settings.abortlint');
 const parsed = new WeakMap<object, Settings>();
 
 /** The same object for every file of a config, so that what is worked out from it is worked out once. */
@@ -98,6 +99,7 @@ function report<Id extends string>(
       fix: (fixer) => edits.map((edit) => fixer.replaceTextRange(edit.range, edit.text)),
     })),
   });
+  if (problem.harmlessToday) source.services.abortlint?.lower({ rule, ...start }, problem.harmlessToday);
   if (!related?.length) return;
   const places = related.map(({ source: its = source, node, message }) => ({
     file: its.filename,

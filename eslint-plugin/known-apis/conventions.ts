@@ -14,6 +14,8 @@ export const conventions = {
   maybeController: /(controller|ctrl)$|^(ac|ctl)$/i,
   /** A name or an event that speaks of cancelling is not a POSIX signal or a message. */
   aboutAborting: /abort|cancel/i,
+  /** A text or a class by which code may be telling a timeout from other errors. */
+  aboutTimeout: /time.?d?.?out/i,
   /** What people write for `signal`. `killSignal` and the like are options in their own right. */
   mistakenSignalKey: /^((abort|cancel(l?ation)?)_?(signal|controller|token)?|signals?|controller)$/i,
   /** A function such as `withTimeout(options)` gives a signal of its own, not the one in its argument. */
@@ -43,6 +45,8 @@ export const conventions = {
   abortChecker: /^[#_]*(throw|check|assert|ensure|is|has|was|maybe)\w*(abort|cancel|signal)/i,
   /** `onAbort(signal, stop)` and the like add a listener. */
   abortSubscriber: /^(on|add|when|listen|subscribe|register)\w*(abort|cancel)|^aborted$/i,
+  /** Of those, the names that say in full what they do, which is enough to report a call whose code is out of sight. */
+  addsAbortListener: /^add\w*Abort\w*(Listener|Handler)$/,
   /** `once(signal, 'abort')`, `aborted(signal)` and `waitForAbort(signal)` settle only on abort. */
   abortWaiter: /^once$|abort(ed)?$|^(waitFor|until|when)Abort/i,
   /** A shared constant such as `ONCE` holds `{ once: true }`, and no other option. */
@@ -80,7 +84,11 @@ export const conventions = {
   functionWrapper:
     /^_*(useCallback|memo\w*|debounce|throttle|wrap\w*|with[A-Z]\w*|\w+ify|assign|freeze|define(Property|Properties)|name|async\w*|trace\w*)$/,
   /** Frameworks run the callback of these again and again, and tear each run down. */
-  effect: /^(use(Layout)?Effect|(create)?observable|watchEffect)$/i,
+  effect: /^(use(Layout|IsomorphicLayout)?Effect|(watch|create)Effect|\$effect)$/,
+  /** An observable runs its callback for each subscriber, and tears that run down. */
+  observable: /^(create)?observable$/i,
+  /** Within an effect or a watcher, these take the function that tears one run down. */
+  registersCleanUp: /^on(Watcher)?(Cleanup|Invalidate)$/,
 
   // Starting and stopping
 
@@ -125,8 +133,24 @@ export const conventions = {
   promiseClass: /Promise\w*$/,
   /** A function that cannot be read, and is given a delay, only lets time pass. */
   sleep: /^[#_]?(sleep|delay|pause|back_?off)|^wait(Ms)?$/i,
+  /** Of those, the names that are hardly ever anything else, which is enough to report one. */
+  plainSleep: /^[#_]?(sleep|delay|wait)(Ms|Async)?$/,
   /** Waits that end only with time, or with an abort. */
   neverRejects: /^(sleep|delay|wait|pause|setTimeout\w*|setImmediate|nextTick|tick|yield)$/i,
+  /** A call that is given an error, and cannot be read, may well throw it again. */
+  mayRethrow: /throw|^[#_]*(handle|assert|check|bail|stop|abort|reject|fail)/i,
+  /** The options by which a retrying library is told when to give up. */
+  decidesRetry: /signal|^(should\w+|retry|on[A-Z]\w*)$/,
+  /** These throw as a matter of course, so the code after them may be skipped. */
+  throwsByDesign: /^[#_]*throw(If|Unless|When)/,
+  /** These search a text or a list, so a test with one is false of an error that it does not name. */
+  search: /^(includes|has|test|match|startsWith|endsWith)$/,
+  /** `axios.create(defaults)` and the like keep their options for all later requests. */
+  clientFactory: /^(create|extend)$/,
+  /** A subprocess that such a function starts only answers a question, such as whether a command is installed. */
+  probe: /^[#_]?(is|has)[A-Z]|Exists|Available/,
+  /** These read one local file, whichever package they come from. */
+  fileRead: /^read(Text)?(File|Json)/i,
   /** These share one piece of work among callers, so that no one caller may abort it. */
   cache: /cache|memo(ize|ise|$)|dedup|single_?flight|^(once|lazy)$/i,
   /** A request that is given to a service worker's cache is a key, and is never sent. */
@@ -147,6 +171,8 @@ export const conventions = {
 
   /** A server's request has a signal of its own, which goes with it. */
   incomingRequest: /^_?(req|request|raw)$/,
+  /** A `fetch` that is handed in, for tests or for another runtime, is called like the global one. */
+  injectedFetch: /^[#_]?(fetch(Fn|Impl\w*|Function)?|(custom|base|original)Fetch)$/,
   /** Frameworks call functions of these names with a `Request`. */
   routeHandler: /^(fetch|GET|POST|PUT|PATCH|DELETE|HEAD)$/,
   /** The first argument of `fetch` may be a `Request`, with a signal of its own, or come from a list of them. */

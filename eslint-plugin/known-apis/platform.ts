@@ -21,6 +21,12 @@ export const platform = {
   mapping: /^(map|flatMap)$/,
   /** These put their argument in an array, a set or a map. */
   addToCollection: /^(push|unshift|add|set)$/,
+  /** These give one element of a collection. */
+  givesElement: /^(get|at|pop|shift|find(Last)?)$/,
+  /** These give the elements of a collection in another, or one after another. */
+  givesElements: /^(values|entries|from|filter|slice|splice|concat|toSorted|toReversed)$/,
+  /** These give nothing of a collection's values away. */
+  keepsElements: /^(has|includes|clear|keys)$/,
   /** These find their argument in a collection in order to take it out. */
   takeFromCollection: /^(delete|indexOf)$/,
   /** Globals that change nothing outside the function that calls them. */
@@ -28,6 +34,8 @@ export const platform = {
     /^(JSON|Math|Object|Array|Number|String|Boolean|Date|Buffer|URL\w*|Map|Set|Text(En|De)coder|\w*Error|\w+Array|parse(Int|Float)|(en|de)codeURI\w*|performance\.now)\b/,
   /** These make text of their arguments. */
   turnsIntoText: /^(console\.|JSON\.|String$)/,
+  /** The members that every error has. */
+  errorMember: /^(name|message|stack)$/,
   /** The errors whose first argument is mere text. */
   builtInError: /^(Type|Range)?Error$/,
   /** These load a module by its name. */
@@ -52,15 +60,13 @@ export const platform = {
   dataClass:
     /^(Date|RegExp|URL\w*|Headers|Blob|File|Buffer|\w*ArrayBuffer|(Big)?(Uint|Int|Float)\d+\w*Array|\w*Error)$/,
   /** Collections, which hold nothing but their elements. */
-  collection: /^(Readonly)?(Array|Map|Set)$/,
+  collection: /^(Readonly|Weak)?(Array|Map|Set)$/,
   /** These clear a timer. */
   clearsTimer: /^clear(Timeout|Interval|Immediate)$/,
   /** These make a server. */
   createServer: /^create(Secure)?Server$/,
   /** A server emits one of these for each client. */
   clientEvent: /^(request|connection|upgrade)$/,
-  /** Node's functions whose work goes on whatever becomes of their result. */
-  startsAtOnce: /^(spawn|fork|connect|create(Connection|Interface|\w+Stream))$/,
   /** A request to such an address never goes to the network. */
   localAddress: /^(data|blob):/,
   /** TypeScript's utility types that have the members of their argument. */

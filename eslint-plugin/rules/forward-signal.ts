@@ -1,14 +1,24 @@
 import { dropsIn } from '../analysis/forwarding/dropped-signals.js';
+import type { Omission } from '../analysis/forwarding/omissions.js';
+import { controllerOf } from '../analysis/model/signals/at-hand.js';
 import { nameOfGiven } from '../analysis/model/signals/parameters.js';
+import { nodesOf } from '../analysis/syntax/node-index.js';
 import { calleeName, excerptOf } from '../analysis/syntax/text.js';
-import { headOf } from '../analysis/syntax/tree.js';
+import { headOf, Kind } from '../analysis/syntax/tree.js';
 import { adviceOnDrop, dropMessages, repairDrop } from '../repairs/forwarding.js';
 import { defineRule } from '../rule.js';
+
+const messageIds: Partial<Record<Omission['kind'], 'takenOut' | 'replaced' | 'replacedByOwn'>> = {
+  rest: 'takenOut',
+  timeout: 'replaced',
+  replaced: 'replacedByOwn',
+};
 
 export const forwardSignal = defineRule({
   name: 'forward-signal',
   description: 'Require a signal at hand to be passed to the calls that can take it',
-  advice: 'Pass the signal on, or write `signal: undefined` where the call must outlive an abort.',
+  advice:
+    'Pass the signal on. Where the call must outlive an abort, write `signal: null` for `fetch` and `signal: undefined` for others.',
   preset: 'recommended',
   severity: 'error',
   hasSuggestions: true,
@@ -22,19 +32,28 @@ export const forwardSignal = defineRule({
   strictOptions: { requestSignals: true },
   messages: {
     dropped: '`{{callee}}` is not given `{{signal}}`, so it goes on after an abort. {{advice}}',
-    takenOut: '`{{signal}}` was taken out of `{{rest}}`, so `{{callee}}` goes on after an abort. {{advice}}',
+    takenOut: '`{{signal}}` was taken out of `{{other}}`, so `{{callee}}` goes on after an abort. {{advice}}',
     replaced: '`{{callee}}` is given a timeout in place of `{{signal}}`, so it goes on after an abort. {{advice}}',
+    replacedByOwn:
+      '`{{callee}}` is given `{{other}}` in place of `{{signal}}`, and nothing links the two, so it goes on after an abort. {{advice}}',
     ...dropMessages,
   },
   check: (source, { options, settings }) =>
     dropsIn(source, { ...options, settings }).map((drop) => {
       const { call, omission, signal } = drop;
-      const names = { callee: calleeName(source, call), signal: nameOfGiven(signal) };
-      const rest = omission.kind === 'rest' ? excerptOf(source, omission.node) : '';
+      const other = 'node' in omission ? omission.node : call;
+      // A controller that is made on the spot is itself the mistake.
+      const isMadeHere = omission.kind === 'replaced' && nodesOf(source, Kind.NewExpression, other).length > 0;
       return {
-        range: headOf(call),
-        messageId: omission.kind === 'timeout' ? 'replaced' : rest ? 'takenOut' : 'dropped',
-        data: { ...names, rest, advice: adviceOnDrop(source, drop) },
+        range: isMadeHere ? other.range : headOf(call),
+        about: [call, controllerOf(signal)?.node ?? call],
+        messageId: messageIds[omission.kind] ?? 'dropped',
+        data: {
+          callee: calleeName(source, call),
+          signal: nameOfGiven(signal),
+          other: excerptOf(source, other),
+          advice: adviceOnDrop(source, drop),
+        },
         suggestions: repairDrop(source, drop),
       };
     }),

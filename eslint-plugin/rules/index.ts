@@ -3,9 +3,14 @@ import { checkAbortedFirst } from './check-aborted-first.js';
 import { forwardSignal } from './forward-signal.js';
 import { keepAbortReason } from './keep-abort-reason.js';
 import { noLeakedListener } from './no-leaked-listener.js';
+import { noLeakedTimer } from './no-leaked-timer.js';
 import { noMisusedSignal } from './no-misused-signal.js';
 import { noSignalGap } from './no-signal-gap.js';
+import { noStaleSignal } from './no-stale-signal.js';
+import { noSwallowedAbort } from './no-swallowed-abort.js';
 import { noUnabortableAwait } from './no-unabortable-await.js';
+import { noUnabortableSleep } from './no-unabortable-sleep.js';
+import { noUnusedController } from './no-unused-controller.js';
 
 const byName = (...list: Rule[]): Record<string, Rule> => Object.fromEntries(list.map((rule) => [rule.name, rule]));
 
@@ -14,6 +19,11 @@ export const rules = byName(
   forwardSignal,
   noMisusedSignal,
   checkAbortedFirst,
+  noUnusedController,
+  noStaleSignal,
+  noLeakedTimer,
+  noSwallowedAbort,
+  noUnabortableSleep,
   noUnabortableAwait,
   keepAbortReason,
 );

@@ -1,14 +1,16 @@
 import { disposeKey } from '../analysis/flow/uses.js';
 import { dutiesWithin } from '../analysis/leaks/duties.js';
-import type { Duty, Ending } from '../analysis/leaks/duty.js';
+import type { Duty } from '../analysis/leaks/duty.js';
 import { verdictOn, type Verdict } from '../analysis/leaks/verdicts.js';
 import { flagOf } from '../analysis/model/aborts/registrations.js';
 import { outlives } from '../analysis/model/signals/lifetimes.js';
+import { supplyOf } from '../analysis/model/signals/supply.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { excerptOf, lineOf } from '../analysis/syntax/text.js';
-import { headOf, isCall, type Node } from '../analysis/syntax/tree.js';
+import { headOf, isCall } from '../analysis/syntax/tree.js';
 import { leakMessages, repairLeak } from '../repairs/leaks/repair.js';
 import { defineRule, type Problem } from '../rule.js';
+import { describeEnding } from './ending-words.js';
 
 const stays = 'This listener stays on {{target}}';
 
@@ -30,27 +32,6 @@ const messages = {
   noEventName: `${stays}: line {{line}} calls \`removeEventListener\` with no event name. Pass \`'abort'\` before the listener.`,
 };
 
-const endings: Record<Ending['kind'], string> = {
-  return: 'the function returns',
-  end: 'the function ends',
-  throw: 'the function throws',
-  await: 'an `await` rejects',
-  yield: 'the consumer stops at a `yield`',
-  resolve: 'the promise resolves',
-  reject: 'the promise rejects',
-  race: 'another promise wins the race',
-  round: 'the loop goes round',
-  instance: 'the object made by this constructor is done with',
-  result: 'the result is done with',
-  teardown: 'the effect or subscription is torn down',
-  timer: 'the timer fires',
-  close: 'the resource closes',
-  served: 'the request or connection is over',
-  success: 'the work succeeds',
-  failure: 'the work fails or is cut short',
-  early: 'the clean-up has already run',
-};
-
 type MessageId = keyof typeof messages;
 type Leak = Extract<Verdict, { kind: 'skipped' | 'neglected' | 'missed' }>;
 
@@ -69,12 +50,9 @@ function wordsForUndo([keys = []]: string[][]): string {
 }
 
 function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
-  const place: Node = leak.kind === 'missed' ? leak.nearMiss.call : leak.ending.node;
-  const ending = leak.kind === 'missed' ? '' : endings[leak.ending.kind];
-  // The end of a function is its closing brace.
-  const range: Node['range'] =
-    leak.kind !== 'missed' && leak.ending.kind === 'end' ? [place.range[1] - 1, place.range[1]] : place.range;
-  const node = { ...place, range };
+  const { words: ending, node } =
+    leak.kind === 'missed' ? { words: '', node: leak.nearMiss.call } : describeEnding(leak.ending);
+  const supply = supplyOf(source, duty.signals, duty.node);
   return {
     range: headOf(duty.node),
     messageId: causeOf(source, duty, leak),
@@ -87,7 +65,14 @@ function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
       line: lineOf(source, node),
     },
     suggestions: repairLeak(source, duty, leak),
-    related: [{ node, message: ending ? `The listener stays when ${ending}.` : 'This call does not remove it.' }],
+    related: [
+      { node, message: ending ? `The listener stays when ${ending}.` : 'This call does not remove it.' },
+      ...(supply.kind === 'lasting'
+        ? [{ ...supply.made, message: 'The signal is made here, and outlives the call.' }]
+        : []),
+    ],
+    harmlessToday:
+      supply.kind === 'fresh' ? 'Every caller makes a new signal for the call, so nothing piles up today.' : undefined,
   };
 }
 

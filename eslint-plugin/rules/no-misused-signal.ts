@@ -1,13 +1,14 @@
+import { abortMisusesIn, type AbortMisuse } from '../analysis/misuses/aborts.js';
 import { misplacementsIn, type Misplacement } from '../analysis/misuses/arguments.js';
 import { memberMisusesIn, type MemberMisuse } from '../analysis/misuses/members.js';
 import { cuesIn } from '../analysis/model/signals/cues.js';
 import type { Source } from '../analysis/syntax/source.js';
-import { excerptOf } from '../analysis/syntax/text.js';
+import { excerptOf, lineOf } from '../analysis/syntax/text.js';
 import { callOf, headOf, keyOf, type Node } from '../analysis/syntax/tree.js';
 import { misuseMessages, repairMisuse } from '../repairs/misuses.js';
 import { defineRule } from '../rule.js';
 
-type Misuse = Misplacement | MemberMisuse;
+type Misuse = Misplacement | MemberMisuse | AbortMisuse;
 
 /** The node that a misuse is reported on, and the words that its message needs. */
 function describe(source: Source, misuse: Misuse): [Node, Record<string, string | number>] {
@@ -33,6 +34,10 @@ function describe(source: Source, misuse: Misuse): [Node, Record<string, string 
       return [misuse.call, { name: text(misuse.name) }];
     case 'onabort':
       return [misuse.registration.node, { signal: text(misuse.registration.signal) }];
+    case 'unbound':
+      return [misuse.member, { controller: text(misuse.member.object) }];
+    case 'timeoutError':
+      return [misuse.name, { line: lineOf(source, misuse.call) }];
     case 'stopsOthers':
     case 'timer':
       return [misuse.call, {}];
@@ -60,15 +65,26 @@ export const noMisusedSignal = defineRule({
     eventName: "A signal has no {{name}} event. Its only event is 'abort'.",
     stopsOthers: 'This keeps the abort from every listener added later, so their work goes on. Let the event through.',
     onabort:
-      "`{{signal}}` is the caller's, and has room for one `onabort`: this replaces another handler, or will be replaced. Use `addEventListener`.",
+      "`{{signal}}` is the caller's, and has room for one `onabort`: this replaces another handler, or will be replaced. Use `addEventListener`, and remove the listener when the work ends.",
+    unbound:
+      '`abort` is taken off `{{controller}}` here, so calling it throws and aborts nothing. Use `() => {{controller}}.abort()`.',
+    timeoutError:
+      "The `fetch` on line {{line}} has only `AbortSignal.timeout`, which rejects with a `TimeoutError`, so this test never sees the timeout. Test for 'TimeoutError'.",
     ...misuseMessages,
   },
   check(source, { settings }) {
     // With types, every file gets here.
     if (cuesIn(source).length === 0) return [];
-    return [...misplacementsIn(source, settings), ...memberMisusesIn(source, settings)].map((misuse) => {
-      const [node, data] = describe(source, misuse);
-      return { messageId: misuse.kind, range: headOf(node), data, suggestions: repairMisuse(source, misuse) };
-    });
+    return [...misplacementsIn(source, settings), ...memberMisusesIn(source, settings), ...abortMisusesIn(source)].map(
+      (misuse) => {
+        const [node, data] = describe(source, misuse);
+        return {
+          messageId: misuse.kind,
+          range: headOf(node),
+          data,
+          suggestions: misuse.kind === 'unbound' || misuse.kind === 'timeoutError' ? [] : repairMisuse(source, misuse),
+        };
+      },
+    );
   },
 });

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { gapsIn, type Link } from '../analysis/forwarding/gaps.js';
+import { controllerOf } from '../analysis/model/signals/at-hand.js';
 import { nameOfGiven } from '../analysis/model/signals/parameters.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { calleeName, lineOf } from '../analysis/syntax/text.js';
@@ -15,6 +16,7 @@ export const noSignalGap = defineRule({
   advice: 'Give each function on the chain a parameter for the signal, and pass it down.',
   preset: 'recommended',
   severity: 'warning',
+  yieldsTo: ['no-unused-controller'],
   messages: {
     gap: '`{{callee}}` has no place for `{{signal}}`, so an abort does not reach `{{taker}}`: {{chain}}. Add a parameter for the signal, and pass it down.',
   },
@@ -32,6 +34,7 @@ export const noSignalGap = defineRule({
       ];
       return {
         range: headOf(call),
+        about: [call, controllerOf(signal)?.node ?? call],
         messageId: 'gap',
         data: {
           callee: calleeOf({ source, call }),

@@ -1,6 +1,5 @@
-import { unabortableWaitsIn, type Wait } from '../analysis/forwarding/unabortable-waits.js';
+import { headOfWait, unabortableWaitsIn } from '../analysis/forwarding/unabortable-waits.js';
 import { nameOfGiven } from '../analysis/model/signals/parameters.js';
-import { headOf, Kind, unwrap, type Range } from '../analysis/syntax/tree.js';
 import { repairWait, waitMessages } from '../repairs/waits.js';
 import { defineRule } from '../rule.js';
 
@@ -20,14 +19,10 @@ export const noUnabortableAwait = defineRule({
   },
   check: (source, { settings }) =>
     unabortableWaitsIn(source, settings).map((wait) => ({
-      range: rangeOf(wait),
+      range: headOfWait(wait),
+      about: [wait.node],
       messageId: wait.kind,
       data: { signal: nameOfGiven(wait.signal) },
       suggestions: repairWait(source, wait),
     })),
 });
-
-const rangeOf = ({ node }: Wait): Range => [
-  node.range[0],
-  headOf(unwrap(node.type === Kind.ForOfStatement ? node.right : node.argument))[1],
-];

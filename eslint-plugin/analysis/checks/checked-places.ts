@@ -37,6 +37,8 @@ interface State {
   checked: bigint;
   /** Checked, or not waited on since the function began. */
   fresh: bigint;
+  /** The last in the text of the waits that some path has come through most recently. */
+  wait?: Node;
 }
 
 const resumesAt = (node: Node): number => (node.type === Kind.ForOfStatement ? node.right : node).range[1];
@@ -67,14 +69,20 @@ export const checkedPlacesIn = perKey(undefined, (source, fn: FunctionNode): Che
 
   function join(a: State, b: State): State {
     const [checked, fresh] = [a.checked & b.checked, a.fresh & b.fresh];
-    return checked === a.checked && fresh === a.fresh ? a : { checked, fresh };
+    // The wait worth naming is one after which some signal has gone unchecked.
+    const isBetter =
+      b.wait &&
+      (!a.wait ||
+        (checked !== a.checked ? checked === b.checked : checked === b.checked && b.wait.range[0] > a.wait.range[0]));
+    const wait = isBetter ? b.wait : a.wait;
+    return checked === a.checked && fresh === a.fresh && wait === a.wait ? a : { checked, fresh, wait };
   }
 
   function withChecked(state: State, subjects: SourceSignal[]): State {
-    return subjects.reduce(({ checked, fresh }, subject) => {
+    return subjects.reduce(({ checked, fresh, wait }, subject) => {
       const bit = bits.get(subject) ?? 2n << BigInt(bits.size);
       bits.set(subject, bit);
-      return { checked: checked | bit, fresh: fresh | bit };
+      return { checked: checked | bit, fresh: fresh | bit, wait };
     }, state);
   }
 
@@ -90,7 +98,7 @@ export const checkedPlacesIn = perKey(undefined, (source, fn: FunctionNode): Che
         const subjects = checkedBy(source, node);
         for (const subject of subjects) checkSets.set(subject, (checkSets.get(subject) ?? new Set()).add(node));
         if (suspends(node)) waitSet.add(node);
-        return withChecked(suspends(node) ? { checked: 0n, fresh: 0n } : state, subjects);
+        return withChecked(suspends(node) ? { checked: 0n, fresh: 0n, wait: node } : state, subjects);
       },
     },
   );
@@ -105,12 +113,10 @@ export const checkedPlacesIn = perKey(undefined, (source, fn: FunctionNode): Che
       const bit = bits.get(subject) ?? 1n;
       if (!state || state.checked & bit) return { kind: 'checked' };
 
-      const nextWait = bisect(waits, (wait) => resumesAt(wait) >= node.range[1]);
-      const [last, next] = [waits[nextWait - 1], waits[nextWait]];
+      const next = waits[bisect(waits, (wait) => resumesAt(wait) >= node.range[1])];
       const check = nextCheck(checks.get(subject) ?? [], node);
       if (check && (!next || check.range[0] < resumesAt(next))) return { kind: 'checked' };
-      // With no wait above, the one that matters is that of the round before.
-      const since = last ?? next;
+      const since = state.wait;
       return state.fresh & bit || !since ? { kind: 'as-entered' } : { kind: 'stale', since };
     },
   };

@@ -6,6 +6,7 @@
 import { callersOf, callRunning, isExecutor } from '../flow/callers.js';
 import { callsBackLater } from '../flow/events.js';
 import { storedIn } from '../flow/values.js';
+import { isExported } from '../flow/visibility.js';
 import { isInAbortListener, registrationsIn, type Registration } from '../model/aborts/registrations.js';
 import { directChecksIn } from '../model/signals/recognition.js';
 import { lastAssigned, readsOf, variableOf } from '../syntax/bindings.js';
@@ -89,17 +90,15 @@ function lapseOnEntry(source: Source, fn: FunctionNode, subject: SourceSignal, c
   if (!known?.has(subject)) {
     const calls = callersOf(source, fn).filter((call) => !contains(fn, call));
     const lapse =
-      calls.length === 0
-        ? lapseWithNoCaller(source, fn, subject, callers)
-        : first(calls, (call) =>
-            first(sourceSignalsAtCall(source, subject, fn, call), (it) => lapseAt(source, call, it, callers + 1)),
-          );
+      first(calls, (call) =>
+        first(sourceSignalsAtCall(source, subject, fn, call), (it) => lapseAt(source, call, it, callers + 1)),
+      ) ?? (calls.length === 0 || isExported(source, fn) ? lapseWithNoCaller(source, fn, subject, callers) : undefined);
     known?.set(subject, lapse);
   }
   return known?.get(subject);
 }
 
-/** For a function that this file does not call. */
+/** For a function that this file does not call, or that other files can call too. */
 function lapseWithNoCaller(
   source: Source,
   fn: FunctionNode,

@@ -7,7 +7,7 @@ import { groupBy } from '../../lists.js';
 import { perFile } from '../syntax/cache.js';
 import { nodesOf } from '../syntax/node-index.js';
 import { extend, parameterAt, pathOf, type Path } from '../syntax/paths.js';
-import type { Source } from '../syntax/source.js';
+import type { Definition, Source } from '../syntax/source.js';
 import { callOf, callTaking, isCallTo, Kind, methodOf, type Call, type FunctionNode } from '../syntax/tree.js';
 import { functionsOf } from './values.js';
 
@@ -53,4 +53,11 @@ export function pathAtCall(source: Source, path: Path, fn: FunctionNode, call: C
   if (parameter?.fn !== fn) return path;
   const argument = call.arguments[parameter.index];
   return argument && extend(source, pathOf(source, argument), [...parameter.keys, ...path.keys]);
+}
+
+/** The one function of the project that a call runs: in this file or, where the host can tell, in another. */
+export function definitionOf(source: Source, call: Call): Definition | undefined {
+  const [fn, ...others] = functionsOf(source, call.callee);
+  if (fn) return others.length === 0 ? { source, fn } : undefined;
+  return source.services.abortlint?.definitionOf(call);
 }

@@ -9,6 +9,7 @@ import {
   isLoop,
   Kind,
   unwrap,
+  type Call,
   type FunctionNode,
   type Loop,
   type Node,
@@ -29,11 +30,15 @@ export interface Question<S> {
   seesLeaves?: true;
   /** The state once `test` is known to be truthy or falsy. `!`, `&&` and `||` have been taken apart. */
   assume?(test: Node, holds: boolean, state: S): S | undefined;
+  /** The state on entering a `catch`. */
+  caught?(clause: NodeOf<Kind.CatchClause>, state: S): S;
   /**
    * Whether an `await`, a round of `for await`, or a call may throw. All may, if this is left out.
    * A call is presumed to only where a `catch` expects it, and does so in the state after it.
    */
   mayThrow?(node: Node): boolean;
+  /** Whether a call throws as a matter of course, so that it counts with no `catch` around it too. */
+  throwsByDesign?(call: Call): boolean;
 }
 
 /** A way out of a function, with the state after every `finally` on the way has run. */
@@ -163,7 +168,10 @@ class Flow<S> {
     if (handler) {
       this.#catchers--;
       const caught = this.#land(from, ({ kind }) => kind === 'throw' || kind === 'await');
-      state = this.#join(state, this.run(handler.body, caught));
+      state = this.#join(
+        state,
+        this.run(handler.body, caught === undefined ? caught : (this.#question.caught?.(handler, caught) ?? caught)),
+      );
     }
     if (!finalizer) return state;
 
@@ -200,6 +208,7 @@ class Flow<S> {
     }
     if (node.type === Kind.AwaitExpression) this.#throwAt('await', node, state);
     else if (node.type === Kind.YieldExpression) this.jumps.push({ kind: 'yield', node, state });
+    else if (isCall(node) && this.#question.throwsByDesign?.(node)) this.jumps.push({ kind: 'throw', node, state });
     else if (this.#catchers > 0 && isCall(node)) this.#throwAt('throw', node, state);
     return state;
   }

@@ -6,7 +6,7 @@ import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
-import { isCallTo, stringOf, type Call, type Node } from '../syntax/tree.js';
+import { isCall, isCallTo, methodOf, stringOf, type Call, type Node } from '../syntax/tree.js';
 
 /** The text of an event name, which may be held in a constant. */
 export const eventNameOf = (source: Source, node: Node | undefined): string | undefined =>
@@ -19,3 +19,9 @@ export const subscribedEvent = (source: Source, call: Call): string | undefined 
 /** Whether a call runs its callback in a later turn: a timer, a subscription or a promise's continuation. */
 export const callsBackLater = (call: Call): boolean =>
   [platform.continuation, platform.timer, conventions.subscribe].some((names) => isCallTo(call, names));
+
+/** The emitter that a call subscribes on, at the start of a chain such as `child.on('error', f).on('close', g)`. */
+export function emitterOf(call: Call): Node | undefined {
+  const object = methodOf(call)?.object;
+  return isCall(object) && isCallTo(object, conventions.subscribe) ? emitterOf(object) : object;
+}

@@ -54,11 +54,12 @@ export function exitsBefore(node: Node): NodeOf<Kind.IfStatement>[] {
   return exits;
 }
 
-const equalities = new Set(['==', '===', '!=', '!==']);
+export const isEquality = ({ operator }: NodeOf<Kind.BinaryExpression>): boolean =>
+  ['==', '===', '!=', '!=='].includes(operator);
 
 /** Reads `x != null`, `x === true` and `typeof x === 'function'` as tests of `x` itself. */
 export function simplified({ test, holds }: Guard): Guard {
-  if (test.type !== Kind.BinaryExpression || !equalities.has(test.operator)) return { test, holds };
+  if (test.type !== Kind.BinaryExpression || !isEquality(test)) return { test, holds };
   const equal = test.operator.startsWith('=') === holds;
   for (const [subject, other] of [
     [unwrap(test.left), unwrap(test.right)],

@@ -7,7 +7,7 @@ import { perKey } from '../syntax/cache.js';
 import { membersNamed } from '../syntax/node-index.js';
 import { pathOf, samePath, type Path } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
-import { Kind, type Node, type NodeOf } from '../syntax/tree.js';
+import type { Kind, Node, NodeOf } from '../syntax/tree.js';
 
 type Member = NodeOf<Kind.MemberExpression>;
 

@@ -2,10 +2,10 @@
 //
 //   function wait() { return new Promise((resolve) => { here(); }); }   // two levels: the executor, then `wait`
 
-import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { perKey, type Query } from '../syntax/cache.js';
-import { membersNamed, nodesOf, within } from '../syntax/node-index.js';
+import { nodesOf } from '../syntax/node-index.js';
+import { isOnThis, rootNode, rootVariable, type Path } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
   ancestors,
@@ -23,7 +23,7 @@ import {
   type Node,
 } from '../syntax/tree.js';
 import { iterationOf, promiseExecutedBy } from './callers.js';
-import { usesOf, type Use } from './uses.js';
+import { usesOf } from './uses.js';
 
 /** A function of an operation, and the node in it at which the registration happens. */
 export interface Level {
@@ -71,26 +71,6 @@ export function outermostAnchor(source: Source, node: Node): Node {
 export const isConstructor = ({ parent }: FunctionNode): boolean =>
   parent.type === Kind.MethodDefinition && parent.kind === 'constructor';
 
-/** What its class does with a private field or method. Nothing for any other use. */
-export function usesOfPrivate(source: Source, use: Use, { byCustom = false } = {}): Use[] | undefined {
-  if (use.kind !== 'stored') return undefined;
-  const isPrivate =
-    use.key.startsWith('#') ||
-    (byCustom && conventions.privateMember.test(use.key)) ||
-    ('accessibility' in use.at && use.at.accessibility === 'private');
-  const body = [...ancestors(use.at)].find(({ type }) => type === Kind.ClassBody);
-  return isPrivate && body
-    ? within(membersNamed(source, use.key), body).flatMap((member) => usesOf(source, member, use.keys))
-    : undefined;
-}
-
-/** All the calls of a function, where the file shows that there are no others, be it only by a leading `_`. */
-export function allCallsOf(source: Source, fn: FunctionNode): Call[] | undefined {
-  const uses = usesOf(source, fn).flatMap((use) => usesOfPrivate(source, use, { byCustom: true }) ?? use);
-  const calls = uses.flatMap((use) => (use.kind === 'called' ? use.call : []));
-  return calls.length > 0 && calls.length === uses.length ? calls : undefined;
-}
-
 function waitsEachRound(source: Source, loop: Loop): boolean {
   if (loop.type === Kind.ForOfStatement && loop.await) return true;
   const waits = [
@@ -108,4 +88,10 @@ export function roundAround(source: Source, node: Node, made?: Node): Loop | und
     if (isLoop(above) && contains(above.body, node) && waitsEachRound(source, above)) return above;
   }
   return undefined;
+}
+
+/** Whether what a path starts from is there before `operation` runs, and still there the next time. */
+export function outlasts(path: Path, operation: FunctionNode): boolean {
+  const made = rootNode(path) ?? rootVariable(path)?.identifiers[0];
+  return made === undefined || isOnThis(path) || !contains(operation, made);
 }

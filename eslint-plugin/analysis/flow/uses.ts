@@ -63,64 +63,75 @@ const merelyLooking = new Set([
 const isExport = (node: Node | undefined): boolean =>
   node?.type === Kind.ExportNamedDeclaration || node?.type === Kind.ExportDefaultDeclaration;
 
+/** A value is not followed deeper into what holds it. That ends `list = [list]`. */
+export const mostKeys = 4;
+
 /** Follows a value forward through variables, object literals and destructuring. */
-class Follower {
+export class Follower {
   readonly uses: Use[] = [];
   readonly #seen = new Map<Variable, Set<string>>();
-  readonly #source: Source;
+  protected readonly source: Source;
 
   constructor(source: Source) {
-    this.#source = source;
+    this.source = source;
+  }
+
+  protected record(use: Use): void {
+    this.uses.push(use);
+  }
+
+  /** A member is read of something that holds the value under `key`, and then `rest`. */
+  protected member(member: NodeOf<Kind.MemberExpression>, key: string, rest: string[]): void {
+    if (matches(key, keyOf(member))) this.value(member, rest);
   }
 
   variable(variable: Variable | undefined, keys: string[], from: Node): void {
     const seen = (variable && this.#seen.get(variable)) ?? new Set<string>();
-    // The length ends `list = [list]`.
-    if (seen.has(keys.join()) || keys.length > 4) return;
+    if (seen.has(keys.join()) || keys.length > mostKeys) return;
     const declaration = variable?.defs[0]?.node;
     if (
       !variable ||
       isExport(declaration?.parent) ||
       (declaration?.type === Kind.VariableDeclarator && isExport(declaration.parent.parent))
     ) {
-      this.uses.push({ kind: 'escaped', node: from, keys });
+      this.record({ kind: 'escaped', node: from, keys });
     }
     if (!variable) return;
     this.#seen.set(variable, seen.add(keys.join()));
     for (const read of readsOf(variable)) this.value(read, keys);
   }
 
-  #assign(pattern: Node, keys: string[], from: Node): void {
+  protected assign(pattern: Node, keys: string[], from: Node): void {
     const target = unwrap(pattern);
     const [key, ...rest] = keys;
-    if (target.type === Kind.Identifier) this.variable(variableOf(this.#source, target), keys, from);
-    else if (target.type === Kind.AssignmentPattern) this.#assign(target.left, keys, from);
+    if (target.type === Kind.Identifier) this.variable(variableOf(this.source, target), keys, from);
+    else if (target.type === Kind.AssignmentPattern) this.assign(target.left, keys, from);
     else if (target.type === Kind.MemberExpression) {
       const field = keyOf(target) ?? '*';
-      this.uses.push({ kind: 'stored', node: from, keys, key: field, at: target });
+      this.record({ kind: 'stored', node: from, keys, key: field, at: target });
       const owner = unwrap(target.object);
-      const variable = owner.type === Kind.Identifier ? variableOf(this.#source, owner) : undefined;
+      const variable = owner.type === Kind.Identifier ? variableOf(this.source, owner) : undefined;
       if (variable?.defs[0]?.node.type === Kind.VariableDeclarator) this.variable(variable, [field, ...keys], from);
     } else if (key !== undefined && target.type === Kind.ObjectPattern) {
       const taken = target.properties.find((each) => each.type === Kind.RestElement || matches(key, keyOf(each)));
-      if (taken?.type === Kind.RestElement) this.#assign(taken.argument, keys, from);
-      else if (taken) this.#assign(taken.value, rest, from);
+      if (taken?.type === Kind.RestElement) this.assign(taken.argument, keys, from);
+      else if (taken) this.assign(taken.value, rest, from);
     } else if (key !== undefined && target.type === Kind.ArrayPattern) {
       for (const [index, each] of target.elements.entries())
-        if (each && matches(key, String(index))) this.#assign(each, rest, from);
+        if (each && matches(key, String(index))) this.assign(each, rest, from);
     }
   }
 
   value(expression: Node, keys: string[]): void {
     const node = wrapped(expression);
     const { parent } = node;
-    if (node.type === Kind.FunctionDeclaration && node.id) this.variable(variableOf(this.#source, node.id), keys, node);
+    if (node.type === Kind.FunctionDeclaration && node.id) this.variable(variableOf(this.source, node.id), keys, node);
     else if (!parent || merelyLooking.has(parent.type)) return;
-    else if (isFunction(parent)) this.uses.push({ kind: 'returned', node, keys, fn: parent });
+    else if (isFunction(parent)) this.record({ kind: 'returned', node, keys, fn: parent });
     else if (!isCall(parent)) this.#inside(parent, node, keys);
-    else if (parent.callee === node) this.uses.push({ kind: 'called', node, keys, call: parent });
+    else if (parent.callee === node) this.record({ kind: 'called', node, keys, call: parent });
     else
-      this.uses.push({
+      this.record({
         kind: 'passed',
         node,
         keys,
@@ -132,20 +143,20 @@ class Follower {
   #inside(parent: Node, node: Node, keys: string[]): void {
     switch (parent.type) {
       case Kind.MemberExpression:
-        if (keys[0] === undefined) this.uses.push({ kind: 'read', node, keys, member: parent });
-        else if (matches(keys[0], keyOf(parent))) this.value(parent, keys.slice(1));
+        if (keys[0] === undefined) this.record({ kind: 'read', node, keys, member: parent });
+        else this.member(parent, keys[0], keys.slice(1));
         return;
       case Kind.VariableDeclarator:
-        if (parent.parent.kind.endsWith('using')) this.uses.push({ kind: 'disposed', node, keys });
-        this.#assign(parent.id, keys, node);
+        if (parent.parent.kind.endsWith('using')) this.record({ kind: 'disposed', node, keys });
+        this.assign(parent.id, keys, node);
         return;
       case Kind.AssignmentExpression:
         if (parent.right !== node) return;
-        this.#assign(parent.left, keys, node);
+        this.assign(parent.left, keys, node);
         this.value(parent, keys);
         return;
       case Kind.AwaitExpression:
-        this.uses.push({ kind: 'awaited', node, keys });
+        this.record({ kind: 'awaited', node, keys });
         this.value(parent, keys);
         return;
       case Kind.ConditionalExpression:
@@ -162,11 +173,11 @@ class Follower {
         return;
       case Kind.PropertyDefinition:
       case Kind.MethodDefinition:
-        this.uses.push({ kind: 'stored', node, keys, key: keyOf(parent) ?? '*', at: parent });
+        this.record({ kind: 'stored', node, keys, key: keyOf(parent) ?? '*', at: parent });
         return;
       default: {
         const fn = parent.type === Kind.ReturnStatement ? enclosingFunction(parent) : undefined;
-        this.uses.push(fn ? { kind: 'returned', node, keys, fn } : { kind: 'escaped', node, keys });
+        this.record(fn ? { kind: 'returned', node, keys, fn } : { kind: 'escaped', node, keys });
       }
     }
   }

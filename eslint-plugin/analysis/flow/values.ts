@@ -5,7 +5,7 @@
 import { groupBy } from '../../lists.js';
 import { writesOf } from '../syntax/bindings.js';
 import { perKey, type Query } from '../syntax/cache.js';
-import { returnedBy } from '../syntax/node-index.js';
+import { callsNamed, returnedBy } from '../syntax/node-index.js';
 import {
   assignmentsIn,
   extend,
@@ -23,11 +23,14 @@ import {
   keyOf,
   Kind,
   methodOf,
+  nameOf,
   propertyOf,
+  type Call,
   type FunctionNode,
   type Node,
   type NodeOf,
 } from '../syntax/tree.js';
+import { initialState, keysOfState, setterOf } from './state-holders.js';
 
 /** The values of a class's fields, methods and getters, by key. */
 const classMembers = perKey(undefined, (source, { body }: NodeOf<Kind.ClassBody>) => {
@@ -94,6 +97,17 @@ function stepsInto(source: Source, node: Node | undefined, keys: string[]): Path
   return steps.length > 0 ? steps : undefined;
 }
 
+/** What the ref or the state that `call` makes is given at first, and through its setter. */
+function stepsIntoState(source: Source, call: Call, keys: string[]): Path[] {
+  const held = keysOfState(call);
+  if (!held?.every((key, index) => key === keys[index])) return [];
+  const setter = setterOf(call);
+  const set = (setter ? callsNamed(source, nameOf(setter) ?? '') : []).flatMap(({ arguments: [value] }) => value ?? []);
+  return [...initialState(source, call), ...set.filter((value) => !isNullish(value))].map((value) =>
+    through(source, value, keys.slice(held.length)),
+  );
+}
+
 /** One step from a path toward the values it may have. Nothing where it is as far as it goes. */
 function stepsFrom(source: Source, path: Path): Path[] | undefined {
   const { root, keys } = path;
@@ -102,8 +116,9 @@ function stepsFrom(source: Source, path: Path): Path[] | undefined {
     for (const value of storedIn(source, { root, keys: [] }, keys[0]))
       if (steps.push(through(source, value, keys.slice(1))) === mostPaths) break;
   }
-  const variable = rootVariable(path);
-  if (!variable) return steps.length > 0 ? steps : stepsInto(source, rootNode(path), keys);
+  const [node, variable] = [rootNode(path), rootVariable(path)];
+  if (node?.type === Kind.CallExpression) steps.push(...stepsIntoState(source, node, keys));
+  if (!variable) return steps.length > 0 ? steps : stepsInto(source, node, keys);
 
   let isOpen = false;
   for (const write of writesOf(source, variable)) {

@@ -50,7 +50,7 @@ const isPure = (source: Source, call: Call): boolean =>
   isCallTo(call, conventions.predicate);
 
 /** Whether evaluating a node does something that can be seen from outside the function. */
-function isEffect(source: Source, node: Node): boolean {
+function hasSideEffect(source: Source, node: Node): boolean {
   if (isCall(node))
     return !(isPure(source, node) && node.parent.type !== Kind.AwaitExpression) && !feedsCheck(source, node);
   if (node.type !== Kind.AssignmentExpression) return node.type === Kind.YieldExpression;
@@ -87,7 +87,7 @@ export function uncheckedAmong(source: Source, fn: FunctionNode, waits: Node[]):
         return 0n;
       }
       // To wait again is to go on as if nothing had happened.
-      if (own === 0n && (!isEffect(source, node) || aftermathAt(source, node))) return before;
+      if (own === 0n && (!hasSideEffect(source, node) || aftermathAt(source, node))) return before;
       exposed |= lessEndedLoops(before, node);
       return own;
     },

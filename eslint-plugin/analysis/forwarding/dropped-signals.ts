@@ -5,28 +5,36 @@
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
+import { definitionOf } from '../flow/callers.js';
 import { usesOf, type Use } from '../flow/uses.js';
 import { partsOf } from '../flow/values.js';
 import { isStoppedByHand } from '../model/aborts/reactions.js';
-import { operationsIn, signalAt } from '../model/signals/at-hand.js';
-import { carriesSignal, holdsSignal, isGivenSignal } from '../model/signals/carriers.js';
+import { callsHintingAtSignal } from '../model/signals/argument-cues.js';
+import { isOwnTimeout, operationsIn, signalAt } from '../model/signals/at-hand.js';
+import { carriesSignal, holdsSignal } from '../model/signals/carriers.js';
 import type { Slot } from '../model/signals/checked-types.js';
+import { controllersIn } from '../model/signals/controllers.js';
 import type { Given } from '../model/signals/parameters.js';
 import { directChecksIn } from '../model/signals/recognition.js';
 import { mayBeRequest } from '../model/signals/requests.js';
 import { calleeOf, type Callee } from '../model/work/callees.js';
 import { isTeardownName } from '../model/work/clean-up.js';
+import { durationOf } from '../model/work/durations.js';
+import { isNeverPassed, signalHandedOn } from '../model/work/options-handed-on.js';
 import { handlingOf, isInRacingExecutor } from '../model/work/result-handling.js';
-import { takerOf } from '../model/work/signal-takers.js';
-import { pauseOf } from '../model/work/sleeps.js';
+import { takerOf, templateCallsIn } from '../model/work/signal-takers.js';
+import { lengthOfSleep, pauseOf } from '../model/work/sleeps.js';
 import { belongsTo } from '../model/work/steps.js';
 import { endsWithSignal } from '../model/work/streams.js';
-import { byPosition, nodesOf, within } from '../syntax/node-index.js';
-import { resolve } from '../syntax/paths.js';
+import { readsOf } from '../syntax/bindings.js';
+import { byPosition, membersNamed, nodesOf, within } from '../syntax/node-index.js';
+import { pathOf, resolve, rootVariable } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
 import {
+  assignmentTo,
   callOf,
+  callTaking,
   isCallTo,
   isNamed,
   keyOf,
@@ -59,24 +67,28 @@ export interface Policy {
   requestSignals?: boolean;
 }
 
-/** Whether the signal may reach a known API by another way than its slot. One in the wrong place is misuse. */
-function arrivesAtKnownApi(source: Source, call: Call, { taker }: Callee): boolean {
-  const [first] = call.arguments;
-  const callee = unwrap(call.callee);
-  const receiver = callee.type === Kind.MemberExpression ? callee.object : callee;
-  if (call.arguments.some((each) => holdsSignal(source, each)) || carriesSignal(source, receiver)) return true;
-  if (taker?.work === 'request') return first !== undefined && mayBeRequest(source, first);
-  return taker?.work === 'watch' && [receiver, ...call.arguments].some((each) => endsWithSignal(source, each));
+/** The arguments of a call and the values among its options, less what stands in the signal's place. */
+function valuesBeside({ call, slot, omission }: Drop): Node[] {
+  const options = call.arguments[slot.index];
+  const values = (options && partsOf(unwrap(options))) ?? [];
+  // The spreads among the options are known to bring no signal.
+  const written = values.filter(
+    (each) => each.type !== Kind.SpreadElement && !('node' in omission && omission.node === each),
+  );
+  return [...call.arguments.filter((each) => each !== options), ...written];
 }
 
-/** Whether the signal may reach any other callee beside its slot. The spreads in that are known to have none. */
-function arrivesBeside(source: Source, call: Call, { index }: Slot): boolean {
-  const options = call.arguments[index];
-  const values = (options && partsOf(unwrap(options))) ?? [];
-  return (
-    isGivenSignal(source, call, options) ||
-    values.some((each) => each.type !== Kind.SpreadElement && carriesSignal(source, each))
-  );
+/** Whether the signal may reach a callee by another way than its slot. One in the wrong place of a known API is misuse. */
+function arrivesBeside(source: Source, drop: Drop): boolean {
+  const { call, callee } = drop;
+  const [first] = call.arguments;
+  const target = unwrap(call.callee);
+  const receiver = target.type === Kind.MemberExpression ? target.object : target;
+  const brings = callee.taker ? holdsSignal : carriesSignal;
+  if (valuesBeside(drop).some((each) => brings(source, each)) || carriesSignal(source, receiver)) return true;
+  if (callee.taker?.work === 'request') return first !== undefined && mayBeRequest(source, first);
+  if (callee.taker?.work !== 'watch') return false;
+  return [receiver, ...valuesBeside(drop), ...call.arguments].some((each) => endsWithSignal(source, each));
 }
 
 /** Whether the options say that a request is to outlive the caller, or its address that it never goes to the network. */
@@ -130,39 +142,76 @@ export function shouldStop(source: Source, call: Call, operation: FunctionNode, 
 const writesFile = (call: Call, { taker }: Callee): boolean =>
   taker ? taker.work === 'write' : isCallTo(call, conventions.fileWrite);
 
-/** The drop that a call is, if a signal at hand in `operation` ought to reach it and certainly does not. */
+/** Whether a call only makes a client or a pool, whose methods are then given the signal. */
+const startsNothing = (source: Source, { call, callee }: Drop): boolean =>
+  call.type === Kind.NewExpression &&
+  !callee.taker &&
+  usesOf(source, call).some((use) => {
+    const method = use.kind === 'read' ? callOf(use.member) : undefined;
+    return method?.arguments.some((each) => holdsSignal(source, each));
+  });
+
+/** The drop that a call is, if a signal at hand in `fn` ought to reach it and certainly does not. */
 export function dropAt(
   source: Source,
   call: Call,
   callee: Callee,
-  operation: FunctionNode,
+  fn: FunctionNode,
   policy: Policy,
+  signal?: Given,
 ): Drop | undefined {
   if (callee.work === 'over' || (writesFile(call, callee) && !policy.fileWrites)) return undefined;
   // A helper's `sleep(0)` is over before an abort could matter.
   if (!callee.taker && pauseOf(source, call) === 'turn') return undefined;
-  const found = omissionOf(source, call, callee);
-  if (!found || (callee.taker ? arrivesAtKnownApi(source, call, callee) : arrivesBeside(source, call, found.slot)))
-    return undefined;
-  const drop = { call, callee, ...found };
-  if (!shouldStop(source, call, operation, callee.work) || isSetApart(source, drop)) return undefined;
+  const found = omissionOf(source, call, callee, { fn, signal });
+  const drop = found && { call, callee, ...found };
+  if (!drop || arrivesBeside(source, drop) || isSetApart(source, drop)) return undefined;
+  if (!shouldStop(source, call, fn, callee.work) || startsNothing(source, drop)) return undefined;
   const uses = callee.work === 'started' ? usesOf(source, call) : [];
   return uses.some((use) => excuses(source, use, policy.settings)) ? undefined : drop;
 }
 
 /** The calls and constructions within a node, in the order of the text. */
 export const callsIn = (source: Source, outer: Node): Call[] =>
-  [...nodesOf(source, Kind.CallExpression, outer), ...nodesOf(source, Kind.NewExpression, outer)].sort(byPosition);
+  [
+    ...nodesOf(source, Kind.CallExpression, outer),
+    ...nodesOf(source, Kind.NewExpression, outer),
+    ...within(templateCallsIn(source), outer),
+  ].sort(byPosition);
 
 /** The calls of a file that may have a signal at hand. */
 export const callsInOperations = (source: Source): Call[] => operationsIn(source).flatMap((fn) => callsIn(source, fn));
 
+/** A signal that no caller has asked this function to heed is worth passing only to work that takes time. */
+function isWorthPassing(source: Source, { call, callee, omission }: Drop, signal: Given, settings: Settings): boolean {
+  const isReplaced = omission.kind === 'timeout' || omission.kind === 'replaced';
+  if (signal.kind === 'options') return isReplaced && !isNeverPassed(source, signal);
+  if (!signal.kind) return omission.kind !== 'replaced' || !isNeverPassed(source, signal);
+  const duration = durationOf(source, call, settings);
+  if (signal.kind === 'unused' && !callee.taker && !definitionOf(source, call)) return false;
+  return duration !== 'brief' && !(isOwnTimeout(source, signal) && lengthOfSleep(source, call));
+}
+
+/** The calls that may be given a signal of the function's own in place of one among its untyped options. */
+const callsOverwriting = (source: Source): Call[] =>
+  (source.text.includes('AbortSignal') || controllersIn(source).length > 0 ? callsHintingAtSignal(source) : []).concat(
+    membersNamed(source, 'signal').flatMap((member) => {
+      const variable = assignmentTo(member) && rootVariable(pathOf(source, member.object));
+      return (variable ? readsOf(variable) : []).flatMap((read) => callTaking(read) ?? []);
+    }),
+  );
+
 /** The calls of a file that leave out a signal at hand. */
 export function dropsIn(source: Source, policy: Policy): (Drop & { signal: Given })[] {
-  return callsInOperations(source).flatMap((call) => {
-    const signal = signalAt(source, call, policy.requestSignals);
-    const callee = signal && calleeOf(source, call, policy.settings);
-    const drop = callee && dropAt(source, call, callee, signal.fn, policy);
-    return drop ? [{ ...drop, signal }] : [];
+  const { settings, requestSignals } = policy;
+  const overwriting = new Set(callsOverwriting(source));
+  return [...new Set([...callsInOperations(source), ...overwriting])].flatMap((call) => {
+    const atHand = signalAt(source, call, requestSignals);
+    const signal =
+      (overwriting.has(call) && (!atHand || atHand.kind) ? signalHandedOn(source, call, settings) : undefined) ??
+      atHand;
+    const callee = signal && calleeOf(source, call, settings);
+    const drop = callee && dropAt(source, call, callee, signal.fn, policy, signal);
+    return drop && isWorthPassing(source, drop, signal, settings) ? [{ ...drop, signal }] : [];
   });
 }

@@ -4,15 +4,24 @@
 //   async function total(signal) { return sum(await prices()); }   // `prices` has no place for the signal
 
 import type { Settings } from '../../settings.js';
-import { signalAt } from '../model/signals/at-hand.js';
-import { isGivenSignal } from '../model/signals/carriers.js';
+import { isRuledOut, type Frame } from '../flow/call-frames.js';
+import { largestValue } from '../flow/numbers.js';
+import { functionsOf } from '../flow/values.js';
+import { callersSignalAt, controllerOf, signalAt } from '../model/signals/at-hand.js';
+import { carriesSignal, isGivenSignal } from '../model/signals/carriers.js';
+import { controllerAt, timersOf, usesOfSignal } from '../model/signals/controllers.js';
+import { sourcesOf } from '../model/signals/origins.js';
 import type { Given } from '../model/signals/parameters.js';
 import { calleeOf } from '../model/work/callees.js';
-import { pauseOf } from '../model/work/sleeps.js';
+import { durationOf } from '../model/work/durations.js';
+import { isNeverPassed } from '../model/work/options-handed-on.js';
+import { fillsSharedValue } from '../model/work/result-handling.js';
+import { lengthOfSleep } from '../model/work/sleeps.js';
+import { runsDuring } from '../model/work/steps.js';
 import { endsWithSignal } from '../model/work/streams.js';
-import type { Source } from '../syntax/source.js';
-import { Kind, methodOf, type Call, type FunctionNode } from '../syntax/tree.js';
-import { callsIn, callsInOperations, dropAt, shouldStop } from './dropped-signals.js';
+import type { Definition, Source } from '../syntax/source.js';
+import { isCall, Kind, methodOf, wrapped, type Call, type FunctionNode } from '../syntax/tree.js';
+import { callsIn, callsInOperations, dropAt, shouldStop, type Drop } from './dropped-signals.js';
 
 /** A call on the way from a gap down to the call that could take the signal. */
 export interface Link {
@@ -31,98 +40,144 @@ export interface Gap {
   chain: Link;
 }
 
-interface Summary {
-  source: Source;
-  fn: FunctionNode;
-  /** The shortest way from this function to a call that could take a signal. */
-  chain?: Link;
-  /** Whether `chain` is final. */
-  settled: boolean;
+/** A call that a function with no signal waits for: slow work that could take one, or a further function with none. */
+type Step = { call: Call } & ({ end: 'slow' | 'unknown'; isSleep: boolean } | { callee: Definition });
+
+/** A function on the way down from a gap. */
+interface Visit {
+  definition: Definition;
+  frame: Frame;
+  /** The call that leads here, unless that is the gap itself. */
+  from?: { visit: Visit; call: Call };
 }
 
-class Summaries {
-  readonly #known = new WeakMap<FunctionNode, Summary>();
+/** A limit of its own up to this many milliseconds makes a call too short to be worth a new parameter. */
+const shortLimit = 10_000;
+
+function hasShortLimit(source: Source, { omission }: Drop): boolean {
+  if (omission.kind !== 'timeout' && omission.kind !== 'replaced') return false;
+  const limits = sourcesOf(source, omission.node).flatMap((origin) => {
+    if (origin.kind === 'timeout') return isCall(origin.node) ? origin.node.arguments.slice(0, 1) : [];
+    const controller = origin.kind === 'made' ? controllerAt(source, origin.node) : undefined;
+    return controller ? timersOf(source, controller).flatMap((timer) => timer.arguments[1] ?? []) : [];
+  });
+  return limits.some((limit) => largestValue(source, limit) <= shortLimit);
+}
+
+/** The function of the project that a step of `operation` runs with no signal, for a callee with no place for one. */
+function calledWithNoSignal(source: Source, call: Call, operation: FunctionNode): Definition | undefined {
+  if (call.type === Kind.NewExpression || !shouldStop(source, call, operation, 'pending')) return undefined;
+  const definition = source.services.abortlint?.definitionOf(call);
+  if (!definition || lengthOfSleep(source, call) || fillsSharedValue(source, call, operation)) return undefined;
+  // A page or a cursor that was fetched with the signal may have kept it for the next.
+  const receiver = methodOf(call)?.object;
+  if (receiver && endsWithSignal(source, receiver)) return undefined;
+  // A function with a signal at hand answers for its own calls.
+  return signalAt(definition.source, definition.fn.body) ? undefined : definition;
+}
+
+class Chains {
+  readonly #steps = new WeakMap<FunctionNode, Step[]>();
+  /** The functions from which no chain leads to an end, whatever their arguments. */
+  readonly #barren = new WeakSet<FunctionNode>();
   readonly #settings: Settings;
 
   constructor(settings: Settings) {
     this.#settings = settings;
   }
 
-  /** The function of the project that a step of `operation` runs with no signal, for a callee with no place for one. */
-  calledBy(source: Source, call: Call, operation: FunctionNode): Summary | undefined {
-    if (call.type === Kind.NewExpression || !shouldStop(source, call, operation, 'pending')) return undefined;
-    const definition = source.services.abortlint?.definitionOf(call);
-    if (!definition || isGivenSignal(source, call)) return undefined;
-    // A page or a cursor that was fetched with the signal may have kept it for the next.
-    const receiver = methodOf(call)?.object;
-    if (receiver && endsWithSignal(source, receiver)) return undefined;
-    // A function with a signal at hand answers for its own calls.
-    if (signalAt(definition.source, definition.fn.body)) return undefined;
-    const summary = this.#known.get(definition.fn) ?? { ...definition, settled: false };
-    this.#known.set(definition.fn, summary);
-    return summary;
+  #stepAt({ source, fn }: Definition, call: Call): Step | undefined {
+    const settings = this.#settings;
+    if (callersSignalAt(source, call) || !runsDuring(source, call, fn)) return undefined;
+    const taker = calleeOf(source, call, settings);
+    if (taker) {
+      const drop = dropAt(source, call, taker, fn, { settings });
+      const end =
+        drop && !hasShortLimit(source, drop) && !fillsSharedValue(source, call, fn)
+          ? durationOf(source, call, settings)
+          : 'brief';
+      return end === 'brief' ? undefined : { call, end, isSleep: lengthOfSleep(source, call) !== undefined };
+    }
+    const callee = isGivenSignal(source, call) ? undefined : calledWithNoSignal(source, call, fn);
+    if (callee) return { call, callee };
+    const isSleep = wrapped(call).parent?.type === Kind.AwaitExpression && lengthOfSleep(source, call) === 'long';
+    return isSleep && shouldStop(source, call, fn, 'pending') ? { call, end: 'slow', isSleep } : undefined;
   }
 
-  /** Gives `summary` its chain if one of its own calls could take a signal, and else lists the functions that it calls. */
-  #read(summary: Summary): { call: Call; callee: Summary }[] {
-    const { source, fn } = summary;
-    const steps: { call: Call; callee: Summary }[] = [];
-    for (const call of callsIn(source, fn.body)) {
-      if (signalAt(source, call) || pauseOf(source, call) === 'turn') continue;
-      const taker = calleeOf(source, call, this.#settings);
-      if (taker && dropAt(source, call, taker, fn, { settings: this.#settings })) {
-        summary.chain = { source, call };
-        return [];
-      }
-      const callee = taker ? undefined : this.calledBy(source, call, fn);
-      if (callee) steps.push({ call, callee });
-    }
+  #stepsOf(definition: Definition): Step[] {
+    const { source, fn } = definition;
+    const steps =
+      this.#steps.get(fn) ?? callsIn(source, fn.body).flatMap((call) => this.#stepAt(definition, call) ?? []);
+    this.#steps.set(fn, steps);
     return steps;
   }
 
-  /**
-   * Reads all that `start` reaches, then hands the chains back up from callee to caller. So a function in a circle
-   * gets the same answer wherever the circle is entered.
-   */
-  chainOf(start: Summary): Link | undefined {
-    const reached = new Set([start]);
-    const callers = new Map<Summary, { call: Call; caller: Summary }[]>();
-    for (const caller of reached) {
-      if (caller.settled) continue;
-      for (const { call, callee } of this.#read(caller)) {
-        reached.add(callee);
-        const known = callers.get(callee) ?? [];
-        callers.set(callee, known);
-        known.push({ call, caller });
-      }
-      caller.settled = true;
-    }
-    const chained = [...reached].filter(({ chain }) => chain);
-    for (const callee of chained) {
-      for (const { call, caller } of callers.get(callee) ?? []) {
-        if (caller.chain) continue;
-        caller.chain = { source: caller.source, call, next: callee.chain, last: callee.chain?.last ?? callee.chain };
-        chained.push(caller);
+  /** The shortest chain to work that is known to be slow or, failing that, to work that takes a signal and may be. */
+  from(start: Visit, { onlySleeps }: { onlySleeps: boolean }): Link | undefined {
+    const visits = [start];
+    const followed = new Set<Call>();
+    let unknown: Link | undefined;
+    let isPartial = onlySleeps;
+    for (const visit of visits) {
+      const { definition, frame } = visit;
+      for (const step of this.#barren.has(definition.fn) ? [] : this.#stepsOf(definition)) {
+        const { call } = step;
+        if (followed.has(call) || ('end' in step && onlySleeps && !step.isSleep)) continue;
+        if (isRuledOut(definition.source, call, frame)) {
+          isPartial = true;
+          continue;
+        }
+        followed.add(call);
+        if ('callee' in step) {
+          const inner = { fn: step.callee.fn, caller: definition.source, call, outer: frame };
+          visits.push({ definition: step.callee, frame: inner, from: { visit, call } });
+        } else if (step.end === 'slow') return chainTo(visit, call);
+        else unknown ??= chainTo(visit, call);
       }
     }
-    return start.chain;
+    if (!unknown && !isPartial) for (const { definition } of visits) this.#barren.add(definition.fn);
+    return unknown;
   }
 }
 
+function chainTo(end: Visit, call: Call): Link {
+  const last: Link = { source: end.definition.source, call };
+  let chain = last;
+  for (let { from } = end; from; from = from.visit.from)
+    chain = { source: from.visit.definition.source, call: from.call, next: chain, last };
+  return chain;
+}
+
 /** By the content of the settings, since ESLint makes a copy of them for each file. */
-const summariesBySettings = new Map<string, Summaries>();
+const chainsBySettings = new Map<string, Chains>();
+
+/** A function that makes a controller for one piece of work, and passes the signal to that, means it for no other. */
+function isMeantForAll(source: Source, signal: Given): boolean {
+  const controller = controllerOf(signal);
+  return controller
+    ? !usesOfSignal(source, controller).some(({ kind }) => kind === 'passed')
+    : signal.kind !== 'unused';
+}
 
 export function gapsIn(source: Source, settings: Settings): Gap[] {
   if (!source.services.program || !source.services.abortlint) return [];
   const key = JSON.stringify(settings.knownApis);
-  const summaries = summariesBySettings.get(key) ?? new Summaries(settings);
-  summariesBySettings.set(key, summaries);
+  const chains = chainsBySettings.get(key) ?? new Chains(settings);
+  chainsBySettings.set(key, chains);
 
   return callsInOperations(source).flatMap((call) => {
     const signal = signalAt(source, call);
-    const callee =
-      signal && !calleeOf(source, call, settings) ? summaries.calledBy(source, call, signal.fn) : undefined;
-    const chain = callee && summaries.chainOf(callee);
-    return signal && chain ? [{ call, signal, chain }] : [];
+    if (!signal || !isMeantForAll(source, signal) || calleeOf(source, call, settings)) return [];
+    const definition = calledWithNoSignal(source, call, signal.fn);
+    // A callback can take the signal along to its own work, but not to the sleeps between the calls of it.
+    const onlySleeps = isGivenSignal(source, call);
+    if (!definition || (onlySleeps && !isGivenOnlyInCallbacks(source, call))) return [];
+    const frame = { fn: definition.fn, caller: source, call, outer: undefined };
+    const chain = chains.from({ definition, frame }, { onlySleeps });
+    return chain && !isNeverPassed(source, signal) ? [{ call, signal, chain }] : [];
   });
 }
+
+const isGivenOnlyInCallbacks = (source: Source, call: Call): boolean =>
+  !carriesSignal(source, methodOf(call)?.object ?? call.callee) &&
+  call.arguments.every((each) => functionsOf(source, each).length > 0 || !carriesSignal(source, each));

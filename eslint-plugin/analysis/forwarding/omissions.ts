@@ -3,18 +3,24 @@
 //   fetch(url, { method: 'POST' });   // options with no signal
 //   fetch(url, init);                 // not certain
 
-import { partsOf } from '../flow/values.js';
+import { partsOf, storedIn } from '../flow/values.js';
 import { holdsSignal, isBareTimeout, restOf } from '../model/signals/carriers.js';
 import { typesOf, type Slot } from '../model/signals/checked-types.js';
+import { isInField } from '../model/signals/owned-signals.js';
+import type { Given } from '../model/signals/parameters.js';
+import { unreachedSignal } from '../model/signals/reach.js';
+import { isSignal } from '../model/signals/recognition.js';
 import type { Callee } from '../model/work/callees.js';
 import { shapeOf } from '../model/work/signal-takers.js';
-import { readsOf, variableOf, writesOf, type Variable } from '../syntax/bindings.js';
+import { parameterOf, readsOf, variableOf, writesOf, type Variable } from '../syntax/bindings.js';
 import { perKey } from '../syntax/cache.js';
 import { resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
 import {
   callTaking,
+  callTakingCallback,
+  contains,
   enclosingFunction,
   isNullish,
   keyOf,
@@ -23,6 +29,7 @@ import {
   unwrap,
   wrapped,
   type Call,
+  type FunctionNode,
   type Node,
 } from '../syntax/tree.js';
 
@@ -35,7 +42,16 @@ export type Omission =
   | { kind: 'options'; node: Node }
   /** `node` is what was left of some options when the signal was taken out. */
   | { kind: 'rest'; node: Node }
-  | { kind: 'timeout'; node: Node };
+  /** `node` is an `AbortSignal.timeout`, in the signal's place. */
+  | { kind: 'timeout'; node: Node }
+  /** `node` is any other signal in that place, which the abort is certain not to reach. */
+  | { kind: 'replaced'; node: Node; by: 'timeout' | 'controller' };
+
+/** The function whose abort ought to stop a call. At the end of a gap it has no signal yet. */
+export interface Operation {
+  fn: FunctionNode;
+  signal?: Given;
+}
 
 function variableAt(source: Source, expression: Node): Variable | undefined {
   const node = unwrap(expression);
@@ -77,24 +93,41 @@ function staysAsMade(source: Source, variable: Variable, keys: string[], mostCal
 
 const mostSteps = 8;
 
+/** Whether options were fixed before the callback that is `fn` was handed its signal, and so cannot hold that one. */
+function isOlderThanSignal(source: Source, options: Node, { fn, signal }: Operation): boolean {
+  const variable = variableAt(source, options);
+  const name = variable?.identifiers[0];
+  const giver = callTakingCallback(fn);
+  if (!name || !signal || signal.kind || contains(fn, name) || exposureOf(source, variable).keys.size > 0) return false;
+  if (variable.references.some((each) => each.isWrite() && contains(fn, each.identifier))) return false;
+  // What runs the callback may be handing it the very signal that is in the options.
+  return giver
+    ? !giver.arguments.some((each) => holdsSignal(source, each))
+    : !enclosingFunction(name) && !holdsSignal(source, options);
+}
+
 /** Whether it is certain that options have none of the keys. `depth` counts the spreads and variables on the way. */
-function lacks(source: Source, expression: Node, keys: string[], depth = 0): boolean {
+function lacks(source: Source, expression: Node, keys: string[], operation: Operation, depth = 0): boolean {
   const node = unwrap(expression);
   if (depth > mostSteps) return false;
   if (isNullish(node)) return true;
   if (node.type === Kind.ObjectExpression) {
     return node.properties.every((each) => {
       if (each.type === Kind.Property) return !each.computed && !keys.includes(keyOf(each) ?? '');
-      return lacks(source, each.argument, keys, depth + 1) || lacksByType(source, each.argument, keys);
+      return (
+        lacks(source, each.argument, keys, operation, depth + 1) ||
+        lacksByType(source, each.argument, keys) ||
+        isOlderThanSignal(source, each.argument, operation)
+      );
     });
   }
   if (node.type === Kind.ConditionalExpression || node.type === Kind.LogicalExpression)
-    return partsOf(node)?.every((part) => lacks(source, part, keys, depth + 1)) ?? false;
+    return partsOf(node)?.every((part) => lacks(source, part, keys, operation, depth + 1)) ?? false;
   const variable = variableAt(source, node);
   if (!variable || !staysAsMade(source, variable, keys, wrapped(node).parent?.type === Kind.SpreadElement ? 0 : 1))
     return false;
   const [write] = writesOf(source, variable);
-  if (write?.kind === 'value') return write.keys.length === 0 && lacks(source, write.value, keys, depth + 1);
+  if (write?.kind === 'value') return write.keys.length === 0 && lacks(source, write.value, keys, operation, depth + 1);
   return restOf(variable)?.taken.some((key) => key !== undefined && keys.includes(key)) ?? false;
 }
 
@@ -103,49 +136,87 @@ const lacksByType = (source: Source, spread: Node, keys: string[]): boolean =>
   keys.every((key) => typesOf(source)?.hasKey(spread, key) === false) &&
   !holdsSignal(source, spread);
 
-/** The bare timeout that options have for a signal. They are written in the call, or in a variable of its function. */
-function timeoutIn(source: Source, argument: Node, keys: string[]): Node | undefined {
+/** The signal that options are sure to have: written after every spread, or assigned before the call. */
+function signalUnder(source: Source, argument: Node, keys: string[]): Node | undefined {
   const variable = variableAt(source, argument);
+  const [assigned, ...others] = keys.flatMap((key) =>
+    variable ? storedIn(source, { root: variable, keys: [] }, key) : [],
+  );
+  if (variable && parameterOf(source, variable))
+    return others.length === 0 && assigned && assigned.range[1] < argument.range[0] ? assigned : undefined;
   const options = !variable || staysAsMade(source, variable, keys, 1) ? resolve(source, argument) : undefined;
   if (options?.type !== Kind.ObjectExpression || enclosingFunction(options) !== enclosingFunction(argument))
     return undefined;
   const last = options.properties.findLast(
     (each) => each.type === Kind.SpreadElement || keys.includes(keyOf(each) ?? ''),
   );
-  return last?.type === Kind.Property && isBareTimeout(source, last.value) ? last.value : undefined;
+  return last?.type === Kind.Property ? last.value : undefined;
 }
 
-function omissionInOptions(source: Source, node: Node, keys: string[], { taker }: Callee): Omission | undefined {
+/** How a signal that is passed on fails to be the one at hand, if it is certain to. */
+function replacementBy(source: Source, node: Node, { fn, signal }: Operation): Omission | undefined {
+  // A function that has only its own controller may well give each call a limit of its own.
+  if (signal?.kind === 'local' || (signal?.kind === 'field' && isInField(source, node))) return undefined;
+  if (isBareTimeout(source, node)) return { kind: 'timeout', node };
+  const by = isSignal(source, node) ? unreachedSignal(source, node, fn) : undefined;
+  return by && { kind: 'replaced', node, by };
+}
+
+function omissionInOptions(
+  source: Source,
+  node: Node,
+  keys: string[],
+  { taker }: Callee,
+  operation: Operation,
+): Omission | undefined {
   if (isNullish(node)) return { kind: 'nothing', node };
   const shape = shapeOf(source, node);
   if (shape === 'function' && taker?.callback) return { kind: 'callback', node };
   if (shape === 'string' && taker?.shorthand) return { kind: 'shorthand', node };
 
-  const timeout = timeoutIn(source, node, keys);
-  if (timeout) return { kind: 'timeout', node: timeout };
-  if (!lacks(source, node, keys) || holdsSignal(source, node)) return undefined;
+  const passed = signalUnder(source, node, keys);
+  if (passed) return replacementBy(source, passed, operation);
+  const written = (partsOf(unwrap(node)) ?? [node]).filter(
+    (part) => part.type !== Kind.SpreadElement || !isOlderThanSignal(source, part.argument, operation),
+  );
+  if (!lacks(source, node, keys, operation) || written.some((part) => holdsSignal(source, part))) return undefined;
   const variable = variableAt(source, node);
   return { kind: variable && restOf(variable) ? 'rest' : 'options', node };
 }
 
-function omissionAt(source: Source, call: Call, index: number, callee: Callee): Omission | undefined {
+function omissionAt(
+  source: Source,
+  call: Call,
+  index: number,
+  callee: Callee,
+  operation: Operation,
+): Omission | undefined {
   if (call.arguments.slice(0, index + 1).some(({ type }) => type === Kind.SpreadElement)) return undefined;
   const node = call.arguments[index];
   if (!node) return { kind: 'absent' };
-  if (isBareTimeout(source, node)) {
+  if (isSignal(source, node)) {
     return callee.slots.some((slot) => slot.index === index && slot.key === undefined)
-      ? { kind: 'timeout', node }
+      ? replacementBy(source, node, operation)
       : undefined;
   }
   const keys = callee.slots.flatMap((slot) => (slot.index === index ? (slot.key ?? []) : []));
   if (keys.length === 0) return undefined;
-  return omissionInOptions(source, node, keys.concat(callee.taker?.formerKey ?? []), callee);
+  return omissionInOptions(source, node, keys.concat(callee.taker?.formerKey ?? []), callee, operation);
 }
 
 /** The slot in which a call should put a signal, if it is certain that none of its slots gets one. */
-export function omissionOf(source: Source, call: Call, callee: Callee): { slot: Slot; omission: Omission } | undefined {
-  const found = callee.slots.map((slot) => ({ slot, omission: omissionAt(source, call, slot.index, callee) }));
+export function omissionOf(
+  source: Source,
+  call: Call,
+  callee: Callee,
+  operation: Operation,
+): { slot: Slot; omission: Omission } | undefined {
+  const found = callee.slots.map((slot) => ({
+    slot,
+    omission: omissionAt(source, call, slot.index, callee, operation),
+  }));
   if (found.some(({ omission }) => !omission)) return undefined;
-  const { slot, omission } = found.find((each) => each.omission?.kind === 'timeout') ?? found[0] ?? {};
+  const { slot, omission } =
+    found.find((each) => each.omission?.kind === 'timeout' || each.omission?.kind === 'replaced') ?? found[0] ?? {};
   return slot && omission && { slot, omission };
 }

@@ -13,7 +13,7 @@ import { answersAbort } from '../model/aborts/registrations.js';
 import { carriesSignal, isGivenSignal } from '../model/signals/carriers.js';
 import { typesOf } from '../model/signals/checked-types.js';
 import { calleeOf } from '../model/work/callees.js';
-import { isTeardownName } from '../model/work/clean-up.js';
+import { aftermathAt, isTeardownName } from '../model/work/clean-up.js';
 import { pauseOf } from '../model/work/sleeps.js';
 import { endsWithSignal, makersOf } from '../model/work/streams.js';
 import { readsOf, variableOf, type Variable } from '../syntax/bindings.js';
@@ -134,7 +134,8 @@ export class UnabortableValues {
   readonly #ofValue = perLink(false, (source, node: Node): boolean => {
     if (node.type === Kind.ObjectExpression || isStoppedByHand(source, node)) return false;
     const parts = partsOf(node);
-    if (parts) return parts.some((part) => this.of(part));
+    // The arm of a condition that runs only with no signal, or after the abort, has nothing to heed.
+    if (parts) return parts.some((part) => aftermathAt(source, part) === aftermathAt(source, node) && this.of(part));
     if (typesOf(source)?.categoryOf(node) === 'primitive' || pauseOf(source, node) === 'turn') return false;
     if (isCall(node)) return this.#ofCall(node);
     if (node.type !== Kind.Identifier) return node.type === Kind.MemberExpression && this.#ofName(node);

@@ -4,14 +4,15 @@
 
 import { groupBy } from '../../lists.js';
 import type { Settings } from '../../settings.js';
-import { operationsIn, signalAt } from '../model/signals/at-hand.js';
+import { isOwnTimeout, operationsIn, signalAt } from '../model/signals/at-hand.js';
 import type { Given } from '../model/signals/parameters.js';
+import { isNeverPassed } from '../model/work/options-handed-on.js';
 import { handlingOf } from '../model/work/result-handling.js';
-import { pauseOf } from '../model/work/sleeps.js';
+import { lengthOfSleep, pauseOf } from '../model/work/sleeps.js';
 import { belongsTo } from '../model/work/steps.js';
 import { nodesOf } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
-import { enclosingFunction, Kind, type NodeOf } from '../syntax/tree.js';
+import { enclosingFunction, headOf, Kind, unwrap, type FunctionNode, type NodeOf, type Range } from '../syntax/tree.js';
 import { uncheckedAmong } from './checks-after-waits.js';
 import { UnabortableValues } from './unabortable-values.js';
 
@@ -22,10 +23,13 @@ export interface Wait {
   signal: Given;
 }
 
+const isLongSleep = (source: Source, node: Wait['node']): boolean =>
+  node.type === Kind.AwaitExpression && lengthOfSleep(source, node.argument) === 'long';
+
 function waitAt(source: Source, node: Wait['node'], signal: Given, unabortable: UnabortableValues): Wait | undefined {
   const isLoop = node.type === Kind.ForOfStatement;
   const value = isLoop ? node.right : node.argument;
-  const isSleep = !isLoop && pauseOf(source, value) === 'sleep';
+  const isSleep = !isLoop && (pauseOf(source, value) === 'sleep' || isLongSleep(source, node));
   // What is thrown ends the function anyway.
   if (node.parent.type === Kind.ThrowStatement || !belongsTo(source, node, signal.fn, { isBackOff: isSleep }))
     return undefined;
@@ -34,25 +38,55 @@ function waitAt(source: Source, node: Wait['node'], signal: Given, unabortable: 
   return { node, signal, kind: isLoop ? 'loop' : isSleep ? 'sleep' : 'await' };
 }
 
+const awaitsInOperations = (source: Source): NodeOf<Kind.AwaitExpression>[] =>
+  operationsIn(source).flatMap((fn) => nodesOf(source, Kind.AwaitExpression, fn));
+
+/** The waits among `nodes` that an abort of the signal at hand does not end. */
+function waitsAmong(
+  source: Source,
+  nodes: Wait['node'][],
+  settings: Settings,
+  counts: (node: Wait['node'], signal: Given) => boolean,
+): Wait[] {
+  const judges = new Map<FunctionNode, UnabortableValues>();
+  return nodes.flatMap((node) => {
+    const signal = signalAt(source, node);
+    if (!signal || isOwnTimeout(source, signal) || !counts(node, signal)) return [];
+    const judge = judges.get(signal.fn) ?? new UnabortableValues(source, settings, signal.fn);
+    judges.set(signal.fn, judge);
+    return waitAt(source, node, signal, judge) ?? [];
+  });
+}
+
 /** The waits of a file that go on after an abort of a signal at hand. No check excuses a sleep. */
 export function unabortableWaitsIn(source: Source, settings: Settings): Wait[] {
-  const nodes = operationsIn(source).flatMap((fn) => [
-    ...nodesOf(source, Kind.AwaitExpression, fn),
-    ...nodesOf(source, Kind.ForOfStatement, fn).filter((loop) => loop.await),
-  ]);
-  return [...groupBy(nodes, enclosingFunction)].flatMap(([fn, own]) => {
-    const signal = fn && signalAt(source, fn.body);
-    if (!signal) return [];
-    const unabortable = new UnabortableValues(source, settings, signal.fn);
-    const waits = own.flatMap((node) => waitAt(source, node, signal, unabortable) ?? []);
-    if (waits.length === 0) return [];
+  const loops = operationsIn(source).flatMap((fn) =>
+    nodesOf(source, Kind.ForOfStatement, fn).filter((loop) => loop.await),
+  );
+  const counts = (node: Wait['node'], { kind }: Given): boolean => kind !== 'unused' || isLongSleep(source, node);
+  const all = waitsAmong(source, [...awaitsInOperations(source), ...loops], settings, counts);
+  return [...groupBy(all, ({ node }) => enclosingFunction(node))].flatMap(([fn, waits]) => {
     const unchecked = new Set(
-      uncheckedAmong(
-        source,
-        fn,
-        waits.map(({ node }) => node),
-      ),
+      fn
+        ? uncheckedAmong(
+            source,
+            fn,
+            waits.map(({ node }) => node),
+          )
+        : [],
     );
     return waits.filter(({ node, kind }) => kind === 'sleep' || unchecked.has(node));
   });
 }
+
+/** Those that are sleeps, and may last long enough to be noticed. */
+export const unabortableSleepsIn = (source: Source, settings: Settings): Wait[] =>
+  waitsAmong(source, awaitsInOperations(source), settings, (node) => isLongSleep(source, node)).filter(
+    ({ signal }) => !isNeverPassed(source, signal),
+  );
+
+/** The place that a finding about a wait points at. */
+export const headOfWait = ({ node }: Wait): Range => [
+  node.range[0],
+  headOf(unwrap(node.type === Kind.ForOfStatement ? node.right : node.argument))[1],
+];

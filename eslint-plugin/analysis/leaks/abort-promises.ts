@@ -4,15 +4,17 @@
 
 import { conventions } from '../../known-apis/conventions.js';
 import { callersOf, promiseExecutedBy } from '../flow/callers.js';
-import { allCallsOf } from '../flow/operations.js';
 import { isDeferred, isRace, promiseUses, settlingUses } from '../flow/promises.js';
 import { usesOf } from '../flow/uses.js';
+import { functionsOf } from '../flow/values.js';
+import { allCallsOf } from '../flow/visibility.js';
 import { answersAbort } from '../model/aborts/registrations.js';
 import { mentionsAbort } from '../model/signals/cues.js';
+import { readsOf, variableOf } from '../syntax/bindings.js';
 import { pathOf, rootNode } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
-import { isCall, isCallTo, isFunction, methodOf, unwrap, type Node } from '../syntax/tree.js';
+import { isCall, isCallTo, isFunction, Kind, methodOf, parametersOf, unwrap, type Node } from '../syntax/tree.js';
 import type { Ending } from './duty.js';
 
 /** How many functions a promise is followed out of. */
@@ -28,6 +30,10 @@ export function dropOfAbortPromise(source: Source, promise: Node, onlyRejects: b
     if (use.kind === 'passed') {
       // It joins a list for a race, or goes through a wrapper that is taken to give it back.
       if (methodOf(use.call)?.name === 'push') return { kind: 'race', node: use.call };
+      const parameter = functionsOf(source, use.call.callee).flatMap((fn) => parametersOf(fn)[use.index] ?? [])[0];
+      const variable = parameter?.type === Kind.Identifier ? variableOf(source, parameter) : undefined;
+      const inHelper = (variable ? readsOf(variable) : []).map(further).find(Boolean);
+      if (inHelper) return inHelper;
       if (usesOf(source, use.call).some(({ kind }) => kind === 'returned')) return further(use.call);
     } else if (use.kind === 'returned') {
       const ending = callersOf(source, use.fn).map(further).find(Boolean);

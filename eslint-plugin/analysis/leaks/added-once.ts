@@ -4,12 +4,12 @@
 
 import { exitsBefore, guardsFrom, guardsOf, simplified, type Guard } from '../flow/guards.js';
 import { membersOf } from '../flow/members.js';
-import { isConstructor, levelsAround } from '../flow/operations.js';
+import { isConstructor, levelsAround, outlasts } from '../flow/operations.js';
 import { mayBeSame } from '../flow/values.js';
 import { isInAbortListener } from '../model/aborts/registrations.js';
 import { variableOf } from '../syntax/bindings.js';
 import { methodCalls, within } from '../syntax/node-index.js';
-import { isOnThis, pathOf, resolve, rootNode, rootVariable, samePath, type Path } from '../syntax/paths.js';
+import { isOnThis, pathOf, resolve, samePath, type Path } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
 import {
@@ -27,12 +27,6 @@ import {
   type Node,
 } from '../syntax/tree.js';
 import type { Duty } from './duty.js';
-
-/** Whether what a path starts from is there before `operation` runs, and still there the next time. */
-function outlasts(path: Path, operation: FunctionNode): boolean {
-  const made = rootNode(path) ?? rootVariable(path)?.identifiers[0];
-  return made === undefined || isOnThis(path) || !contains(operation, made);
-}
 
 /** A signal takes the same function only once. */
 function hasConstantListener(source: Source, { kind, listener }: Duty): boolean {

@@ -5,20 +5,23 @@
 
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
-import { usesOfPrivate, type Level } from '../flow/operations.js';
+import type { Level } from '../flow/operations.js';
 import { callableUses, siteOf, usesOf, type Use } from '../flow/uses.js';
 import { functionsOf, mayBeSame } from '../flow/values.js';
-import { listenersOf, optionOf } from '../model/aborts/registrations.js';
-import { originsOf, type Origin } from '../model/signals/origins.js';
+import { usesOfPrivate } from '../flow/visibility.js';
+import { listenersOf, optionOf, registrationsIn } from '../model/aborts/registrations.js';
+import { controllerAt, isRelayed, timerBehind, type Controller } from '../model/signals/controllers.js';
+import { originsOf, rootOrigins, type Origin } from '../model/signals/origins.js';
 import { isSignal, isSignalName } from '../model/signals/recognition.js';
 import { membersNamed, nodesOf, within } from '../syntax/node-index.js';
-import { pathOf } from '../syntax/paths.js';
+import { pathOf, resolve, rootNode } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
   callOf,
   callTaking,
   contains,
   enclosingFunction,
+  isCall,
   isCallTo,
   Kind,
   methodOf,
@@ -85,9 +88,7 @@ function usesAsSignal(source: Source, duty: Duty, use: Use): boolean {
 }
 
 const controllersOf = (origins: Origin[]): Node[] =>
-  origins.flatMap((origin) =>
-    origin.kind === 'made' ? origin.node : origin.kind === 'derived' ? controllersOf(origin.sources) : [],
-  );
+  rootOrigins(origins).flatMap((origin) => (origin.kind === 'made' ? origin.node : []));
 
 /** An abort in a timer that the operation clears is a deadline, which an operation that ends well never meets. */
 function isDeadline(source: Source, use: Use, top: FunctionNode): boolean {
@@ -130,6 +131,26 @@ function abortingUses(
   ].filter((use) => !isDeadline(source, use, top));
 }
 
+/** The controller whose `abort` a function stands in for, or on whose signal alone it listens. */
+function controllerRunning(source: Source, duty: Duty, fn: FunctionNode): Controller | undefined {
+  const [use, ...others] = usesOf(source, fn).filter((each) => !isBookkeeping(duty, each));
+  if (use?.kind === 'stored' && use.key === 'abort' && use.at.type === Kind.MemberExpression)
+    return controllerAt(source, resolve(source, use.at.object) ?? use.at);
+  const registration = registrationsIn(source).find(({ node }) => use?.kind === 'passed' && node === use.call);
+  return registration && others.length === 0
+    ? controllerAt(source, rootNode(pathOf(source, registration.signal)) ?? fn)
+    : undefined;
+}
+
+/** Whether a function runs only when a controller of the operation aborts, which no ending of the work makes it do. */
+function runsOnlyOnOwnAbort(source: Source, duty: Duty, fn: FunctionNode): boolean {
+  const controller = controllerRunning(source, duty, fn);
+  // A wrapper takes the method with `bind`, which is no abort by itself.
+  const isNoEnding = (abort: Node): boolean =>
+    isRelayed(source, abort) || timerBehind(source, abort) !== undefined || !isCall(abort);
+  return controller?.escapes.length === 0 && controller.aborts.every(isNoEnding);
+}
+
 /** Finds what discharges a duty, and follows that out through the functions that contain it, up to the operation's own. */
 export function dischargesOf(source: Source, duty: Duty, levels: Level[]): Discharges {
   const top = levels.at(-1)?.fn;
@@ -168,6 +189,7 @@ export function dischargesOf(source: Source, duty: Duty, levels: Level[]): Disch
     // A listener that removes itself, and that nothing else calls, is `once` by other means.
     const onlyListens = fn !== undefined && listeners.includes(fn);
     if (!fn || (!isOwn && top && contains(fn, top))) found.elsewhere = true;
+    else if (runsOnlyOnOwnAbort(source, duty, fn)) continue;
     else if (found.attempts.has(fn)) found.attempts.get(fn)?.push(attempt);
     else {
       found.attempts.set(fn, [attempt]);

@@ -2,6 +2,7 @@
 //
 //   const off = onAbort(signal, stop);   // a duty, if `onAbort` adds a listener and returns its remover
 
+import { conventions } from '../../known-apis/conventions.js';
 import type { Giver } from '../../known-apis/duty-givers.js';
 import type { Settings } from '../../settings.js';
 import { conditionsAround } from '../flow/guards.js';
@@ -12,7 +13,7 @@ import { registrationsIn, type Registration } from '../model/aborts/registration
 import { looksLikeSignal } from '../model/signals/recognition.js';
 import { lastAssigned } from '../syntax/bindings.js';
 import { perFile } from '../syntax/cache.js';
-import { byPosition, callsNamed, nodesOf, within } from '../syntax/node-index.js';
+import { byPosition, callsMatching, callsNamed, nodesOf, within } from '../syntax/node-index.js';
 import { pathOf } from '../syntax/paths.js';
 import type { Definition, Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
@@ -22,6 +23,7 @@ import {
   isCall,
   isFunction,
   Kind,
+  nameOf,
   unwrap,
   type Call,
   type FunctionNode,
@@ -95,6 +97,7 @@ function callsLeadingToDuty(source: Source, givers: Giver[]): Call[] {
   const names = new Set([
     ...[...registeringFunctions(source)].map((fn) => fn && functionName(fn)),
     ...givers.map(({ name }) => name.split('.').at(-1)),
+    ...callsMatching(source, conventions.addsAbortListener).map(({ callee }) => nameOf(callee)),
   ]);
   const calls: Call[] = [];
   for (const name of names) {

@@ -7,12 +7,12 @@ import type { Registration } from '../model/aborts/registrations.js';
 import type { Path } from '../syntax/paths.js';
 import type { Node } from '../syntax/tree.js';
 
-/** What a registration, or a call to a helper that registers, leaves to be undone. */
+/** What a registration, a call to a helper that registers, or a timer that aborts a controller leaves to be undone. */
 export interface Duty {
-  kind: Registration['kind'] | 'helper';
+  kind: Registration['kind'] | 'helper' | 'timer';
   /** The call or assignment that gives rise to it. */
   node: Node;
-  /** The expression that gives the signal, or holds it. For a helper that has a signal of its own, the callee. */
+  /** The expression that gives the signal, or holds it. For a timer, or a helper with a signal of its own, the callee. */
   signal: Node;
   signals: Path[];
   listener?: Node;
@@ -32,6 +32,8 @@ export interface Ending {
     /** Another arm of a race settles first. */
     | 'race'
     | 'round'
+    /** A later call finds the same signal, and adds another listener. */
+    | 'again'
     /** The object that a constructor makes is done with. */
     | 'instance'
     /** What the function returns is done with. */

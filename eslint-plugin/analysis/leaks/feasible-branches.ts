@@ -8,7 +8,16 @@ import type { Level } from '../flow/operations.js';
 import { functionsOf, mayBeSame, possiblePaths } from '../flow/values.js';
 import { saysAborted } from '../model/aborts/abort-tests.js';
 import { variableOf, writesOf } from '../syntax/bindings.js';
-import { isOnThis, mentionsIn, pathOf, rootNode, rootVariable, samePath, type Path } from '../syntax/paths.js';
+import {
+  isOnThis,
+  mentionsIn,
+  pathOf,
+  rootNode,
+  rootVariable,
+  samePath,
+  startsWithPath,
+  type Path,
+} from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
 import { contains, enclosingFunction, Kind, type Node } from '../syntax/tree.js';
@@ -49,11 +58,7 @@ export function branchFilter(
 
   /** Whether a value exists whenever the registration has happened. */
   const isPartOfDuty = (path: Path): boolean =>
-    duty.signals.some(
-      (signal) =>
-        mayBeSame(source, signal, path) ||
-        (path.root === signal.root && path.keys.every((key, index) => key === signal.keys[index])),
-    ) ||
+    duty.signals.some((signal) => mayBeSame(source, signal, path) || startsWithPath(signal, path)) ||
     (listener !== undefined && mayBeSame(source, listener, path)) ||
     possiblePaths(source, path).some((each) => rootNode(each) === duty.node);
 

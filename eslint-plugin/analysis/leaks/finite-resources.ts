@@ -5,23 +5,14 @@
 
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
-import { subscribedEvent } from '../flow/events.js';
+import { emitterOf, subscribedEvent } from '../flow/events.js';
 import { usesOf } from '../flow/uses.js';
 import { listenersOf } from '../model/aborts/registrations.js';
 import { globalOf } from '../syntax/imports.js';
 import { ownNodesOf } from '../syntax/node-index.js';
 import { mentionsIn, pathOf, resolve, rootNode, rootVariable, samePath } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
-import {
-  contains,
-  isCallTo,
-  Kind,
-  methodOf,
-  nameOf,
-  parametersOf,
-  type Call,
-  type FunctionNode,
-} from '../syntax/tree.js';
+import { contains, isCallTo, Kind, nameOf, parametersOf, type Call, type FunctionNode } from '../syntax/tree.js';
 import type { Duty, Ending } from './duty.js';
 import { callsOfListener, isRelayedTo, mentionedByListener } from './listener-actions.js';
 
@@ -34,7 +25,7 @@ const isClearedTimer = (source: Source, duty: Duty, call: Call): boolean =>
 
 /** Whether a call subscribes to the end of a resource that the listener is about, or has that end run the listener. */
 function watchesClosing(source: Source, duty: Duty, call: Call): boolean {
-  const [resource, callback] = [methodOf(call)?.object, call.arguments[1]];
+  const [resource, callback] = [emitterOf(call), call.arguments[1]];
   const isClosing = conventions.closingEvent.test(subscribedEvent(source, call) ?? '');
   if (!resource || !callback || !isClosing || nameOf(resource) === 'process') return false;
   const listeners = listenersOf(source, duty);

@@ -9,6 +9,8 @@ import { callersOf } from '../flow/callers.js';
 import { isConstructor } from '../flow/operations.js';
 import { functionsOf, possiblePaths } from '../flow/values.js';
 import { listenersOf } from '../model/aborts/registrations.js';
+import { controllerAt } from '../model/signals/controllers.js';
+import { originsOf } from '../model/signals/origins.js';
 import { natureOf } from '../model/signals/recognition.js';
 import { globalOf } from '../syntax/imports.js';
 import { nodesOf } from '../syntax/node-index.js';
@@ -81,9 +83,14 @@ export function endsSooner(source: Source, duty: Duty, fn: FunctionNode, value: 
 }
 
 /** Whether `fn` is the constructor of objects that come to an end, as a base class, a result or a way to finish shows. */
-export function constructsFinite(source: Source, fn: FunctionNode): boolean {
+export function constructsFinite(source: Source, duty: Duty, fn: FunctionNode): boolean {
   const body = isConstructor(fn) ? fn.parent.parent : undefined;
   if (body?.type !== Kind.ClassBody) return false;
+  // An object that passes its caller's abort on to a controller of its own is there to do some work for that caller.
+  const relays = cancelledBy(source, duty).some((path) =>
+    originsOf(source, path).some((origin) => origin.kind === 'made' && controllerAt(source, origin.node)),
+  );
+  if (relays) return true;
   const declared = body.body.flatMap((member) =>
     member.type === Kind.MethodDefinition || member.type === Kind.PropertyDefinition ? (keyOf(member) ?? []) : [],
   );

@@ -3,18 +3,20 @@
 //   const onAbort = (signal, f) => { signal.addEventListener('abort', f); return () => remove(signal, f); };
 //   // Each caller must call the result.
 
+import { conventions } from '../../known-apis/conventions.js';
 import { dutyGivers, type Giver } from '../../known-apis/duty-givers.js';
 import { isNamedIn } from '../../relevance.js';
 import type { Settings } from '../../settings.js';
-import { disposeKey } from '../flow/uses.js';
+import { disposeKey, usesOf } from '../flow/uses.js';
 import { outlives } from '../model/signals/lifetimes.js';
 import { originsOf } from '../model/signals/origins.js';
 import { isSignal } from '../model/signals/recognition.js';
 import { rowFinder } from '../model/work/api-lookup.js';
+import { apiOf } from '../syntax/imports.js';
 import { returnedBy } from '../syntax/node-index.js';
 import { extend, parameterAt, pathOf, resolve, type Path } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
-import { Kind, type Call, type FunctionNode, type Node } from '../syntax/tree.js';
+import { isCallTo, Kind, type Call, type FunctionNode, type Node } from '../syntax/tree.js';
 import type { Duty } from './duty.js';
 import { actedOnBy, callsOfListener } from './listener-actions.js';
 import { verdictOn } from './verdicts.js';
@@ -85,6 +87,16 @@ const giverOf = rowFinder(giversIn);
 export const giversNamedIn = ({ text }: Source, settings: Settings): Giver[] =>
   giversIn(settings).filter((row) => isNamedIn(text, row));
 
+/** An imported `addAbortHandler(signal, listener)` whose result is dropped leaves its caller no remover to call. */
+function summaryByName(source: Source, call: Call): Summary | undefined {
+  const [signal, listener, ...others] = call.arguments;
+  if (!isCallTo(call, conventions.addsAbortListener) || !signal || !listener || others.length > 0) return undefined;
+  const isUnread = apiOf(source, call.callee) !== undefined && !source.services.abortlint?.definitionOf(call);
+  return isUnread && isSignal(source, signal) && usesOf(source, call).length === 0
+    ? { signals: [{ index: 0, keys: [] }], listener: 1, undo: [] }
+    : undefined;
+}
+
 /** `isRead` says that the callee's own code has been read, which then counts for more than a built-in row for its name. */
 export function summaryOfKnownApi(
   source: Source,
@@ -93,7 +105,8 @@ export function summaryOfKnownApi(
   isRead: boolean,
 ): Summary | undefined {
   const giver = giverOf(source, call, settings);
-  if (!giver || (isRead && dutyGivers.includes(giver))) return undefined;
+  if (!giver) return isRead ? undefined : summaryByName(source, call);
+  if (isRead && dutyGivers.includes(giver)) return undefined;
   const { argument, key, undo, listener, givesSignal } = giver;
   return {
     signals: [{ index: argument, keys: key === undefined ? [] : [key] }],
@@ -106,7 +119,7 @@ export function summaryOfKnownApi(
 /** Stands for a signal that a helper has from elsewhere. Like any global, it outlives the call. */
 const ownSignal: Path = { root: 'signal', keys: [] };
 
-function signalsIn(source: Source, argument: Node, keys: string[]): Path[] {
+function signalPathsIn(source: Source, argument: Node, keys: string[]): Path[] {
   if (argument.type === Kind.SpreadElement) return [extend(source, pathOf(source, argument.argument), ['*', ...keys])];
   const isList = keys.length === 0 && resolve(source, argument)?.type === Kind.ArrayExpression;
   return [extend(source, pathOf(source, argument), isList ? ['*'] : keys)];
@@ -126,7 +139,7 @@ export function dutyOfCall(source: Source, call: Call, summary: Summary): Duty |
     kind: 'helper',
     node: call,
     signal: given?.[0]?.argument ?? call.callee,
-    signals: given?.flatMap(({ argument, keys }) => signalsIn(source, argument, keys)) ?? [ownSignal],
+    signals: given?.flatMap(({ argument, keys }) => signalPathsIn(source, argument, keys)) ?? [ownSignal],
     listener: summary.listener === undefined ? undefined : call.arguments[summary.listener],
     undo: summary.undo,
     givesSignal: summary.givesSignal,

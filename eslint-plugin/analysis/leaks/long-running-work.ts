@@ -8,6 +8,7 @@ import { levelsAround } from '../flow/operations.js';
 import { usesOf, type Use } from '../flow/uses.js';
 import { followsAbort } from '../model/aborts/abort-tests.js';
 import { answersAbort, listenersOf } from '../model/aborts/registrations.js';
+import { isSignal } from '../model/signals/recognition.js';
 import { globalOf } from '../syntax/imports.js';
 import { nodesOf, returnedBy } from '../syntax/node-index.js';
 import { isOnThis, mentionsIn, pathOf, resolve, samePath, type Path } from '../syntax/paths.js';
@@ -113,6 +114,8 @@ export function isTeardownOfLongRunningWork(source: Source, duty: Duty, operatio
   if (endsSubscription(source, duty)) return true;
   return callsOfListener(source, duty).some((stop) => {
     const subject = subjectOf(source, stop);
+    // A listener that takes itself off the signal stops no work.
+    if (subject && isSignal(source, subject)) return false;
     return longRunningWork.some(
       (kind) => subject && isCallTo(stop, kind.stops) && stopsLongRunningWork(source, duty, operation, subject, kind),
     );

@@ -11,6 +11,7 @@ import { roundAround, streamStartedBy, type Level } from '../flow/operations.js'
 import { promiseUses, settlingUses } from '../flow/promises.js';
 import { followsAbort, saysAborted } from '../model/aborts/abort-tests.js';
 import { listenersOf, registers } from '../model/aborts/registrations.js';
+import { lookUpOfEarlier } from '../model/signals/lifetimes.js';
 import { returnedBy } from '../syntax/node-index.js';
 import { resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
@@ -87,7 +88,8 @@ function endingOfFunction(source: Source, duty: Duty, level: Level, keepsRunning
   const returned =
     iterationOf(fn) && !fn.async ? [] : returnedBy(source, fn).filter((value) => value.range[1] > anchor.range[0]);
   const host = callTaking(fn);
-  if (host && isCallTo(host, conventions.effect)) return { kind: 'teardown', node: returned.at(-1) ?? host };
+  if (host && (isCallTo(host, conventions.effect) || isCallTo(host, conventions.observable)))
+    return { kind: 'teardown', node: returned.at(-1) ?? host };
 
   const lasts =
     keepsRunning || (returned.length === 0 && !fn.generator && conventions.setUp.test(functionName(fn) ?? ''));
@@ -97,7 +99,7 @@ function endingOfFunction(source: Source, duty: Duty, level: Level, keepsRunning
   const results = keepsRunning ? returned.filter((value) => !isPromise(source, fn, value)) : returned;
   const result = streamStartedBy(fn) ?? results.find((value) => endsSooner(source, duty, fn, value));
   if (result) return { kind: fn.async ? 'return' : 'result', node: result };
-  return constructsFinite(source, fn) ? { kind: 'instance', node: fn } : endingOfResource(source, duty, fn);
+  return constructsFinite(source, duty, fn) ? { kind: 'instance', node: fn } : endingOfResource(source, duty, fn);
 }
 
 /** Whether the code around a promise goes on only once that has settled. */
@@ -126,5 +128,6 @@ export function endingBeforeAbort(source: Source, duty: Duty, levels: Level[]): 
       : (round ?? endingOfFunction(source, duty, level, keepsRunning));
     if (ending ?? (promise && isWaitedFor(source, promise))) return ending;
   }
-  return round;
+  const earlier = duty.signals.flatMap((signal) => lookUpOfEarlier(source, signal, duty.node) ?? [])[0];
+  return round ?? (earlier && { kind: 'again', node: earlier });
 }

@@ -5,13 +5,16 @@
 import { conventions } from '../../known-apis/conventions.js';
 import { groupBy } from '../../lists.js';
 import { callsBackLater, eventNameOf } from '../flow/events.js';
+import { finalUsesOf } from '../flow/final-uses.js';
 import { levelsAround } from '../flow/operations.js';
 import { usesOfNamed, type Use } from '../flow/uses.js';
 import { functionsOf, mayBeSame } from '../flow/values.js';
 import { flagOf, registrationsIn } from '../model/aborts/registrations.js';
+import { clearsOf } from '../model/signals/controllers.js';
 import { originsOf } from '../model/signals/origins.js';
-import { perFile } from '../syntax/cache.js';
-import { membersNamed, methodCalls, within } from '../syntax/node-index.js';
+import { isSignal } from '../model/signals/recognition.js';
+import { perFile, perLink, type Query } from '../syntax/cache.js';
+import { membersNamed, methodCalls, ownNodesOf, within } from '../syntax/node-index.js';
 import { isOnThis, parameterAt, pathOf, resolve, type Path } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
@@ -25,6 +28,7 @@ import {
   nameOf,
   unwrap,
   type Call,
+  type FunctionNode,
   type Node,
 } from '../syntax/tree.js';
 import type { Duty } from './duty.js';
@@ -58,10 +62,28 @@ function isOtherSignal(source: Source, duty: Duty, target: Node): boolean {
   );
 }
 
+/** Whether a function of the file takes the listener that it is given off a signal, whatever it is called. */
+const removesItsArgument: Query<FunctionNode, boolean> = perLink(false, (source, fn: FunctionNode): boolean =>
+  ownNodesOf(source, Kind.CallExpression, fn).some((call) => {
+    const helpers = functionsOf(source, call.callee);
+    const removes =
+      helpers.length > 0
+        ? helpers.some((each) => removesItsArgument(source, each))
+        : isCallTo(call, conventions.listenerRemover);
+    return (
+      removes &&
+      call.arguments.some((each) => parameterAt(source, pathOf(source, each))?.fn === fn && !isSignal(source, each))
+    );
+  }),
+);
+
 /** What a call that is given the listener does to it. */
 function effectOf(source: Source, duty: Duty, call: Call): 'removes' | NearMiss['cause'] | undefined {
   const method = methodOf(call);
   if (method?.name !== 'removeEventListener') {
+    const helpers = functionsOf(source, call.callee);
+    if (helpers.length > 0)
+      return call !== duty.node && helpers.some((fn) => removesItsArgument(source, fn)) ? 'removes' : undefined;
     const named = isCallTo(call, conventions.listenerRemover);
     const aboutSignal = [method?.object, ...call.arguments].some((each) => each && isOnSignal(source, duty, each));
     return named && aboutSignal ? 'removes' : undefined;
@@ -153,9 +175,19 @@ const handlerResets = (source: Source, duty: Duty): Node[] =>
     .flatMap((member) => assignmentTo(member) ?? [])
     .filter((assignment) => assignment !== duty.node);
 
+/** A timer is left alone where its handle goes out of sight, or is unreferenced, so that it keeps no process alive. */
+function removalsOfTimer(source: Source, timer: Call): Removals {
+  const nodes = clearsOf(source, timer);
+  return {
+    nodes,
+    handedOn: finalUsesOf(source, timer).some((use) => use.kind !== 'passed' || !nodes.includes(use.call)),
+  };
+}
+
 /** Where the file takes a duty's listener off by naming it. */
 export function removalsOf(source: Source, duty: Duty): Removals {
   if (duty.kind === 'onabort') return { nodes: handlerResets(source, duty), handedOn: false };
+  if (duty.kind === 'timer' && isCall(duty.node)) return removalsOfTimer(source, duty.node);
   if (!duty.listener) return { nodes: [], handedOn: false };
 
   const uses = usesOfNamed(source, unwrap(duty.listener));

@@ -8,17 +8,18 @@ import { conventions } from '../../known-apis/conventions.js';
 import { groupBy } from '../../lists.js';
 import { isExecutor } from '../flow/callers.js';
 import { exitsOf, type Question } from '../flow/control-flow.js';
-import type { Level } from '../flow/operations.js';
+import { roundAround, type Level } from '../flow/operations.js';
 import { functionsOf } from '../flow/values.js';
 import { waitMayReject } from '../model/aborts/rejections.js';
 import { nodesOf, ownNodesOf } from '../syntax/node-index.js';
-import { mentionsIn, parameterAt, pathOf } from '../syntax/paths.js';
+import { mentionsIn, parameterAt, pathOf, resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
 import {
   ancestors,
   contains,
   isCall,
+  isCallTo,
   isFunction,
   isLoop,
   Kind,
@@ -63,6 +64,10 @@ function changed(paths: Paths, change: (facts: number) => number, ending?: Endin
 /** Calls after which the resource's own `error` or `exit` event is likely to run the clean-up. */
 const forcesAnEnd = (call: Call): boolean => conventions.cutsShort.test(methodOf(call)?.name ?? '');
 
+/** A call that is there to throw. One that throws on the abort leaves nothing behind that matters. */
+const throwsByDesign = (call: Call): boolean =>
+  isCallTo(call, conventions.throwsByDesign) && !isCallTo(call, conventions.aboutAborting);
+
 /** A wait in `finally` is clean-up, and is trusted. A call is not, where nothing else explains the `catch` around it. */
 function isExpectedToThrow(source: Source, node: Node): boolean {
   const around = [...ancestors(node)].find((above) => above.type === Kind.TryStatement || isFunction(above));
@@ -79,6 +84,8 @@ function isExpectedToThrow(source: Source, node: Node): boolean {
   );
 }
 
+const offsetOfEnding = ({ kind, node }: Ending): number => node.range[kind === 'end' ? 1 : 0];
+
 /** Follows one duty along the paths of the function that tries to discharge it, and of that function's callbacks. */
 class Trace {
   readonly #source: Source;
@@ -92,6 +99,7 @@ class Trace {
   readonly #events: Set<Node>;
   readonly #settlings: Settlings;
   readonly #mayTake: (test: Node, holds: boolean) => boolean;
+  #round: Ending | undefined;
   readonly #skipped = new Map<FunctionNode, Ending | undefined>();
 
   constructor(source: Source, duty: Duty, levels: Level[], level: Level, discharges: Discharges) {
@@ -169,10 +177,24 @@ class Trace {
     );
   }
 
+  /** The loop that comes round to add a new listener, or set a new timer, while the last one is still there. */
+  #roundLeftOpen(paths: Paths): Ending | undefined {
+    const [source, { anchor }, { listener, kind }] = [this.#source, this.#level, this.#duty];
+    const loop = paths.has(open) ? roundAround(source, anchor) : undefined;
+    const made = listener && resolve(source, listener);
+    const isNew = loop && (kind === 'timer' || (made !== undefined && contains(loop, made)));
+    if (!isNew || ![...this.#attempts.keys()].some((node) => contains(loop, node))) return undefined;
+    const jump = nodesOf(source, Kind.ContinueStatement, loop).find(({ range }) => range[0] > anchor.range[0]);
+    return { kind: 'round', node: jump ?? loop };
+  }
+
   #after(node: Node, before: Paths): Paths {
     if (!this.#events.has(node)) return before;
     let paths = before;
-    if (node === this.#level.anchor) paths = changed(paths, (facts) => facts | open);
+    if (node === this.#level.anchor) {
+      this.#round ??= this.#roundLeftOpen(paths);
+      paths = changed(paths, (facts) => facts | open);
+    }
     if (this.#loops.has(node)) paths = changed(paths, (facts) => facts & ~open);
 
     let skips = false;
@@ -214,6 +236,7 @@ class Trace {
       join,
       after: (node, paths) => this.#after(node, paths),
       seesLeaves: true,
+      throwsByDesign,
       assume: (test, holds, paths) => {
         if (!this.#mayTake(test, holds)) return changed(paths, (facts) => facts & ~open);
         const forgets =
@@ -235,7 +258,7 @@ class Trace {
           return facts & delegated || (settlesLater && (kind === 'return' || kind === 'end')) ? [] : { kind, node };
         }),
     );
-    return endings.sort((a, b) => a.node.range[0] - b.node.range[0])[0];
+    return endings.sort((a, b) => offsetOfEnding(a) - offsetOfEnding(b))[0] ?? this.#round;
   }
 
   /** A timer that settles the promise while the clean-up waits for a promise of the caller's, which may never settle. */

@@ -6,6 +6,7 @@ import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
 import { functionsOf, storedIn } from '../flow/values.js';
+import { callsHintingAtSignal } from '../model/signals/argument-cues.js';
 import { isProvenSignal } from '../model/signals/certainty.js';
 import type { Slot } from '../model/signals/checked-types.js';
 import { isSignal, isSignalName, natureOf } from '../model/signals/recognition.js';
@@ -28,7 +29,6 @@ import {
   type Node,
   type NodeOf,
 } from '../syntax/tree.js';
-import { callsHintingAtSignal } from './argument-cues.js';
 import { expectedPlaceOf, type ExpectedPlace } from './expected-places.js';
 
 type Property = NodeOf<Kind.Property>;

@@ -9,6 +9,7 @@ import { callersOf, pathAtCall } from '../flow/callers.js';
 import { eventNameOf } from '../flow/events.js';
 import { membersOf } from '../flow/members.js';
 import { storedIn } from '../flow/values.js';
+import { isExported } from '../flow/visibility.js';
 import { abortListeners, registrationsIn, type Registration } from '../model/aborts/registrations.js';
 import { isPlainController, isPlainSignal, isProvenSignal } from '../model/signals/certainty.js';
 import { mentionsAbort } from '../model/signals/cues.js';
@@ -130,7 +131,7 @@ function isCallers(source: Source, signal: Node): boolean {
   return outside(pathOf(source, signal)).some((path) => {
     const fn = parameterAt(source, path)?.fn;
     const calls = fn ? callersOf(source, fn) : [];
-    if (!fn || calls.length === 0) return fn !== undefined;
+    if (!fn || calls.length === 0 || isExported(source, fn)) return fn !== undefined;
     return calls.flatMap((call) => pathAtCall(source, path, fn, call) ?? []).some((each) => outside(each).length > 0);
   });
 }

@@ -4,9 +4,10 @@
 //   it('stops', () => here());            // in a test
 
 import { conventions } from '../../known-apis/conventions.js';
+import { usesOf } from '../flow/uses.js';
 import { functionsOf } from '../flow/values.js';
 import { perFile } from '../syntax/cache.js';
-import { callsMatching } from '../syntax/node-index.js';
+import { callsMatching, functionsIn } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
 import {
   ancestors,
@@ -22,6 +23,7 @@ import {
   type FunctionNode,
   type Node,
 } from '../syntax/tree.js';
+import { givenTo } from './signals/parameters.js';
 
 const doublesIn = perFile((source): FunctionNode[] =>
   callsMatching(source, conventions.makesDouble)
@@ -33,10 +35,6 @@ const doublesIn = perFile((source): FunctionNode[] =>
     .flatMap((call) => call.arguments.flatMap((each) => functionsOf(source, each))),
 );
 
-/** Whether an offset lies within a function that is given to `vi.fn`, `mockImplementation` or the like. */
-export const isInTestDouble = (source: Source, offset: number): boolean =>
-  doublesIn(source).some(({ range }) => range[0] <= offset && offset < range[1]);
-
 /** Whether a callee is `it`, `test.only`, `it.each(rows)`, `Deno.test`, `t.test`, or a hook or a suite. */
 function declaresTest(callee: Node): boolean {
   const node = unwrap(callee);
@@ -46,9 +44,29 @@ function declaresTest(callee: Node): boolean {
   return isCall(node) && declaresTest(node.callee);
 }
 
-/** Whether a node lies within the callback of a test, a suite or one of their hooks, whatever the file is called. */
-export const isInTest = (node: Node): boolean =>
+const isInTestCallback = (node: Node): boolean =>
   [...ancestors(node)].some((above) => {
     const call = isFunction(above) ? callTaking(above) : undefined;
     return call !== undefined && declaresTest(call.callee);
   });
+
+/** Whether a node lies within the callback of a test, a suite or a hook, or in a function that only those use. */
+export function isInTest(source: Source, node: Node): boolean {
+  const outermost = [...ancestors(node)].findLast(isFunction);
+  const uses = outermost ? usesOf(source, outermost) : [];
+  return isInTestCallback(node) || (uses.length > 0 && uses.every((use) => isInTestCallback(use.node)));
+}
+
+/**
+ * Whether an offset lies within a function that is given to `vi.fn`, `mockImplementation` or the like, or within one
+ * that a test writes by hand to take a signal from the code under test.
+ */
+export function isInTestDouble(source: Source, offset: number): boolean {
+  const isWrittenByHand = (fn: FunctionNode): boolean => {
+    const call = callTaking(fn);
+    return !(call && declaresTest(call.callee)) && isInTest(source, fn.body) && givenTo(source, fn).length > 0;
+  };
+  return functionsIn(source)
+    .filter(({ range }) => range[0] <= offset && offset < range[1])
+    .some((fn) => doublesIn(source).includes(fn) || isWrittenByHand(fn));
+}

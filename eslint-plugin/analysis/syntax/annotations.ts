@@ -156,3 +156,14 @@ export const hasAnnotations = perFile(
 );
 
 export const isJavaScript = ({ filename }: Source): boolean => /\.[cm]?jsx?$/.test(filename);
+
+const primitiveKinds = new Set([
+  Kind.TSStringKeyword,
+  Kind.TSNumberKeyword,
+  Kind.TSBooleanKeyword,
+  Kind.TSFunctionType,
+]);
+
+/** Whether the type written on a name is one that can hold nothing. */
+export const isPrimitiveAnnotation = (name: Node): boolean =>
+  primitiveKinds.has(typeWrittenOn(name)?.type ?? Kind.Program);

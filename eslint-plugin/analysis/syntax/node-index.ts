@@ -136,6 +136,12 @@ const membersByKey = perFile((source) => groupBy(nodesOf(source, Kind.MemberExpr
 export const membersNamed = (source: Source, key: string): NodeOf<Kind.MemberExpression>[] =>
   membersByKey(source).get(key) ?? [];
 
+/** The same for each key that matches. */
+export const membersMatching = (source: Source, keys: RegExp): NodeOf<Kind.MemberExpression>[] =>
+  Array.from(membersByKey(source))
+    .flatMap(([key, members]) => (key !== undefined && keys.test(key) ? members : []))
+    .sort(byPosition);
+
 const callsByName = perFile((source) => groupBy(nodesOf(source, Kind.CallExpression), ({ callee }) => nameOf(callee)));
 
 /** Every `name(…)` and `x.name(…)` of the file, in the order of the text. */

@@ -116,3 +116,18 @@ export function mentionsIn(source: Source, outer: Node): Path[] {
   });
   return [...names, ...nodesOf(source, Kind.MemberExpression, outer)].map((node) => pathOf(source, node));
 }
+
+/** The path of `a.b.c` or `this.b` as it is written. No alias is followed, since what it was copied from may have changed. */
+export function writtenPathOf(source: Source, expression: Node): Path | undefined {
+  const node = unwrap(expression);
+  if (node.type === Kind.ThisExpression) return pathOf(source, node);
+  const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
+  if (variable) return { root: variable, keys: [] };
+  if (node.type !== Kind.MemberExpression || node.computed) return undefined;
+  const owner = writtenPathOf(source, node.object);
+  return owner && { root: owner.root, keys: [...owner.keys, keyOf(node) ?? '*'] };
+}
+
+/** Whether a path is `owner`, or is read from it. */
+export const startsWithPath = (path: Path, owner: Path): boolean =>
+  path.root === owner.root && owner.keys.every((key, index) => key === path.keys[index]);

@@ -3,6 +3,8 @@
 //   Promise<User> | undefined   // one arm, of the category 'pending'
 
 import type { Declaration, Node as TsNode, Signature, Symbol as TsSymbol, Type, TypeChecker } from 'typescript';
+import type { Source } from './source.js';
+import type { Node } from './tree.js';
 
 /** `pending` is what can be waited for: a promise or an async iterable. */
 export type Category = 'primitive' | 'pending' | 'object';
@@ -64,3 +66,22 @@ export function parametersOfSignature(signature: Signature): { symbol: TsSymbol;
 
 export const requiredBy = (signature: Signature): number =>
   parametersOfSignature(signature).findLastIndex(({ optional }) => !optional) + 1;
+
+export type TypeQuestion<T> = (checker: TypeChecker, type: Type) => T;
+
+/** Puts a question about the type of a node. Nothing where the file has no types. */
+export function askAboutType<T>({ services }: Source, node: Node, question: TypeQuestion<T>): T | undefined {
+  const tsNode = services.program ? services.esTreeNodeToTSNodeMap?.get(node) : undefined;
+  const checker = tsNode && services.program?.getTypeChecker();
+  return tsNode && checker && question(checker, checker.getTypeAtLocation(tsNode));
+}
+
+/** The one string or number that the type of a value allows, as for a constant or a member of an enum. */
+export const literalTypeOf = (source: Source, node: Node): string | number | undefined =>
+  askAboutType(source, node, (_, type) => (type.isStringLiteral() || type.isNumberLiteral() ? type.value : undefined));
+
+/** Whether the type of a value rules out that it is a string, a number or the like. */
+export const hasObjectType = (source: Source, node: Node): boolean =>
+  askAboutType(source, node, (checker, type) =>
+    armsOf(checker, type).every((arm) => categoryOfType(checker, arm) === 'object'),
+  ) ?? false;

@@ -164,3 +164,67 @@ test('follows a chain of thousands of functions, and lists its start and its end
   expect(finding.message).toContain('→ step11 (main.ts:11) → … → fetch (main.ts:5001).');
   expect(finding.related).toHaveLength(12);
 });
+
+/** Checks one file, and expects a finding on each line that ends in `// gap`. */
+function expectGaps(...text: string[]) {
+  const findings = check({ 'main.ts': lines(...text) });
+  expect(findings.map(({ line }) => line)).toEqual(
+    text.flatMap((line, index) => (line.endsWith('// gap') ? index + 1 : [])),
+  );
+  return findings;
+}
+
+test('ends only at slow work, and shows the slowest end', () => {
+  const findings = expectGaps(
+    'declare function readFile(path: string, options?: { signal?: AbortSignal }): Promise<string>;',
+    'declare function ask(options?: { signal?: AbortSignal }): Promise<string>;',
+    'const nap = (ms: number) => new Promise((wake) => setTimeout(wake, ms));',
+    "const settings = () => readFile('settings.json');",
+    "const ping = () => fetch('/ping', { signal: AbortSignal.timeout(2000) });",
+    'async function blink() { console.log(1); await nap(20); await nap(30); }',
+    'async function settle() { await nap(20); await nap(3000); }',
+    "async function both() { await ask(); await fetch('/slow'); }",
+    'async function again<T>(step: () => Promise<T>) { for (;;) try { return await step(); } catch { await nap(2000); } }',
+    'export async function run(signal: AbortSignal) {',
+    '  await settings(); await ping(); await blink();',
+    '  await settle(); // gap',
+    '  await both(); // gap',
+    "  await again(() => fetch('/x', { signal })); // gap",
+    '}',
+  );
+  expect(findings[1].message).toContain('does not reach `fetch`');
+});
+
+test('follows no branch that the arguments rule out, no closure that is only made, and no shared value', () => {
+  expectGaps(
+    'enum Where { Here, There }',
+    'async function open(from?: string) { if (!from) return; await fetch(from); }',
+    'const reopen = (from?: string) => open(from);',
+    "async function post(note: { where: Where }) { switch (note.where) { case Where.Here: break; case Where.There: await fetch('/'); } }",
+    "async function sync({ remote = false } = {}) { if (remote) await fetch('/'); }",
+    "function client() { return { get: () => fetch('/') }; }",
+    'const known = new Map<string, Response>();',
+    'async function lookUp(key: string) { const hit = known.get(key); if (hit) return hit; known.set(key, await fetch(key)); }',
+    'export async function run(signal: AbortSignal) {',
+    "  await reopen(); await post({ where: Where.Here }); await sync({}); await lookUp('a');",
+    "  await reopen('/saved'); // gap",
+    '  await post({ where: Where.There }); // gap',
+    '  await sync({ remote: true }); // gap',
+    '  return client();',
+    '}',
+  );
+});
+
+test("starts from a field's signal, and goes through an interface with one implementation", () => {
+  expectGaps(
+    'interface Store { load(): Promise<Response> }',
+    "export class Remote implements Store { load() { return fetch('/'); } }",
+    'export class Screen {',
+    '  #closing = new AbortController();',
+    '  async show(store: Store) {',
+    '    this.#closing.signal.throwIfAborted();',
+    '    await store.load(); // gap',
+    '  }',
+    '}',
+  );
+});

@@ -7,28 +7,56 @@ import { functionsIn, nodesOf } from '../../syntax/node-index.js';
 import type { Source } from '../../syntax/source.js';
 import { contains, enclosingFunction, Kind, type FunctionNode, type Node } from '../../syntax/tree.js';
 import { typesOf } from './checked-types.js';
-import { givenTo, type Given } from './parameters.js';
+import { isTimeout, type Controller } from './controllers.js';
+import { isLiveAt, ownedBy, type Owned } from './owned-signals.js';
+import { signalParametersOf, type Given } from './parameters.js';
 
 /** The signals of a function and of those around it, the nearest first. */
-const givenWithin: Query<FunctionNode, Given[]> = perKey([], (source, fn: FunctionNode): Given[] => {
-  const outer = enclosingFunction(fn);
-  return [...givenTo(source, fn), ...(outer ? givenWithin(source, outer) : [])];
-});
+const signalsWithin: Query<FunctionNode, (Given | Owned)[]> = perKey(
+  [],
+  (source, fn: FunctionNode): (Given | Owned)[] => {
+    const outer = enclosingFunction(fn);
+    return [...signalParametersOf(source, fn), ...ownedBy(source, fn), ...(outer ? signalsWithin(source, outer) : [])];
+  },
+);
 
-/** The signal that a node has at hand. That of a request counts only with `requestSignals`, and only if no other does. */
-export function signalAt(source: Source, node: Node, requestSignals = false): Given | undefined {
+const signalsAround = (source: Source, node: Node): (Given | Owned)[] => {
   const fn = enclosingFunction(node);
-  const all = fn ? givenWithin(source, fn) : [];
-  return all.find(({ ambient }) => !ambient) ?? (requestSignals ? all[0] : undefined);
+  return fn ? signalsWithin(source, fn) : [];
+};
+
+/** The signal that a caller has passed to the function around a node, or to one around that. */
+export const callersSignalAt = (source: Source, node: Node): Given | undefined =>
+  signalsAround(source, node).find(({ kind, ambient }) => !kind && !ambient);
+
+/** The signal that a node has at hand. A caller's comes first. That of a request counts only with `requestSignals`, and last. */
+export function signalAt(source: Source, node: Node, requestSignals = false): Given | Owned | undefined {
+  const all = signalsAround(source, node);
+  return (
+    callersSignalAt(source, node) ??
+    all.find((each) => 'home' in each && isLiveAt(source, each, node)) ??
+    all.find(({ kind }) => kind === 'unused') ??
+    (requestSignals ? all.find(({ ambient }) => ambient) : undefined)
+  );
 }
 
-/** The parts of a file in which a signal may be at hand: the outermost functions that are given one. */
+/** The controller of the signal at hand, where the function makes that itself. */
+export const controllerOf = (signal: Given | Owned): Controller | undefined =>
+  'controller' in signal ? signal.controller : undefined;
+
+/** Whether the signal at hand is only a limit that the function has set itself. */
+export function isOwnTimeout(source: Source, signal: Given): boolean {
+  const controller = controllerOf(signal);
+  return controller !== undefined && isTimeout(source, controller);
+}
+
+/** The parts of a file in which a signal may be at hand: the outermost functions that have one. */
 export const operationsIn = perFile((source): FunctionNode[] => {
   const outermost: FunctionNode[] = [];
   for (const fn of functionsIn(source)) {
     const last = outermost.at(-1);
     if ((last && contains(last, fn)) || (typesOf(source) && !doesWork(source, fn))) continue;
-    if (givenTo(source, fn).length > 0) outermost.push(fn);
+    if (signalParametersOf(source, fn).length > 0 || ownedBy(source, fn).length > 0) outermost.push(fn);
   }
   return outermost;
 });

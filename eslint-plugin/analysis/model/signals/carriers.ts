@@ -4,7 +4,8 @@
 //   await fetch(request);   // the call is given the signal
 
 import { conventions } from '../../../known-apis/conventions.js';
-import { partsOf } from '../../flow/values.js';
+import { usesOfNamed } from '../../flow/uses.js';
+import { functionsOf, partsOf } from '../../flow/values.js';
 import { readsOf, variableOf, writesOf, type Variable } from '../../syntax/bindings.js';
 import { perKey, perLink, type Query } from '../../syntax/cache.js';
 import { globalOf } from '../../syntax/imports.js';
@@ -12,6 +13,7 @@ import { pathOf, resolve, rootNode } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
   assignmentTo,
+  callOf,
   callTaking,
   isCall,
   isFunction,
@@ -20,6 +22,8 @@ import {
   Kind,
   memberOn,
   nameOf,
+  parametersOf,
+  patternOf,
   unwrap,
   wrapped,
   type Call,
@@ -27,8 +31,9 @@ import {
   type Node,
 } from '../../syntax/tree.js';
 import { typesOf } from './checked-types.js';
+import { cueWords, hasCue } from './cues.js';
 import { givenTo } from './parameters.js';
-import { isSignalName, natureOf } from './recognition.js';
+import { isSignal, isSignalName, natureOf } from './recognition.js';
 
 /** Whether a value is `AbortSignal.timeout(…)` and nothing more. */
 export function isBareTimeout(source: Source, expression: Node): boolean {
@@ -108,7 +113,10 @@ export const holdsSignal: Query<Node, boolean> = tracing(() => false);
 /** Whether a value holds a signal, or was made with one and may have kept it: a request, a client, a closure. */
 export const carriesSignal: Query<Node, boolean> = tracing((source, node) => {
   if (isFunction(node)) return usesSignal(source, node);
-  if (isCall(node)) return isGivenSignal(source, node) && typesOf(source)?.categoryOf(node) !== 'primitive';
+  if (isCall(node))
+    return (
+      isGivenSignal(source, node) && !dropsSignal(source, node) && typesOf(source)?.categoryOf(node) !== 'primitive'
+    );
   // A part of what was made with the signal may be the part that has kept it, as a result's `value` is the request.
   const part = node.type === Kind.MemberExpression ? pathOf(source, node) : undefined;
   const whole = part?.keys.length === 1 ? rootNode(part) : undefined;
@@ -148,3 +156,54 @@ export const usesSignal: Query<FunctionNode, boolean> = perKey(false, (source, f
       isUseOfSignal(source, reference.identifier),
   ),
 );
+
+/** The expressions for the signals that a value is, or has inside it. A key takes the place of the spreads before it. */
+export function signalsIn(source: Source, expression: Node, seen = new Set<Variable>()): Node[] {
+  const node = unwrap(expression);
+  const own =
+    node.type === Kind.ObjectExpression
+      ? node.properties.findLastIndex((each) => each.type === Kind.Property && keyOf(each) === 'signal')
+      : -1;
+  const parts = partsOf(node)?.filter((part, index) => index >= own || part.type !== Kind.SpreadElement);
+  if (parts) return parts.flatMap((part) => signalsIn(source, part, seen));
+  if (node.type !== Kind.Identifier && node.type !== Kind.MemberExpression && !isCall(node)) return [];
+  if (isSignal(source, node)) return [node];
+  const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
+  if (!variable || seen.has(variable)) return [];
+  seen.add(variable);
+  return contentsOf(source, variable).flatMap((value) => signalsIn(source, value, seen));
+}
+
+/** The signals among the arguments of a call. */
+export const signalsGivenTo = (source: Source, call: Call): Node[] =>
+  call.arguments.flatMap((each) => signalsIn(source, each));
+
+/** Whether a function only picks other things out of the options in one of its parameters. */
+const ignoresSignalIn: Query<Node, boolean> = perLink(false, (source, parameter: Node): boolean => {
+  const name = patternOf(parameter);
+  if (name.type !== Kind.Identifier || isSignal(source, name)) return false;
+  return usesOfNamed(source, name).every((use) => {
+    if (use.keys.length > 0) return false;
+    if (use.kind === 'read')
+      return (
+        !callOf(use.member) &&
+        !use.member.computed &&
+        !cueWords.test(keyOf(use.member) ?? '') &&
+        !isNamed(use.member, conventions.signalCarrier)
+      );
+    return use.kind === 'passed' && isIgnoredBy(source, use.call, use.index);
+  });
+});
+
+function isIgnoredBy(source: Source, call: Call, index: number): boolean {
+  const [fn, ...others] = functionsOf(source, call.callee);
+  const parameter = fn && others.length === 0 ? parametersOf(fn)[index] : undefined;
+  return parameter !== undefined && fn !== undefined && !hasCue(source, fn) && ignoresSignalIn(source, parameter);
+}
+
+/** Whether a function of the file is shown to make its result without the signal that is among its arguments. */
+const dropsSignal = (source: Source, call: Call): boolean =>
+  carriersAmong(source, call).length > 0 &&
+  call.arguments.every(
+    (each, index) => !carriersAmong(source, call).includes(each) || isIgnoredBy(source, call, index),
+  );

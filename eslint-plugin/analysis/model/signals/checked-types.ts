@@ -3,11 +3,13 @@
 //   declare function get(url: string, init?: RequestInit): Promise<Response>;   // under `signal` of argument 1
 
 import type { Node as TsNode, Signature, Type, TypeChecker } from 'typescript';
+import { conventions } from '../../../known-apis/conventions.js';
 import { perFile } from '../../syntax/cache.js';
 import type { Source } from '../../syntax/source.js';
 import { Kind, type Call, type Node } from '../../syntax/tree.js';
 import {
   armsOf,
+  askAboutType,
   categoryOfType,
   hasProperty,
   isPublicData,
@@ -18,6 +20,7 @@ import {
   propertiesOfType,
   requiredBy,
   type Category,
+  type TypeQuestion,
 } from '../../syntax/type-checker.js';
 
 /** What a value is, as far as cancellation goes. */
@@ -51,6 +54,8 @@ export interface Types {
   categoryOf(node: Node): Category | undefined;
   /** The signals that the type of a value shows. */
   holdingsOf(node: Node): Holding[];
+  /** The keys under which plain data, such as a context, has a controller. */
+  controllerKeysOf(node: Node): string[];
   /** Whether a value may have the key. */
   hasKey(node: Node, key: string): boolean | undefined;
   /** Where the callee takes a signal, in an overload that fits the arguments. Nothing where its type shows no place. */
@@ -117,6 +122,20 @@ const holdingsOfType = perType((checker, type): Holding[] => {
   );
 });
 
+/** An instance of a class keeps its controller for its own work, not for that of whoever is handed the instance. */
+const controllerKeysOfType = perType((checker, type): string[] =>
+  armsOf(checker, type)
+    .filter((arm) => !arm.isClass() && (checker.getApparentType(arm) === arm || arm.isIntersection()))
+    .flatMap((arm) => arm.getProperties())
+    .filter(
+      (property) =>
+        conventions.maybeController.test(property.name) &&
+        isPublicData(property) &&
+        armsOf(checker, checker.getTypeOfSymbol(property)).some(isControllerType),
+    )
+    .map(({ name }) => name),
+);
+
 /** Every stream of Node's inherits these, a hash included. Making one starts no work: a pipeline does, and is aborted. */
 const isStreamOptions = (type: Type): boolean => hasProperty(type, 'highWaterMark') && hasProperty(type, 'objectMode');
 
@@ -166,20 +185,17 @@ function callTypeOf(
 }
 
 /** Nothing where the file has no type information. */
-export const typesOf: (source: Source) => Types | undefined = perFile(({ services }) => {
-  const { program, esTreeNodeToTSNodeMap: tsNodes } = services;
+export const typesOf: (source: Source) => Types | undefined = perFile((source) => {
+  const { program, esTreeNodeToTSNodeMap: tsNodes } = source.services;
   if (!program || !tsNodes) return undefined;
 
-  function ask<T>(node: Node, question: (checker: TypeChecker, type: Type) => T): T | undefined {
-    const tsNode = tsNodes?.get(node);
-    const checker = tsNode && program?.getTypeChecker();
-    return tsNode && checker && question(checker, checker.getTypeAtLocation(tsNode));
-  }
+  const ask = <T>(node: Node, question: TypeQuestion<T>): T | undefined => askAboutType(source, node, question);
 
   return {
     natureOf: (node) => ask(node, natureOfType),
     categoryOf: (node) => ask(node, categoryOfType),
     holdingsOf: (node) => ask(node, holdingsOfType) ?? [],
+    controllerKeysOf: (node) => ask(node, controllerKeysOfType) ?? [],
     hasKey: (node, key) =>
       ask(node, (checker, type) => {
         const arms = armsOf(checker, type);

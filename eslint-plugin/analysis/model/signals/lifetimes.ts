@@ -4,26 +4,35 @@
 //   export function handle() { here(shutdown.signal); }   // yes: one for the module, and `handle` runs many times
 
 import { conventions } from '../../../known-apis/conventions.js';
-import { allCallsOf, isConstructor, outermostAnchor, roundAround } from '../../flow/operations.js';
+import { callersOf } from '../../flow/callers.js';
+import { conditionsAround } from '../../flow/guards.js';
+import { isConstructor, outermostAnchor, outlasts, roundAround } from '../../flow/operations.js';
 import { usesOf } from '../../flow/uses.js';
-import { functionsOf } from '../../flow/values.js';
+import { functionsOf, possiblePaths } from '../../flow/values.js';
+import { allCallsOf } from '../../flow/visibility.js';
 import { parameterOf } from '../../syntax/bindings.js';
-import { extend, parameterAt, pathOf, rootVariable, type Path } from '../../syntax/paths.js';
+import { membersNamed, methodCalls, within } from '../../syntax/node-index.js';
+import { extend, parameterAt, pathOf, rootNode, rootVariable, samePath, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
   ancestors,
+  callOf,
   callTakingCallback,
   contains,
   enclosingFunction,
   functionName,
+  isCall,
   isCallTo,
   isFunction,
   Kind,
+  methodOf,
   nameOf,
   patternOf,
+  type Call,
   type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
+import { isInTest } from '../test-code.js';
 import { originsOf, type Origin } from './origins.js';
 import { isOptionsName, looksLikeSignal, natureOfPath } from './recognition.js';
 
@@ -44,8 +53,27 @@ function isReused(source: Source, fn: FunctionNode, maker: FunctionNode): boolea
 
 const isMadeOnce = ({ parent }: Node): boolean => parent?.type === Kind.AssignmentExpression && parent.operator !== '=';
 
+/** Whether the file runs `user` only as a step of `maker`, so that each run has a controller of its own. */
+function isStepOf(source: Source, user: FunctionNode, maker: FunctionNode, depth = 0): boolean {
+  const calls = depth < mostCallers ? callersOf(source, user) : [];
+  const isStep = (call: Call): boolean => {
+    const caller = enclosingFunction(outermostAnchor(source, call));
+    return contains(maker, call) || (caller !== undefined && isStepOf(source, caller, maker, depth + 1));
+  };
+  const isHandedOn =
+    usesOf(source, user).some(({ kind }) => kind === 'passed') ||
+    !membersNamed(source, functionName(user) ?? '').every(callOf);
+  return calls.length > 0 && !isHandedOn && calls.every((call) => !roundAround(source, call) && isStep(call));
+}
+
+/** Whether `user` calls `maker` before `at`, and so has a controller of its own. */
+const renewsFirst = (source: Source, user: FunctionNode, maker: FunctionNode, at: Node): boolean =>
+  callersOf(source, maker).some(
+    (call) => contains(user, call) && call.range[0] < at.range[0] && conditionsAround(call).length === 0,
+  );
+
 /** For a signal that this file makes at `made`. Nothing where it is made for this very operation. */
-function madeOutlives(source: Source, made: Node, at: Node): boolean | undefined {
+export function madeOutlives(source: Source, made: Node, at: Node): boolean | undefined {
   const maker = enclosingFunction(made);
   const user = enclosingFunction(outermostAnchor(source, at));
   if (maker && contains(maker, at)) {
@@ -54,16 +82,11 @@ function madeOutlives(source: Source, made: Node, at: Node): boolean | undefined
     return between.some((fn) => isReused(source, fn, maker)) || undefined;
   }
   if (roundAround(source, at)) return true;
-  // What an ordinary function or a test's hook puts in a field is replaced for the next operation.
-  if (
-    maker &&
-    made.parent?.type === Kind.AssignmentExpression &&
-    !isConstructor(maker) &&
-    !conventions.lifecycleMethod.test(functionName(maker) ?? '') &&
-    !isMadeOnce(made)
-  )
-    return false;
-  return user !== undefined && !isConstructor(user) && !conventions.lifecycleMethod.test(functionName(user) ?? '');
+  if (!user || isConstructor(user)) return false;
+  // A field that another method assigns outlives the methods that only read it. A test's hook fills it for each test.
+  if (maker && !isConstructor(maker) && made.parent?.type === Kind.AssignmentExpression && !isMadeOnce(made))
+    return !isInTest(source, made) && !isStepOf(source, user, maker) && !renewsFirst(source, user, maker, at);
+  return !conventions.lifecycleMethod.test(functionName(user) ?? '');
 }
 
 /** A server's request has a signal of its own, and a function that is given the controller is a part of its operation. */
@@ -125,6 +148,7 @@ function anyOutlives(source: Source, origins: Origin[], at: Node, callers: numbe
 export function outlives(source: Source, signal: Path, at: Node, callers = 0): boolean {
   const user = enclosingFunction(outermostAnchor(source, at));
   if (!user && !roundAround(source, at) && callers === 0) return false;
+  if (lookUpOfEarlier(source, signal, at)) return true;
   const origins = originsOf(source, signal);
   // A field or outer variable that this operation has just filled holds that value, whatever others put there.
   const renewed = (origin: Origin): boolean =>
@@ -135,4 +159,26 @@ export function outlives(source: Source, signal: Path, at: Node, callers = 0): b
     madeOutlives(source, origin.node, at) === undefined;
   if (origins.some(renewed)) return false;
   return anyOutlives(source, origins, at, callers);
+}
+
+/**
+ * The look-up by which a function finds the signal that an earlier call of it made and put in a collection.
+ *
+ *   const lease = this.leases.get(id) ?? newLease();   // then `lease.signal` is met again at every call
+ */
+export function lookUpOfEarlier(source: Source, signal: Path, at: Node): Call | undefined {
+  const fn = enclosingFunction(outermostAnchor(source, at));
+  const makers = possiblePaths(source, signal).flatMap((path) => rootNode(path) ?? []);
+  const found = makers.find((maker): maker is Call => isCall(maker) && methodOf(maker)?.name === 'get');
+  const collection = found && pathOf(source, methodOf(found)?.object ?? found);
+  if (!fn || !collection || makers.length < 2 || !outlasts(collection, fn)) return undefined;
+  const isFilled = within(methodCalls(source, 'set'), fn).some((call) =>
+    samePath(pathOf(source, methodOf(call)?.object ?? call), collection),
+  );
+  // Within the branch that makes it, the signal is a new one.
+  const isNew = conditionsAround(at).some(({ test }) =>
+    makers.some((maker) => maker !== found && contains(test.parent ?? test, maker)),
+  );
+  const isMadeIfMissing = makers.every((maker) => maker === found || conditionsAround(maker).length > 0);
+  return isFilled && isMadeIfMissing && !isNew ? found : undefined;
 }

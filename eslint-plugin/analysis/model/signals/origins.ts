@@ -9,7 +9,17 @@ import { globalOf } from '../../syntax/imports.js';
 import { nodesOf } from '../../syntax/node-index.js';
 import { extend, isOnThis, parameterAt, pathOf, rootNode, rootVariable, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
-import { isCallTo, Kind, methodOf, withoutAwait, type Call, type Node } from '../../syntax/tree.js';
+import {
+  isCallTo,
+  keyOf,
+  Kind,
+  methodOf,
+  parametersOf,
+  patternOf,
+  withoutAwait,
+  type Call,
+  type Node,
+} from '../../syntax/tree.js';
 import { isSignal, natureOfPath } from './recognition.js';
 
 /** Where a signal comes from. `node` is the expression that made it. */
@@ -42,10 +52,24 @@ function makesController(source: Source, call: Call): boolean {
   );
 }
 
+/** Whether a function of the file takes the signal out of a parameter of the caller's, as `({ signal }) => ({ signal })` does. */
+const picksSignal = (source: Source, call: Call, key: string | undefined): boolean =>
+  functionsOf(source, call.callee).some((fn) =>
+    parametersOf(fn)
+      .map(patternOf)
+      .some((pattern, index) => {
+        const argument = call.arguments[index];
+        const takes =
+          pattern.type === Kind.ObjectPattern &&
+          pattern.properties.some((each) => each.type === Kind.Property && keyOf(each) === key);
+        return takes && argument !== undefined && parameterAt(source, pathOf(source, argument)) !== undefined;
+      }),
+  );
+
 /** `resolveConfig(config).signal` and `new Options(options).signal` are the caller's signal in a new bag. */
 const copiesOptions = (source: Source, call: Call, path: Path): boolean =>
   path.keys.length > 0 &&
-  call.arguments.some((each) => isOutsideOptions(source, each)) &&
+  (call.arguments.some((each) => isOutsideOptions(source, each)) || picksSignal(source, call, path.keys[0])) &&
   !makesController(source, call);
 
 function originOfConstruction(source: Source, node: Call, path: Path): Origin {
@@ -111,3 +135,11 @@ function originsOfPath(source: Source, start: Path, depth: number): Origin[] {
 
 /** One origin for each value that the path of a signal may have. */
 export const originsOf = (source: Source, signal: Path): Origin[] => originsOfPath(source, signal, 0);
+
+/** The origins that are derived from no other. */
+export const rootOrigins = (origins: Origin[]): Exclude<Origin, { kind: 'derived' }>[] =>
+  origins.flatMap((origin) => (origin.kind === 'derived' ? rootOrigins(origin.sources) : origin));
+
+/** Where all the signals come from whose abort reaches the signal that an expression gives. */
+export const sourcesOf = (source: Source, signal: Node): Exclude<Origin, { kind: 'derived' }>[] =>
+  rootOrigins(originsOf(source, pathOf(source, signal)));

@@ -3,7 +3,13 @@
 //   function load(url, options) { options.signal?.throwIfAborted(); }   // `signal` of its second argument
 
 import { conventions } from '../../../known-apis/conventions.js';
-import { annotationOf, documentedParameters, membersOfType, typeWrittenOn } from '../../syntax/annotations.js';
+import {
+  annotationOf,
+  documentedParameters,
+  isPrimitiveAnnotation,
+  membersOfType,
+  typeWrittenOn,
+} from '../../syntax/annotations.js';
 import { parameterOf, readsOf, variableOf, type Parameter, type Variable } from '../../syntax/bindings.js';
 import { perKey, type Query } from '../../syntax/cache.js';
 import { isElementKey, isPlainKey } from '../../syntax/paths.js';
@@ -27,13 +33,18 @@ import { isSignalName } from './recognition.js';
 import { holdingOfRequest } from './requests.js';
 import { holdingsInText, holdingsWritten, isVagueText, natureOfAnnotation } from './written-types.js';
 
-/** A signal that a function is given. */
+/** A signal that a function has. */
 export interface Given extends Holding {
   fn: FunctionNode;
-  /** What `keys` are read from: a parameter's variable, or a pattern that does not take the signal out yet. */
-  holder: Variable | NodeOf<Kind.ObjectPattern>;
+  /** What `keys` are read from: a variable, `this`, or a pattern that does not take the signal out yet. */
+  holder: Variable | NodeOf<Kind.ObjectPattern | Kind.ThisExpression>;
   /** Where a caller puts it. Nothing where that is deeper than a key of an argument. */
   slot?: Slot;
+  /**
+   * Nothing for a signal that a caller passes. Otherwise: a parameter marked as `unused`; that of a `controller` which
+   * a caller passes; one in a `field` or ref; that of a `local` controller; or any that is among untyped `options`.
+   */
+  kind?: 'unused' | 'controller' | 'field' | 'local' | 'options';
 }
 
 const namesOneSignal = (name: string | undefined): name is string =>
@@ -108,16 +119,9 @@ function holdingsAnnotated(source: Source, variable: Variable, { fn, node, keys 
   return [...documented, ...members].map((each) => ({ ...each, missing: each.missing ?? 'undefined' }));
 }
 
-const primitiveKinds = new Set([
-  Kind.TSStringKeyword,
-  Kind.TSNumberKeyword,
-  Kind.TSBooleanKeyword,
-  Kind.TSFunctionType,
-]);
-
 function holdingsOf(source: Source, variable: Variable, parameter: Parameter): Holding[] {
   const name = variable.identifiers[0];
-  if (!name || primitiveKinds.has(typeWrittenOn(name)?.type ?? Kind.Program)) return [];
+  if (!name || isPrimitiveAnnotation(name)) return [];
   const types = typesOf(source);
   const typed = types?.holdingsOf(name) ?? [];
   const read = (): Holding[] => holdingsRead(source, variable);
@@ -154,9 +158,11 @@ function givenIn(source: Source, fn: FunctionNode, variable: Variable): Given[] 
   }
   const parameter = parameterOf(source, variable);
   // By custom, such a name says that the parameter is left unused on purpose.
-  if (!parameter || (variable.name.startsWith('_') && readsOf(variable).length === 0)) return [];
+  const isUnused = variable.name.startsWith('_') && readsOf(variable).length === 0;
+  if (!parameter || (isUnused && !namesOneSignal(variable.name))) return [];
   return holdingsOf(source, variable, parameter).map((each) => ({
     ...each,
+    kind: isUnused ? 'unused' : undefined,
     missing: each.missing ?? (name?.optional ? 'undefined' : undefined),
     fn,
     holder: variable,
@@ -172,14 +178,20 @@ function holdingsLeftBy(source: Source, pattern: NodeOf<Kind.ObjectPattern>): Ho
   return holdings.filter(({ keys: [key], ambient }) => key !== undefined && !taken.includes(key) && ambient !== 'test');
 }
 
+/** The variables that a function's parameters declare. */
+export const parameterVariablesOf = (source: Source, fn: FunctionNode): Variable[] =>
+  source.scopeManager
+    .getDeclaredVariables(fn)
+    .filter(
+      ({ name, defs }) =>
+        name !== 'this' && defs.some((definition) => definition.node === fn && definition.name !== fn.id),
+    );
+
 /** The signals among the parameters of a function, the plainest first. */
-export const givenTo: Query<FunctionNode, Given[]> = perKey([], (source, fn: FunctionNode): Given[] => {
+export const signalParametersOf: Query<FunctionNode, Given[]> = perKey([], (source, fn: FunctionNode): Given[] => {
   const given: Given[] = [];
   if (fn.params.length === 0 || !(typesOf(source) ?? mayBeGivenSignal(source, fn))) return given;
-  for (const variable of source.scopeManager.getDeclaredVariables(fn)) {
-    const isParameter = variable.defs.some((definition) => definition.node === fn && definition.name !== fn.id);
-    if (isParameter && variable.name !== 'this') given.push(...givenIn(source, fn, variable));
-  }
+  for (const variable of parameterVariablesOf(source, fn)) given.push(...givenIn(source, fn, variable));
   given.sort((a, b) => a.keys.length - b.keys.length);
   parametersOf(fn)
     .map(patternOf)
@@ -191,6 +203,13 @@ export const givenTo: Query<FunctionNode, Given[]> = perKey([], (source, fn: Fun
   return given;
 });
 
-/** The signal as the reader knows it: `signal`, `options.signal`. */
-export const nameOfGiven = ({ holder, keys }: Given): string =>
-  ('defs' in holder ? [holder.name, ...keys] : keys).join('.');
+/** Those that the function does not mark as unused. */
+export const givenTo: Query<FunctionNode, Given[]> = perKey([], (source, fn: FunctionNode) =>
+  signalParametersOf(source, fn).filter(({ kind }) => kind !== 'unused'),
+);
+
+/** The signal as the reader knows it: `signal`, `options.signal`, `this.controller.signal`. */
+export function nameOfGiven({ holder, keys }: Given): string {
+  if ('defs' in holder) return [holder.name, ...keys].join('.');
+  return (holder.type === Kind.ThisExpression ? ['this', ...keys] : keys).join('.');
+}

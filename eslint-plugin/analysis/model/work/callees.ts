@@ -3,16 +3,20 @@
 //   async function get(url, { signal } = {}) {}
 //   await get(url);   // yes: under `signal` of the second argument
 
+import { conventions } from '../../../known-apis/conventions.js';
 import { platform } from '../../../known-apis/platform.js';
-import type { Taker } from '../../../known-apis/signal-takers.js';
+import { signalTakers, type Taker } from '../../../known-apis/signal-takers.js';
 import type { Settings } from '../../../settings.js';
-import { functionsOf } from '../../flow/values.js';
-import { isJavaScript, typeWrittenOn } from '../../syntax/annotations.js';
+import { callersOf, definitionOf } from '../../flow/callers.js';
+import { chainedOn } from '../../flow/promises.js';
+import { usesOf } from '../../flow/uses.js';
+import { functionsOf, storedIn } from '../../flow/values.js';
+import { annotationOf, isJavaScript, typeWrittenOn } from '../../syntax/annotations.js';
 import { parameterOf, readsOf, variableOf } from '../../syntax/bindings.js';
 import { perLink, type Query } from '../../syntax/cache.js';
 import { apiOf } from '../../syntax/imports.js';
 import { returnedBy } from '../../syntax/node-index.js';
-import { resolve } from '../../syntax/paths.js';
+import { isOnThis, parameterAt, pathOf, resolve } from '../../syntax/paths.js';
 import type { Definition, Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
 import {
@@ -32,7 +36,7 @@ import {
 import { typesOf, type Slot } from '../signals/checked-types.js';
 import { givenTo } from '../signals/parameters.js';
 import { holdingsWritten, isPendingText } from '../signals/written-types.js';
-import { slotOf, takerOf } from './signal-takers.js';
+import { shapeOf, slotOf, takerOf } from './signal-takers.js';
 
 /** A callee that has a place for a signal. */
 export interface Callee {
@@ -46,25 +50,44 @@ export interface Callee {
   taker?: Taker;
 }
 
-const startsWork = (call: Call, { module, name, callback }: Taker): boolean =>
-  call.type === Kind.NewExpression ||
-  (callback === true && module !== 'globalThis' && !isCall(unwrap(call.callee))) ||
-  platform.startsAtOnce.test(name);
+const globalFetch = signalTakers.find(({ module, name }) => module === 'globalThis' && name === 'fetch');
+
+/** The row of `fetch`, for a call of one that was handed in, and that is given options as the global one would be. */
+export function injectedFetchOf(source: Source, call: Call): Taker | undefined {
+  const [, options, ...others] = call.arguments;
+  if (!options || others.length > 0 || !isCallTo(call, conventions.injectedFetch)) return undefined;
+  const path = pathOf(source, call.callee);
+  const isHandedIn =
+    parameterAt(source, path) !== undefined ||
+    (isOnThis(path) &&
+      path.keys.length === 1 &&
+      storedIn(source, { ...path, keys: [] }, path.keys[0] ?? '').length > 0);
+  const written = annotationOf(source, path) ?? 'typeof fetch';
+  const isUntyped =
+    functionsOf(source, call.callee).length === 0 &&
+    written.includes('typeof fetch') &&
+    !typesOf(source)?.callTypeOf(call);
+  return isHandedIn && isUntyped && shapeOf(source, options) === 'object' ? globalFetch : undefined;
+}
 
 function knownCallee(source: Source, call: Call, taker: Taker): Callee {
   const slot = slotOf(source, call, taker);
-  // Only types can tell which release is installed.
-  const typed = taker.formerKey ? typesOf(source)?.callTypeOf(call)?.slots[0]?.key : undefined;
+  const startsWork = call.type === Kind.NewExpression || taker.onAbort !== 'rejects';
   const isPromisified = isCall(resolve(source, call.callee));
-  return {
-    slots: slot ? [{ ...slot, key: typed ?? slot.key }] : [],
-    required: 0,
-    work: startsWork(call, taker) && !isPromisified ? 'started' : 'pending',
-    taker,
-  };
+  return { slots: slot ? [slot] : [], required: 0, work: startsWork && !isPromisified ? 'started' : 'pending', taker };
 }
 
-const isAwaited = (call: Call): boolean => wrapped(call).parent?.type === Kind.AwaitExpression;
+/** Whether the code takes the result of a call for a promise: it awaits it, or a closure returns it and is awaited. */
+function isWaitedOn(source: Source, call: Call): boolean {
+  const isAwaited = (node: Node): boolean => wrapped(node).parent?.type === Kind.AwaitExpression;
+  if (isAwaited(call) || chainedOn(call)) return true;
+  return usesOf(source, call).some(
+    (use) =>
+      use.kind === 'returned' &&
+      use.keys.length === 0 &&
+      callersOf(source, use.fn).some((caller) => usesOf(source, caller).some(({ kind }) => kind === 'awaited')),
+  );
+}
 
 /** Whether the work of a function of this file goes on after it has returned. */
 const isPending: Query<FunctionNode, boolean> = perLink(false, (source, fn: FunctionNode): boolean => {
@@ -110,12 +133,12 @@ const requiredOf = (params: Node[]): number =>
 
 const helperSlots = new WeakMap<FunctionNode, Slot[]>();
 
-/** A function of this file, or where the host can find it, one in JavaScript, whose types show no signal. */
+/** A function of this file, or one of another that is in JavaScript, whose types show no signal. */
 function helperOf(source: Source, call: Call): Definition | undefined {
-  const functions = functionsOf(source, call.callee);
-  if (functions[0]) return functions.length === 1 ? { source, fn: functions[0] } : undefined;
-  const definition = source.services.abortlint?.definitionOf(call);
-  return definition && isJavaScript(definition.source) ? definition : undefined;
+  const definition = definitionOf(source, call);
+  return definition && (definition.source.ast === source.ast || isJavaScript(definition.source))
+    ? definition
+    : undefined;
 }
 
 function helperCallee(caller: Source, call: Call, settings: Settings): Callee | undefined {
@@ -128,7 +151,7 @@ function helperCallee(caller: Source, call: Call, settings: Settings): Callee | 
     helperSlots.set(fn, (slots = given.length > 0 ? given : slotsHandedOn(source, fn, settings)));
   }
   if (slots.length === 0) return undefined;
-  const work = isPending(source, fn) || (isAwaited(call) && !fn.returnType) ? 'pending' : 'over';
+  const work = isPending(source, fn) || (isWaitedOn(caller, call) && !fn.returnType) ? 'pending' : 'over';
   return { slots, required: requiredOf(parametersOf(fn)), work };
 }
 
@@ -154,13 +177,13 @@ function declaredCallee(source: Source, call: Call): Callee | undefined {
 
 /** What a call runs, if that has a place for a signal: by the known APIs, by its type, or by its text in this file. */
 export function calleeOf(source: Source, call: Call, settings: Settings): Callee | undefined {
-  const taker = takerOf(source, call, settings);
+  const taker = takerOf(source, call, settings) ?? injectedFetchOf(source, call);
   if (taker) return knownCallee(source, call, taker);
   const type = typesOf(source)?.callTypeOf(call);
   if (!type) return helperCallee(source, call, settings) ?? declaredCallee(source, call);
 
   const { slots, required, result } = type;
   if (call.type === Kind.NewExpression) return { slots, required, work: 'started' };
-  const isPendingResult = result === undefined ? isAwaited(call) : result === 'pending';
+  const isPendingResult = result === undefined ? isWaitedOn(source, call) : result === 'pending';
   return { slots, required, work: isPendingResult && nameOf(call.callee) !== 'pipeThrough' ? 'pending' : 'over' };
 }

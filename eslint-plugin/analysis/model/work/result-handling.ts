@@ -5,17 +5,30 @@
 import { conventions } from '../../../known-apis/conventions.js';
 import { platform } from '../../../known-apis/platform.js';
 import { isExecutor } from '../../flow/callers.js';
+import { conditionsAround, exitsBefore } from '../../flow/guards.js';
 import { usesOf } from '../../flow/uses.js';
 import { partsOf } from '../../flow/values.js';
 import { parameterOf, readsOf, variableOf, type Variable } from '../../syntax/bindings.js';
 import { perKey, perLink, type Query } from '../../syntax/cache.js';
-import { nodesOf } from '../../syntax/node-index.js';
+import { methodCalls, nodesOf, within } from '../../syntax/node-index.js';
+import {
+  mentionsIn,
+  pathOf,
+  rootNode,
+  rootVariable,
+  startsWithPath,
+  writtenPathOf,
+  type Path,
+} from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
   callOf,
   callTaking,
+  contains,
   enclosingFunction,
+  isCall,
   isFunction,
+  isNullish,
   Kind,
   methodOf,
   nameOf,
@@ -157,3 +170,44 @@ export const handlingOf: Query<Node, Handling> = perKey<Node, Handling>('dropped
       return 'dropped';
   }
 });
+
+/** The variable or field, outliving one call of `fn`, that an expression names or is a part of. */
+function lastingStoreOf(source: Source, expression: Node, fn: FunctionNode): Path | undefined {
+  const path =
+    writtenPathOf(source, expression) ??
+    (expression.type === Kind.MemberExpression ? writtenPathOf(source, expression.object) : undefined);
+  const name = path && rootVariable(path)?.identifiers[0];
+  if (!path || (name && contains(fn, name))) return undefined;
+  return { root: path.root, keys: path.keys.slice(0, name ? 0 : 1) };
+}
+
+/**
+ * Whether a call runs only when a value that later callers share is missing or stale, and `fn` then stores it.
+ *
+ *   if (!token) token = await fetchToken();
+ */
+export function fillsSharedValue(source: Source, call: Call, fn: FunctionNode): boolean {
+  const tests = [...conditionsAround(call), ...exitsBefore(call)].map(({ test }) => test);
+  if (tests.length === 0) return false;
+  const isAfter = (node: Node): boolean => node.range[1] >= call.range[1];
+  const assigned = nodesOf(source, Kind.AssignmentExpression, fn).flatMap((each) =>
+    isAfter(each) && unwrap(each.right).type !== Kind.Literal && !isNullish(each.right) ? each.left : [],
+  );
+  const filled = within(methodCalls(source, 'set'), fn).flatMap((each) =>
+    isAfter(each) ? (methodOf(each)?.object ?? []) : [],
+  );
+  const stores = [...assigned, ...filled].flatMap((each) => lastingStoreOf(source, each, fn) ?? []);
+  const looked = tests.flatMap((test) => [
+    test,
+    ...mentionsIn(source, test).flatMap((path) => (isCall(rootNode(path)) ? (rootNode(path) ?? []) : [])),
+  ]);
+  const names = looked.flatMap((node) => [
+    ...nodesOf(source, Kind.Identifier, node),
+    ...nodesOf(source, Kind.MemberExpression, node),
+  ]);
+  return names.some((name) =>
+    [writtenPathOf(source, name), pathOf(source, name)].some(
+      (path) => path && stores.some((store) => startsWithPath(path, store)),
+    ),
+  );
+}

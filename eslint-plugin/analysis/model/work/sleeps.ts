@@ -4,17 +4,22 @@
 
 import { conventions } from '../../../known-apis/conventions.js';
 import { platform } from '../../../known-apis/platform.js';
-import { isExecutor } from '../../flow/callers.js';
+import { definitionOf, isExecutor } from '../../flow/callers.js';
+import { largestValue, type Bound } from '../../flow/numbers.js';
+import { settlingUses } from '../../flow/promises.js';
 import { functionsOf } from '../../flow/values.js';
-import { perKey } from '../../syntax/cache.js';
+import { perKey, type Query } from '../../syntax/cache.js';
 import { apiOf } from '../../syntax/imports.js';
 import { nodesOf, returnedBy } from '../../syntax/node-index.js';
 import { resolve } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
+  ancestors,
+  contains,
   isCall,
   isCallTo,
   isFunction,
+  isLoop,
   isNamed,
   Kind,
   nameOf,
@@ -24,6 +29,8 @@ import {
   type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
+import { hasCue } from '../signals/cues.js';
+import { shapeOf } from './signal-takers.js';
 
 /** A wait that only lets time pass: a `sleep` for some time, or a `turn` of the event loop. */
 export type Pause = 'sleep' | 'turn';
@@ -39,7 +46,9 @@ export function timerOf(source: Source, promise: Node): Call | undefined {
   const delay = timer?.arguments[1];
   const isForDelay = (call: Call): boolean =>
     delay !== undefined && call.range[0] >= delay.range[0] && call.range[1] <= delay.range[1];
-  return calls.every((call) => call === timer || isForDelay(call)) ? timer : undefined;
+  // Code that keeps `resolve` can wake the sleeper early.
+  const isOnlyForTimer = settlingUses(source, executor, 'resolve').every(({ node }) => timer && contains(timer, node));
+  return isOnlyForTimer && calls.every((call) => call === timer || isForDelay(call)) ? timer : undefined;
 }
 
 const pauseFor = (delay: Node | undefined): Pause =>
@@ -47,12 +56,19 @@ const pauseFor = (delay: Node | undefined): Pause =>
 
 const pauseBy = (timer: Call): Pause => (nameOf(timer.callee) === 'setTimeout' ? pauseFor(timer.arguments[1]) : 'turn');
 
-/** The timer of a function whose one wait is a hand-made sleep. */
-const timerIn = perKey(undefined, (source, fn: FunctionNode): Call | undefined => {
+/** The one thing that a function waits for or returns, outside any loop. */
+const onlyWaitIn = perKey(undefined, (source, fn: FunctionNode): Node | undefined => {
   const waits = [...returnedBy(source, fn), ...nodesOf(source, Kind.AwaitExpression, fn)].map(unwrap);
   const [promise, ...others] = new Set(waits.map(withoutAwait));
-  return promise && others.length === 0 ? timerOf(source, promise) : undefined;
+  const isRepeated = promise && [...ancestors(promise)].some((above) => isLoop(above) && contains(fn, above));
+  return others.length === 0 && !isRepeated ? promise : undefined;
 });
+
+/** The timer of a function whose one wait is a hand-made sleep. */
+function timerIn(source: Source, fn: FunctionNode): Call | undefined {
+  const promise = onlyWaitIn(source, fn);
+  return promise && timerOf(source, promise);
+}
 
 export function pauseOf(source: Source, expression: Node): Pause | undefined {
   const node = resolve(source, expression);
@@ -69,3 +85,49 @@ export function pauseOf(source: Source, expression: Node): Pause | undefined {
     return nameOf(node.callee) === 'setImmediate' ? 'turn' : pauseFor(delay);
   return delay && isCallTo(node, conventions.sleep) ? pauseFor(delay) : undefined;
 }
+
+/** Nobody notices a sleep or a timer that goes on for less than this many milliseconds. */
+export const noticeable = 1000;
+
+/** The longest time, in milliseconds, for which a call does nothing but sleep. Nothing where it is no mere sleep. */
+function longestSleep(source: Source, call: Call, bound?: Bound, depth = 0): number | undefined {
+  const timer = timerOf(source, call);
+  // A timer that works out a result, as a debouncer's does, is more than a sleep.
+  if (
+    timer &&
+    nodesOf(source, Kind.VariableDeclarator, timer).length + nodesOf(source, Kind.IfStatement, timer).length > 0
+  )
+    return undefined;
+  if (timer)
+    return nameOf(timer.callee) === 'setTimeout' && timer.arguments[1]
+      ? largestValue(source, timer.arguments[1], bound)
+      : 0;
+  const [delay] = call.arguments;
+  if (call.type === Kind.NewExpression || call.arguments.some(isFunction)) return undefined;
+  const helper = depth < 2 ? definitionOf(source, call) : undefined;
+  if (!helper) {
+    const isSleep = apiOf(source, call.callee)?.module.startsWith('timers')
+      ? nameOf(call.callee) !== 'setImmediate'
+      : isCallTo(call, conventions.plainSleep);
+    return isSleep && delay && !shapeOf(source, delay) ? largestValue(source, delay, bound) : undefined;
+  }
+  const inner = onlyWaitIn(helper.source, helper.fn);
+  const ofParameter: Bound = ({ fn, index, node, keys }) => {
+    const argument = fn === helper.fn && keys.length === 0 ? call.arguments[index] : node;
+    if (argument) return argument === node ? undefined : largestValue(source, argument, bound);
+    return node.type === Kind.AssignmentPattern ? largestValue(helper.source, node.right) : 0;
+  };
+  return isCall(inner) && !hasCue(helper.source, helper.fn.body)
+    ? longestSleep(helper.source, inner, ofParameter, depth + 1)
+    : undefined;
+}
+
+/** Whether a value is a sleep, and nothing more, and whether that may last long enough to be noticed. */
+export const lengthOfSleep: Query<Node, 'short' | 'long' | undefined> = perKey(
+  undefined,
+  (source, expression: Node) => {
+    const call = resolve(source, expression);
+    const longest = isCall(call) ? longestSleep(source, call) : undefined;
+    return longest === undefined ? undefined : longest < noticeable ? 'short' : 'long';
+  },
+);

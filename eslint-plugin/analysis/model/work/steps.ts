@@ -5,7 +5,7 @@
 
 import { conventions } from '../../../known-apis/conventions.js';
 import { platform } from '../../../known-apis/platform.js';
-import { callRunning } from '../../flow/callers.js';
+import { callRunning, isExecutor } from '../../flow/callers.js';
 import { usesOf, type Use } from '../../flow/uses.js';
 import { perFile, perKey, perLink, type Query } from '../../syntax/cache.js';
 import { apiOf } from '../../syntax/imports.js';
@@ -14,6 +14,7 @@ import {
   enclosingFunction,
   functionName,
   isCallTo,
+  Kind,
   nameOf,
   parametersOf,
   stringOf,
@@ -100,4 +101,16 @@ export function belongsTo(source: Source, node: Node, operation: FunctionNode, {
   if (aftermath === 'clean-up' || (aftermath === 'retry' && !isBackOff)) return false;
   const fn = enclosingFunction(node);
   return fn === operation || (fn !== undefined && stepsOf(source, operation)(source, fn));
+}
+
+/** Whether `node` runs while `fn` does, and is not in a closure that `fn` only makes: one that it returns or stores. */
+export function runsDuring(source: Source, node: Node, fn: FunctionNode, depth = 0): boolean {
+  const closure = enclosingFunction(node);
+  if (closure === fn || !closure || depth > 4) return closure === fn;
+  return usesOf(source, closure).some(
+    (use) =>
+      (use.kind === 'called' ||
+        (use.kind === 'passed' && (use.call.type === Kind.CallExpression || isExecutor(closure)))) &&
+      runsDuring(source, use.node, fn, depth + 1),
+  );
 }

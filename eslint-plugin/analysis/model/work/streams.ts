@@ -2,10 +2,10 @@
 //
 //   const child = spawn('ls', { signal });   // `child.stdout` ends with the signal
 
-import { possibleValues } from '../../flow/values.js';
+import { partsOf, possibleValues } from '../../flow/values.js';
 import { rootNode } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
-import { isCall, methodOf, withoutAwait, type Call, type Node } from '../../syntax/tree.js';
+import { isCall, methodOf, unwrap, withoutAwait, type Call, type Node } from '../../syntax/tree.js';
 import { isStoppedByHand } from '../aborts/reactions.js';
 import { carriesSignal, isGivenSignal } from '../signals/carriers.js';
 
@@ -22,7 +22,10 @@ export function makersOf(source: Source, expression: Node): Call[] {
     }
   };
   add(expression);
-  for (const maker of makers) [methodOf(maker)?.object ?? [], maker.arguments].flat().forEach(add);
+  for (const maker of makers) {
+    const given = maker.arguments.flatMap((each) => partsOf(unwrap(each)) ?? each);
+    [methodOf(maker)?.object ?? [], given].flat().forEach(add);
+  }
   return [...makers];
 }
 

@@ -2,13 +2,13 @@
 //
 //   fetch(url, { signal });   // this one, and not `add(a, b)`
 
-import { around, cuesIn, cueWords, hasCue } from '../model/signals/cues.js';
-import { readsOf } from '../syntax/bindings.js';
-import { perFile } from '../syntax/cache.js';
-import { functionsIn, nodesOf } from '../syntax/node-index.js';
-import type { Source } from '../syntax/source.js';
-import { textOf } from '../syntax/text.js';
-import { isCall, keyOf, Kind, unwrap, type Call, type Node } from '../syntax/tree.js';
+import { readsOf } from '../../syntax/bindings.js';
+import { perFile } from '../../syntax/cache.js';
+import { functionsIn, nodesOf } from '../../syntax/node-index.js';
+import type { Source } from '../../syntax/source.js';
+import { textOf } from '../../syntax/text.js';
+import { isCall, keyOf, Kind, unwrap, type Call, type Node } from '../../syntax/tree.js';
+import { around, cuesIn, cueWords, hasCue } from './cues.js';
 
 /** Enough for an annotation, a constructor or a small literal. */
 const longestDeclaration = 400;
@@ -49,11 +49,11 @@ function hintsAtSignal(source: Source, argument: Node): boolean {
  * The calls with an argument whose words, or those of its declaration, suggest a signal or a controller.
  * This spares nearly every call the look-up of its callee and its types.
  */
-export function callsHintingAtSignal(source: Source): Call[] {
+export const callsHintingAtSignal = perFile((source): Call[] => {
   const offsets = Array.from(hintedReads(source), ({ range }) => range[0])
     .concat(cuesIn(source))
     .sort((a, b) => a - b);
   return ([Kind.CallExpression, Kind.NewExpression] as const)
     .flatMap((kind): Call[] => around(nodesOf(source, kind), offsets))
     .filter((call) => call.arguments.some((each) => hintsAtSignal(source, each)));
-}
+});

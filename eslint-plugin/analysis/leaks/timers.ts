@@ -1,0 +1,75 @@
+// Is a timer that aborts a controller left running when the work that it limits is over?
+//
+//   const timer = setTimeout(() => limit.abort(), 20_000);
+//   await fetch(url, { signal: limit.signal });   // when this rejects
+//   clearTimeout(timer);
+
+import { largestValue } from '../flow/numbers.js';
+import { levelsAround } from '../flow/operations.js';
+import { usesOf } from '../flow/uses.js';
+import { followsAbort } from '../model/aborts/abort-tests.js';
+import { isInAbortListener } from '../model/aborts/registrations.js';
+import { clearsOf, controllersIn, timersOf, type Controller } from '../model/signals/controllers.js';
+import { noticeable } from '../model/work/sleeps.js';
+import type { Source } from '../syntax/source.js';
+import { ancestors, contains, isFunction, Kind, type Call, type Node } from '../syntax/tree.js';
+import { coverageOf } from './callback-coverage.js';
+import type { Duty, Ending } from './duty.js';
+import { verdictOn } from './verdicts.js';
+
+export interface LeakedTimer {
+  duty: Duty;
+  ending: Ending;
+  /** Whether the timer is cleared when the work succeeds. If not, it may be meant to limit the reading of the body too. */
+  isClearedOnSuccess: boolean;
+}
+
+/** Whether a node runs only after a failure or an abort. */
+const followsFailure = (source: Source, node: Node): boolean =>
+  followsAbort(source, node) ||
+  isInAbortListener(source, node) ||
+  [...ancestors(node)].some((above) => {
+    const uses = isFunction(above) ? usesOf(source, above) : [];
+    return (
+      above.type === Kind.CatchClause || (uses.length > 0 && uses.every((use) => coverageOf(source, use) === 'failure'))
+    );
+  });
+
+/** The `catch` that a failure takes past the `clearTimeout`. It says more than the place where the function then ends. */
+function catchBefore(source: Source, timer: Call, { kind, node }: Ending): Ending | undefined {
+  const clause = clearsOf(source, timer)
+    .flatMap((clear) =>
+      [...ancestors(clear)].flatMap((above) =>
+        above.type === Kind.TryStatement && contains(above.block, clear) ? (above.handler ?? []) : [],
+      ),
+    )
+    .find((each) => contains(each, node) || (kind === 'end' && contains(node, each)));
+  return clause && !clearsOf(source, timer).some((clear) => contains(clause, clear))
+    ? { kind: 'failure', node: clause }
+    : undefined;
+}
+
+function leakOf(source: Source, timer: Call, controller: Controller): LeakedTimer | [] {
+  const duty: Duty = {
+    kind: 'timer',
+    node: timer,
+    signal: timer.callee,
+    signals: [],
+    listener: timer.arguments[0],
+    undo: [],
+  };
+  // One that outlives the function is the limit of something larger, such as a shutdown.
+  const operation = levelsAround(source, timer).at(-1)?.fn;
+  if (!operation || !contains(operation, controller.node)) return [];
+  if (timer.arguments[1] && largestValue(source, timer.arguments[1]) < noticeable) return [];
+  const verdict = verdictOn(source, duty);
+  if (verdict.kind !== 'skipped' && verdict.kind !== 'neglected') return [];
+  const isClearedOnSuccess =
+    verdict.kind === 'skipped' && clearsOf(source, timer).some((clear) => !followsFailure(source, clear));
+  return { duty, ending: catchBefore(source, timer, verdict.ending) ?? verdict.ending, isClearedOnSuccess };
+}
+
+export const leakedTimersIn = (source: Source): LeakedTimer[] =>
+  controllersIn(source).flatMap((controller) =>
+    timersOf(source, controller).flatMap((timer) => leakOf(source, timer, controller)),
+  );

@@ -1,0 +1,223 @@
+// Which signals does a function have through a controller or a field, though no caller passes them as signals?
+//
+//   async send(part) { if (this.stopper.signal.aborted) return; await upload(part); }   // `this.stopper.signal`
+
+import { conventions } from '../../../known-apis/conventions.js';
+import { platform } from '../../../known-apis/platform.js';
+import { groupBy } from '../../../lists.js';
+import { isConstructor, levelsAround } from '../../flow/operations.js';
+import { keysOfState } from '../../flow/state-holders.js';
+import { usesOf } from '../../flow/uses.js';
+import { possibleValues } from '../../flow/values.js';
+import { isPrimitiveAnnotation, membersOfType, typeWrittenOn } from '../../syntax/annotations.js';
+import { lookUp, readsOf, type Variable } from '../../syntax/bindings.js';
+import { perFile, perKey, type Query } from '../../syntax/cache.js';
+import { membersMatching, membersNamed, methodCalls, nodesOf, within } from '../../syntax/node-index.js';
+import { pathOf, rootNode, rootVariable, samePath, writtenPathOf, type Path } from '../../syntax/paths.js';
+import type { Source } from '../../syntax/source.js';
+import { textOf } from '../../syntax/text.js';
+import {
+  assignmentTo,
+  callTaking,
+  contains,
+  enclosingFunction,
+  functionName,
+  isCall,
+  isCallTo,
+  isNamed,
+  keyOf,
+  Kind,
+  memberOn,
+  methodOf,
+  parametersOf,
+  patternOf,
+  unwrap,
+  wrapped,
+  type FunctionNode,
+  type Node,
+} from '../../syntax/tree.js';
+import { followsAbort } from '../aborts/abort-tests.js';
+import { isProvenSignal } from './certainty.js';
+import { typesOf } from './checked-types.js';
+import {
+  clearsOf,
+  controllersIn,
+  homeOf,
+  isTimeout,
+  removesListener,
+  timersOf,
+  usesOfSignal,
+  type Controller,
+} from './controllers.js';
+import { around, cuesIn } from './cues.js';
+import { parameterVariablesOf, type Given } from './parameters.js';
+import { natureOf } from './recognition.js';
+import { natureOfAnnotation } from './written-types.js';
+
+/** A signal that counts only in a part of its function. */
+export interface Owned extends Given {
+  /** Where the controller is, or the signal if none is in sight. */
+  home: Path;
+  /** For a controller that the function makes. */
+  controller?: Controller;
+}
+
+function ownedAt(
+  source: Source,
+  fn: FunctionNode,
+  expression: Node,
+  keys: string[],
+  kind: Given['kind'],
+): Owned | undefined {
+  const home = writtenPathOf(source, expression);
+  let root = unwrap(expression);
+  while (root.type === Kind.MemberExpression) root = unwrap(root.object);
+  const holder = root.type === Kind.ThisExpression ? root : home && rootVariable(home);
+  if (!home || !holder) return undefined;
+  const isOptional =
+    wrapped(expression).parent?.type === Kind.ChainExpression ||
+    textOf(source, wrapped(memberOn(expression) ?? expression)).includes('?.');
+  return { fn, holder, keys: [...home.keys, ...keys], home, kind, missing: isOptional ? 'undefined' : undefined };
+}
+
+function keysOfControllers(source: Source, parameter: Node, variable?: Variable): string[] {
+  const typed = typesOf(source)?.controllerKeysOf(parameter) ?? [];
+  const written = typeWrittenOn(parameter);
+  const declared = [...(written ? membersOfType(source, written) : [])].flatMap(([key, type]) =>
+    natureOfAnnotation(source, textOf(source, type)) === 'controller' ? key : [],
+  );
+  const read = (variable && !written ? readsOf(variable) : []).flatMap((each) => {
+    const member = memberOn(each);
+    return member && !assignmentTo(member) && isNamed(member, conventions.abortController) ? (keyOf(member) ?? []) : [];
+  });
+  return [...new Set([...typed, ...declared, ...read])];
+}
+
+/** The signals of the controllers among a function's parameters, or among their properties. */
+function ofParameters(source: Source, fn: FunctionNode): Owned[] {
+  if (fn.params.length === 0 || !(typesOf(source) ?? source.text.includes('Controller'))) return [];
+  const owned = (holder: Given['holder'], root: Path['root'], keys: string[]): Owned => ({
+    fn,
+    holder,
+    keys: [...keys, 'signal'],
+    home: { root, keys },
+    kind: 'controller',
+    missing: 'undefined',
+  });
+  const named = parameterVariablesOf(source, fn).flatMap((variable) => {
+    const [name] = variable.identifiers;
+    if (!name || variable.name.startsWith('_') || isPrimitiveAnnotation(name)) return [];
+    if (natureOf(source, name) === 'controller') return owned(variable, variable, []);
+    return keysOfControllers(source, name, variable).map((key) => owned(variable, variable, [key]));
+  });
+  const leftOut = parametersOf(fn)
+    .map(patternOf)
+    .flatMap((pattern) => {
+      if (pattern.type !== Kind.ObjectPattern) return [];
+      return keysOfControllers(source, pattern)
+        .filter((key) => pattern.properties.every((each) => each.type === Kind.Property && keyOf(each) !== key))
+        .map((key) => owned(pattern, pattern, [key]));
+    });
+  return [...named, ...leftOut];
+}
+
+/** Whether a controller can be aborted while the function that makes it is still at work, in order to stop that work. */
+function stopsItsMaker(source: Source, controller: Controller, fn: FunctionNode): boolean {
+  const { node, aborts, escapes } = controller;
+  const uses = usesOfSignal(source, controller);
+  // An abort that the function makes itself as it ends only stops what it leaves behind, such as the losers of a race.
+  const isOnTheWayOut = (abort: Node): boolean => {
+    const around = enclosingFunction(abort);
+    const call = around && callTaking(around);
+    return (
+      (around === fn && abort.range[0] > node.range[0]) || (call !== undefined && isCallTo(call, platform.continuation))
+    );
+  };
+  const interrupts = aborts.filter((abort) => !isOnTheWayOut(abort));
+  if (interrupts.length + escapes.length === 0 || (uses.length > 0 && uses.every(removesListener))) return false;
+  const reads = within(membersNamed(source, 'signal'), fn).map(({ object }) => object);
+  return (
+    interrupts.some((abort) => contains(fn, abort)) ||
+    usesOf(source, node, ['signal']).some(({ keys }) => keys.length === 0) ||
+    reads.some((read) => possibleValues(source, read).some((path) => path.root === node))
+  );
+}
+
+const ofLocalControllers = (source: Source): Owned[] =>
+  controllersIn(source).flatMap((controller) => {
+    const [fn, home] = [enclosingFunction(controller.node), homeOf(controller)];
+    const owned =
+      fn && home && stopsItsMaker(source, controller, fn) ? ownedAt(source, fn, home, ['signal'], 'local') : undefined;
+    return owned ? { ...owned, controller } : [];
+  });
+
+/** Whether a value is kept by an object or a component, from one call to the next. */
+export function isInField(source: Source, expression: Node): boolean {
+  const path = pathOf(source, expression);
+  const root = rootNode(path);
+  return (
+    root?.type === Kind.ClassBody || (isCall(root) && keysOfState(root) !== undefined) || path.keys[0] === 'current'
+  );
+}
+
+/** The expressions that read the signal of a field, each with the keys that a pattern takes from it. */
+function readsOfFields(source: Source): { read: Node; keys: string[] }[] {
+  const direct = membersMatching(source, conventions.signal)
+    .filter(
+      (member) =>
+        !assignmentTo(member) && isInField(source, member) && !conventions.signalList.test(keyOf(member) ?? ''),
+    )
+    .flatMap((member) => {
+      if (keyOf(member) === 'signal' && natureOf(source, member.object) === 'controller')
+        return { read: member.object, keys: ['signal'] };
+      return isProvenSignal(source, member) ? { read: member, keys: [] } : [];
+    });
+  const destructured = around(nodesOf(source, Kind.VariableDeclarator), cuesIn(source)).flatMap(({ id, init }) => {
+    const takesSignal =
+      id.type === Kind.ObjectPattern &&
+      id.properties.some((each) => each.type === Kind.Property && keyOf(each) === 'signal');
+    return takesSignal && init && isInField(source, init) && natureOf(source, init) === 'controller'
+      ? { read: init, keys: ['signal'] }
+      : [];
+  });
+  return [...direct, ...destructured];
+}
+
+const ofFields = (source: Source): Owned[] =>
+  readsOfFields(source).flatMap(({ read, keys }) => {
+    const fn = levelsAround(source, read).at(-1)?.fn;
+    const isListenerOption = usesOf(source, read, keys).some(removesListener);
+    return (fn && !isListenerOption && !isConstructor(fn) ? ownedAt(source, fn, read, keys, 'field') : undefined) ?? [];
+  });
+
+const byFunction = perFile((source) =>
+  groupBy(cuesIn(source).length === 0 ? [] : [...ofLocalControllers(source), ...ofFields(source)], ({ fn }) => fn),
+);
+
+/** A function that shuts something down has its signal in order to look at it, not to be stopped by it. */
+export const ownedBy: Query<FunctionNode, Owned[]> = perKey([], (source, fn: FunctionNode): Owned[] => {
+  const owned = [...ofParameters(source, fn), ...(byFunction(source).get(fn) ?? [])];
+  return owned.length > 0 && conventions.teardown.test(functionName(fn) ?? '') ? [] : owned;
+});
+
+/** Whether a signal of its own can be named at `node`, and can still abort there. */
+export function isLiveAt(source: Source, { fn, holder, home, controller }: Owned, node: Node): boolean {
+  const start = controller?.node.range[1] ?? 0;
+  const isVisible =
+    !('defs' in holder) ||
+    (lookUp(source, holder.name, node) === holder && (holder.identifiers[0]?.range[0] ?? 0) < node.range[0]);
+  if (!isVisible || node.range[0] < start) return false;
+  const hasRun = (call: Node): boolean =>
+    call.range[0] > start && call.range[1] <= node.range[0] && enclosingFunction(call) === fn;
+  const isAborted = within(methodCalls(source, 'abort'), fn).some((call) => {
+    const path = writtenPathOf(source, methodOf(call)?.object ?? call);
+    return path !== undefined && samePath(path, home) && hasRun(call) && !followsAbort(source, call);
+  });
+  if (isAborted || !controller || !isTimeout(source, controller)) return !isAborted;
+  // A timeout is there from when its timer is set until that is cleared.
+  return timersOf(source, controller).some(
+    (timer) =>
+      timer.range[1] <= node.range[0] &&
+      !clearsOf(source, timer).some((clear) => clear.range[0] > start && clear.range[1] <= node.range[0]),
+  );
+}

@@ -1,0 +1,63 @@
+// How long can the work of a call take?
+//
+//   await fetch(url);        // slow: the network, a subprocess, a sleep, a stream or a wait for an event
+//   await readFile(path);    // brief: one local file
+
+import { conventions } from '../../../known-apis/conventions.js';
+import type { Taker } from '../../../known-apis/signal-takers.js';
+import type { Settings } from '../../../settings.js';
+import { definitionOf } from '../../flow/callers.js';
+import { levelsAround, roundAround } from '../../flow/operations.js';
+import { nodesOf, within } from '../../syntax/node-index.js';
+import type { Definition, Source } from '../../syntax/source.js';
+import { functionName, isCallTo, Kind, type Call } from '../../syntax/tree.js';
+import { reactsWithin } from '../aborts/reactions.js';
+import { holdsSignal } from '../signals/carriers.js';
+import { directChecksIn } from '../signals/recognition.js';
+import { takerOf } from './signal-takers.js';
+import { lengthOfSleep } from './sleeps.js';
+import { makersOf } from './streams.js';
+
+export type Duration = 'slow' | 'unknown' | 'brief';
+
+const slowestFirst: Duration[] = ['slow', 'unknown', 'brief'];
+
+/** Past this many of the project's functions, the work is unknown. */
+const deepest = 3;
+
+function durationOfKnown(source: Source, call: Call, { duration, module, work }: Taker, settings: Settings): Duration {
+  if (work === 'watch') {
+    // To read the lines of a local file takes as long as to read the file.
+    const inputs = makersOf(source, call).flatMap((maker) =>
+      maker === call ? [] : (takerOf(source, maker, settings) ?? []),
+    );
+    return inputs.length > 0 && inputs.every((each) => each.duration === 'brief') ? 'brief' : duration;
+  }
+  const operation = levelsAround(source, call).at(-1)?.fn;
+  const isProbe = module === 'child_process' && operation && conventions.probe.test(functionName(operation) ?? '');
+  return isProbe ? 'brief' : duration;
+}
+
+/** For a function of the project that takes a signal: the slowest of the things that it does with that. */
+function durationOfFunction({ source, fn }: Definition, settings: Settings, depth: number): Duration {
+  if (reactsWithin(source, fn)) return 'slow';
+  const durations = nodesOf(source, Kind.CallExpression, fn)
+    .filter((call) => call.arguments.some((each) => holdsSignal(source, each)))
+    .map((call) =>
+      isCallTo(call, conventions.abortChecker) ? 'brief' : durationOf(source, call, settings, depth + 1),
+    );
+  // One that checks the signal between its steps has enough of them to be worth stopping.
+  const checksInLoop = within(directChecksIn(source), fn).some((check) => roundAround(source, check));
+  return slowestFirst.find((each) => durations.includes(each) || (each === 'unknown' && checksInLoop)) ?? 'brief';
+}
+
+/** For a sleep, or for a call that has a place for a signal. */
+export function durationOf(source: Source, call: Call, settings: Settings, depth = 0): Duration {
+  const sleep = lengthOfSleep(source, call);
+  if (sleep) return sleep === 'long' ? 'slow' : 'brief';
+  const taker = takerOf(source, call, settings);
+  if (taker) return durationOfKnown(source, call, taker, settings);
+  if (isCallTo(call, conventions.fileRead)) return 'brief';
+  const definition = depth < deepest ? definitionOf(source, call) : undefined;
+  return definition ? durationOfFunction(definition, settings, depth) : 'unknown';
+}

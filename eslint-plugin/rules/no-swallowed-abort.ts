@@ -1,0 +1,83 @@
+import { functionsOf, partsOf } from '../analysis/flow/values.js';
+import { signalAt } from '../analysis/model/signals/at-hand.js';
+import { holdsSignal, isGivenSignal, signalsGivenTo, usesSignal } from '../analysis/model/signals/carriers.js';
+import { controllerAt, isRelayed, isTimeout } from '../analysis/model/signals/controllers.js';
+import { sourcesOf } from '../analysis/model/signals/origins.js';
+import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js';
+import { aftermathAt } from '../analysis/model/work/clean-up.js';
+import { isNeverPassed, signalHandedOn } from '../analysis/model/work/options-handed-on.js';
+import { retryAfterAbort, retryCandidatesIn, type Cause, type Retry } from '../analysis/model/work/retries.js';
+import { pathOf } from '../analysis/syntax/paths.js';
+import type { Source } from '../analysis/syntax/source.js';
+import { calleeName, lineOf } from '../analysis/syntax/text.js';
+import { contains, isCall, Kind, unwrap, type Call, type Node, type Range } from '../analysis/syntax/tree.js';
+import { defineRule } from '../rule.js';
+
+const cause: Cause = { name: 'AbortError', hasAborted: () => true };
+
+/** Whether the abort of a signal that a call is given comes from outside the retry, and lasts through every try. */
+const isAbortedFromOutside = (source: Source, signal: Node, { repeated }: Retry): boolean =>
+  sourcesOf(source, signal).some((origin) => {
+    const controller = origin.kind === 'made' ? controllerAt(source, origin.node) : undefined;
+    if (!controller) return origin.kind === 'outside';
+    const isRenewed = contains(repeated, controller.node);
+    return isRenewed
+      ? controller.aborts.some((abort) => isRelayed(source, abort))
+      : !isTimeout(source, controller) && controller.aborts.length + controller.escapes.length > 0;
+  });
+
+export const noSwallowedAbort = defineRule({
+  name: 'no-swallowed-abort',
+  description: 'Disallow a retry that takes an abort for a failure',
+  advice: 'Call `signal.throwIfAborted()` before you try again.',
+  preset: 'recommended',
+  severity: 'warning',
+  strictSeverity: 'error',
+  yieldsTo: ['forward-signal', 'no-signal-gap', 'no-stale-signal'],
+  messages: {
+    retried:
+      'When `{{signal}}` aborts, `{{callee}}` (line {{line}}) fails, and this tries it again instead of stopping. Check the signal before the next try.',
+  },
+  check(source, { settings }) {
+    const reported = new Set<Node>();
+    return retryCandidatesIn(source).flatMap((call) => {
+      const handedOn = signalAt(source, call) ? undefined : signalHandedOn(source, call, settings);
+      const signal = handedOn ?? signalAt(source, call);
+      if (!signal || !(handedOn ?? isGivenSignal(source, call)) || aftermathAt(source, call) === 'clean-up') return [];
+      const retry = retryAfterAbort(source, call, cause);
+      const passed = signalsGivenTo(source, call);
+      if (!retry || reported.has(retry.node) || isNeverPassed(source, signal)) return [];
+      if (
+        passed.length > 0
+          ? !passed.some((each) => isAbortedFromOutside(source, each, retry))
+          : !handedOn && !passesOn(source, call, signal)
+      )
+        return [];
+      reported.add(retry.node);
+      return {
+        range: headOfRetry(retry),
+        about: [retry.node],
+        messageId: 'retried',
+        data: { signal: nameOfGiven(signal), callee: calleeName(source, call), line: lineOf(source, call) },
+        related: [{ node: call, message: 'This fails at once on every try after the abort.' }],
+      };
+    });
+  },
+});
+
+/** Whether a call is given the options that hold the signal, or runs a closure that uses it. */
+const passesOn = (source: Source, call: Call, { holder }: Given): boolean =>
+  call.arguments.some((each) =>
+    [each, ...(partsOf(unwrap(each)) ?? [])].some(
+      (part) =>
+        pathOf(source, part.type === Kind.SpreadElement ? part.argument : part).root === holder &&
+        holdsSignal(source, part),
+    ),
+  ) || functionsOf(source, call.callee).some((fn) => !contains(fn, call) && usesSignal(source, fn));
+
+/** The word `catch`, or the name of the helper. */
+function headOfRetry({ node }: Retry): Range {
+  if (!isCall(node)) return [node.range[0], node.range[0] + 'catch'.length];
+  const callee = unwrap(node.callee);
+  return (callee.type === Kind.MemberExpression ? callee.property : callee).range;
+}

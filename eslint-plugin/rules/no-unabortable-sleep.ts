@@ -1,0 +1,25 @@
+import { headOfWait, unabortableSleepsIn } from '../analysis/forwarding/unabortable-waits.js';
+import { nameOfGiven } from '../analysis/model/signals/parameters.js';
+import { defineRule } from '../rule.js';
+
+export const noUnabortableSleep = defineRule({
+  name: 'no-unabortable-sleep',
+  description: 'Disallow a long sleep that ignores the signal at hand',
+  advice: 'Use a sleep that takes the signal, such as `setTimeout` of `node:timers/promises`.',
+  preset: 'recommended',
+  severity: 'warning',
+  // There no-unabortable-await reports every sleep.
+  strictSeverity: 'off',
+  yieldsTo: ['no-unabortable-await'],
+  messages: {
+    sleep:
+      'This sleep runs to its end even after `{{signal}}` has aborted, so the caller waits for it. Use a sleep that takes the signal.',
+  },
+  check: (source, { settings }) =>
+    unabortableSleepsIn(source, settings).map((wait) => ({
+      range: headOfWait(wait),
+      about: [wait.node],
+      messageId: 'sleep',
+      data: { signal: nameOfGiven(wait.signal) },
+    })),
+});

@@ -1,0 +1,50 @@
+import { describe, expect, test } from 'vitest';
+import { flags, messagesOf } from '../flagged.js';
+
+const rule = 'no-leaked-timer';
+const get = 'await fetch(url, { signal: c.signal })';
+const timed = (body, start = '«setTimeout') =>
+  `export async function f(url) {\nconst c = new AbortController();\nconst t = ${start}(() => c.abort(), 9000);\n${body}\n}`;
+const sound = (body) => timed(body, 'setTimeout');
+
+describe('by default', () =>
+  flags(rule, {
+    'a rejection': timed(`${get}; clearTimeout(t);`),
+    'a catch that does not clear': timed(`try { ${get}; clearTimeout(t); } catch { report(); }`),
+    'a return before the try': timed(`if (!url) return; try { ${get}; } finally { clearTimeout(t); }`),
+    'a then with no other arm': timed(
+      `return fetch(url, { signal: c.signal }).then((r) => { clearTimeout(t); return r; });`,
+    ),
+    'a retry': `export async function f(url) { for (;;) { const c = new AbortController(); const t = «setTimeout(() => c.abort(), 9000); try { const r = ${get}; clearTimeout(t); return r; } catch { continue; } } }`,
+    'declared before': `export async function f(url, ms) { const c = new AbortController(); let t; if (ms) t = «window.setTimeout(() => c.abort(), ms); ${get}; if (t) clearTimeout(t); }`,
+    'a finally': sound(`try { ${get}; } finally { clearTimeout(t); }`),
+    'a finally with a test': `export async function f(url, ms) { const c = new AbortController(); const t = ms ? setTimeout(() => c.abort(), ms) : undefined; try { ${get}; } finally { if (t) clearTimeout(t); } }`,
+    'both arms': sound(`try { ${get}; clearTimeout(t); } catch (e) { clearTimeout(t); throw e; }`),
+    'a finally call': sound(`return fetch(url, { signal: c.signal }).finally(() => clearTimeout(t));`),
+    'only its own abort skips it': sound(
+      `try { ${get}; } catch (e) { if (e.name === 'AbortError') return; } clearTimeout(t);`,
+    ),
+    unreferenced: sound(`t.unref(); ${get}; clearTimeout(t);`),
+    'handed to the caller': sound(`return { signal: c.signal, clear: () => clearTimeout(t) };`),
+    'never cleared': sound(`return ${get};`),
+    'cleared only on failure': sound(`try { return ${get}; } catch (e) { clearTimeout(t); throw e; }`),
+    short: `export async function f(url) { const c = new AbortController(); const t = setTimeout(() => c.abort(), 200); ${get}; clearTimeout(t); }`,
+    'a timer that aborts nothing': `export async function f(url) { const t = setTimeout(warn, 9000); await fetch(url); clearTimeout(t); }`,
+  }));
+
+describe('with neverCleared', () =>
+  flags(
+    rule,
+    {
+      'never cleared': timed(`return ${get};`),
+      'cleared only on failure': timed(`try { return ${get}; } catch (e) { clearTimeout(t); throw e; }`),
+      'a finally': sound(`try { ${get}; } finally { clearTimeout(t); }`),
+    },
+    { neverCleared: true },
+  ));
+
+test('the message names the catch that a failure goes through', () => {
+  expect(messagesOf(rule, sound(`try {\n${get};\nclearTimeout(t);\n} catch {}`))).toEqual([
+    'This timer keeps running when the work fails or is cut short (line 7), which skips its `clearTimeout`. It still fires, and keeps Node from exiting until then. Clear it in a `finally`.',
+  ]);
+});
