@@ -1,29 +1,21 @@
 // Makes a listener's code notice a signal that had aborted before the listener was added.
 //
 //   signal.addEventListener('abort', stop);   // becomes `if (signal.aborted) stop(); else signal.addEventListener(…)`
-//
-// The listener is called at the first moment at which a real abort could have come, so it finds what it always found.
 
 import { isExecutor } from '../analysis/flow/callers.js';
 import { chainedOn } from '../analysis/flow/promises.js';
 import { possibleValues } from '../analysis/flow/values.js';
 import { listenersOf, registrationsIn, type Registration } from '../analysis/model/aborts/registrations.js';
-import { natureOf } from '../analysis/model/signals/recognition.js';
-import { variableOf, writesOf, type Variable } from '../analysis/syntax/bindings.js';
 import { nodesOf, ownNodesOf } from '../analysis/syntax/node-index.js';
 import { pathOf, rootNode } from '../analysis/syntax/paths.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { lineOf, textOf } from '../analysis/syntax/text.js';
 import {
   ancestors,
-  callOf,
-  callTaking,
-  contains,
   enclosingFunction,
   isCall,
   isFunction,
   Kind,
-  memberOn,
   nameOf,
   parametersOf,
   suspends,
@@ -45,10 +37,11 @@ import {
   layoutOf,
   statementAround,
 } from './layout.js';
-import { isJump, leavingsOf, startOf } from './safety/leavings.js';
+import { endsPlainly, lastStepOfSetUp } from './safety/early-calls.js';
+import { leavingsOf, startOf } from './safety/leavings.js';
 import { Obstacle, together, type Plan } from './safety/plan.js';
 import { Rejection, type Operation } from './safety/rejections.js';
-import { functionsRunBy, settlerOf, settlersRunBy } from './safety/settlers.js';
+import { functionsRunBy, settlersRunBy } from './safety/settlers.js';
 import { accessorOf } from './signals.js';
 import { offer, type Suggestions } from './suggestion.js';
 
@@ -83,70 +76,6 @@ function listenerName(source: Source, node: Node, block: Node): string {
   return freeName(source, earlier === 0 ? 'onAbort' : `onAbort${earlier + 1}`, block);
 }
 
-/** The places after a registration that set up, or start, something that its listener uses. */
-function laterSetUp(source: Source, { node, listener, signal }: Registration): Node[] {
-  const functions = listener ? functionsRunBy(source, listener) : [];
-  const isOwn = (place: Node): boolean => functions.some((fn) => contains(fn, place));
-  const variables = new Set<Variable>();
-  for (const name of functions.flatMap((fn) => nodesOf(source, Kind.Identifier, fn))) {
-    const variable = variableOf(source, name);
-    const isUse = variable?.references.some(({ identifier }) => identifier === name);
-    const isInert = settlerOf(source, name) ?? pathOf(source, name).root === pathOf(source, signal).root;
-    if (variable && isUse && !isInert && isFunction(variable.scope.variableScope.block)) variables.add(variable);
-  }
-  const home = enclosingFunction(node);
-  // A controller remembers its abort, and a flag its value. Anything else may miss what happened before it started.
-  const starts = (use: Node): boolean => {
-    const member = memberOn(use);
-    if (natureOf(source, use) === 'controller') return false;
-    return member
-      ? callOf(member) !== undefined || member.parent.type === Kind.AssignmentExpression
-      : callTaking(use) !== undefined;
-  };
-  const isListener = (variable: Variable): boolean =>
-    writesOf(source, variable).every((write) => write.kind === 'value' && isFunction(write.value));
-  const uses = [...variables].flatMap((variable) =>
-    variable.references.flatMap((use) =>
-      use.isWrite() || (!isListener(variable) && starts(use.identifier)) ? use.identifier : [],
-    ),
-  );
-  const usesObject = functions.some((fn) => nodesOf(source, Kind.ThisExpression, fn).length > 0);
-  const isAround = (use: Node): boolean => {
-    const fn = enclosingFunction(use);
-    return fn !== undefined && (fn === home || contains(fn, node) || isExecutor(fn));
-  };
-  return [...uses, ...(usesObject && home ? nodesOf(source, Kind.ThisExpression, home) : [])].filter(
-    (use) =>
-      (use.range[0] >= node.range[1] || (use.parent?.type === Kind.VariableDeclarator && contains(use.parent, node))) &&
-      !isOwn(use) &&
-      isAround(use),
-  );
-}
-
-/**
- * The statement after which the listener can be called: the registration's own, or the last that sets something up for
- * it. Nothing where the first wait does that itself, or where the function may leave before it.
- */
-function lastStepOfSetUp(source: Source, registration: Registration, statement: Node): Node | undefined {
-  const fn = enclosingFunction(statement);
-  const leavings = (fn ? leavingsOf(source, fn) : []).filter(({ range }) => range[0] > statement.range[1]);
-  const firstWait = leavings.find(suspends);
-  const waiting = firstWait && statementAround(firstWait);
-  // What follows the first wait ran after an abort before too, though a variable must be there by then.
-  const last = laterSetUp(source, registration)
-    .filter((use) => !waiting || use.range[0] < waiting.range[1] || use.parent?.type === Kind.VariableDeclarator)
-    .sort((a, b) => a.range[0] - b.range[0])
-    .at(-1);
-  if (!last) return statement;
-  const step = [...ancestors(last)].find(({ parent }) => parent === statement.parent);
-  const isInList = statementAround(statement) === statement;
-  return isInList &&
-    step &&
-    !leavings.some((each) => each.range[0] < step.range[1] && !(isJump(each) && contains(step, each)))
-    ? step
-    : undefined;
-}
-
 /** For `once(signal, 'abort')`, where nothing reads the event that it gives. */
 function skipWait(source: Source, registration: Registration, accessor: string): Edit[] | undefined {
   const { node } = registration;
@@ -169,7 +98,13 @@ function actAtOnce(source: Source, registration: Registration): Edit[] | undefin
 
   const functions = listenersOf(source, registration);
   const last = lastStepOfSetUp(source, registration, statement);
-  if (!last || functions.length === 0 || functions.some((fn) => parametersOf(fn).length > 0)) return undefined;
+  if (
+    !last ||
+    !endsPlainly(source, registration) ||
+    functions.length === 0 ||
+    functions.some((fn) => parametersOf(fn).length > 0)
+  )
+    return undefined;
   const text = textOf(source, listener);
   // Moving a listener that starts on a line of its own would spoil the indentation of its body.
   const isMovable = !text.includes('\n') || lineOf(source, listener) === lineOf(source, statement);

@@ -21,13 +21,14 @@ import {
   isFunction,
   isLoop,
   Kind,
+  parametersOf,
   unwrap,
   type Node,
 } from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
 import { addArgument, addOption, propertyWith, surround } from './arguments.js';
 import { breakAt, freeName, insertAfter, insertAt, layoutOf, placeOf, putBefore, statementAround } from './layout.js';
-import { planForSignal } from './safety/abort-effects.js';
+import { definitionOf, planForSignal } from './safety/abort-effects.js';
 import { startOf } from './safety/leavings.js';
 import { Obstacle, together, type Plan } from './safety/plan.js';
 import { waitsBetween, type Operation } from './safety/rejections.js';
@@ -99,6 +100,16 @@ function mayBeOptions(source: Source, { call, callee, slot }: Drop): boolean {
   );
 }
 
+/** Whether options that are left out stand for defaults, which `{ signal }` would replace. */
+function losesDefaults(source: Source, { call, callee, slot, omission }: Drop): boolean {
+  const isLeftOut =
+    slot.key !== undefined && !callee.taker && (omission.kind === 'absent' || omission.kind === 'nothing');
+  const helper = isLeftOut ? definitionOf(source, call) : undefined;
+  const parameter = helper && parametersOf(helper.fn)[slot.index];
+  const fallback = parameter?.type === Kind.AssignmentPattern ? unwrap(parameter.right) : undefined;
+  return fallback !== undefined && (fallback.type !== Kind.ObjectExpression || fallback.properties.length > 0);
+}
+
 const nodeModules = new Set(builtinModules);
 
 function fill(source: Source, drop: Drop, spelling: Spelling): Edit[] | undefined {
@@ -109,6 +120,7 @@ function fill(source: Source, drop: Drop, spelling: Spelling): Edit[] | undefine
     isOfNode: nodeModules.has(taker?.module ?? ''),
   });
   const argument = slot.key === undefined ? withoutNull(spelling) : `{ ${property} }`;
+  if (losesDefaults(source, drop)) return undefined;
   if (isTemplateCall(call)) {
     const bound = isCall(call.callee) ? call.callee.arguments[0] : undefined;
     return bound ? addOption(source, bound, property) : [insertAt(call.callee.range[1], `(${argument})`)];

@@ -14,7 +14,9 @@ import type { Edit } from '../rule.js';
 export const layoutOf = perFile((source) => {
   const { text } = source;
   const statement = nodesOf(source, Kind.ExpressionStatement)[0] ?? nodesOf(source, Kind.ReturnStatement)[0];
-  const string = nodesOf(source, Kind.Literal).find(({ value }) => typeof value === 'string');
+  const string = nodesOf(source, Kind.Literal).find(
+    ({ value, parent }) => typeof value === 'string' && parent.type !== Kind.ExpressionStatement,
+  );
   const quote = string?.raw.startsWith('"') && string.parent.type !== Kind.JSXAttribute ? '"' : "'";
   return {
     quoted: (content: string): string => quote + content + quote,

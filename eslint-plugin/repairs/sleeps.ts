@@ -60,17 +60,12 @@ function abortableSleep(source: Source, promise: Node, spelling: Spelling, isQui
       range[1] <= executor.range[1] &&
       (range[1] <= delay.range[0] || range[0] >= delay.range[1]),
   );
+  const removal = `${signal}removeEventListener(${quoted('abort')}, ${onAbort})`;
   const lines = [
     ...comments.map(({ range }) => source.text.slice(...range)),
     (isQuiet ? `if (${signal}aborted) return ${resolve}()` : checkOf(spelling)) + semicolon,
-    `const ${onAbort} = () => {`,
-    `${step}clearTimeout(${handle})${semicolon}`,
-    `${step}${isQuiet ? `${resolve}()` : `${reject}(${signal}reason)`}${semicolon}`,
-    `}${semicolon}`,
-    `const ${handle} = ${textOf(source, timer.callee)}(() => {`,
-    `${step}${signal}removeEventListener(${quoted('abort')}, ${onAbort})${semicolon}`,
-    `${step}${resolve}()${semicolon}`,
-    `}, ${textOf(source, delay)})${semicolon}`,
+    `const ${onAbort} = () => { clearTimeout(${handle}); ${isQuiet ? `${resolve}()` : `${reject}(${signal}reason)`}${semicolon} }${semicolon}`,
+    `const ${handle} = ${textOf(source, timer.callee)}(() => { ${removal}; ${resolve}()${semicolon} }, ${textOf(source, delay)})${semicolon}`,
     `${signal}addEventListener(${quoted('abort')}, ${onAbort}, { once: true })${semicolon}`,
   ];
   const indent = indentOf(source, executor);

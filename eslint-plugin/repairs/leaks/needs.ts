@@ -50,7 +50,7 @@ import { promisesPlainData } from '../safety/plain-data.js';
 import { Reach } from '../safety/reach.js';
 import { isLogging, isMadeForEffect, isUndoing } from '../safety/releases.js';
 import { functionsRunBy, settlerOf, settlersRunBy } from '../safety/settlers.js';
-import { functionsOnAbort, targetsOf, type Target } from './targets.js';
+import { functionsOnAbort, targetsOf, type Target } from '../safety/targets.js';
 
 /** The part of a function whose end would remove the listener. */
 export interface Span {
@@ -272,6 +272,9 @@ class Operation {
     if (call.arguments.some((each) => settlersRunBy(source, each).length > 0)) return false;
     const handling = handlingOf(source, call);
     if (handling !== 'awaited' && handling !== 'raced') return true;
+    const startsWork =
+      isCallTo(call, conventions.setUp) || longRunningWork.some(({ starts }) => isCallTo(call, starts));
+    if (startsWork && !takerOf(source, call, defaultSettings)) return true;
     // As in `await pool.add(socket)`: nothing comes back, so the point of the call may be to keep it.
     const isStep = isMadeForEffect(call) && !takerOf(source, call, defaultSettings);
     return isStep && given.some((each) => !carriesSignal(source, each) && functionsOf(source, each).length === 0);

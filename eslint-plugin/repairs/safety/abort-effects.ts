@@ -4,6 +4,7 @@
 
 import { promiseExecutedBy } from '../../analysis/flow/callers.js';
 import { subscribedEvent } from '../../analysis/flow/events.js';
+import { chainedOn } from '../../analysis/flow/promises.js';
 import { functionsOf } from '../../analysis/flow/values.js';
 import { dutiesWithin } from '../../analysis/leaks/duties.js';
 import { verdictOn } from '../../analysis/leaks/verdicts.js';
@@ -11,9 +12,9 @@ import type { Callee } from '../../analysis/model/work/callees.js';
 import { bindersOf, maySet, shapeOf, takerOf } from '../../analysis/model/work/signal-takers.js';
 import { pauseOf } from '../../analysis/model/work/sleeps.js';
 import { makersOf } from '../../analysis/model/work/streams.js';
-import { nodesOf } from '../../analysis/syntax/node-index.js';
+import { functionsIn, membersNamed, nodesOf, within } from '../../analysis/syntax/node-index.js';
 import { resolve } from '../../analysis/syntax/paths.js';
-import type { Source } from '../../analysis/syntax/source.js';
+import type { Definition, Source } from '../../analysis/syntax/source.js';
 import { calleeName } from '../../analysis/syntax/text.js';
 import {
   contains,
@@ -43,7 +44,7 @@ import { Rejection, waitsBetween, type Operation } from './rejections.js';
 import { settlersRunBy } from './settlers.js';
 
 /** The name of an executor's `reject`, which it gets here if it has none. */
-export function rejectOf(source: Source, executor: FunctionNode): { name: string; edits: Edit[] } | undefined {
+function rejectOf(source: Source, executor: FunctionNode): { name: string; edits: Edit[] } | undefined {
   const [resolver, rejecter] = executor.params;
   if (rejecter) return rejecter.type === Kind.Identifier ? { name: rejecter.name, edits: [] } : undefined;
   if (!resolver) return undefined;
@@ -51,6 +52,11 @@ export function rejectOf(source: Source, executor: FunctionNode): { name: string
   const isBare = !source.text.slice(executor.range[0], resolver.range[0]).includes('(');
   const edits = [insertAt(resolver.range[1], `, ${name}${isBare ? ')' : ''}`)];
   return { name, edits: isBare ? [insertAt(resolver.range[0], '('), ...edits] : edits };
+}
+
+function executorAround(node: Node): FunctionNode | undefined {
+  const fn = enclosingFunction(node);
+  return fn && promiseExecutedBy(fn) ? fn : undefined;
 }
 
 class Work {
@@ -134,26 +140,47 @@ class Work {
 
     const unheard = 'make it emit `error`, which needs a listener that rejects';
     const listener = calls.find((each) => subscribedEvent(source, each) === 'error')?.arguments[1];
-    const listen = (code: string): Edit => insertAt(call.range[1], `.on(${layoutOf(source).quoted('error')}, ${code})`);
+    const listen = (emitter: Node, code: string): Edit =>
+      insertAt(wrapped(emitter).range[1], `.on(${layoutOf(source).quoted('error')}, ${code})`);
     const end = nodesOf(source, Kind.CallExpression, this.#home).find((each) => this.#waitsForEnd(each));
     // `once` rejects on `error`, but it stops listening if it is ever given the signal too.
     if (end)
       return together(
         () => this.#rejection.of(end),
-        () => (listener ? [] : [listen('() => {}')]),
+        () => (listener ? [] : [listen(call, '() => {}')]),
       );
 
-    const executor = enclosingFunction(call);
+    // The promise is made around the call, or straight after it around the listeners.
+    const subscription = calls.find((each) => subscribedEvent(source, each) !== undefined && executorAround(each));
+    const executor = executorAround(call) ?? (subscription && executorAround(subscription));
     const promise = executor && promiseExecutedBy(executor);
-    if (promise && new Reach(source, [call]).fromResolved(executor))
+    if (!promise || (!contains(executor, call) && waitsBetween(source, call, promise))) return abortWould(unheard);
+    if (new Reach(source, [call]).fromResolved(executor))
       return abortWould('make it emit `error` after the promise has been fulfilled');
+    if (this.#hasOwnPromises(executor))
+      return abortWould('reject a promise in one of its listeners, which may have no handler');
     if (listener) return this.#handedTo(listener, unheard);
-    const reject = promise && rejectOf(source, executor);
-    if (!reject) return abortWould(unheard);
+    const reject = rejectOf(source, executor);
+    const emitter = contains(executor, call) ? call : subscription && methodOf(subscription)?.object;
+    if (!reject || !emitter) return abortWould(unheard);
     return together(
       () => this.#rejection.of(promise),
-      () => [...reject.edits, listen(reject.name)],
+      () => [...reject.edits, listen(emitter, reject.name)],
     );
+  }
+
+  #hasOwnPromises(executor: FunctionNode): boolean {
+    const source = this.#source;
+    const chains = nodesOf(source, Kind.CallExpression, executor).filter((call) => nameOf(call.callee) === 'then');
+    return (
+      within(functionsIn(source), executor).some((fn) => fn.async) ||
+      chains.some((call) => call.arguments.length < 2 && !chainedOn(call))
+    );
+  }
+
+  /** A write to a child that the abort has killed fails, with an `error` event of its own. */
+  feedsInput(): boolean {
+    return within(membersNamed(this.#source, 'stdin'), this.#home).some(({ object }) => this.#is(object));
   }
 
   #waitsForEnd(call: Call): boolean {
@@ -210,8 +237,16 @@ function planForKnownApi(operation: Operation, call: Call, taker: Taker): Plan {
   );
   if (displaces && options.some((each) => shapeOf(source, each) === 'object' && maySet(source, each, [displaces])))
     return new Obstacle(`It ignores \`${displaces}\` once it has a signal, so combine the two in that signal.`);
-  const work = new Work(operation, call);
-  return work[effectOf(source, call, taker, work)]();
+  const work = new Work({ ...operation, isRequest: taker.work === 'request' }, call);
+  const effect = effectOf(source, call, taker, work);
+  if (effect !== 'rejects' && work.feedsInput()) return abortWould('make its `stdin` emit `error` too');
+  return work[effect]();
+}
+
+/** The function that a call runs, in this file or, where the host can tell, in another. */
+export function definitionOf(source: Source, call: Call): Definition | undefined {
+  const [fn] = functionsOf(source, call.callee);
+  return fn ? { source, fn } : source.services.abortlint?.definitionOf(call);
 }
 
 /** A function that has no row is taken to reject, as is the custom, unless its body shows otherwise. */
@@ -220,8 +255,7 @@ function planForFunction(operation: Operation, call: Call): Plan {
   const name = `\`${calleeName(source, call)}\``;
   if (call.type === Kind.NewExpression)
     return abortWould(`do to ${name} whatever it does on abort, which is not known`);
-  const [own] = functionsOf(source, call.callee);
-  const helper = own ? { source, fn: own } : source.services.abortlint?.definitionOf(call);
+  const helper = definitionOf(source, call);
   if (helper && [endsQuietly, catchesAbort].some((test) => test(helper.source, helper.fn)))
     return abortWould(`end ${name} as if it were complete, unless \`signal.throwIfAborted()\` follows it`);
   const duties = helper ? dutiesWithin(helper.source, helper.fn, defaultSettings) : [];

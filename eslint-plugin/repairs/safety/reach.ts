@@ -92,7 +92,8 @@ export class Reach {
     if (node.type === Kind.MemberExpression) return this.#value(node.object);
     if (node.type === Kind.AwaitExpression) return this.#outcome(node.argument);
     if (isCall(node)) return [node.callee, ...node.arguments].some((part) => this.#value(part));
-    return partsOf(node)?.some((part) => this.#value(part)) ?? false;
+    // A class, a template's tag or JSX may keep whatever it names.
+    return (partsOf(node) ?? nodesOf(source, Kind.Identifier, node)).some((part) => this.#value(part));
   }
 
   #variable(variable: Variable): boolean {

@@ -36,7 +36,7 @@ import { defaultSettings } from '../../settings.js';
 import { insertFirst } from '../layout.js';
 import { leavingsOf, startOf } from './leavings.js';
 import { answerOfHandler, catcherOf, endsQuietly, rejectsOnAbort, throwsOwnError } from './abort-answers.js';
-import { abortWould, together, type Obstacle, type Plan } from './plan.js';
+import { abortWould, together, Obstacle, type Plan } from './plan.js';
 import { skippedRelease } from './releases.js';
 import { settlerOf } from './settlers.js';
 
@@ -53,6 +53,8 @@ export interface Operation {
   signalFrom: 'caller' | 'itself' | 'repair';
   /** The text of the signal, where the call has another too. A test for an abort is then about that other one. */
   ownSignal?: string;
+  /** The work ends by itself before long, so it may lose a race. A wait for an event, or a deadline, may not. */
+  isRequest?: boolean;
 }
 
 /** Whether the function waits after `start` and before it gets to `end`. */
@@ -99,6 +101,17 @@ export class Rejection {
   /** For a throw at `place`. */
   thrownAt(place: Node): Plan {
     const [catcher, fn] = [catcherOf(place), enclosingFunction(place)];
+    const override = (fn ? leavingsOf(this.#source, fn) : []).find(
+      (each) =>
+        each.type === Kind.ReturnStatement &&
+        [...ancestors(each)].some(
+          (above) =>
+            above.parent?.type === Kind.TryStatement &&
+            above.parent.finalizer === above &&
+            contains(above.parent.block, place),
+        ),
+    );
+    if (override) return abortWould(`be lost to the \`return\` in a \`finally\` (${this.#line(override)})`);
     return together(
       () => this.#skipping(place, catcher?.block ?? fn ?? this.#source.ast),
       () => {
@@ -189,6 +202,8 @@ export class Rejection {
     if (settler?.maker.type === Kind.NewExpression) return this.of(settler.maker);
     if (method?.name === 'respondWith') return [];
     if (method?.name === 'push') return this.#keptIn(method.object, call);
+    if (name === 'Promise.race' && !this.#operation.isRequest)
+      return new Obstacle(`Where it loses the race on ${this.#line(call)}, its listener would stay on the signal.`);
     const passesOn = name === 'Promise.all' || name === 'Promise.race' || name === 'Promise.resolve';
     if (passesOn || takerOf(source, call, defaultSettings)) return this.of(call);
     return abortWould(

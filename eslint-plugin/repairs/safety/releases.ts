@@ -4,13 +4,15 @@
 //   await work();   // a throw here skips `release()`, and the lock stays held
 //   release();
 
-import { variableOf, type Variable } from '../../analysis/syntax/bindings.js';
+import { usesOf } from '../../analysis/flow/uses.js';
+import { readsOf, variableOf, type Variable } from '../../analysis/syntax/bindings.js';
 import { byPosition, nodesOf } from '../../analysis/syntax/node-index.js';
-import { pathOf, rootNode, samePath, type Path } from '../../analysis/syntax/paths.js';
+import { pathOf, resolve, rootNode, samePath, type Path } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
 import {
   ancestors,
+  callOf,
   contains,
   enclosingFunction,
   isCall,
@@ -18,7 +20,9 @@ import {
   isFunction,
   isNamed,
   Kind,
+  memberOn,
   methodOf,
+  nameOf,
   unwrap,
   withoutAwait,
   wrapped,
@@ -28,6 +32,7 @@ import {
 } from '../../analysis/syntax/tree.js';
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
+import { askType } from './plain-data.js';
 
 export const isLogging = (call: Call): boolean =>
   [call.callee, methodOf(call)?.object].some((each) => each && isNamed(each, conventions.logger));
@@ -69,21 +74,38 @@ function undoesByCall(source: Source, call: Call, place: Node, home: Node): bool
   const isOnLater = localsIn(source, call.callee).some((variable) => later.includes(variable));
   if (isUndoing(call))
     return !isOnLater && (methodOf(call) !== undefined || later.length === 0 || later.length < locals.length);
-  // Without such a name, it is the second half of a pair: it needs nothing new, and acts on what was set up before.
-  if (later.length > 0 || !isMadeForEffect(call) || contains(call, place)) return false;
+  // Without such a name, it is the second half of a pair: it acts on what was set up before.
+  if (isOnLater || !isMadeForEffect(call)) return false;
   const subject = subjectOf(source, call);
   const maker = withoutAwait(rootNode(subject));
-  const isData = isCall(maker) && isCallTo(maker, platform.pureGlobal);
-  if (isCall(maker) && contains(home, maker)) return !isData;
+  if (isCall(maker) && contains(home, maker))
+    return !isCallTo(maker, platform.pureGlobal) && (later.length === 0 || !methodOf(call));
+  const givenBack = call.arguments.map((each) => withoutAwait(resolve(source, each)));
   return (
     rootNode(subject)?.type !== Kind.ArrayExpression &&
     nodesOf(source, Kind.CallExpression, home).some(
       (earlier) =>
         earlier.range[1] <= place.range[1] &&
         earlier !== withoutAwait(place) &&
-        isMadeForEffect(earlier) &&
+        (isMadeForEffect(earlier) || givenBack.includes(earlier)) &&
+        (later.length === 0 || nameOf(earlier.callee) !== nameOf(call.callee)) &&
         samePath(subjectOf(source, earlier), subject),
     )
+  );
+}
+
+/** Whether a name hands on, uncalled, something that was taken before `place` and that its receiver must give back. */
+function handsOnResource(source: Source, name: NodeOf<Kind.Identifier>, place: Node, home: Node): boolean {
+  const variable = variableOf(source, name);
+  const maker = withoutAwait(rootNode(pathOf(source, name)));
+  if (!variable || !readsOf(variable).includes(name) || memberOn(name) || callOf(name)) return false;
+  if (!isCall(maker) || !contains(home, maker) || comesAfter(variable, place)) return false;
+  const isClosable = askType(source, name, (_, type) =>
+    type.getProperties().some((each) => conventions.teardown.test(each.name)),
+  );
+  return (
+    isNamed(name, conventions.teardown) ||
+    (isClosable === true && usesOf(source, name).some(({ kind }) => kind === 'returned' || kind === 'stored'))
   );
 }
 
@@ -126,10 +148,13 @@ export function skippedRelease(source: Source, place: Node, bound: Node): Node |
   const home = enclosingFunction(place) ?? source.ast;
   const { run, apart } = notSkipped(place);
   const isSkipped = (node: Node): boolean =>
-    node.range[0] >= place.range[1] &&
+    (node.range[0] >= place.range[1] || (isCall(node) && node.arguments.some((each) => contains(each, place)))) &&
     !apart.some((branch) => contains(branch, node)) &&
     !run.some((block) => textOf(source, block).includes(textOf(source, node)));
   return [
+    ...nodesOf(source, Kind.Identifier, bound).filter(
+      (name) => isSkipped(name) && handsOnResource(source, name, place, home),
+    ),
     ...nodesOf(source, Kind.CallExpression, bound).filter(
       (call) => isSkipped(call) && undoesByCall(source, call, place, home),
     ),

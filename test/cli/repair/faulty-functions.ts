@@ -31,8 +31,8 @@ export const repairable: Record<string, string> = {
   'a relay with a deadline': run(
     `${relay}\nconst timer = setTimeout(() => own.abort(), 50);\ntry { return await pause(30, own.signal); } finally { clearTimeout(timer); }`,
   ),
-  'a flag': run(
-    "let stopped = false;\nsignal.addEventListener('abort', () => { stopped = true; });\nlet n = 0;\nwhile (n < 3 && !stopped) n += await task(10).done;\nreturn stopped;",
+  'a flag that leads to a throw': run(
+    "let stopped = false;\nsignal.addEventListener('abort', () => { stopped = true; });\nfor (const ms of [10, 10]) { await task(ms).done; if (stopped) throw signal.reason; }",
   ),
   'a signal in a field that is cleared': `class Runner { context: { signal: AbortSignal } | null = null;
     async go() { const job = task(); this.context!.signal.addEventListener('abort', () => job.cancel()); const n = await job.done; this.context = null; return n; } }
@@ -53,7 +53,7 @@ export const repairable: Record<string, string> = {
     "const timer = setTimeout(() => resolve('late'), 30);\nsignal.addEventListener('abort', () => { clearTimeout(timer); resolve('early'); });",
   ),
   'a line that is read to its end': promised(
-    "const line = new Line();\nlet all = '';\nsignal.addEventListener('abort', () => line.destroy());\nline.on('data', (text) => (all += text));\nline.on('close', () => (signal.aborted ? reject(signal.reason) : resolve(all)));",
+    "signal.throwIfAborted();\nconst line = new Line();\nlet all = '';\nsignal.addEventListener('abort', () => line.destroy());\nline.on('data', (text) => (all += text));\nline.on('close', () => (signal.aborted ? reject(signal.reason) : resolve(all)));",
   ),
   'a line that is closed in any case': run(`${line}\ntry { return await line.read(); } finally { line.destroy(); }`),
   'a promise that takes its type from a field': `const state: { ready: Promise<void> } = { ready: Promise.resolve() };
@@ -148,6 +148,27 @@ export const unsafe: Record<string, string> = {
     'return got.text();',
   ),
   'an onabort of a helper': `function follow(job: Task, signal: AbortSignal) { signal.onabort = () => job.cancel(); }\n${run('const job = task(); follow(job, signal); return await job.done;')}`,
+  'a flag that cuts a result short': run(
+    "let stopped = false;\nsignal.addEventListener('abort', () => { stopped = true; });\nconst all = [];\nwhile (all.length < 3 && !stopped) all.push(await task(10).done);\nreturn all;",
+  ),
+  'a line within a class': inner(
+    `${line}\nawait line.greet();\nreturn class { static read = () => line.read(); };`,
+    'return got.read();',
+  ),
+  'a relay to work that is only started': `const service = { async start(signal: AbortSignal) { pause(30, signal).then(() => effects.push('ran'), () => {}); } };\n${run(`${relay}\nawait service.start(own.signal);`)}`,
+  'a wait before a lock is handed on': inner(
+    'const release = await take();\nawait pause(30);\nreturn { release };',
+    'got.release();',
+  ),
+  'a wait before a lock goes to a finally': run(
+    'const release = await take();\nawait pause(30);\nreturn task(1).done.finally(release);',
+  ),
+  'a wait whose result goes to the call that ends a pair': run(
+    'const door = { ...gate, exit: (_: string) => gate.exit() };\nawait door.enter();\ndoor.exit(await pause(30));',
+  ),
+  'a wait that loses a race': run("return await Promise.race([task(5).done, pause(5000).then(() => 'late')]);"),
+  'a wait whose finally returns': run("let text = 'none';\ntry { text = await pause(30); } finally { return text; }"),
+  'options that stand for defaults': `async function load({ ms, signal }: { ms?: number; signal?: AbortSignal } = { ms: 30 }) { await pause(ms ?? 0, signal); return ms; }\n${run('return await load();')}`,
   'a wait under a lock': run('const release = await take();\nconst text = await pause(30);\nrelease();\nreturn text;'),
   'a wait between two calls that pair up': run('await gate.enter();\nawait pause(30);\ngate.exit();'),
   'a wait before the try that gives a lock back': run(

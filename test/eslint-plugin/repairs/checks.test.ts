@@ -10,7 +10,7 @@ suggests(rule, 'calling the listener', [
   ⟦if (options?.signal?.aborted) stop();
   else ⟧options?.signal?.addEventListener('abort', stop, { once: true });
 }`,
-  `async function merge(signal) {
+  `function merge(signal) {
 \t⟦const onAbort = () => {
 \t\tend() // first
 \t}

@@ -94,6 +94,18 @@ suggests(
     [spawn, "return new Promise((resolve) => exec('ls', (error, out) => resolve(out)));"],
     [spawn, "return new Promise((resolve) => spawn('ls').on('error', () => resolve(1)).on('close', resolve));"],
     [spawn, "const child = spawn('ls'); await other(); await once(child, 'close');"],
+    [
+      spawn,
+      "const child = spawn('ls'⟦, { signal }⟧); await new Promise((resolve⟦, reject⟧) => { child⟦.on('error', reject)⟧.on('close', resolve); });",
+    ],
+    [
+      spawn,
+      "return new Promise((resolve) => { const child = spawn('cat'); child.stdin.end(url); child.on('close', resolve); });",
+    ],
+    [
+      http,
+      'return new Promise((resolve) => { http.get(url, async (answer) => { await drain(answer); resolve(1); }); });',
+    ],
     [spawn, "spawn('ls');"],
     [
       http,

@@ -26,14 +26,8 @@ suggests(
     `await new Promise⟦<void>⟧(⟦(done) => /* be polite */ setTimeout(done, Math.min(a, b))→(resolve, reject) => {
     /* be polite */
     signal.throwIfAborted();
-    const onAbort = () => {
-      clearTimeout(timer);
-      reject(signal.reason);
-    };
-    const timer = setTimeout(() => {
-      signal.removeEventListener('abort', onAbort);
-      resolve();
-    }, Math.min(a, b));
+    const onAbort = () => { clearTimeout(timer); reject(signal.reason); };
+    const timer = setTimeout(() => { signal.removeEventListener('abort', onAbort); resolve(); }, Math.min(a, b));
     signal.addEventListener('abort', onAbort, { once: true });
   }⟧)`,
     'await new Promise((resolve) => setTimeout(resolve, 5).unref())',

@@ -24,8 +24,11 @@ import {
   type Node,
 } from '../../analysis/syntax/tree.js';
 import { platform } from '../../known-apis/platform.js';
-import { isLogging } from '../safety/releases.js';
-import { functionsRunBy, settlerOf } from '../safety/settlers.js';
+import { isLogging } from './releases.js';
+import { functionsRunBy, settlerOf } from './settlers.js';
+
+/** A listener, or the call of a helper that listens. */
+type Listening = Pick<Duty, 'node' | 'listener' | 'signals'>;
 
 export interface Target {
   node: Node;
@@ -47,7 +50,7 @@ function targetAt(source: Source, expression: Node, verb?: string): Target {
 }
 
 /** An argument that may be a thing to stop, and is not the signal, its reason or a value that is made on the spot. */
-function isThing(source: Source, duty: Duty, argument: Node): boolean {
+function isThing(source: Source, duty: Listening, argument: Node): boolean {
   const node = unwrap(argument);
   if (node.type !== Kind.Identifier && node.type !== Kind.MemberExpression) return false;
   const { root } = pathOf(source, node);
@@ -57,7 +60,7 @@ function isThing(source: Source, duty: Duty, argument: Node): boolean {
   return !isOfSignal && root !== 'undefined';
 }
 
-function targetsOfCall(source: Source, duty: Duty, call: Call): Target[] {
+function targetsOfCall(source: Source, duty: Listening, call: Call): Target[] {
   const [method, verb] = [methodOf(call), nameOf(call.callee) ?? ''];
   const taker = callTaking(call);
   const makesValue = (taker && !isCallTo(taker, platform.continuation)) ?? call.parent.type === Kind.ThrowStatement;
@@ -77,12 +80,12 @@ function targetsOfCall(source: Source, duty: Duty, call: Call): Target[] {
 }
 
 /** The functions that run on abort: the listener, or those that a helper is given. */
-export const functionsOnAbort = (source: Source, duty: Duty): FunctionNode[] =>
+export const functionsOnAbort = (source: Source, duty: Listening): FunctionNode[] =>
   givenTo(duty).flatMap((each) => functionsRunBy(source, each));
 
-const givenTo = ({ listener, node }: Duty): Node[] => (listener ? [listener] : isCall(node) ? node.arguments : []);
+const givenTo = ({ listener, node }: Listening): Node[] => (listener ? [listener] : isCall(node) ? node.arguments : []);
 
-export function targetsOf(source: Source, duty: Duty): Target[] {
+export function targetsOf(source: Source, duty: Listening): Target[] {
   const functions = functionsOnAbort(source, duty);
   const unread = givenTo(duty).flatMap((each): Target[] => {
     const node = unwrap(each);
