@@ -3,8 +3,8 @@
 //   await fetch(url);   // becomes `await fetch(url, { signal })`
 
 import { builtinModules } from 'node:module';
-import type { Drop } from '../analysis/forwarding/dropped-signals.js';
 import { conditionsAround } from '../analysis/flow/guards.js';
+import type { Drop } from '../analysis/forwarding/dropped-signals.js';
 import { isBareTimeout } from '../analysis/model/signals/carriers.js';
 import { typesOf } from '../analysis/model/signals/checked-types.js';
 import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js';

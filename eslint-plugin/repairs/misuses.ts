@@ -3,15 +3,15 @@
 //   fetch(url, signal);   // becomes `fetch(url, { signal })`
 
 import type { Duty } from '../analysis/leaks/duty.js';
-import { type Registration } from '../analysis/model/aborts/registrations.js';
+import type { Misplacement } from '../analysis/misuses/arguments.js';
+import type { MemberMisuse } from '../analysis/misuses/members.js';
+import type { Registration } from '../analysis/model/aborts/registrations.js';
 import { signalAt } from '../analysis/model/signals/at-hand.js';
+import { isPlainController } from '../analysis/model/signals/certainty.js';
 import { outlives } from '../analysis/model/signals/lifetimes.js';
 import { calleeOf } from '../analysis/model/work/callees.js';
 import { methodCalls } from '../analysis/syntax/node-index.js';
 import { pathOf, samePath } from '../analysis/syntax/paths.js';
-import type { Misplacement } from '../analysis/misuses/arguments.js';
-import type { MemberMisuse } from '../analysis/misuses/members.js';
-import { isPlainController } from '../analysis/model/signals/certainty.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { textOf } from '../analysis/syntax/text.js';
 import {

@@ -3,11 +3,11 @@
 //   function load(options) { … }   // `options?.signal`, since the options may be left out
 
 import type { Given } from '../analysis/model/signals/parameters.js';
-import { typeWrittenOn } from '../analysis/syntax/annotations.js';
-import { perKey } from '../analysis/syntax/cache.js';
-import { armsOfText } from '../analysis/model/signals/written-types.js';
 import { natureOf } from '../analysis/model/signals/recognition.js';
+import { armsOfText } from '../analysis/model/signals/written-types.js';
+import { typeWrittenOn } from '../analysis/syntax/annotations.js';
 import { lookUp, readsOf, variableOf, type Variable } from '../analysis/syntax/bindings.js';
+import { perKey } from '../analysis/syntax/cache.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { textOf } from '../analysis/syntax/text.js';
 import {

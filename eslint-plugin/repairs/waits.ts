@@ -2,10 +2,10 @@
 //
 //   await store.save(row);   // is followed by `signal.throwIfAborted()`
 
-import type { Wait } from '../analysis/forwarding/unabortable-waits.js';
 import { usesOf } from '../analysis/flow/uses.js';
-import { nameOfGiven } from '../analysis/model/signals/parameters.js';
+import type { Wait } from '../analysis/forwarding/unabortable-waits.js';
 import { typesOf } from '../analysis/model/signals/checked-types.js';
+import { nameOfGiven } from '../analysis/model/signals/parameters.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { callOf, Kind, unwrap, wrapped, type Node } from '../analysis/syntax/tree.js';
 import { insertAfter, insertFirst } from './layout.js';

@@ -4,8 +4,8 @@ import { settlingUses } from '../../analysis/flow/promises.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
 import { removalsOf } from '../../analysis/leaks/removals.js';
 import { followsAbort } from '../../analysis/model/aborts/abort-tests.js';
-import { isPrimitiveText } from '../../analysis/model/signals/written-types.js';
 import { mayReject } from '../../analysis/model/aborts/rejections.js';
+import { isPrimitiveText } from '../../analysis/model/signals/written-types.js';
 import { returnedBy, within } from '../../analysis/syntax/node-index.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
@@ -14,9 +14,9 @@ import {
   callTaking,
   contains,
   enclosingFunction,
-  Kind,
   isFunction,
   isLoop,
+  Kind,
   unwrap,
   wrapped,
   type Call,
@@ -38,7 +38,8 @@ import {
 } from '../layout.js';
 import { isJump, leavingsOf } from '../safety/leavings.js';
 import { askType, isPlainData } from '../safety/plain-data.js';
-import { mayNeedListener, type Span } from './needs.js';
+import { mayNeedListener } from './needs.js';
+import type { Span } from './scene.js';
 
 /** A place in the code that runs on every ending of an operation. */
 export interface Cleanup {

@@ -1,9 +1,9 @@
 // Writes the code that undoes one registration. The listener gets a name for that, and so does a signal that may change.
 
+import { eventNameOf } from '../../analysis/flow/events.js';
 import { guardsOf, simplified, type Guard } from '../../analysis/flow/guards.js';
 import { isConstructor } from '../../analysis/flow/operations.js';
 import { disposeKey } from '../../analysis/flow/uses.js';
-import { eventNameOf } from '../../analysis/flow/events.js';
 import { functionsOf } from '../../analysis/flow/values.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
 import { flagOf } from '../../analysis/model/aborts/registrations.js';
@@ -16,9 +16,9 @@ import {
   assignmentTo,
   contains,
   enclosingFunction,
-  keyOf,
   isCall,
   isFunction,
+  keyOf,
   Kind,
   memberOn,
   methodOf,

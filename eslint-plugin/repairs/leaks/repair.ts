@@ -5,13 +5,13 @@
 
 import { promiseExecutedBy } from '../../analysis/flow/callers.js';
 import { levelsAround, roundAround } from '../../analysis/flow/operations.js';
-import { usesOf } from '../../analysis/flow/uses.js';
-import { globalOf } from '../../analysis/syntax/imports.js';
 import { chainedOn, isDeferred, isRace, promiseUses, settlingUses } from '../../analysis/flow/promises.js';
+import { usesOf } from '../../analysis/flow/uses.js';
 import type { Duty, Ending } from '../../analysis/leaks/duty.js';
 import type { NearMiss } from '../../analysis/leaks/removals.js';
 import type { Verdict } from '../../analysis/leaks/verdicts.js';
 import { answersAbort, flagOf } from '../../analysis/model/aborts/registrations.js';
+import { globalOf } from '../../analysis/syntax/imports.js';
 import { pathOf, resolve, rootNode } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
@@ -44,8 +44,8 @@ import {
   putBefore,
   statementAround,
 } from '../layout.js';
-import { offer, type Suggestions } from '../suggestion.js';
 import { leavingsOf } from '../safety/leavings.js';
+import { offer, type Suggestions } from '../suggestion.js';
 import { finallyBlock, finallyCall, type Cleanup } from './cleanup.js';
 import { resultReachesWork } from './needs.js';
 import { namedListener, removalOf, type Removal } from './removal.js';

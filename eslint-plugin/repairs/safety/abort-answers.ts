@@ -86,7 +86,7 @@ export function endsQuietly(source: Source, fn: FunctionNode): boolean {
     const calls = nodesOf(source, Kind.CallExpression, asker);
     const rejects = calls.some(({ callee }) => settlersRunBy(source, callee).some((settler) => settler.rejects));
     const following =
-      asker.parent?.type === Kind.BlockStatement
+      asker.parent.type === Kind.BlockStatement
         ? asker.parent.body.find(({ range }) => range[0] >= asker.range[1])
         : undefined;
     const throwsNext = following?.type === Kind.ThrowStatement && mayMeanAborted(source, test, false);

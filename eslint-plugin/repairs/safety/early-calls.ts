@@ -71,7 +71,7 @@ function laterSetUp(source: Source, { node, listener, signal }: Registration): N
   );
   return [...uses, ...indirect, ...(usesObject && home ? nodesOf(source, Kind.ThisExpression, home) : [])].filter(
     (use) =>
-      (use.range[0] >= node.range[1] || (use.parent?.type === Kind.VariableDeclarator && contains(use.parent, node))) &&
+      (use.range[0] >= node.range[1] || (use.parent.type === Kind.VariableDeclarator && contains(use.parent, node))) &&
       !isOwn(use) &&
       isAround(use),
   );

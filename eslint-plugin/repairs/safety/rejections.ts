@@ -34,9 +34,9 @@ import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
 import { insertFirst } from '../layout.js';
-import { leavingsOf, startOf } from './leavings.js';
 import { answerOfHandler, catcherOf, endsQuietly, rejectsOnAbort, throwsOwnError } from './abort-answers.js';
-import { abortWould, together, Obstacle, type Plan } from './plan.js';
+import { leavingsOf, startOf } from './leavings.js';
+import { abortWould, Obstacle, together, type Plan } from './plan.js';
 import { skippedRelease } from './releases.js';
 import { settlerOf } from './settlers.js';
 

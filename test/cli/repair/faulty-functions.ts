@@ -151,6 +151,10 @@ export const unsafe: Record<string, string> = {
   'a flag that cuts a result short': run(
     "let stopped = false;\nsignal.addEventListener('abort', () => { stopped = true; });\nconst all = [];\nwhile (all.length < 3 && !stopped) all.push(await task(10).done);\nreturn all;",
   ),
+  'a line that is assigned to the result': inner(
+    `${line}\nconst result = {} as { line: Line };\nObject.assign(result, { line });\ntry { await line.greet(); } catch { line.destroy(); }\nreturn result;`,
+    'return got.line.read();',
+  ),
   'a line within a class': inner(
     `${line}\nawait line.greet();\nreturn class { static read = () => line.read(); };`,
     'return got.read();',

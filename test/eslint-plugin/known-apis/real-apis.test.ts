@@ -54,8 +54,8 @@ async function run(row: Taker, controller: AbortController, aborts: boolean) {
 }
 
 /** `fetch` leaves its listener until the request has been collected. */
-async function listenersLeftOn(signal: AbortSignal) {
-  const count = () => getEventListeners(signal, 'abort').filter(Boolean).length;
+async function listenersLeftOn(controller: AbortController) {
+  const count = () => getEventListeners(controller.signal, 'abort').filter(Boolean).length;
   for (let round = 0; round < 6 && count() > 0; round++) await sleep(5).then(() => round > 0 && collect());
   return count();
 }
@@ -72,7 +72,7 @@ describe.each(runnable)('$module $name', (row) => {
   test(`with no abort it succeeds, and leaves ${row.leavesListener ? 'a' : 'no'} listener`, async () => {
     const controller = new AbortController();
     expect((await run(row, controller, false)).ending).toBe('endsQuietly');
-    expect((await listenersLeftOn(controller.signal)) > 0).toBe(row.leavesListener === true);
+    expect((await listenersLeftOn(controller)) > 0).toBe(row.leavesListener === true);
   });
 });
 

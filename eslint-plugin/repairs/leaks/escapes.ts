@@ -1,0 +1,110 @@
+// Can what a listener stops still be reached when the operation is over: from its result, a field or other work?
+//
+//   await socket.handshake();
+//   return new Session(socket);   // the caller goes on using the socket
+
+import { functionsOf } from '../../analysis/flow/values.js';
+import { carriesSignal } from '../../analysis/model/signals/carriers.js';
+import { handlingOf } from '../../analysis/model/work/result-handling.js';
+import { takerOf } from '../../analysis/model/work/signal-takers.js';
+import { readsOf, variableOf } from '../../analysis/syntax/bindings.js';
+import { globalOf } from '../../analysis/syntax/imports.js';
+import { returnedBy } from '../../analysis/syntax/node-index.js';
+import { pathOf, rootNode } from '../../analysis/syntax/paths.js';
+import {
+  callOf,
+  callTaking,
+  contains,
+  isCall,
+  isCallTo,
+  Kind,
+  memberOn,
+  methodOf,
+  nameOf,
+  unwrap,
+  type Call,
+  type Node,
+} from '../../analysis/syntax/tree.js';
+import { conventions, longRunningWork } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
+import { defaultSettings } from '../../settings.js';
+import { promisesPlainData } from '../safety/plain-data.js';
+import { Reach } from '../safety/reach.js';
+import { isLogging, isMadeForEffect, isUndoing } from '../safety/releases.js';
+import { settlerOf, settlersRunBy } from '../safety/settlers.js';
+import type { Target } from '../safety/targets.js';
+
+import type { Scene } from './scene.js';
+
+import { onlyEnds } from './running-work.js';
+
+/** Whether a call may keep what it is given in use after the operation. */
+function mayKeep(scene: Scene, call: Call, reach: Reach): boolean {
+  const [source, method] = [scene.source, methodOf(call)];
+  const name = globalOf(source, call.callee) ?? '';
+  const isInert = call === scene.duty.node || call === scene.span.promise || isLogging(call) || isUndoing(call);
+  if (
+    isInert ||
+    name.startsWith('Promise') ||
+    (platform.pureGlobal.test(name) && !isMadeForEffect(call)) ||
+    settlerOf(source, call.callee)
+  )
+    return false;
+  if (platform.continuation.test(method?.name ?? '') || nameOf(call.callee) === 'bind') return false;
+  const local = functionsOf(source, call.callee).filter((fn) => contains(scene.home, fn));
+  const given = call.arguments.filter((each) => reach.from(each));
+  if (given.length === 0 && !local.some((fn) => fn.async && reach.from(fn))) return false;
+  if (method && platform.addToCollection.test(method.name)) return !scene.isOwn(pathOf(source, method.object));
+  if (method && reach.from(method.object)) return false;
+  if (given.length > 0 && given.every((each) => functionsOf(source, each).length > 0 && onlyEnds(scene, each)))
+    return false;
+  if (call.arguments.some((each) => settlersRunBy(source, each).length > 0)) return false;
+  const handling = handlingOf(source, call);
+  if (handling !== 'awaited' && handling !== 'raced') return true;
+  const startsWork = isCallTo(call, conventions.setUp) || longRunningWork.some(({ starts }) => isCallTo(call, starts));
+  if (startsWork && !takerOf(source, call, defaultSettings)) return true;
+  // As in `await pool.add(socket)`: nothing comes back, so the point of the call may be to keep it.
+  const isStep = isMadeForEffect(call) && !takerOf(source, call, defaultSettings);
+  return isStep && given.some((each) => !carriesSignal(source, each) && functionsOf(source, each).length === 0);
+}
+
+/** The promises whose outcome may be that of the span's promise. */
+function racersOf(scene: Scene, promise: Node | undefined): Node[] {
+  const [list] = isCall(promise) ? promise.arguments : [];
+  const elements = list && rootNode(pathOf(scene.source, list));
+  return elements?.type === Kind.ArrayExpression ? elements.elements.flatMap((each) => each ?? []) : [];
+}
+
+function isOwnPlace(scene: Scene, target: Node): boolean {
+  const node = unwrap(target);
+  if (node.type === Kind.MemberExpression) return scene.isOwn(pathOf(scene.source, node.object));
+  const variable = node.type === Kind.Identifier ? variableOf(scene.source, node) : undefined;
+  return variable?.identifiers.some((name) => contains(scene.home, name)) ?? false;
+}
+
+export function escapes(scene: Scene, targets: Target[]): boolean {
+  const [source, { fn, promise, maker }] = [scene.source, scene.span];
+  const reach = scene.reachOf(targets);
+  const returned = promisesPlainData(source, fn.returnType)
+    ? []
+    : returnedBy(source, fn).filter((value) => contains(scene.home, value));
+  const isUsedLater = ({ variable }: Target): boolean =>
+    (variable && promise ? readsOf(variable) : []).some((read) => {
+      const member = memberOn(read);
+      const call = (member && callOf(member)) ?? callTaking(read);
+      const isAfter = read.range[0] >= (promise?.range[1] ?? 0) && !scene.onAbort.some((each) => contains(each, read));
+      return isAfter && !(call && isUndoing(call));
+    });
+  return (
+    returned.some((value) => reach.fromOutcome(value)) ||
+    (maker ? reach.fromResolved(maker) : racersOf(scene, promise).some((each) => reach.fromOutcome(each))) ||
+    targets.some(isUsedLater) ||
+    scene.nodes(Kind.YieldExpression).some(({ argument }) => argument && reach.from(argument)) ||
+    scene
+      .nodes(Kind.AssignmentExpression)
+      .some((each) => each !== scene.duty.node && !isOwnPlace(scene, each.left) && reach.from(each.right)) ||
+    [...scene.nodes(Kind.CallExpression), ...scene.nodes(Kind.NewExpression)].some((call) =>
+      mayKeep(scene, call, reach),
+    )
+  );
+}
