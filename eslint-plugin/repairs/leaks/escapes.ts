@@ -29,7 +29,7 @@ import { conventions, longRunningWork } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
 import { promisesPlainData } from '../safety/plain-data.js';
-import { Reach } from '../safety/reach.js';
+import type { Reach } from '../safety/reach.js';
 import { isLogging, isMadeForEffect, isUndoing } from '../safety/releases.js';
 import { settlerOf, settlersRunBy } from '../safety/settlers.js';
 import type { Target } from '../safety/targets.js';
