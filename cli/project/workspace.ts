@@ -24,15 +24,17 @@ function recordIn(text: string | undefined, parse: (text: string) => unknown): M
 const parseYaml = (text: string): unknown =>
   (createRequire(import.meta.url)('yaml') as typeof Yaml).parse(text, { logLevel: 'error' });
 
+const dependencyLists = ['peerDependencies', 'optionalDependencies', 'devDependencies', 'dependencies'];
+
 /** The version or the path that a manifest gives for each of its dependencies, of any kind. */
 export function dependenciesOf(manifest: Manifest = {}): Record<string, unknown> {
-  const lists = ['peerDependencies', 'optionalDependencies', 'devDependencies', 'dependencies'];
-  return Object.fromEntries(lists.flatMap((key) => (isRecord(manifest[key]) ? Object.entries(manifest[key]) : [])));
+  return Object.fromEntries(dependencyLists.flatMap((key) => (isRecord(manifest[key]) ? Object.entries(manifest[key]) : [])));
 }
 
 export class Workspace {
   readonly #disk: Disk;
   readonly #manifests = new Map<string, Manifest | undefined>();
+  readonly #homes = new Map<string, string | undefined>();
   readonly #members = new Map<string, Map<string, string>>();
 
   constructor(disk: Disk) {
@@ -47,7 +49,12 @@ export class Workspace {
 
   /** The folder of the package that `folder` is in. A package.json that only sets `type` makes no package. */
   packageAround(folder: string): string | undefined {
-    return foldersUpFrom(folder).find((each) => Object.keys(this.manifestIn(each) ?? {}).some((key) => key !== 'type'));
+    if (!this.#homes.has(folder)) {
+      const isPackage = Object.keys(this.manifestIn(folder) ?? {}).some((key) => key !== 'type');
+      const parent = path.dirname(folder);
+      this.#homes.set(folder, isPackage ? folder : parent === folder ? undefined : this.packageAround(parent));
+    }
+    return this.#homes.get(folder);
   }
 
   /** The folder of each package, by its name, of the workspace whose root is `root`. Empty for any other folder. */
@@ -71,8 +78,9 @@ export class Workspace {
 
   /** The folder that an install would link to from `folder`/node_modules/`name`. */
   linkIn(folder: string, name: string): string | undefined {
-    const wanted = dependenciesOf(this.manifestIn(folder))[name];
-    const local = /^(?:file:|link:|portal:|workspace:(?=\.))(.+)/.exec(typeof wanted === 'string' ? wanted : '')?.[1];
+    const manifest = this.manifestIn(folder);
+    const wanted = dependencyLists.map((key) => manifest?.[key]).findLast((list) => isRecord(list) && name in list);
+    const local = /^(?:file:|link:|portal:|workspace:(?=\.))(.+)/.exec(isRecord(wanted) ? String(wanted[name]) : '')?.[1];
     return local === undefined ? this.membersOf(folder).get(name) : path.resolve(folder, local);
   }
 

@@ -12,6 +12,12 @@ import type { Tsconfig, Tsconfigs } from './tsconfig.js';
 
 type Attempt = (specifier: string, importer: string, mode: ts.ResolutionMode) => ts.ResolvedModuleFull | undefined;
 
+interface Attempts {
+  strict: Attempt;
+  lenient: Attempt;
+  known: Map<string, ts.ResolvedModuleFull | undefined>;
+}
+
 /** For `./Cart.vue` TypeScript tries `./Cart.vue.ts`. That is made to exist, and to stand for the component. */
 function componentBehind(file: string): string | undefined {
   const stem = file.slice(0, -'.ts'.length);
@@ -29,7 +35,8 @@ export class Resolver {
   readonly #asBuilt: FileView;
   readonly #workspace: Workspace;
   readonly #output: BuildOutput;
-  readonly #attempts = new Map<Tsconfig, { strict: Attempt; lenient: Attempt }>();
+  readonly #attempts = new Map<Tsconfig, Attempts>();
+  readonly #scopes = new Map<string, string>();
 
   constructor(disk: Disk, workspace: Workspace, tsconfigs: Tsconfigs) {
     this.#workspace = workspace;
@@ -52,12 +59,25 @@ export class Resolver {
     };
   }
 
-  resolve(
-    specifier: string,
-    importer: string,
-    config: Tsconfig,
-    mode?: ts.ResolutionMode,
-  ): ts.ResolvedModuleFull | undefined {
+  resolve(specifier: string, importer: string, config: Tsconfig, mode?: ts.ResolutionMode): ts.ResolvedModuleFull | undefined {
+    const { known } = this.#attemptsFor(config);
+    const folder = path.dirname(importer);
+    // A package's name means the same in every folder below the nearest one that may have packages of its own.
+    const key = `${specifier}\0${specifier.startsWith('.') ? folder : this.#scopeOf(folder)}\0${mode ?? ''}`;
+    if (!known.has(key)) known.set(key, this.#resolve(specifier, importer, config, mode));
+    return known.get(key);
+  }
+
+  #scopeOf(folder: string): string {
+    let scope = this.#scopes.get(folder);
+    if (scope !== undefined) return scope;
+    const parent = path.dirname(folder);
+    const isScope = parent === folder || this.view.fileExists(`${folder}/package.json`) || this.view.directoryExists(`${folder}/node_modules`);
+    this.#scopes.set(folder, (scope = isScope ? folder : this.#scopeOf(parent)));
+    return scope;
+  }
+
+  #resolve(specifier: string, importer: string, config: Tsconfig, mode?: ts.ResolutionMode): ts.ResolvedModuleFull | undefined {
     const { strict, lenient } = this.#attemptsFor(config);
     const found = strict(specifier, importer, mode);
     if (isInDependency(importer) && (found || isInDependency(config.folder))) return found;
@@ -86,7 +106,9 @@ export class Resolver {
     return link === undefined ? target : view.realpath(link) + rest;
   }
 
-  #attemptsFor(config: Tsconfig): { strict: Attempt; lenient: Attempt } {
+  #attemptsFor(config: Tsconfig): Attempts {
+    const earlier = this.#attempts.get(config);
+    if (earlier) return earlier;
     const attempt = (options: ts.CompilerOptions, view: FileView): Attempt => {
       const cache = ts.createModuleResolutionCache(config.folder, (name) => name, options);
       return (specifier, importer, mode) =>
@@ -94,7 +116,8 @@ export class Resolver {
     };
     // A bundler's rules accept the most, and a missing base config may have been what chose them.
     const asBundler = { module: ts.ModuleKind.Preserve, moduleResolution: ts.ModuleResolutionKind.Bundler };
-    const attempts = this.#attempts.get(config) ?? {
+    const attempts: Attempts = {
+      known: new Map(),
       strict: attempt(withOptions(config, { allowJs: true }), this.view),
       lenient: attempt(withOptions(config, { allowJs: true, ...asBundler }), this.#asBuilt),
     };

@@ -107,28 +107,29 @@ export class SilentSignals {
    * What is declared with such a name, as its type or its value, counts too.
    */
   #namesOfSignals(): Set<string> {
-    const files = [...this.#compilation.own.keys()];
-    const names = new Set(['AbortSignal', 'AbortController', 'signal']);
-    for (const name of names) {
-      for (const file of files) {
-        for (const at of offsetsOfWord(file.text, name)) {
-          const declaration = ts.findAncestor(nodesAround(file, at, at + name.length).at(-1), canBeNamedElsewhere);
-          const own = declaration && nameOf(declaration);
-          if (own === undefined || names.has(own) || !declaration) continue;
-          if (this.#yields(this.#compilation.checker.getTypeAtLocation(declaration))) names.add(own);
-        }
+    const { checker, own } = this.#compilation;
+    const imported = new Set([...own.values()].flatMap((imports) => imports.map(({ target }) => target)));
+    const files = [...own.keys()].filter((file) => imported.has(file.fileName) || !ts.isExternalModule(file) || file.isDeclarationFile);
+    const names = new Set<string>();
+    for (let pattern = /\b(Abort(Signal|Controller)|signal)\b|\BSignal\b/g; ; ) {
+      const known = names.size;
+      for (const declaration of files.flatMap((file) => declarationsBy(pattern, file))) {
+        const name = nameOf(declaration) ?? '';
+        const isNew = /^\w+$/.test(name) && !/abort|signal/i.test(name) && !names.has(name);
+        if (isNew && this.#yields(checker.getTypeAtLocation(declaration))) names.add(name);
       }
+      if (names.size === known) return names;
+      pattern = new RegExp(`\\b(${[...names].slice(known).join('|')})\\b`, 'g');
     }
-    return new Set([...names].filter((name) => !/abort|signal/i.test(name)));
   }
 }
 
 /** For `findAncestor`: the declaration that a node is the type or the value of, where another file can use its name. */
 function canBeNamedElsewhere(node: ts.Node): boolean | 'quit' {
-  if (ts.isVariableDeclaration(node) || ts.isBindingElement(node))
-    return !ts.findAncestor(node, ts.isFunctionLike) || 'quit';
   if (ts.isParameter(node)) return ts.isParameterPropertyDeclaration(node, node.parent) || 'quit';
-  if (ts.isExpressionStatement(node)) return 'quit';
+  if (ts.isVariableDeclaration(node) || ts.isBindingElement(node)) return !ts.findAncestor(node, ts.isFunctionLike) || 'quit';
+  const isArgument = ts.isCallOrNewExpression(node.parent) && node.parent.expression !== node;
+  if (isArgument || ts.isExpressionStatement(node) || ts.isIfStatement(node) || ts.isSourceFile(node)) return 'quit';
   return (
     ts.isClassElement(node) ||
     ts.isTypeElement(node) ||
@@ -138,4 +139,12 @@ function canBeNamedElsewhere(node: ts.Node): boolean | 'quit' {
     ts.isInterfaceDeclaration(node) ||
     ts.isImportOrExportSpecifier(node)
   );
+}
+
+function declarationsBy(pattern: RegExp, file: ts.SourceFile): ts.Node[] {
+  return [...file.text.matchAll(pattern)].flatMap(({ index }) => {
+    const node = nodesAround(file, index, index + 1).at(-1);
+    const isName = node !== undefined && ts.isIdentifier(node) && node.getStart() <= index;
+    return (isName && ts.findAncestor(node, canBeNamedElsewhere)) || [];
+  });
 }

@@ -54,9 +54,13 @@ export class TypedProject {
     this.#silentSignals = new SilentSignals(this.#compilation);
   }
 
-  /** `checked` are absolute paths, and join the project if it does not include them. Its other tests are left out. */
+  /**
+   * `checked` are absolute paths, and join the project if it does not include them. Of its other files, tests and
+   * those of a project within it are left out, unless they are imported.
+   */
   static open(repository: Repository, config: Tsconfig, checked: readonly string[]): TypedProject {
-    const needed = [...config.includes()].filter((file) => isDeclarationFile(file) || !repository.isTest(file));
+    const isElsewhere = (file: string): boolean => repository.tsconfigs.ownerOf(file).folder.startsWith(config.folder + path.sep);
+    const needed = [...config.includes()].filter((file) => isDeclarationFile(file) || (!repository.isTest(file) && !isElsewhere(file)));
     return new TypedProject({ repository, config, roots: [...new Set([...needed, ...checked])] });
   }
 
