@@ -36,29 +36,30 @@ function warningsOf({ recoveredFrom }: Parsed, name: string): string[] {
 }
 
 /** `mayHaveSignal` is false where the file is known to have no signal, so that no blind spot can matter to it. */
-export async function checkFile(
+export function checkFile(
   path: string,
   setup: Setup,
   project?: TypedProject,
-): Promise<{ result: FileResult; mayHaveSignal: boolean }> {
+): { result: FileResult; mayHaveSignal: boolean } {
   const name = relativePath(setup.cwd, path);
-  const nothing = { file: path, findings: [], warnings: [], repaired: 0 };
+  const nothing = { file: path, findings: [], warnings: [] };
   try {
-    const file = readSourceFile(path);
-    const its = project?.textOf(path) === file.text ? project : undefined;
+    const known = project?.textOf(path);
+    const its = known === undefined ? undefined : project;
+    const text = known ?? readSourceFile(path).text;
     const typed = its !== undefined;
     const profile = profileOf(path, setup);
-    const isNamed = showsSignals(file.text, profile);
+    const isNamed = showsSignals(text, profile);
     // The tree is not built until it is read, so this is only a check of the syntax.
-    const parsed = !isNamed && its?.vouchesFor(path) ? undefined : parse(path, file.text, { recover: true });
+    const parsed = !isNamed && its?.vouchesFor(path) ? undefined : parse(path, text, { recover: true });
     const warnings = parsed ? warningsOf(parsed, name) : [];
     const verdict =
       isNamed && parsed && showsSignals(withoutProse(parsed), profile) ? 'yes' : its?.hasSilentSignal(path);
     if (verdict !== 'yes') return { result: { ...nothing, warnings, typed }, mayHaveSignal: verdict === 'unknown' };
 
     const source =
-      its?.sourceOf(file, parsed) ?? untypedSource(path, parsed ?? parse(path, file.text, { recover: true }));
-    const result = await checkSource(file, source, setup, its);
+      its?.sourceOf({ path, text }, parsed) ?? untypedSource(path, parsed ?? parse(path, text, { recover: true }));
+    const result = checkSource(source, setup, its);
     return { result: { ...result, warnings: [...warnings, ...result.warnings], typed }, mayHaveSignal: true };
   } catch (error) {
     return { result: { ...nothing, problem: { file: name, ...problemOf(error) } }, mayHaveSignal: false };

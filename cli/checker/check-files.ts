@@ -8,13 +8,12 @@ import type { Draft } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
 import type { Invocation } from '../invocation/invocation.js';
 import { profileOf, profilesFor } from '../project/profiles.js';
+import type { Repaired } from '../repair/repair-project.js';
 import { startProgress } from '../terminal/progress.js';
 import { planJobs } from './jobs.js';
 import { runJobs } from './pool.js';
 import type { FileResult, Job, JobResult, Setup } from './protocol.js';
-
-/** Repairs that overlap take a pass each. The limit stops two that undo each other. */
-const maxRepairPasses = 10;
+import { repairAll } from './repair-all.js';
 
 export interface Checked {
   findings: Draft[];
@@ -23,7 +22,7 @@ export interface Checked {
   blindSpots: string[];
   /** The files that the rules got through. */
   covered: CheckedFiles[];
-  repairs: { findings: number; files: number };
+  repairs: Omit<Repaired, 'problems'>;
 }
 
 async function runWithProgress(jobs: Job[], setup: Setup): Promise<JobResult[]> {
@@ -44,15 +43,6 @@ async function runCached(jobs: Job[], setup: Setup, location: string): Promise<J
   return [...known, ...done];
 }
 
-/** With types, a change to one file can change the findings of any other in its project. */
-function jobsAfter(changed: Set<string>, jobs: Job[]): Job[] {
-  return jobs.flatMap((job) => {
-    const files = job.files.filter((file) => changed.has(file));
-    if (files.length === 0) return [];
-    return job.project ? job : { files };
-  });
-}
-
 /** Takes absolute paths. After repairs, what is reported is what is left. */
 export async function checkFiles(files: string[], invocation: Invocation): Promise<Checked> {
   const { cwd, options, rules } = invocation;
@@ -66,18 +56,13 @@ export async function checkFiles(files: string[], invocation: Invocation): Promi
     unsaved: unsavedTexts(),
   };
   const cacheLocation = options.fix === 'none' && options.input.from !== 'stdin' ? options.cacheLocation : undefined;
-  const done: JobResult[] = [];
-  let jobs = planJobs(files, options.types);
-  for (let pass = 0; jobs.length > 0; pass++) {
-    const its = pass < maxRepairPasses ? setup : { ...setup, fix: 'none' as const };
-    const now = await (cacheLocation === undefined ? runWithProgress(jobs, its) : runCached(jobs, its, cacheLocation));
-    done.push(...now);
-    jobs = jobsAfter(
-      new Set(now.flatMap(({ results }) => results.filter(({ repaired }) => repaired > 0).map(({ file }) => file))),
-      jobs,
-    );
-  }
-  const repairs = done.flatMap(({ results }) => results).filter(({ repaired }) => repaired > 0);
+  const jobs = planJobs(files, options.types);
+  const first = await (cacheLocation === undefined
+    ? runWithProgress(jobs, setup)
+    : runCached(jobs, setup, cacheLocation));
+  const repairs = await repairAll(options.fix === 'none' ? [] : first, setup);
+  // With types, a change to one file can change the findings of any other.
+  const done = repairs.repaired.length > 0 ? await runWithProgress(jobs, setup) : first;
 
   const byFile = new Map(done.flatMap(({ results }) => results.map((result) => [result.file, result])));
   const results = files.flatMap((file) => byFile.get(file) ?? []);
@@ -90,17 +75,14 @@ export async function checkFiles(files: string[], invocation: Invocation): Promi
     );
     return { rules: Object.fromEntries(needs), despite: despiteOf.get(file) };
   };
-  // A file that could not be fixed has a problem too, but was checked.
-  const checked = results
-    .filter(({ problem, findings }) => !problem || findings.length > 0)
-    .map((result) => ({ result, how: conditionsOf(result) }));
+  const checked = results.filter(({ problem }) => !problem).map((result) => ({ result, how: conditionsOf(result) }));
   const blindRules = options.types ? [] : (rules.only ?? []).filter((name) => name in projectRules);
 
   return {
     findings: checked.flatMap(({ result, how }) =>
       result.findings.map((each) => ({ ...each, needs: how.rules[each.rule], despite: how.despite })),
     ),
-    problems: results.flatMap(({ problem }) => problem ?? []),
+    problems: [...results.flatMap(({ problem }) => problem ?? []), ...repairs.problems],
     warnings: [
       ...blindRules.map((name) => `${name} can find nothing with --no-types.`),
       ...results.flatMap(({ warnings }) => warnings),
@@ -114,9 +96,6 @@ export async function checkFiles(files: string[], invocation: Invocation): Promi
       rules: {},
       ...alike[0]?.how,
     })),
-    repairs: {
-      findings: repairs.reduce((sum, { repaired }) => sum + repaired, 0),
-      files: new Set(repairs.map(({ file }) => file)).size,
-    },
+    repairs,
   };
 }

@@ -2,7 +2,6 @@
 import path from 'node:path';
 import { groupBy } from '../../eslint-plugin/engine.js';
 import { relativePath } from '../files/paths.js';
-import { useUnsavedTexts } from '../files/source-file.js';
 import { nameFrom, type BlindSpot } from '../findings/blind-spot.js';
 import { digest } from '../findings/fingerprint.js';
 import { faultInOptions } from '../project/lint.js';
@@ -15,6 +14,8 @@ import { checkFile } from './check-file.js';
 import { withoutTypes, type Job, type Reply, type Setup, type Sight } from './protocol.js';
 
 const memory: Memory = new Map();
+/** That of the last job, which has resolved most of what the next one imports. */
+let latest: Repository | undefined;
 
 function sightOf(project: TypedProject, config: Tsconfig, files: string[], withSignals: string[]): Sight {
   const ofConfig = config.missingBases.map((name): BlindSpot => ({ kind: 'base', name }));
@@ -28,11 +29,11 @@ function sightOf(project: TypedProject, config: Tsconfig, files: string[], withS
 }
 
 /** Returns the files that may have a signal. */
-async function* checkEach(files: string[], setup: Setup, project?: TypedProject): AsyncGenerator<Reply, string[]> {
+function* checkEach(files: string[], setup: Setup, project?: TypedProject): Generator<Reply, string[]> {
   const withSignals: string[] = [];
   yield { kind: 'starting', files };
   for (const file of files) {
-    const { result, mayHaveSignal } = await checkFile(file, setup, project);
+    const { result, mayHaveSignal } = checkFile(file, setup, project);
     if (mayHaveSignal) withSignals.push(file);
     yield { kind: 'checked', result };
   }
@@ -67,7 +68,6 @@ function refusalOf({ profiles = {}, cwd }: Setup): string | undefined {
 }
 
 export async function* checkJob({ files, project }: Job, setup: Setup): AsyncGenerator<Reply> {
-  useUnsavedTexts(setup.unsaved);
   const refusal = refusalOf(setup);
   if (refusal !== undefined) {
     yield { kind: 'refused', message: refusal };
@@ -78,10 +78,11 @@ export async function* checkJob({ files, project }: Job, setup: Setup): AsyncGen
       import('../project/disk.js'),
       import('../project/types/repository.js'),
     ]);
-    const disk = new Disk(memory);
-    const repository = new Repository(disk, path.dirname(files[0] ?? project.folder), setup.cwd);
+    const fresh = new Repository(new Disk(memory), path.dirname(files[0] ?? project.folder), setup.cwd);
+    // What one job remembers for another would be missing from that other's observations.
+    const repository = (latest = latest?.root === fresh.root && !setup.observe ? latest : fresh);
     for (const [config, own] of groupBy(files, (file) => repository.tsconfigs.ownerOf(file)))
       yield* checkProject(own, setup, repository, config);
-    if (setup.observe) yield { kind: 'observed', observations: disk.observations() };
+    if (setup.observe) yield { kind: 'observed', observations: repository.disk.observations() };
   }
 }

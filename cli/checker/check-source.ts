@@ -2,12 +2,10 @@
 import type { Source } from '../../eslint-plugin/engine.js';
 import { catalogue, gapRule, withoutPrefix } from '../catalogue.js';
 import { relativePath } from '../files/paths.js';
-import type { SourceFile } from '../files/source-file.js';
 import { draftOfMessage } from '../findings/eslint-message.js';
 import type { Draft } from '../findings/finding.js';
 import { lint, type Message } from '../project/lint.js';
 import { parse } from '../project/parse.js';
-import { repairFile } from '../project/repair.js';
 import { untypedSource } from '../project/to-source.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { describeUnknownRule, remarksOnIdleComments, remarksOnNames, type Remark } from './comments.js';
@@ -30,31 +28,27 @@ function draftOf(message: Message, name: string, cwd: string, project?: TypedPro
   return { ...draft, related };
 }
 
-function remarksOnComments({ path, text }: SourceFile, source: Source, setup: Setup, project?: TypedProject): Remark[] {
+function remarksOnComments(source: Source, setup: Setup, project?: TypedProject): Remark[] {
+  const { filename: path } = source;
   // A comment may hide a finding that needs types, so only a check that sees everything can tell that it hides none.
   const views = (): Source[] =>
-    project?.seesAllOf(path) ? [source, untypedSource(path, parse(path, text, { recover: true }))] : [];
+    project?.seesAllOf(path)
+      ? [source, untypedSource(path, parse(path, project.textOf(path) ?? '', { recover: true }))]
+      : [];
   return setup.inlineConfig ? [...remarksOnNames(source), ...remarksOnIdleComments(source.text, views, setup)] : [];
 }
 
-export async function checkSource(
-  file: SourceFile,
-  source: Source,
-  setup: Setup,
-  project?: TypedProject,
-): Promise<FileResult> {
-  const name = relativePath(setup.cwd, file.path);
+export function checkSource(source: Source, setup: Setup, project?: TypedProject): FileResult {
+  const name = relativePath(setup.cwd, source.filename);
   const messages = lint(source, setup);
   const ofRules = messages.filter(({ messageId }) => messageId !== undefined);
   const findings = ofRules.map((message) => draftOf(message, name, setup.cwd, project));
   const remarks = [
     ...messages.filter(({ messageId }) => messageId === undefined).map(remarkOf),
-    ...remarksOnComments(file, source, setup, project),
+    ...remarksOnComments(source, setup, project),
   ];
   const warnings = remarks
     .sort((a, b) => a.line - b.line)
     .map(({ line, column, message }) => `${name}:${line}:${column}: ${message}`);
-  const { repaired, failure } = await repairFile(file, ofRules, setup.fix);
-  const problem = failure === undefined ? undefined : { file: name, message: `Not fixed: ${failure}.` };
-  return { file: file.path, findings, warnings, repaired, problem };
+  return { file: source.filename, findings, warnings };
 }

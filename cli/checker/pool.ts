@@ -62,7 +62,7 @@ function recover({ death, file, unfinished }: Accident, job: Job, into: JobResul
   if (file === undefined) throw new UserError(`No file can be checked: ${death.cause}.`);
   const message = death.kind === 'overflow' ? tooDeep : `Not checked: ${death.cause}.`;
   const problem = { file: relativePath(setup.cwd, file), message };
-  into.results.push({ file, findings: [], warnings: [], repaired: 0, problem });
+  into.results.push({ file, findings: [], warnings: [], problem });
   onFile();
   return { ...job, files: unfinished.filter((each) => each !== file) };
 }

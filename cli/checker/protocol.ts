@@ -6,6 +6,7 @@ import type { FixLevel } from '../invocation/arguments.js';
 import type { Observations } from '../project/disk.js';
 import type { LintSetup } from '../project/lint.js';
 import type { ProjectFolder } from '../project/project-folders.js';
+import type { Repaired } from '../repair/repair-project.js';
 
 export interface Setup extends LintSetup {
   cwd: string;
@@ -29,8 +30,6 @@ export interface FileResult {
   /** What kept the file from being checked. */
   problem?: Problem;
   warnings: string[];
-  /** How many findings were repaired. If any, the file has changed and `findings` are out of date. */
-  repaired: number;
   typed?: boolean;
 }
 
@@ -46,6 +45,8 @@ export interface Sight {
 export interface Request {
   job: Job;
   setup: Setup;
+  /** Those of the job's files that are to be repaired. The job is then not checked. */
+  toRepair?: string[];
 }
 
 export type Reply =
@@ -55,6 +56,7 @@ export type Reply =
   | { kind: 'sight'; sight: Sight }
   /** What the job's results rest on. */
   | { kind: 'observed'; observations: Observations }
+  | { kind: 'repaired'; outcome: Repaired }
   /** The settings are wrong: no file can be checked. */
   | { kind: 'refused'; message: string }
   | { kind: 'done' };

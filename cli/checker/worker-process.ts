@@ -11,7 +11,14 @@ const tuning: Record<Length, string[]> = {
   short: ['--no-opt', '--min-semi-space-size=4', '--max-semi-space-size=4', '--single-threaded-gc'],
   // Most trees die young, and in a larger nursery without having been copied. Inlining never earns back its time.
   long: ['--no-turbo-inlining', '--min-semi-space-size=16', '--max-semi-space-size=32'],
-  typed: ['--no-turbo-inlining', '--min-semi-space-size=16', '--max-semi-space-size=32'],
+  // A program's trees live long, so a large nursery spares them no copy. The compiler has much code that is only warm.
+  typed: [
+    '--no-turbo-inlining',
+    '--min-semi-space-size=8',
+    '--max-semi-space-size=8',
+    '--interrupt-budget=600000',
+    '--expose-gc',
+  ],
 };
 
 export interface Death {

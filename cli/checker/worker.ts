@@ -1,6 +1,7 @@
 // The entry of the process that parses and lints. It is a process of its own because code that is nested deeply
 // enough overflows the parser's native stack, which kills a process without an exception, threads and all.
 import { checkJob } from './check-job.js';
+import { useUnsavedTexts } from '../files/source-file.js';
 import type { Reply, Request } from './protocol.js';
 
 /** Resolves once the reply has left, so that a crash cannot take it along. */
@@ -13,8 +14,16 @@ function send(reply: Reply): Promise<void> {
   });
 }
 
-async function serve({ job, setup }: Request): Promise<void> {
-  for await (const reply of checkJob(job, setup)) await send(reply);
+/** Left to itself, V8 would hold a large project's remains until the heap had grown by as much again. */
+function dropLastProject(): void {
+  if (process.memoryUsage().heapUsed > 500 * 2 ** 20) globalThis.gc?.();
+}
+
+async function serve({ job, setup, toRepair }: Request): Promise<void> {
+  dropLastProject();
+  useUnsavedTexts(setup.unsaved);
+  const replies = toRepair ? (await import('./repair-job.js')).repairJob(job, toRepair, setup) : checkJob(job, setup);
+  for await (const reply of replies) await send(reply);
   await send({ kind: 'done' });
 }
 

@@ -17,8 +17,10 @@ export async function check(invocation: Invocation): Promise<number> {
     throw new UserError('There is no rule to run, because the settings turn them all off.');
 
   for (const warning of [...found.warnings, ...warnings]) tell('warning', warning);
-  if (repairs.findings > 0)
-    tell('note', `Repaired ${counted(repairs.findings, 'finding')} in ${counted(repairs.files, 'file')}.`);
+  for (const note of repairs.notes) tell('note', note);
+  const repaired = repairs.repaired.reduce((sum, each) => sum + each.findings, 0);
+  const changed = new Set(repairs.repaired.map(({ file }) => file));
+  if (changed.size > 0) tell('note', `Repaired ${counted(repaired, 'finding')} in ${counted(changed.size, 'file')}.`);
   else if (options.fix === 'fixes' && findings.length > 0)
     tell('note', 'Nothing was fixed. Repairs that change what happens on abort need --fix-suggestions.');
 

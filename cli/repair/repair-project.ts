@@ -4,6 +4,7 @@ import { relativePath } from '../files/paths.js';
 import type { Problem } from '../findings/report.js';
 import type { FixLevel } from '../invocation/arguments.js';
 import type { LintSetup } from '../project/lint.js';
+import { profileOf } from '../project/profiles.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
 import { Repairer, type Offers } from './repairer.js';
@@ -22,7 +23,8 @@ export interface Repaired {
   problems: Problem[];
 }
 
-async function offersFor({ fix, cwd, settings }: Setup, hasTypes: boolean): Promise<Offers> {
+async function offersFor(setup: Setup, hasTypes: boolean): Promise<Offers> {
+  const { fix, cwd } = setup;
   // TypeScript is loaded only for a project that has types.
   const compiler = hasTypes && fix === 'suggestions' ? await import('./declarations.js') : undefined;
   return {
@@ -39,7 +41,7 @@ async function offersFor({ fix, cwd, settings }: Setup, hasTypes: boolean): Prom
       if (!compiler || !version.project || !isGap(message)) return undefined;
       try {
         const declarations = compiler.declarationsIn(version.project, cwd);
-        const chain = repairChain(version.sourceOf(file), message, declarations, settings);
+        const chain = repairChain(version.sourceOf(file), message, declarations, profileOf(file, setup).settings);
         return chain instanceof Obstacle ? chain : { finding, edits: chain.edits, affects: chain.callers };
       } catch (error) {
         return new Obstacle(`This is a fault of abortlint's own: ${causeOf(error)}`);

@@ -5,9 +5,9 @@
 //   store.load(id); // Runs SqlStore's, if nothing else implements Store.
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import { groupBy } from '../../../eslint-plugin/engine.js';
 import { hasWord } from '../disk.js';
 import { isNameOfDouble } from '../test-files.js';
+import { namesIn } from './node-map.js';
 import type { Compilation } from './program.js';
 import type { Repository } from './repository.js';
 
@@ -33,16 +33,6 @@ function isProvider(node: ts.Node): node is Provider {
   return ts.isShorthandPropertyAssignment(node) || ts.isGetAccessor(node) || ts.isJsxAttribute(node);
 }
 
-function providersIn(file: ts.SourceFile): Provider[] {
-  const providers: Provider[] = [];
-  const visit = (node: ts.Node): void => {
-    if (isProvider(node)) providers.push(node);
-    node.forEachChild(visit);
-  };
-  visit(file);
-  return providers;
-}
-
 /** By the name of its class, or of a variable or function around it. */
 const isInDouble = (member: ts.Node): boolean =>
   ts.findAncestor(member.parent, (node) => isNameOfDouble(nameOf(node) ?? '')) !== undefined;
@@ -54,7 +44,7 @@ const ownerNameOf = ({ parent }: ts.Node): string | undefined =>
 export class Members {
   readonly #compilation: Compilation;
   readonly #repository: Repository;
-  #providers: Map<string | undefined, Provider[]> | undefined;
+  #files: ts.SourceFile[] | undefined;
   readonly #inherited = new Map<ts.Node, Set<ts.Declaration>>();
   readonly #replacements = new Map<ts.Node, Provider[] | undefined>();
 
@@ -120,12 +110,11 @@ export class Members {
   }
 
   #providersNamed(name: string): Provider[] {
-    const files = (): ts.SourceFile[] =>
-      [...this.#compilation.own.keys()].filter(
-        (file) => !file.isDeclarationFile && !this.#repository.isTest(file.fileName),
-      );
-    this.#providers ??= groupBy(files().flatMap(providersIn), nameOf);
-    return this.#providers.get(name) ?? [];
+    this.#files ??= [...this.#compilation.own.keys()].filter(
+      (file) => !file.isDeclarationFile && !this.#repository.isTest(file.fileName),
+    );
+    const names = this.#files.flatMap((file) => namesIn(file, name, (at) => file.text[at - 1] !== '.'));
+    return names.flatMap((node) => (isProvider(node.parent) && node.parent.name === node ? [node.parent] : []));
   }
 
   /** Another package of the repository is not in this program, so its text has to answer. */

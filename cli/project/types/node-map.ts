@@ -12,6 +12,7 @@ import {
   type Node,
   type Source,
 } from '../../../eslint-plugin/engine.js';
+import { offsetsOfWord } from '../disk.js';
 
 type Test = (node: ts.Node) => boolean;
 
@@ -58,6 +59,20 @@ export function nodesAround(file: ts.SourceFile, start: number, end: number): ts
     next = children[bisect(children, (child) => child.end >= end)];
   }
   return around;
+}
+
+export type Name = ts.MemberName | ts.StringLiteralLike;
+
+/** The names and keys in a file that read `word`, found by its text and with no walk of its tree. */
+export function namesIn(file: ts.SourceFile, word: string, accepts?: (offset: number) => boolean): Name[] {
+  // The parser's own table of a file's names and keys, which TypeScript does not declare.
+  if (!(file as unknown as { identifiers: Map<string, string> }).identifiers.has(word) && word !== 'default') return [];
+  return [...offsetsOfWord(file.text, word)].flatMap((at) => {
+    const node = accepts?.(at) === false ? undefined : nodesAround(file, at, at + word.length).at(-1);
+    // A comment counts as a part of the node after it.
+    const isName = node && (ts.isMemberName(node) || ts.isStringLiteralLike(node)) && node.end - at <= word.length + 1;
+    return isName && node.text === word ? [node] : [];
+  });
 }
 
 /** TypeScript's node for one of oxc's, found by going down to its range. */

@@ -6,9 +6,8 @@
 // The question is put to TypeScript's tree, which the program has anyway. A file for which the answer is no is spared a
 // second tree, its scopes and the rules. The answer errs toward yes.
 import { ts } from 'ts-morph';
-import { offsetsOfWord } from '../disk.js';
 import { nameOf } from './members.js';
-import { nodesAround } from './node-map.js';
+import { namesIn, nodesAround } from './node-map.js';
 import type { Compilation } from './program.js';
 
 /** `unknown`: a parameter of an async function has a type that could not be found, which may hold a signal. */
@@ -59,6 +58,7 @@ export class SilentSignals {
     const { checker } = this.#compilation;
     let verdict: Verdict = 'no';
     for (const parameter of parametersAtWorkIn(file)) {
+      if (this.#isPlainByItsCallee(parameter)) continue;
       for (const binding of bindingsOf(parameter.name)) {
         const type = checker.getTypeAtLocation(binding);
         if (this.#holds(type)) return 'yes';
@@ -66,13 +66,61 @@ export class SilentSignals {
         if (isAsync && parameter.type && type.flags & ts.TypeFlags.Any) verdict = 'unknown';
       }
     }
-    for (const name of (this.#names ??= this.#namesOfSignals())) {
-      for (const at of offsetsOfWord(file.text, name)) {
-        const node = nodesAround(file, at, at + name.length).at(-1);
-        if (node && ts.isIdentifier(node) && this.#yields(checker.getTypeAtLocation(node))) return 'yes';
-      }
-    }
+    const names = [...(this.#names ??= this.#namesOfSignals())].flatMap((name) => namesIn(file, name));
+    if (names.some((name) => this.#yields(checker.getTypeAtLocation(name)))) return 'yes';
     return verdict;
+  }
+
+  /**
+   * To type the `row` of `rows.map((row) => …)`, the checker resolves the whole call, the callback's body included. Most
+   * callees show for much less that whichever overload is meant, the parameter holds no signal.
+   */
+  #isPlainByItsCallee(parameter: ts.ParameterDeclaration): boolean {
+    const { checker } = this.#compilation;
+    const { parent: fn, name, type, initializer, dotDotDotToken } = parameter;
+    const call = fn.parent;
+    const isUntyped = !(type ?? initializer ?? dotDotDotToken) && !(fn.flags & ts.NodeFlags.JavaScriptFile);
+    if (
+      !isUntyped ||
+      !ts.isIdentifier(name) ||
+      !ts.isCallOrNewExpression(call) ||
+      call.arguments?.some(ts.isSpreadElement)
+    )
+      return false;
+    const position = call.arguments?.findIndex((argument) => argument === fn) ?? -1;
+    const typesAt = (signatures: readonly ts.Signature[], index: number): ts.Type[] =>
+      signatures
+        .map((signature) => signature.getTypeParameterAtPosition(index))
+        .flatMap((each) => (each.isUnion() ? each.types : [each]));
+    const callee = checker.getNonNullableType(checker.getTypeAtLocation(call.expression));
+    const callbacks = typesAt(
+      ts.isNewExpression(call) ? callee.getConstructSignatures() : callee.getCallSignatures(),
+      position,
+    );
+    // What depends on a type argument is known only once the call is resolved.
+    const isOpen = (each: ts.Type): boolean =>
+      (each.flags & (ts.TypeFlags.Instantiable | ts.TypeFlags.Intersection)) !== 0 ||
+      ((each.flags & ts.TypeFlags.Object) !== 0 && ((each as ts.ObjectType).objectFlags & ts.ObjectFlags.Mapped) !== 0);
+    const isGeneric = (each: ts.Type): boolean =>
+      isOpen(each) ||
+      this.#armsOf(each).some((arm) =>
+        arm
+          .getProperties()
+          .some(
+            (property) =>
+              !(property.flags & ts.SymbolFlags.Method) &&
+              this.#partsOf(checker.getTypeOfSymbol(property)).some(isOpen),
+          ),
+      );
+    const given = typesAt(
+      callbacks.flatMap((each) => each.getCallSignatures()),
+      fn.parameters.filter((each) => nameOf(each) !== 'this').indexOf(parameter),
+    );
+    return position >= 0 && !callbacks.some(isOpen) && !given.some((each) => isGeneric(each) || this.#holds(each));
+  }
+
+  #partsOf(type: ts.Type): ts.Type[] {
+    return type.isUnion() ? type.types : [type];
   }
 
   #armsOf(type: ts.Type): ts.Type[] {
@@ -109,9 +157,11 @@ export class SilentSignals {
   #namesOfSignals(): Set<string> {
     const { checker, own } = this.#compilation;
     const imported = new Set([...own.values()].flatMap((imports) => imports.map(({ target }) => target)));
-    const files = [...own.keys()].filter((file) => imported.has(file.fileName) || !ts.isExternalModule(file) || file.isDeclarationFile);
+    const files = [...own.keys()].filter(
+      (file) => imported.has(file.fileName) || !ts.isExternalModule(file) || file.isDeclarationFile,
+    );
     const names = new Set<string>();
-    for (let pattern = /\b(Abort(Signal|Controller)|signal)\b|\BSignal\b/g; ; ) {
+    for (let pattern = /\b(Abort(Signal|Controller)|signal)\b|\BSignal\b/g; ;) {
       const known = names.size;
       for (const declaration of files.flatMap((file) => declarationsBy(pattern, file))) {
         const name = nameOf(declaration) ?? '';
@@ -127,7 +177,8 @@ export class SilentSignals {
 /** For `findAncestor`: the declaration that a node is the type or the value of, where another file can use its name. */
 function canBeNamedElsewhere(node: ts.Node): boolean | 'quit' {
   if (ts.isParameter(node)) return ts.isParameterPropertyDeclaration(node, node.parent) || 'quit';
-  if (ts.isVariableDeclaration(node) || ts.isBindingElement(node)) return !ts.findAncestor(node, ts.isFunctionLike) || 'quit';
+  if (ts.isVariableDeclaration(node) || ts.isBindingElement(node))
+    return !ts.findAncestor(node, ts.isFunctionLike) || 'quit';
   const isArgument = ts.isCallOrNewExpression(node.parent) && node.parent.expression !== node;
   if (isArgument || ts.isExpressionStatement(node) || ts.isIfStatement(node) || ts.isSourceFile(node)) return 'quit';
   return (

@@ -7,7 +7,7 @@ import { offsetsOfWord } from '../disk.js';
 import { isConst, isTransparent } from './callees.js';
 import { entryPointsAround, isExportedBy } from './entry-points.js';
 import { nameOf, type Members } from './members.js';
-import { nodesAround } from './node-map.js';
+import { namesIn, type Name } from './node-map.js';
 import type { Compilation } from './program.js';
 import type { Repository } from './repository.js';
 import { hasSyntaxError } from './source-files.js';
@@ -124,10 +124,7 @@ class Search {
         : this.#repository.disk.text(path.resolve(file.fileName));
       for (const at of offsetsOfWord(whole ?? '', word))
         if (!file.text.startsWith(word, at)) this.#doubt('unseen', file);
-      for (const at of offsetsOfWord(file.text, word)) {
-        const node = nodesAround(file, at, at + word.length).at(-1);
-        if (node && (ts.isMemberName(node) || ts.isStringLiteralLike(node)) && node.text === word) this.#visit(node);
-      }
+      for (const name of namesIn(file, word)) this.#visit(name);
     }
   }
 
@@ -153,10 +150,8 @@ class Search {
           ? literal.parent.importClause?.namedBindings
           : undefined;
         if (target !== module.fileName || !bindings || !ts.isNamespaceImport(bindings)) continue;
-        const { text } = bindings.name;
-        for (const at of offsetsOfWord(file.text, text)) {
-          const node = nodesAround(file, at, at + text.length).at(-1);
-          if (!node || !ts.isIdentifier(node) || node === bindings.name || node.getStart() !== at) continue;
+        for (const node of namesIn(file, bindings.name.text)) {
+          if (node === bindings.name || !ts.isIdentifier(node)) continue;
           if (!ts.isPropertyAccessExpression(node.parent) && !ts.isQualifiedName(node.parent))
             this.#doubt('value', node);
         }
@@ -164,7 +159,7 @@ class Search {
     }
   }
 
-  #visit(name: ts.MemberName | ts.StringLiteralLike): void {
+  #visit(name: Name): void {
     if (this.#seen.has(name)) return;
     this.#seen.add(name);
     const { parent } = name;
@@ -189,7 +184,7 @@ class Search {
     }
   }
 
-  #declarationsOf(name: ts.MemberName | ts.StringLiteralLike, isTaken: boolean): ts.Declaration[] {
+  #declarationsOf(name: Name, isTaken: boolean): ts.Declaration[] {
     const { checker } = this.#compilation;
     const { parent } = name;
     const symbol = isTaken
