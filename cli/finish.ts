@@ -24,10 +24,9 @@ export interface Outcome {
   warningsHidden?: number;
   blindSpots?: string[];
   /** Where it looked so well that a finding which it lacks has been fixed. */
-  covered?: Covered[];
+  covered: Covered[];
   /** For a finding that a baseline has let through already. Matched again, it would take its hidden twin's entry. */
   isKnownToBeNew?: (finding: Finding) => boolean;
-  scope?: { wouldHaveFound: (entry: { evidence: string }) => boolean };
 }
 
 /** A step of a GitHub workflow may run in a folder below the checkout's root. */
@@ -63,8 +62,7 @@ async function deliver(report: Report, { command, cwd, options }: Invocation): P
 export async function finish(invocation: Invocation, outcome: Outcome): Promise<number> {
   const { command, operands, rules, options } = invocation;
   const { blindSpots = [], isKnownToBeNew } = outcome;
-  const ran = outcome.scope?.wouldHaveFound({ evidence: 'runtime' }) ? [{ command: needOfCommand(operands) }] : [];
-  const covered = narrowedTo(rules.only, outcome.covered ?? ran);
+  const covered = narrowedTo(rules.only, outcome.covered);
   const wanted = outcome.findings
     .filter(({ rule }) => rules.only?.includes(rule) ?? true)
     .map((each) => (command === 'run' && isOnlySeen(each) ? { ...each, needs: [needOfCommand(operands)] } : each));

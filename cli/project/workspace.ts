@@ -28,7 +28,9 @@ const dependencyLists = ['peerDependencies', 'optionalDependencies', 'devDepende
 
 /** The version or the path that a manifest gives for each of its dependencies, of any kind. */
 export function dependenciesOf(manifest: Manifest = {}): Record<string, unknown> {
-  return Object.fromEntries(dependencyLists.flatMap((key) => (isRecord(manifest[key]) ? Object.entries(manifest[key]) : [])));
+  return Object.fromEntries(
+    dependencyLists.flatMap((key) => (isRecord(manifest[key]) ? Object.entries(manifest[key]) : [])),
+  );
 }
 
 export class Workspace {
@@ -80,7 +82,9 @@ export class Workspace {
   linkIn(folder: string, name: string): string | undefined {
     const manifest = this.manifestIn(folder);
     const wanted = dependencyLists.map((key) => manifest?.[key]).findLast((list) => isRecord(list) && name in list);
-    const local = /^(?:file:|link:|portal:|workspace:(?=\.))(.+)/.exec(isRecord(wanted) ? String(wanted[name]) : '')?.[1];
+    const local = /^(?:file:|link:|portal:|workspace:(?=\.))(.+)/.exec(
+      isRecord(wanted) ? String(wanted[name]) : '',
+    )?.[1];
     return local === undefined ? this.membersOf(folder).get(name) : path.resolve(folder, local);
   }
 

@@ -59,7 +59,12 @@ export class Resolver {
     };
   }
 
-  resolve(specifier: string, importer: string, config: Tsconfig, mode?: ts.ResolutionMode): ts.ResolvedModuleFull | undefined {
+  resolve(
+    specifier: string,
+    importer: string,
+    config: Tsconfig,
+    mode?: ts.ResolutionMode,
+  ): ts.ResolvedModuleFull | undefined {
     const { known } = this.#attemptsFor(config);
     const folder = path.dirname(importer);
     // A package's name means the same in every folder below the nearest one that may have packages of its own.
@@ -72,12 +77,20 @@ export class Resolver {
     let scope = this.#scopes.get(folder);
     if (scope !== undefined) return scope;
     const parent = path.dirname(folder);
-    const isScope = parent === folder || this.view.fileExists(`${folder}/package.json`) || this.view.directoryExists(`${folder}/node_modules`);
+    const isScope =
+      parent === folder ||
+      this.view.fileExists(`${folder}/package.json`) ||
+      this.view.directoryExists(`${folder}/node_modules`);
     this.#scopes.set(folder, (scope = isScope ? folder : this.#scopeOf(parent)));
     return scope;
   }
 
-  #resolve(specifier: string, importer: string, config: Tsconfig, mode?: ts.ResolutionMode): ts.ResolvedModuleFull | undefined {
+  #resolve(
+    specifier: string,
+    importer: string,
+    config: Tsconfig,
+    mode?: ts.ResolutionMode,
+  ): ts.ResolvedModuleFull | undefined {
     const { strict, lenient } = this.#attemptsFor(config);
     const found = strict(specifier, importer, mode);
     if (isInDependency(importer) && (found || isInDependency(config.folder))) return found;

@@ -59,8 +59,11 @@ export class TypedProject {
    * those of a project within it are left out, unless they are imported.
    */
   static open(repository: Repository, config: Tsconfig, checked: readonly string[]): TypedProject {
-    const isElsewhere = (file: string): boolean => repository.tsconfigs.ownerOf(file).folder.startsWith(config.folder + path.sep);
-    const needed = [...config.includes()].filter((file) => isDeclarationFile(file) || (!repository.isTest(file) && !isElsewhere(file)));
+    const isElsewhere = (file: string): boolean =>
+      repository.tsconfigs.ownerOf(file).folder.startsWith(config.folder + path.sep);
+    const needed = [...config.includes()].filter(
+      (file) => isDeclarationFile(file) || (!repository.isTest(file) && !isElsewhere(file)),
+    );
     return new TypedProject({ repository, config, roots: [...new Set([...needed, ...checked])] });
   }
 
