@@ -4,7 +4,7 @@
 //   class SqlStore implements Store { load(id: string) { … } }
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import { Obstacle, signatureAt, type Declarations, type Signature } from '../../eslint-plugin/repairs/chains/engine.js';
+import { Obstacle, signatureAt, type Declarations, type Signature } from '../../eslint-plugin/engine.js';
 import { packageOf, relativePath } from '../files/paths.js';
 import { tsNodeOf } from '../project/types/node-map.js';
 import type { TypedProject } from '../project/types/typed-project.js';

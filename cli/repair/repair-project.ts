@@ -1,5 +1,5 @@
 // `--fix` and `--fix-suggestions` for the files of one project: repairs them in memory, and then writes them.
-import { Obstacle, repairChain } from '../../eslint-plugin/repairs/chains/engine.js';
+import { Obstacle, repairChain } from '../../eslint-plugin/engine.js';
 import { relativePath } from '../files/paths.js';
 import type { Problem } from '../findings/report.js';
 import type { FixLevel } from '../invocation/arguments.js';
@@ -8,7 +8,7 @@ import { profileOf } from '../project/profiles.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
 import { Repairer, type Offers } from './repairer.js';
-import { isGap } from './review.js';
+import { mayHaveChain } from './review.js';
 import { saveTogether } from './save.js';
 import { Version } from './version.js';
 
@@ -38,11 +38,11 @@ async function offersFor(setup: Setup, hasTypes: boolean): Promise<Offers> {
     },
     planned(version, finding) {
       const { message, file } = finding;
-      if (!compiler || !version.project || !isGap(message)) return undefined;
+      if (!compiler || !version.project || !mayHaveChain(message)) return undefined;
       try {
         const declarations = compiler.declarationsIn(version.project, cwd);
         const chain = repairChain(version.sourceOf(file), message, declarations, profileOf(file, setup).settings);
-        return chain instanceof Obstacle ? chain : { finding, edits: chain.edits, affects: chain.callers };
+        return !chain || chain instanceof Obstacle ? chain : { finding, edits: chain.edits, affects: chain.callers };
       } catch (error) {
         return new Obstacle(`This is a fault of abortlint's own: ${causeOf(error)}`);
       }

@@ -1,6 +1,5 @@
 // Applies repairs in memory, keeps those that pass review, and goes on until no finding has a repair left to try.
-import { groupBy, splitLines } from '../../eslint-plugin/engine.js';
-import { Obstacle } from '../../eslint-plugin/repairs/chains/engine.js';
+import { groupBy, Obstacle, splitLines } from '../../eslint-plugin/engine.js';
 import { relativePath } from '../files/paths.js';
 import { faultIn, newFindings, wordingOf, type Finding } from './review.js';
 import type { Edits, Version } from './version.js';

@@ -10,10 +10,12 @@ export interface Finding {
   message: Message;
 }
 
-export const isGap = ({ ruleId }: Message): boolean => withoutPrefix(ruleId) === 'no-signal-gap';
+/** Whether a finding's repair may be to give other functions a signal. */
+export const mayHaveChain = ({ ruleId }: Message): boolean =>
+  ['no-signal-gap', 'no-unabortable-sleep'].includes(withoutPrefix(ruleId));
 
-/** Once a function has a place for a signal, another gap at a call of it is the same fault under another rule. */
-const kindOf = (message: Message): string => (isGap(message) ? 'forward-signal' : withoutPrefix(message.ruleId));
+/** Once a function has a place for a signal, a finding at another call of it is the same fault under another rule. */
+const kindOf = (message: Message): string => (mayHaveChain(message) ? 'forward-signal' : withoutPrefix(message.ruleId));
 
 /** A finding's words, less the line numbers that edits shift. */
 export const wordingOf = ({ ruleId, message }: Message): string => `${ruleId} ${message.replace(/\d+/g, '')}`;

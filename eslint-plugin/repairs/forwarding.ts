@@ -3,6 +3,7 @@
 //   await fetch(url);   // becomes `await fetch(url, { signal })`
 
 import { builtinModules } from 'node:module';
+import { definitionOf } from '../analysis/flow/callers.js';
 import { conditionsAround } from '../analysis/flow/guards.js';
 import type { Drop } from '../analysis/forwarding/dropped-signals.js';
 import { isBareTimeout } from '../analysis/model/signals/carriers.js';
@@ -28,7 +29,7 @@ import {
 import type { Edit } from '../rule.js';
 import { addArgument, addOption, propertyWith, surround } from './arguments.js';
 import { breakAt, freeName, insertAfter, insertAt, layoutOf, placeOf, putBefore, statementAround } from './layout.js';
-import { definitionOf, planForSignal } from './safety/abort-effects.js';
+import { planForSignal } from './safety/abort-effects.js';
 import { startOf } from './safety/leavings.js';
 import { Obstacle, together, type Plan } from './safety/plan.js';
 import { waitsBetween, type Operation } from './safety/rejections.js';
@@ -148,7 +149,7 @@ function fill(source: Source, drop: Drop, spelling: Spelling): Edit[] | undefine
 }
 
 /** Whether the call has a signal of another kind already. */
-const hasRival = ({ omission }: Drop): boolean => ['timeout', 'replaced'].includes(omission.kind);
+const hasRival = ({ omission }: Drop): boolean => omission.kind === 'timeout' || omission.kind === 'replaced';
 
 /** Nothing where the signal cannot be written into the call. */
 export function planForDrop(operation: Operation, drop: Drop, spelling: Spelling): Plan | undefined {

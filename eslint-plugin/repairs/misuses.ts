@@ -3,6 +3,7 @@
 //   fetch(url, signal);   // becomes `fetch(url, { signal })`
 
 import type { Duty } from '../analysis/leaks/duty.js';
+import type { AbortMisuse } from '../analysis/misuses/aborts.js';
 import type { Misplacement } from '../analysis/misuses/arguments.js';
 import type { MemberMisuse } from '../analysis/misuses/members.js';
 import type { Registration } from '../analysis/model/aborts/registrations.js';
@@ -10,12 +11,15 @@ import { signalAt } from '../analysis/model/signals/at-hand.js';
 import { isPlainController } from '../analysis/model/signals/certainty.js';
 import { outlives } from '../analysis/model/signals/lifetimes.js';
 import { calleeOf } from '../analysis/model/work/callees.js';
-import { methodCalls } from '../analysis/syntax/node-index.js';
+import { membersNamed, methodCalls } from '../analysis/syntax/node-index.js';
 import { pathOf, samePath } from '../analysis/syntax/paths.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { textOf } from '../analysis/syntax/text.js';
 import {
+  callTaking,
   enclosingFunction,
+  isCall,
+  isCallTo,
   keyOf,
   Kind,
   methodOf,
@@ -25,17 +29,20 @@ import {
   type Node,
   type NodeOf,
 } from '../analysis/syntax/tree.js';
+import { conventions } from '../known-apis/conventions.js';
 import type { Edit } from '../rule.js';
 import { defaultSettings } from '../settings.js';
-import { propertyWith } from './arguments.js';
+import { propertyWith, surround } from './arguments.js';
 import { deletion, insertAt, statementAround } from './layout.js';
 import { removalOnEveryEnding } from './leaks/repair.js';
 import { planForSignal } from './safety/abort-effects.js';
 import { together, type Plan } from './safety/plan.js';
 import type { Operation } from './safety/rejections.js';
 import { settlersRunBy } from './safety/settlers.js';
-import { operationOf } from './signals.js';
+import { accessorOf, operationOf } from './signals.js';
 import { offer, type Suggestions } from './suggestion.js';
+
+type Misuse = Misplacement | MemberMisuse | AbortMisuse;
 
 /** What `.signal` can follow with no brackets around it. */
 const tight = new Set([
@@ -143,8 +150,23 @@ function removeStatement(source: Source, call: Node): Edit[] {
   return [deletion(source, statement)];
 }
 
+/** A callback becomes an arrow, so that an event is not taken for the reason. Anything else keeps its parameter. */
+function bindAbort(source: Source, member: NodeOf<Kind.MemberExpression>): Edit[] | undefined {
+  const text = textOf(source, member);
+  // Each of two mentions would become a function of its own, and a removal would then match nothing.
+  const isRemoved = membersNamed(source, 'abort').some((each) => {
+    const call = callTaking(each);
+    return call !== undefined && isCallTo(call, conventions.unsubscribe) && textOf(source, each) === text;
+  });
+  if (isRemoved || !accessorOf(source, member.object)) return undefined;
+  const isCallback = isCall(member.parent) || member.parent.type === Kind.JSXExpressionContainer;
+  return isCallback
+    ? surround(member, '() => ', '()')
+    : [insertAt(member.range[1], `.bind(${textOf(source, member.object)})`)];
+}
+
 /** The edits that set a misuse right. None where that takes a decision. */
-function repairOf(source: Source, misuse: Misplacement | MemberMisuse): Plan | undefined {
+function repairOf(source: Source, misuse: Misuse): Plan | undefined {
   switch (misuse.kind) {
     case 'controller':
       return useSignal(source, misuse.controller);
@@ -171,6 +193,8 @@ function repairOf(source: Source, misuse: Misplacement | MemberMisuse): Plan | u
       return renameEvent(source, misuse.call, misuse.name);
     case 'onabort':
       return misuse.isReset ? undefined : listenInstead(source, misuse.registration);
+    case 'unbound':
+      return bindAbort(source, misuse.member);
     case 'stopsOthers':
       return removeStatement(source, misuse.call);
     default:
@@ -184,6 +208,7 @@ export const misuseMessages = {
   useController: 'Abort the controller.',
   rename: "Use the event name 'abort'.",
   remove: 'Remove this call.',
+  bind: 'Call `abort` on its controller.',
   listen: 'Use `addEventListener`, and remove the listener on every ending.',
 };
 
@@ -195,10 +220,11 @@ const suggestionIds: Partial<Record<string, keyof typeof misuseMessages>> = {
   abortOnSignal: 'useController',
   eventName: 'rename',
   stopsOthers: 'remove',
+  unbound: 'bind',
   onabort: 'listen',
 };
 
-export function repairMisuse(source: Source, misuse: Misplacement | MemberMisuse): Suggestions<typeof misuseMessages> {
+export function repairMisuse(source: Source, misuse: Misuse): Suggestions<typeof misuseMessages> {
   const messageId = suggestionIds[misuse.kind];
   return messageId ? offer(source, messageId, repairOf(source, misuse)) : [];
 }

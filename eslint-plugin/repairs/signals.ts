@@ -19,7 +19,6 @@ import {
   unwrap,
   wrapped,
   type Node,
-  type NodeOf,
 } from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
 import { addProperty, propertyWith } from './arguments.js';
@@ -93,14 +92,8 @@ const mayBeLeftOut = perKey(true, (source, holder: Variable): boolean => {
   return isTested || !reads.some((read) => memberOn(read));
 });
 
-/** A signal that is at hand, whether from a parameter, a local variable or a field. */
-type AtHand = Omit<Given, 'holder'> & {
-  holder: Variable | NodeOf<Kind.ObjectPattern | Kind.ThisExpression>;
-  kind?: string;
-};
-
 /** Nothing where another variable hides the signal, or it is declared only later. */
-export function spell(source: Source, { holder, keys, missing, ambient, fn }: AtHand, at: Node): Spelling | undefined {
+export function spell(source: Source, { holder, keys, missing, ambient, fn }: Given, at: Node): Spelling | undefined {
   // Any link but the first may be the one that is missing.
   const joined = (base: string, isOptional: boolean, rest: string[]): string =>
     base + rest.map((key, index) => `${isOptional || (missing && index > 0 && !ambient) ? '?' : ''}.${key}`).join('');
@@ -129,7 +122,7 @@ export const withDot = ({ text, missing }: Spelling): string => `${text}${missin
 
 export const checkOf = (spelling: Spelling): string => `${withDot(spelling)}throwIfAborted()`;
 
-export function operationOf(source: Source, signal: AtHand): Operation {
+export function operationOf(source: Source, signal: Given): Operation {
   return {
     source,
     fn: signal.fn,

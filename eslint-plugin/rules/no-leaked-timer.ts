@@ -2,6 +2,7 @@ import { leakedTimersIn } from '../analysis/leaks/timers.js';
 import { isInTest } from '../analysis/model/test-code.js';
 import { lineOf } from '../analysis/syntax/text.js';
 import { headOf } from '../analysis/syntax/tree.js';
+import { repairTimer, timerMessages } from '../repairs/leaks/timers.js';
 import { defineRule } from '../rule.js';
 import { describeEnding } from './ending-words.js';
 
@@ -12,6 +13,7 @@ export const noLeakedTimer = defineRule({
   preset: 'recommended',
   severity: 'warning',
   strictSeverity: 'error',
+  hasSuggestions: true,
   options: {
     properties: {
       neverCleared: { type: 'boolean', description: 'Also report a timer that is not cleared when the work succeeds.' },
@@ -24,19 +26,22 @@ export const noLeakedTimer = defineRule({
       'This timer keeps running when {{ending}} (line {{line}}), which skips its `clearTimeout`. It still fires, and keeps Node from exiting until then. Clear it in a `finally`.',
     neverCleared:
       'This timer keeps running when {{ending}} (line {{line}}). It still fires, and keeps Node from exiting until then. Clear it in a `finally`, or use `AbortSignal.timeout`.',
+    ...timerMessages,
   },
   check: (source, { options }) =>
     leakedTimersIn(source)
       .filter(
         ({ duty, isClearedOnSuccess }) => (isClearedOnSuccess || options.neverCleared) && !isInTest(source, duty.node),
       )
-      .map(({ duty, ending, isClearedOnSuccess }) => {
+      .map((timer) => {
+        const { duty, ending, isClearedOnSuccess } = timer;
         const { words, node } = describeEnding(ending);
         return {
           range: headOf(duty.node),
           messageId: isClearedOnSuccess ? 'skipped' : 'neverCleared',
           data: { ending: words, line: lineOf(source, node) },
           related: [{ node, message: `The timer keeps running when ${words}.` }],
+          suggestions: repairTimer(source, timer),
         };
       }),
 });

@@ -82,7 +82,7 @@ export const noMisusedSignal = defineRule({
           messageId: misuse.kind,
           range: headOf(node),
           data,
-          suggestions: misuse.kind === 'unbound' || misuse.kind === 'timeoutError' ? [] : repairMisuse(source, misuse),
+          suggestions: repairMisuse(source, misuse),
         };
       },
     );

@@ -11,6 +11,7 @@ import { pathOf } from '../analysis/syntax/paths.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { calleeName, lineOf } from '../analysis/syntax/text.js';
 import { contains, isCall, Kind, unwrap, type Call, type Node, type Range } from '../analysis/syntax/tree.js';
+import { repairRetry, retryMessages } from '../repairs/retries.js';
 import { defineRule } from '../rule.js';
 
 const cause: Cause = { name: 'AbortError', hasAborted: () => true };
@@ -34,9 +35,11 @@ export const noSwallowedAbort = defineRule({
   severity: 'warning',
   strictSeverity: 'error',
   yieldsTo: ['forward-signal', 'no-signal-gap', 'no-stale-signal'],
+  hasSuggestions: true,
   messages: {
     retried:
       'When `{{signal}}` aborts, `{{callee}}` (line {{line}}) fails, and this tries it again instead of stopping. Check the signal before the next try.',
+    ...retryMessages,
   },
   check(source, { settings }) {
     const reported = new Set<Node>();
@@ -60,6 +63,7 @@ export const noSwallowedAbort = defineRule({
         messageId: 'retried',
         data: { signal: nameOfGiven(signal), callee: calleeName(source, call), line: lineOf(source, call) },
         related: [{ node: call, message: 'This fails at once on every try after the abort.' }],
+        suggestions: repairRetry(source, call, retry, signal),
       };
     });
   },

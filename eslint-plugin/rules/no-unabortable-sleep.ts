@@ -1,5 +1,6 @@
 import { headOfWait, unabortableSleepsIn } from '../analysis/forwarding/unabortable-waits.js';
 import { nameOfGiven } from '../analysis/model/signals/parameters.js';
+import { repairWait, waitMessages } from '../repairs/waits.js';
 import { defineRule } from '../rule.js';
 
 export const noUnabortableSleep = defineRule({
@@ -11,9 +12,11 @@ export const noUnabortableSleep = defineRule({
   // There no-unabortable-await reports every sleep.
   strictSeverity: 'off',
   yieldsTo: ['no-unabortable-await'],
+  hasSuggestions: true,
   messages: {
     sleep:
       'This sleep runs to its end even after `{{signal}}` has aborted, so the caller waits for it. Use a sleep that takes the signal.',
+    ...waitMessages,
   },
   check: (source, { settings }) =>
     unabortableSleepsIn(source, settings).map((wait) => ({
@@ -21,5 +24,6 @@ export const noUnabortableSleep = defineRule({
       about: [wait.node],
       messageId: 'sleep',
       data: { signal: nameOfGiven(wait.signal) },
+      suggestions: repairWait(source, wait),
     })),
 });

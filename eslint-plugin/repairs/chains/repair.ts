@@ -6,13 +6,14 @@
 
 import { dropAt } from '../../analysis/forwarding/dropped-signals.js';
 import { gapsIn, type Gap, type Link } from '../../analysis/forwarding/gaps.js';
+import { unabortableSleepsIn } from '../../analysis/forwarding/unabortable-waits.js';
 import { calleeOf } from '../../analysis/model/work/callees.js';
 import { timerOf } from '../../analysis/model/work/sleeps.js';
 import { lookUp } from '../../analysis/syntax/bindings.js';
 import { childrenOf, nodesOf } from '../../analysis/syntax/node-index.js';
 import type { Definition, Source } from '../../analysis/syntax/source.js';
 import { calleeName, lineOf, positionOf } from '../../analysis/syntax/text.js';
-import { contains, isNullish, Kind, parametersOf, type Call, type Node } from '../../analysis/syntax/tree.js';
+import { contains, isNullish, Kind, parametersOf, unwrap, type Call, type Node } from '../../analysis/syntax/tree.js';
 import type { Position } from '../../positions.js';
 import type { Edit } from '../../rule.js';
 import type { Settings } from '../../settings.js';
@@ -46,6 +47,9 @@ export interface ChainRepair {
 
 /** A longer chain is more change than anyone can review as one repair. */
 const mostLinks = 12;
+
+/** A gap, or the call of a helper that only sleeps, which has no further link. */
+type Start = Omit<Gap, 'chain'> & { chain?: Link };
 
 /** One call on the chain, and the signal that is at hand there once the links above it have been repaired. */
 interface Step {
@@ -156,7 +160,7 @@ class ChainPlanner {
     return drop && { plan: planForDrop(operation, drop, spelling) };
   }
 
-  plan(source: Source, { call, signal, chain }: Gap): ChainRepair | Obstacle {
+  plan(source: Source, { call, signal, chain }: Start): ChainRepair | Obstacle {
     const spelling = spell(source, signal, call);
     if (!spelling) return new Obstacle('Another variable hides the signal here.');
     let step: Step = { link: { source, call, next: chain }, operation: operationOf(source, signal), spelling };
@@ -184,20 +188,24 @@ class ChainPlanner {
   }
 }
 
-/** The repair of the gap that is reported at a position, or why there is none. */
+/** The repair of the gap or the sleep that is reported at a position, or why there is none. Nothing if it has no chain. */
 export function repairChain(
   source: Source,
   { line, column }: Position,
   declarations: Declarations,
   settings: Settings,
-): ChainRepair | Obstacle {
-  const gap = gapsIn(source, settings).find(({ call }) => {
-    const start = positionOf(source, call.range[0]);
+): ChainRepair | Obstacle | undefined {
+  const isHere = ({ range }: Node): boolean => {
+    const start = positionOf(source, range[0]);
     return start.line === line && start.column === column;
-  });
-  return gap
-    ? new ChainPlanner(declarations, settings).plan(source, gap)
-    : new Obstacle('Its chain could not be found again.');
+  };
+  const sleep = unabortableSleepsIn(source, settings).find(({ node }) => isHere(node));
+  const call = sleep?.node.type === Kind.AwaitExpression ? unwrap(sleep.node.argument) : undefined;
+  const start: Start | undefined =
+    sleep && call?.type === Kind.CallExpression
+      ? { call, signal: sleep.signal }
+      : gapsIn(source, settings).find((gap) => isHere(gap.call));
+  return start && new ChainPlanner(declarations, settings).plan(source, start);
 }
 
 /** The declaration with parameters, of a function or of its type, whose list of them starts at an offset. */

@@ -38,7 +38,7 @@ import {
 } from '../layout.js';
 import { isJump, leavingsOf } from '../safety/leavings.js';
 import { askType, isPlainData } from '../safety/plain-data.js';
-import { mayNeedListener } from './needs.js';
+import { hasRemovalAround, mayNeedListener } from './needs.js';
 import type { Span } from './scene.js';
 
 /** A place in the code that runs on every ending of an operation. */
@@ -125,7 +125,11 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
 
   const range: [number, number] = [startOfStatement(source, first), endOfStatement(source, last)];
   const returned = returnedBy(source, fn).filter((value) => value.range[0] >= range[0] && value.range[1] <= range[1]);
-  const awaits = awaitsFor(source, fn, returned);
+  const awaits = awaitsFor(
+    source,
+    fn,
+    returned.filter((value) => !hasRemovalAround(source, duty, value)),
+  );
   if (!awaits || hidesVariables(source, statements, range) || mayNeedListener(source, duty, { fn })) return undefined;
 
   // A removal after the last wait is what the `finally` now does.
@@ -134,15 +138,23 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
     awaits.at(-1)?.range[0] ?? 0,
   );
   const removals = removalsOf(source, duty).nodes.map((node) => wrapped(node).parent);
-  const redundant = statements.filter((statement) => statement.range[0] > lastWait && removals.includes(statement));
+  const redundant = statements.filter(
+    (statement) =>
+      statement.range[0] > lastWait &&
+      removals.includes(statement) &&
+      !returned.some((value) => value.range[0] > statement.range[0] && mayBePromise(source, value)),
+  );
   return {
     from,
     follows: true,
     run(code) {
-      const present = statements.length === 1 && first.type === Kind.TryStatement ? first.finalizer : undefined;
-      if (present) return [...awaits, ...insertFirst(source, present, code)];
       const { lineEnd, step, semicolon } = layoutOf(source);
       const indent = indentOf(source, first);
+      if (statements.length === 1 && first.type === Kind.TryStatement) {
+        if (first.finalizer) return [...awaits, ...insertFirst(source, first.finalizer, code)];
+        const lines = textOf(source, first).includes('\n') ? [lineEnd + indent + step, lineEnd + indent] : [' ', ' '];
+        return [...awaits, insertAt(first.range[1], ` finally {${lines.join(code + semicolon)}}`)];
+      }
       const edits = [...awaits, ...redundant.map((statement) => deletion(source, statement))];
       const body = applied(range, edits, (part) => moved(source, part, '', step));
       const isInline = !startsLine(source, first) && !body.includes('\n') && !body.includes('//');

@@ -36,39 +36,47 @@ import { platform } from '../../known-apis/platform.js';
 import { functionsRunBy } from '../safety/settlers.js';
 import type { Target } from '../safety/targets.js';
 
+import { statementAround } from '../layout.js';
 import { escapes } from './escapes.js';
 import { mayKeepRunning, seesEndOf } from './running-work.js';
 import { Scene, type Span } from './scene.js';
 
+/** Whether a statement does nothing but undo the duty, by itself or through a function of the file. */
+function removes(source: Source, duty: Duty, statement: Node): boolean {
+  const call = statement.type === Kind.ExpressionStatement ? unwrap(statement.expression) : undefined;
+  const functions = isCall(call) ? functionsRunBy(source, call.callee) : [];
+  return removalsOf(source, duty).nodes.some(
+    (removal) => removal === call || functions.some((fn) => contains(fn, removal)),
+  );
+}
+
+/** Whether a block around a place, in its function, has a removal before it. With `mayFollow`, after it will do too. */
+export const hasRemovalAround = (source: Source, duty: Duty, place: Node, mayFollow = false): boolean =>
+  [...ancestors(place)].some(
+    (block) =>
+      block.type === Kind.BlockStatement &&
+      enclosingFunction(block) === enclosingFunction(place) &&
+      block.body.some((each) => (mayFollow || each.range[1] <= place.range[0]) && removes(source, duty, each)),
+  );
+
 /** Whether the code itself removes the listener before each success, which shows that it is not needed after one. */
 function isRemovedOnSuccess(scene: Scene): boolean {
   const [source, { fn, maker }] = [scene.source, scene.span];
-  const removals = removalsOf(source, scene.duty).nodes;
-  const removes = (statement: Node): boolean => {
-    const call = statement.type === Kind.ExpressionStatement ? unwrap(statement.expression) : undefined;
-    const functions = isCall(call) ? functionsRunBy(source, call.callee) : [];
-    return removals.some((removal) => removal === call || functions.some((each) => contains(each, removal)));
-  };
-  const isRemovedAt = (success: Node): boolean =>
-    [...ancestors(success)].some(
-      (block) =>
-        block.type === Kind.BlockStatement &&
-        enclosingFunction(block) === enclosingFunction(success) &&
-        block.body.some((each) => removes(each) && (maker !== undefined || each.range[1] <= success.range[0])),
-    );
+  const isRemovedAt = (success: Node): boolean => hasRemovalAround(source, scene.duty, success, maker !== undefined);
   if (maker) {
     const successes = settlingUses(source, maker, 'resolve').filter(
       ({ node }) => !scene.onAbort.some((each) => contains(each, node)),
     );
     return successes.length > 0 && successes.every((use) => use.kind === 'called' && isRemovedAt(use.call));
   }
-  const body = scene.home === fn ? fn.body : scene.home;
+  const own = statementAround(scene.duty.node)?.parent;
+  const body = scene.duty.kind === 'timer' && own ? own : scene.home === fn ? fn.body : scene.home;
   const returns = ownNodesOf(source, Kind.ReturnStatement, fn).filter(
-    ({ range }) => range[0] > scene.duty.node.range[0],
+    (each) => each.range[0] > scene.duty.node.range[0] && contains(body, each),
   );
   return (
     body.type === Kind.BlockStatement &&
-    body.body.some(removes) &&
+    body.body.some((statement) => removes(source, scene.duty, statement)) &&
     returns.every((each) => followsAbort(source, each) || isRemovedAt(each))
   );
 }

@@ -2,10 +2,9 @@
 //
 //   spawn('make', { signal }).on('error', reject);   // with no listener, the `error` event kills the process
 
-import { promiseExecutedBy } from '../../analysis/flow/callers.js';
+import { definitionOf, promiseExecutedBy } from '../../analysis/flow/callers.js';
 import { subscribedEvent } from '../../analysis/flow/events.js';
 import { chainedOn } from '../../analysis/flow/promises.js';
-import { functionsOf } from '../../analysis/flow/values.js';
 import { dutiesWithin } from '../../analysis/leaks/duties.js';
 import { verdictOn } from '../../analysis/leaks/verdicts.js';
 import type { Callee } from '../../analysis/model/work/callees.js';
@@ -14,7 +13,7 @@ import { pauseOf } from '../../analysis/model/work/sleeps.js';
 import { makersOf } from '../../analysis/model/work/streams.js';
 import { functionsIn, membersNamed, nodesOf, within } from '../../analysis/syntax/node-index.js';
 import { resolve } from '../../analysis/syntax/paths.js';
-import type { Definition, Source } from '../../analysis/syntax/source.js';
+import type { Source } from '../../analysis/syntax/source.js';
 import { calleeName } from '../../analysis/syntax/text.js';
 import {
   contains,
@@ -241,12 +240,6 @@ function planForKnownApi(operation: Operation, call: Call, taker: Taker): Plan {
   const effect = effectOf(source, call, taker, work);
   if (effect !== 'rejects' && work.feedsInput()) return abortWould('make its `stdin` emit `error` too');
   return work[effect]();
-}
-
-/** The function that a call runs, in this file or, where the host can tell, in another. */
-export function definitionOf(source: Source, call: Call): Definition | undefined {
-  const [fn] = functionsOf(source, call.callee);
-  return fn ? { source, fn } : source.services.abortlint?.definitionOf(call);
 }
 
 /** A function that has no row is taken to reject, as is the custom, unless its body shows otherwise. */

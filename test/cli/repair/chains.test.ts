@@ -147,6 +147,17 @@ export async function load(⟦signal?: AbortSignal⟧) {
       { options: { allowJs: true, checkJs: true, exactOptionalPropertyTypes: false } },
     ));
 
+  test('in a helper that only sleeps', () =>
+    expectRepair({
+      'main.ts': main('load(5000⟦, signal⟧)'),
+      'load.ts': `export const load = (ms: number⟦, signal?: AbortSignal⟧) => new Promise⟦<void>⟧(⟦(done) => setTimeout(done, ms)→(resolve, reject) => {
+  signal?.throwIfAborted();
+  const onAbort = () => { clearTimeout(timer); reject(signal?.reason); };
+  const timer = setTimeout(() => { signal?.removeEventListener('abort', onAbort); resolve(); }, ms);
+  signal?.addEventListener('abort', onAbort, { once: true });
+}⟧);`,
+    }));
+
   test('serves a second gap through the same function too', () =>
     expectRepair(
       {

@@ -70,6 +70,18 @@ export const repairable: Record<string, string> = {
   'a wait in a loop that ends quietly': run(
     "let n = 0;\nwhile (!signal.aborted && n++ < 3) await pause(10);\nreturn 'over';",
   ),
+  'a timer that a failure skips': run(
+    'const own = new AbortController();\nconst timer = setTimeout(() => own.abort(), 5000);\nconst answer = await download(AbortSignal.any([signal, own.signal]));\nclearTimeout(timer);\nreturn answer.text();',
+  ),
+  'a retry that takes an abort for a failure': run(
+    "for (let left = 3; left > 0; left--) { try { return await pause(30, signal); } catch { effects.push('again'); } }\nthrow new Error('gave up');",
+  ),
+  'a controller that is not linked to the signal': run(
+    "const own = new AbortController();\nconst timer = setTimeout(() => own.abort(), 5000);\ntry { return await pause(30, own.signal); } catch (error) { if ((error as Error).name === 'AbortError') return 'too slow'; throw error; } finally { clearTimeout(timer); }",
+  ),
+  'a long sleep': run(
+    "await Promise.resolve();\nconst ms = 30 + Number(effects.length > 99) * 5000;\nawait new Promise((resolve) => setTimeout(resolve, ms));\nreturn 'done';",
+  ),
   'a wait': run('return await pause(30);'),
   'a wait under a lock with a finally': run(
     'const release = await take();\ntry { return await pause(30); } finally { release(); }',
@@ -173,6 +185,13 @@ export const unsafe: Record<string, string> = {
   'a wait that loses a race': run("return await Promise.race([task(5).done, pause(5000).then(() => 'late')]);"),
   'a wait whose finally returns': run("let text = 'none';\ntry { text = await pause(30); } finally { return text; }"),
   'options that stand for defaults': `async function load({ ms, signal }: { ms?: number; signal?: AbortSignal } = { ms: 30 }) { await pause(ms ?? 0, signal); return ms; }\n${run('return await load();')}`,
+  'a timer that one success leaves to limit the body': inner(
+    "const own = new AbortController();\nconst timer = setTimeout(() => own.abort(new Error('late')), effects.length < 99 ? 20 : 5000);\nconst answer = await download(AbortSignal.any([signal, own.signal]));\nif (answer.status === 200) return answer;\nclearTimeout(timer);\nreturn undefined;",
+    'return got?.text();',
+  ),
+  'a retry under a lock': run(
+    "const release = await take();\nfor (let left = 3; left > 0; left--) { try { await pause(30, signal); break; } catch { effects.push('again'); } }\nrelease();",
+  ),
   'a wait under a lock': run('const release = await take();\nconst text = await pause(30);\nrelease();\nreturn text;'),
   'a wait between two calls that pair up': run('await gate.enter();\nawait pause(30);\ngate.exit();'),
   'a wait before the try that gives a lock back': run(

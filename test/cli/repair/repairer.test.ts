@@ -104,6 +104,14 @@ describe('saving', () => {
     expect(fs.readFileSync(at('a.js'))).toEqual(bytes);
   });
 
+  // Root may write to any file.
+  test.skipIf(process.getuid?.() === 0)('leaves a read-only file alone', async () => {
+    const { at, read } = scratch({ 'a.js': 'a;' });
+    fs.chmodSync(at('a.js'), 0o444);
+    expect(await saveTogether([{ original: readSourceFile(at('a.js')), text: 'b;' }])).toBeDefined();
+    expect(read('a.js')).toBe('a;');
+  });
+
   test('does not write over what someone saved in the meantime, nor the files that go with it', async () => {
     const { at, write, read } = scratch({ 'a.js': 'a;', 'b.js': 'b;' });
     const changes = ['a.js', 'b.js'].map((name) => ({ original: readSourceFile(at(name)), text: 'ours;' }));

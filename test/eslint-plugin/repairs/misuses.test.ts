@@ -24,6 +24,9 @@ suggests(
     'controller⟦?.signal⟧?.aborted && stop();',
     'controller⟦.signal→⟧.abort(why);',
     'signal.abort();',
+    "process.once('SIGINT', ⟦() => ⟧controller.abort⟦()⟧);",
+    'return { stop: controller.abort⟦.bind(controller)⟧ };',
+    "bus.on('stop', controller.abort); bus.off('stop', controller.abort);",
   ].map(wrap),
 );
 
