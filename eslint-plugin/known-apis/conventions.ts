@@ -20,6 +20,8 @@ export const conventions = {
   mistakenSignalKey: /^((abort|cancel(l?ation)?)_?(signal|controller|token)?|signals?|controller)$/i,
   /** A function such as `withTimeout(options)` gives a signal of its own, not the one in its argument. */
   controllerFactory: /controller|signal|abort|timeout|link/i,
+  /** `getContext()` and `useSession()` give something that was there before the call, so its signal is not new. */
+  getter: /^(get|use|current)(?!\w*(Controller|Timeout|Link))([A-Z]\w*)?$/,
   /** An object of options, which is where callers put a signal. */
   options: /(opt(ion)?s|init|config|settings)$/i,
   /** A parameter that a function copies whole, so that the caller's signal is in the copy. */
@@ -129,6 +131,8 @@ export const conventions = {
 
   /** These give `{ promise, resolve, reject }`. */
   deferred: /withResolvers|defer(red\w*)?$|^Future$/i,
+  /** `safeRace` and the like stand in for `Promise.race`. */
+  race: /^race|Race/,
   /** `Promise` and the classes that stand in for it take an executor. */
   promiseClass: /Promise\w*$/,
   /** A function that cannot be read, and is given a delay, only lets time pass. */

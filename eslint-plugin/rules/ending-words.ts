@@ -18,6 +18,7 @@ const words: Record<Ending['kind'], string> = {
   result: 'the result is done with',
   teardown: 'the effect or subscription is torn down',
   timer: 'the timer fires',
+  stopped: 'something else stops the work',
   close: 'the resource closes',
   served: 'the request or connection is over',
   success: 'the work succeeds',

@@ -4,7 +4,7 @@
 
 import type { Parameter } from '../syntax/bindings.js';
 import { globalOf } from '../syntax/imports.js';
-import { parameterAt, rootNode } from '../syntax/paths.js';
+import { parameterAt, resolve, rootNode, rootVariable } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { isCall, Kind, unwrap, type Node } from '../syntax/tree.js';
 import { literalTypeOf } from '../syntax/type-checker.js';
@@ -35,6 +35,10 @@ export function largestValue(source: Source, expression: Node, bound?: Bound, de
   const of = (part: Node): number => (depth < deepest ? largestValue(source, part, bound, depth + 1) : Infinity);
   const typed = literalTypeOf(source, unwrap(expression));
   if (typeof typed === 'number') return typed;
+  // A setting is taken to stay near its default.
+  const choice = resolve(source, expression);
+  if (choice?.type === Kind.LogicalExpression && choice.operator !== '&&' && of(choice.right) > 0)
+    return of(choice.right);
   const values = possibleValues(source, expression).map((path) => {
     const node = path.keys.length === 0 ? rootNode(path) : undefined;
     const parameter = path.keys.length === 0 ? parameterAt(source, path) : undefined;
@@ -42,7 +46,11 @@ export function largestValue(source: Source, expression: Node, bound?: Bound, de
       return typeof node.value === 'number' && !isChangedInPlace(node) ? node.value : Infinity;
     if (node?.type === Kind.BinaryExpression) return combined(node.operator, [node.left, node.right].map(of));
     if (isCall(node)) return ofCall(globalOf(source, node.callee), node.arguments.map(of));
-    return (parameter && bound?.(parameter)) ?? Infinity;
+    const declared = parameter && rootVariable(path)?.identifiers[0]?.parent;
+    return (
+      (parameter && bound?.(parameter)) ??
+      (declared?.type === Kind.AssignmentPattern ? of(declared.right) || Infinity : Infinity)
+    );
   });
   return Math.max(...values);
 }

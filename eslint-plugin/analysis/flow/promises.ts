@@ -50,5 +50,10 @@ export function promiseUses(source: Source, promise: Node): Use[] {
   return uses;
 }
 
-export const isRace = (call: Call): boolean =>
-  platform.race.test(methodOf(call)?.name ?? '') && nameOf(methodOf(call)?.object ?? call) !== 'AbortSignal';
+export function isRace(call: Call): boolean {
+  const method = methodOf(call);
+  if (method && platform.race.test(method.name)) return nameOf(method.object) !== 'AbortSignal';
+  return (
+    isCallTo(call, conventions.race) && call.arguments.length === 1 && call.arguments[0]?.type === Kind.ArrayExpression
+  );
+}

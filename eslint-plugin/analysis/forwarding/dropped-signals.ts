@@ -10,10 +10,10 @@ import { usesOf, type Use } from '../flow/uses.js';
 import { partsOf } from '../flow/values.js';
 import { isStoppedByHand } from '../model/aborts/reactions.js';
 import { callsHintingAtSignal } from '../model/signals/argument-cues.js';
-import { isOwnTimeout, operationsIn, signalAt } from '../model/signals/at-hand.js';
+import { controllerOf, isOwnTimeout, operationsIn, signalAt } from '../model/signals/at-hand.js';
 import { carriesSignal, holdsSignal } from '../model/signals/carriers.js';
 import type { Slot } from '../model/signals/checked-types.js';
-import { controllersIn } from '../model/signals/controllers.js';
+import { controllersIn, usesOfSignal } from '../model/signals/controllers.js';
 import type { Given } from '../model/signals/parameters.js';
 import { directChecksIn } from '../model/signals/recognition.js';
 import { mayBeRequest } from '../model/signals/requests.js';
@@ -182,6 +182,18 @@ export const callsIn = (source: Source, outer: Node): Call[] =>
 /** The calls of a file that may have a signal at hand. */
 export const callsInOperations = (source: Source): Call[] => operationsIn(source).flatMap((fn) => callsIn(source, fn));
 
+/** A timeout that some call is given is meant for that call and its like. One that none is given must be meant for this. */
+function isWhatTimeoutIsFor(source: Source, call: Call, signal: Given): boolean {
+  const controller = controllerOf(signal);
+  const given = (controller ? usesOfSignal(source, controller) : []).flatMap((use) =>
+    use.kind === 'passed' ? use.call : [],
+  );
+  return (
+    !lengthOfSleep(source, call) &&
+    (given.length === 0 || given.some(({ callee }) => nameOf(callee) === nameOf(call.callee)))
+  );
+}
+
 /** A signal that no caller has asked this function to heed is worth passing only to work that takes time. */
 function isWorthPassing(source: Source, { call, callee, omission }: Drop, signal: Given, settings: Settings): boolean {
   const isReplaced = omission.kind === 'timeout' || omission.kind === 'replaced';
@@ -189,7 +201,7 @@ function isWorthPassing(source: Source, { call, callee, omission }: Drop, signal
   if (!signal.kind) return omission.kind !== 'replaced' || !isNeverPassed(source, signal);
   const duration = durationOf(source, call, settings);
   if (signal.kind === 'unused' && !callee.taker && !definitionOf(source, call)) return false;
-  return duration !== 'brief' && !(isOwnTimeout(source, signal) && lengthOfSleep(source, call));
+  return duration !== 'brief' && (!isOwnTimeout(source, signal) || isWhatTimeoutIsFor(source, call, signal));
 }
 
 /** The calls that may be given a signal of the function's own in place of one among its untyped options. */

@@ -41,6 +41,8 @@ export interface Ending {
     | 'teardown'
     | 'timer'
     | 'close'
+    /** The controller that the listener aborts is aborted by something else. */
+    | 'stopped'
     | 'served'
     /** The work that the clean-up hangs on ends the other way. */
     | 'success'

@@ -8,13 +8,23 @@ import { platform } from '../../known-apis/platform.js';
 import { emitterOf, subscribedEvent } from '../flow/events.js';
 import { usesOf } from '../flow/uses.js';
 import { listenersOf } from '../model/aborts/registrations.js';
+import { controllerAt, isRelayed } from '../model/signals/controllers.js';
 import { globalOf } from '../syntax/imports.js';
 import { ownNodesOf } from '../syntax/node-index.js';
 import { mentionsIn, pathOf, resolve, rootNode, rootVariable, samePath } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
-import { contains, isCallTo, Kind, nameOf, parametersOf, type Call, type FunctionNode } from '../syntax/tree.js';
+import {
+  contains,
+  isCallTo,
+  Kind,
+  nameOf,
+  parametersOf,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax/tree.js';
 import type { Duty, Ending } from './duty.js';
-import { callsOfListener, isRelayedTo, mentionedByListener } from './listener-actions.js';
+import { callsOfListener, cancelledBy, isRelayedTo, mentionedByListener } from './listener-actions.js';
 
 /** Whether a call is the timer that the listener clears: when it fires, the work is over. */
 const isClearedTimer = (source: Source, duty: Duty, call: Call): boolean =>
@@ -26,11 +36,12 @@ const isClearedTimer = (source: Source, duty: Duty, call: Call): boolean =>
 /** Whether a call subscribes to the end of a resource that the listener is about, or has that end run the listener. */
 function watchesClosing(source: Source, duty: Duty, call: Call): boolean {
   const [resource, callback] = [emitterOf(call), call.arguments[1]];
-  const isClosing = conventions.closingEvent.test(subscribedEvent(source, call) ?? '');
-  if (!resource || !callback || !isClosing || nameOf(resource) === 'process') return false;
+  const event = subscribedEvent(source, call) ?? '';
+  const isClosing = conventions.closingEvent.test(event);
+  if (!resource || !callback || !(isClosing || event === 'error') || nameOf(resource) === 'process') return false;
   const listeners = listenersOf(source, duty);
   return (
-    mentionedByListener(source, duty).some((path) => samePath(path, pathOf(source, resource))) ||
+    (isClosing && mentionedByListener(source, duty).some((path) => samePath(path, pathOf(source, resource)))) ||
     mentionsIn(source, callback).some(({ root }) => listeners.some((listener) => root === listener))
   );
 }
@@ -56,6 +67,17 @@ function servesOneClient(source: Source, duty: Duty, fn: FunctionNode): boolean 
   );
 }
 
+/** Where the listener only aborts a controller of the function: an abort of that for some other reason, which ends the work too. */
+function otherAbortOfRelay(source: Source, duty: Duty, fn: FunctionNode): Node | undefined {
+  const controllers = cancelledBy(source, duty).flatMap((path) =>
+    path.keys.length === 0 ? (controllerAt(source, rootNode(path) ?? fn) ?? []) : [],
+  );
+  return controllers
+    .filter(({ node }) => contains(fn, node))
+    .flatMap(({ aborts }) => aborts)
+    .find((abort) => !isRelayed(source, abort));
+}
+
 /** The end of what a function has started or been given, where it neither waits for that nor returns it. */
 export function endingOfResource(source: Source, duty: Duty, fn: FunctionNode): Ending | undefined {
   for (const call of ownNodesOf(source, Kind.CallExpression, fn)) {
@@ -64,5 +86,7 @@ export function endingOfResource(source: Source, duty: Duty, fn: FunctionNode): 
     if (isCallTo(call, platform.givesPromise) && isRelayedTo(source, duty, call))
       return { kind: 'success', node: call };
   }
+  const abort = otherAbortOfRelay(source, duty, fn);
+  if (abort) return { kind: 'stopped', node: abort };
   return servesOneClient(source, duty, fn) ? { kind: 'served', node: fn } : undefined;
 }

@@ -38,6 +38,7 @@ function stopsLikeListener(source: Source, duty: Duty, value: Node): boolean {
   const byListener = callsOfListener(source, duty);
   const texts = new Set(byListener.map(({ callee }) => textOf(source, callee)));
   return functionsOf(source, value).some((fn) => {
+    if (callersOf(source, fn).some((call) => byListener.includes(call) && call.arguments.length === 0)) return true;
     if (parametersOf(fn).length > 0) return false;
     if (listeners.includes(fn) || callersOf(source, fn).some((call) => byListener.includes(call))) return true;
     const calls = nodesOf(source, Kind.CallExpression, fn);

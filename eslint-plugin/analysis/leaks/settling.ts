@@ -6,10 +6,11 @@ import { promiseExecutedBy } from '../flow/callers.js';
 import { isDeferred, settlingUses } from '../flow/promises.js';
 import { callableUses, siteOf, usesOf, type Use } from '../flow/uses.js';
 import { listenersOf } from '../model/aborts/registrations.js';
-import { nodesOf } from '../syntax/node-index.js';
+import { membersNamed, nodesOf, within } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
 import {
   ancestors,
+  assignmentTo,
   enclosingFunction,
   isFunction,
   Kind,
@@ -52,12 +53,18 @@ function promisesOf(source: Source, duty: Duty, fn: FunctionNode): (FunctionNode
   return executor ? [executor, ...deferreds] : deferreds;
 }
 
+/** Whether the key under which an object holds `resolve` is then given another function, such as a wrapper that cleans up. */
+const isReplaced = (source: Source, { keys: [key] }: Use, root: FunctionNode): boolean =>
+  key !== undefined &&
+  within(membersNamed(source, key), root).some((member) => isFunction(assignmentTo(member)?.right));
+
 /** Finds what settles the promise of the operation in `root`, and follows that out through the functions that contain it. */
 export function settlingsOf(source: Source, duty: Duty, root: FunctionNode): Settlings {
   const found: Settlings = { at: new Map(), settlers: new Set(), endings: [] };
   const pending: Settling[] = [];
   const follow = (uses: Use[], through: Settling['through']): void => {
-    for (const use of callableUses(source, uses)) if (!isBookkeeping(duty, use)) pending.push({ use, through });
+    for (const use of callableUses(source, uses))
+      if (!isBookkeeping(duty, use) && !isReplaced(source, use, root)) pending.push({ use, through });
   };
   for (const maker of promisesOf(source, duty, root)) {
     for (const which of ['resolve', 'reject'] as const) follow(settlingUses(source, maker, which), which);

@@ -8,6 +8,7 @@ import { conventions } from '../../known-apis/conventions.js';
 import { groupBy } from '../../lists.js';
 import { isExecutor } from '../flow/callers.js';
 import { exitsOf, type Question } from '../flow/control-flow.js';
+import { conditionsAround } from '../flow/guards.js';
 import { roundAround, type Level } from '../flow/operations.js';
 import { functionsOf } from '../flow/values.js';
 import { waitMayReject } from '../model/aborts/rejections.js';
@@ -151,6 +152,13 @@ class Trace {
     return this.#attempts.get(node)?.some(({ kind }) => kind === 'discharge') ?? false;
   }
 
+  /** As in `if (trySettle()) cleanUp()`, where the result says whether the promise has been settled. */
+  #decidesDischarge(node: Node): boolean {
+    return [...this.#attempts.keys()].some((attempt) =>
+      conditionsAround(attempt).some(({ test }) => contains(test, node)),
+    );
+  }
+
   #isEnding(attempt: Attempt): boolean {
     if (attempt.kind !== 'handOn' || !attempt.remover || !this.#settlings.settlers.has(attempt.remover)) return false;
     return attempt.use.kind !== 'returned' && coverageOf(this.#source, attempt.use) !== 'all';
@@ -201,7 +209,7 @@ class Trace {
     for (const settling of this.#settlings.at.get(node) ?? []) {
       // In `finish(resolve)` the function that cleans up is the one that settles.
       const isLeftToCallee = settling.use.kind === 'passed' && this.#discharges(node);
-      const ending = isLeftToCallee ? undefined : this.#endingOf(settling);
+      const ending = isLeftToCallee || this.#decidesDischarge(node) ? undefined : this.#endingOf(settling);
       if (!ending) continue;
       skips = true;
       const counts = settling.use.kind !== 'called' || this.#failsToStart(node);

@@ -3,14 +3,16 @@
 //   AbortSignal.any([options.signal, AbortSignal.timeout(100)])   // derived from one from outside, and a timeout
 
 import { conventions } from '../../../known-apis/conventions.js';
-import { iterationOf } from '../../flow/callers.js';
+import { iterationOf, pathAtCall } from '../../flow/callers.js';
 import { functionsOf, possiblePaths } from '../../flow/values.js';
 import { globalOf } from '../../syntax/imports.js';
-import { nodesOf } from '../../syntax/node-index.js';
+import { nodesOf, returnedBy } from '../../syntax/node-index.js';
 import { extend, isOnThis, parameterAt, pathOf, rootNode, rootVariable, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
+  contains,
   isCallTo,
+  isNullish,
   keyOf,
   Kind,
   methodOf,
@@ -18,6 +20,7 @@ import {
   patternOf,
   withoutAwait,
   type Call,
+  type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
 import { isSignal, natureOfPath } from './recognition.js';
@@ -79,6 +82,25 @@ function originOfConstruction(source: Source, node: Call, path: Path): Origin {
     : { kind: 'made', node };
 }
 
+/** What a function of the file hands back of the signals that were there before. Of one that it makes, nothing is said. */
+function originsOfResult(source: Source, fn: FunctionNode, call: Call, keys: string[], depth: number): Origin[] {
+  const atCall = (origin: Origin): Origin[] => {
+    if (origin.kind === 'derived') return [{ ...origin, sources: origin.sources.flatMap(atCall) }];
+    if (origin.kind === 'made') return [contains(fn, origin.node) ? { kind: 'unknown' } : origin];
+    if (origin.kind !== 'outside' || parameterAt(source, origin.path)?.fn !== fn) return [origin];
+    const given =
+      parameterAt(source, origin.path)?.node.type === Kind.RestElement
+        ? undefined
+        : pathAtCall(source, origin.path, fn, call);
+    return given ? originsOfPath(source, given, depth + 1) : [{ kind: 'unknown' }];
+  };
+  const results = returnedBy(source, fn).filter((value) => !isNullish(value));
+  const origins = results
+    .flatMap((value) => originsOfPath(source, extend(source, pathOf(source, value), keys), depth + 1))
+    .flatMap(atCall);
+  return origins.length > 0 ? origins : [{ kind: 'unknown' }];
+}
+
 function originsOfCall(source: Source, call: Call, path: Path, depth: number): Origin[] {
   const name = globalOf(source, call.callee);
   const [list] = call.arguments;
@@ -105,7 +127,11 @@ function originsOfCall(source: Source, call: Call, path: Path, depth: number): O
       originsOfPath(source, each, depth + 1),
     );
   }
-  return [copiesOptions(source, call, path) ? { kind: 'outside', path } : { kind: 'unknown' }];
+  if (copiesOptions(source, call, path)) return [{ kind: 'outside', path }];
+  const [fn, ...others] = functionsOf(source, call.callee);
+  if (fn && others.length === 0) return originsOfResult(source, fn, call, path.keys, depth);
+  const isGotten = !fn && path.keys.length > 0 && call.arguments.length === 0 && isCallTo(call, conventions.getter);
+  return [isGotten ? { kind: 'outside', path } : { kind: 'unknown' }];
 }
 
 /** The first parameter of a callback of `list.forEach` and the like is an element of the list. */

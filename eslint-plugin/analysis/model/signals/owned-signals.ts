@@ -146,8 +146,15 @@ function stopsItsMaker(source: Source, controller: Controller, fn: FunctionNode)
 const ofLocalControllers = (source: Source): Owned[] =>
   controllersIn(source).flatMap((controller) => {
     const [fn, home] = [enclosingFunction(controller.node), homeOf(controller)];
+    // One that the function replaces further on only holds the place until the work begins.
+    const isPlaceholder =
+      home?.type === Kind.Identifier &&
+      home.parent.type === Kind.VariableDeclarator &&
+      possibleValues(source, home).length > 1;
     const owned =
-      fn && home && stopsItsMaker(source, controller, fn) ? ownedAt(source, fn, home, ['signal'], 'local') : undefined;
+      fn && home && !isPlaceholder && stopsItsMaker(source, controller, fn)
+        ? ownedAt(source, fn, home, ['signal'], 'local')
+        : undefined;
     return owned ? { ...owned, controller } : [];
   });
 

@@ -22,6 +22,7 @@ import {
   isLoop,
   isNamed,
   Kind,
+  methodOf,
   nameOf,
   unwrap,
   withoutAwait,
@@ -89,6 +90,16 @@ export function pauseOf(source: Source, expression: Node): Pause | undefined {
 /** Nobody notices a sleep or a timer that goes on for less than this many milliseconds. */
 export const noticeable = 1000;
 
+/** `page.wait(selector)` is that object's own affair. */
+function isMethodOfOther(source: Source, call: Call): boolean {
+  const object = methodOf(call)?.object;
+  return (
+    object !== undefined &&
+    object.type !== Kind.ThisExpression &&
+    (apiOf(source, object)?.module ?? 'globalThis') === 'globalThis'
+  );
+}
+
 /** The longest time, in milliseconds, for which a call does nothing but sleep. Nothing where it is no mere sleep. */
 function longestSleep(source: Source, call: Call, bound?: Bound, depth = 0): number | undefined {
   const timer = timerOf(source, call);
@@ -108,7 +119,7 @@ function longestSleep(source: Source, call: Call, bound?: Bound, depth = 0): num
   if (!helper) {
     const isSleep = apiOf(source, call.callee)?.module.startsWith('timers')
       ? nameOf(call.callee) !== 'setImmediate'
-      : isCallTo(call, conventions.plainSleep);
+      : isCallTo(call, conventions.plainSleep) && !isMethodOfOther(source, call);
     return isSleep && delay && !shapeOf(source, delay) ? largestValue(source, delay, bound) : undefined;
   }
   const inner = onlyWaitIn(helper.source, helper.fn);
