@@ -1,3 +1,4 @@
+// Starts a worker, with the settings of V8 that suit its work, and talks to it.
 import { fork, type ChildProcess } from 'node:child_process';
 import type { Reply, Request } from './protocol.js';
 
@@ -11,13 +12,12 @@ const tuning: Record<Length, string[]> = {
   short: ['--no-opt', '--min-semi-space-size=4', '--max-semi-space-size=4', '--single-threaded-gc'],
   // Most trees die young, and in a larger nursery without having been copied. Inlining never earns back its time.
   long: ['--no-turbo-inlining', '--min-semi-space-size=16', '--max-semi-space-size=32'],
-  // A program's trees live long, so a large nursery spares them no copy. The compiler has much code that is only warm.
+  // A program's trees live long, so a large nursery spares them no copy, and a collection of the rest frees little.
   typed: [
-    '--no-turbo-inlining',
-    '--min-semi-space-size=8',
-    '--max-semi-space-size=8',
-    '--interrupt-budget=600000',
-    '--expose-gc',
+    ...['--no-turbo-inlining', '--min-semi-space-size=8', '--max-semi-space-size=8', '--no-parallel-scavenge'],
+    ...['--initial-old-space-size=500', '--expose-gc'],
+    // Much of the compiler is only warm, and not worth optimising. Later versions of V8 refuse this flag.
+    ...(process.versions.node.startsWith('20.') ? ['--interrupt-budget=600000'] : []),
   ],
 };
 
@@ -42,7 +42,7 @@ export class WorkerProcess {
   readonly #death: Promise<Death>;
 
   private constructor(readonly length: Length) {
-    const child = (this.#child = fork(new URL('worker.js', import.meta.url), {
+    const child = (this.#child = fork(new URL('worker.js', import.meta.url), [length], {
       execArgv: [stackSize, ...tuning[length]],
       // A worker uses no network, and loading certificates can double the time that Node takes to start.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },

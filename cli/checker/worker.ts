@@ -28,3 +28,6 @@ async function serve({ job, setup, toRepair }: Request): Promise<void> {
 }
 
 process.on('message', (request: Request) => void serve(request));
+
+// The main process is still looking for files, and TypeScript takes about as long to load.
+if (process.argv[2] === 'typed') void import('../project/types/typed-project.js');
