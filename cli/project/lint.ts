@@ -84,8 +84,9 @@ export const findingHooks: Pick<Host, 'relate' | 'lower'> = {
   },
 };
 
-const parserOf = ({ ast, scopeManager, services }: Source): Eslint.Parser =>
-  ({ parseForESLint: () => ({ ast, scopeManager, services, visitorKeys }) }) as unknown as Eslint.Parser;
+const parserOf = ({ ast, scopeManager, services }: Source): Eslint.Parser => ({
+  parseForESLint: () => ({ ast, scopeManager, services, visitorKeys }),
+});
 
 /** Where the comments start that name `rule` and hide none of its findings, even with all its options on. */
 export function idleCommentsOf(rule: string, source: Source, setup: LintSetup): Position[] {
