@@ -68,9 +68,9 @@ export class Ledger {
     this.#pruneTimeoutsAt = PRUNE_FROM + 2 * this.timeouts.length;
   }
 
-  /** Takes a signal that was made for a task beforehand as the task's own. */
+  /** Takes the signal that a runner has made for a test as that test's own. */
   adopt(signal: AbortSignal, task: Task): void {
-    this.#recordOf(signal).maker = task;
+    Object.assign(this.#recordOf(signal), { maker: task, madeAt: undefined, isRunners: true });
   }
 
   /** Notes that the tracker made this signal itself, and keeps it alive. */

@@ -1,4 +1,4 @@
-// Which files in a stack trace are not to blame for a listener.
+// Tells what kind of code a file in a stack trace holds, and so whether it can be to blame for a listener.
 
 /** Code whose listeners are not the program's to remove. */
 const selfManaging = [
@@ -31,3 +31,7 @@ export const isRuntime = listedIn([runtime]);
 /** The dependency that a file belongs to. */
 export const packageOf = (file: string): string | undefined =>
   /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(file.replaceAll('\\', '/'))?.[1];
+
+/** Whether a path within the project is that of test code. Only its name can tell. */
+export const isTestHelper = (file: string): boolean =>
+  !packageOf(`/${file}`) && /(^|\/)(tests?|spec|__tests__|__fixtures__|test-?(utils|helpers?))[/.]/i.test(file);

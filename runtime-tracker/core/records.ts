@@ -41,6 +41,8 @@ export interface SignalRecord {
   ref: WeakRef<AbortSignal> | undefined;
   maker: Task | undefined;
   madeAt: Stack | undefined;
+  /** A test runner made it for one test, as `context.signal`. */
+  isRunners?: true;
   /** For a signal from `AbortSignal.any`, the plain signals that it follows. */
   sources: SignalRecord[] | undefined;
   /** `AbortSignal.timeout` will abort it. */
@@ -77,7 +79,7 @@ export interface ListenerGroup {
 export interface Suspect {
   /**
    * - `outlived`: the signal was made outside the task.
-   * - `latent`: the task's file made the signal, and another file added the listeners.
+   * - `latent`: the test provided the signal, and the code under test added the listeners.
    * - `counted`: any others of a test. They matter only if there are many.
    */
   kind: 'outlived' | 'latent' | 'counted';

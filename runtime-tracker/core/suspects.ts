@@ -1,5 +1,7 @@
 // When a task ends, picks out the listeners that may turn out to be its leaks.
 import { recount } from './ledger.js';
+import { isTestHelper } from './library-code.js';
+import { platform } from './platform.js';
 import { hasFired, holdersOf, isCollected, isFreedFrom, isLongLived } from './records.js';
 import type { ListenerGroup, SignalRecord, Suspect, Task } from './records.js';
 import { isWithin } from './tasks.js';
@@ -8,10 +10,16 @@ import { isWithin } from './tasks.js';
 const outsideHolder = (group: ListenerGroup, task: Task): SignalRecord | undefined =>
   [...holdersOf(group), group.signal].find((signal) => !isWithin(signal.maker, task) && !isCollected(signal));
 
+/** The task's own file, or for a test, a helper that stands with the tests. */
+const isTestCode = (file: string, task: Task): boolean =>
+  file === task.file || (task.kind === 'test' && isTestHelper(platform.files.relative(platform.files.cwd(), file)));
+
+/** The signal that the test has handed to the code under test, which has left this group on it. */
 function latentHolder(group: ListenerGroup, task: Task): SignalRecord | undefined {
-  if (task.file === undefined || group.stack.frames[0].file === task.file) return undefined;
+  if (task.file === undefined || isTestCode(group.stack.frames[0].file, task)) return undefined;
   return [group.signal, ...holdersOf(group)].find(
-    ({ maker, madeAt }) => isWithin(maker, task) && madeAt?.frames[0].file === task.file,
+    ({ maker, madeAt, isRunners }) =>
+      isWithin(maker, task) && (isRunners ?? (madeAt !== undefined && isTestCode(madeAt.frames[0].file, task))),
   );
 }
 

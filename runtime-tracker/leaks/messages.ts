@@ -22,7 +22,7 @@ const explanations: Record<Cause, (listeners: string, count: number) => string> 
   'derived-signals': (_, count) =>
     `This line called AbortSignal.any ${count} times with one long-lived signal, and this version of Node keeps an entry on that signal for each call. Upgrade to Node 24, or forward the abort with a listener that you remove afterwards.`,
   latent: (listeners) =>
-    `This line left ${listeners} on a signal that the test made. That is harmless here, but a leak for a caller whose signal lives longer.`,
+    `This line left ${listeners} on a signal that the test provided. That is harmless here, but a leak for a caller whose signal lives longer.`,
 };
 
 /** What happened on a finding's line. */

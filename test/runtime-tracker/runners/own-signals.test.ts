@@ -25,6 +25,8 @@ const cases: Record<string, [expected: string | undefined, body: string]> = {
   cancelled: [undefined, 'await times(12, () => client.call()); client.close(); client.clean();'],
   burst: ['warns pile-up', 'globalThis.kept = client; for (let n = 0; n < 12; n++) client.call();'],
   fanOut: [undefined, '((own) => { for (let n = 0; n < 12; n++) own.call(); })(new Client());'],
+  contextSignal: ['warns latent', 'client.call(t.signal);'],
+  helperSignal: ['warns latent', "client.call(require('./test/helper.cjs').newSignal());"],
   requests: ['fails leaked', 'await serve(3, (response) => response.end(client.call()));'],
   twoRequests: [undefined, 'await serve(2, (response) => response.end(client.call()));'],
   requestsOwn: [undefined, 'await serve(5, (response) => response.end(new Client().call()));'],
@@ -50,13 +52,17 @@ async function serve(count, handler) {
 ${Object.entries(cases)
   .map(
     ([name, [, body]]) =>
-      `test('${name}', async () => { const { Client } = require('./${name}.cjs'); const client = new Client(); ${body} });`,
+      `test('${name}', async (t) => { const { Client } = require('./${name}.cjs'); const client = new Client(); ${body} });`,
   )
   .join('\n')}`;
 
 test('listeners on signals that a test, or the code under test, has made', async () => {
   const files = Object.fromEntries(Object.keys(cases).map((name) => [`${name}.cjs`, client]));
-  const folder = project({ ...files, 'a.cjs': suite });
+  const folder = project({
+    ...files,
+    'a.cjs': suite,
+    'test/helper.cjs': 'exports.newSignal = () => new AbortController().signal;',
+  });
   const { stdout, stderr } = await folder.node(
     '--expose-gc',
     '--import=abortlint/node-test',
