@@ -176,11 +176,15 @@ export function endOfStatement({ text }: Source, { range: [, end] }: Node): numb
 export function deletion(source: Source, statement: Node): Edit {
   const [start, end] = statement.range;
   const isAlone = startsLine(source, statement) && /[\r\n]/.test(source.text[end] ?? '');
-  const before = lineStart(source, start) - layoutOf(source).lineEnd.length;
+  const { lineEnd } = layoutOf(source);
+  // Of two blank lines around it, one goes too.
+  const isSetOff =
+    source.text.startsWith(lineEnd + lineEnd, end) && source.text.endsWith(lineEnd + lineEnd, lineStart(source, start));
+  const before = lineStart(source, start) - lineEnd.length * (isSetOff ? 2 : 1);
   return { range: isAlone ? [before, end] : [start, end + (source.text[end] === ' ' ? 1 : 0)], text: '' };
 }
 
-function isKey(name: Node): boolean {
+export function isKey(name: Node): boolean {
   const { parent } = name;
   if (parent?.type === Kind.MemberExpression) return parent.property === name && !parent.computed;
   return parent?.type === Kind.Property && parent.key === name && !parent.computed && !parent.shorthand;

@@ -19,7 +19,8 @@ import type { Edit } from '../../rule.js';
 import type { Settings } from '../../settings.js';
 import { addArgument, addOption } from '../arguments.js';
 import { optionFor, planForDrop, withoutNull } from '../forwarding.js';
-import { planForSignal } from '../safety/abort-effects.js';
+import { isKey } from '../layout.js';
+import { planForRejection } from '../safety/abort-effects.js';
 import { Obstacle, type Plan } from '../safety/plan.js';
 import type { Operation } from '../safety/rejections.js';
 import { operationOf, spell, withDot, type Spelling } from '../signals.js';
@@ -98,7 +99,7 @@ class ChainPlanner {
   #obstacleIn({ source, fn }: Definition, name: string): Obstacle | undefined {
     const parameters = parametersOf(fn);
     if (parameters.at(-1)?.type === Kind.RestElement) return new Obstacle(`${name} has rest parameters.`);
-    if (nodesOf(source, Kind.Identifier, fn).some((each) => each.name === 'arguments'))
+    if (nodesOf(source, Kind.Identifier, fn).some((each) => each.name === 'arguments' && !isKey(each)))
       return new Obstacle(`${name} reads \`arguments\`.`);
     if ('decorators' in fn.parent && fn.parent.decorators.length > 0)
       return new Obstacle(`${name} has a decorator, which may depend on its arguments.`);
@@ -137,7 +138,7 @@ class ChainPlanner {
     if (signatures instanceof Obstacle) return signatures;
     if (signatures.some(({ node }) => parametersOf(node).length !== parametersOf(definition.fn).length))
       return new Obstacle(`${name} has other parameters than the type that declares it.`);
-    const obstacle = this.#take(link, planForSignal(operation, call, {}));
+    const obstacle = this.#take(link, planForRejection(operation, call));
     if (obstacle) return obstacle;
 
     const opening = makeOpening(definition, signatures, link, this.#edit);

@@ -77,12 +77,13 @@ const abortableWaitsOf = (source: Source, fn: FunctionNode): Node[] =>
 export const rejectsOnAbort = (source: Source, fn: FunctionNode): boolean =>
   [...abortThrowsIn(source, fn), ...abortableWaitsOf(source, fn)].some((place) => !catcherOf(place));
 
-/** Whether a function answers some abort by returning, by leaving a loop, or by resolving. */
-export function endsQuietly(source: Source, fn: FunctionNode): boolean {
+/** Whether a function answers some abort by returning, leaving a loop or resolving. With `after`, only once that has run. */
+export function endsQuietly(source: Source, fn: FunctionNode, after?: Node): boolean {
   const isQuietTest = (read: Node): boolean => {
     const asker = [...ancestors(read)].find((above) => above.type === Kind.IfStatement || isLoop(above));
     const test = asker && 'test' in asker ? asker.test : undefined;
     if (!asker || !test || !contains(test, read)) return false;
+    if (after && (isLoop(asker) ? asker : test).range[1] < after.range[1]) return false;
     const calls = nodesOf(source, Kind.CallExpression, asker);
     const rejects = calls.some(({ callee }) => settlersRunBy(source, callee).some((settler) => settler.rejects));
     const following =
@@ -96,7 +97,7 @@ export function endsQuietly(source: Source, fn: FunctionNode): boolean {
     const settlers = listener && contains(fn, node) ? settlersRunBy(source, listener) : [];
     return settlers.length > 0 && settlers.every(({ rejects }) => !rejects);
   });
-  return resolves || within(membersNamed(source, 'aborted'), fn).some(isQuietTest);
+  return (resolves && !after) || within(membersNamed(source, 'aborted'), fn).some(isQuietTest);
 }
 
 /** Whether a function catches the rejection of work that has a signal, and does not rethrow it. */

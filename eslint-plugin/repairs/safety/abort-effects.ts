@@ -114,7 +114,10 @@ class Work {
     );
     const isStreamed = later.some((call) => nameOf(call.callee) === 'pipe' || subscribedEvent(source, call) === 'data');
     if (isStreamed) return abortWould('make its body emit `error`, which `pipe` and `data` listeners do not pass on');
-    const reads = later.filter((call) => isCallTo(call, platform.readsWholeBody));
+    const loops = nodesOf(source, Kind.ForOfStatement, this.#home).filter(
+      (loop) => loop.await && !contains(loop.right, this.#call) && makersOf(source, loop.right).includes(this.#call),
+    );
+    const reads = [...later.filter((call) => isCallTo(call, platform.readsBody)), ...loops.map(({ right }) => right)];
     return together(...[this.#call, ...reads].map((promise) => () => this.#rejection.of(promise)));
   }
 
@@ -249,13 +252,16 @@ function planForFunction(operation: Operation, call: Call): Plan {
   if (call.type === Kind.NewExpression)
     return abortWould(`do to ${name} whatever it does on abort, which is not known`);
   const helper = definitionOf(source, call);
-  if (helper && [endsQuietly, catchesAbort].some((test) => test(helper.source, helper.fn)))
+  if (helper && (endsQuietly(helper.source, helper.fn) || catchesAbort(helper.source, helper.fn)))
     return abortWould(`end ${name} as if it were complete, unless \`signal.throwIfAborted()\` follows it`);
   const duties = helper ? dutiesWithin(helper.source, helper.fn, defaultSettings) : [];
   if (helper && duties.some((duty) => verdictOn(helper.source, duty).kind !== 'met'))
     return new Obstacle(`${name} can leave its listener on the signal, so mend that first.`);
-  return new Work(operation, call).rejects();
+  return planForRejection(operation, call);
 }
+
+/** The edits that a call needs once its promise rejects on abort. */
+export const planForRejection = (operation: Operation, call: Call): Plan => new Work(operation, call).rejects();
 
 /** The edits, beside the signal itself, that a call needs once it has one. */
 export const planForSignal = (operation: Operation, call: Call, { taker }: Pick<Callee, 'taker'>): Plan =>

@@ -6,6 +6,7 @@ import { callersOf, promiseExecutedBy } from '../../analysis/flow/callers.js';
 import { usesOf } from '../../analysis/flow/uses.js';
 import { functionsOf } from '../../analysis/flow/values.js';
 import { isGivenSignal } from '../../analysis/model/signals/carriers.js';
+import { handlingOf } from '../../analysis/model/work/result-handling.js';
 import { takerOf } from '../../analysis/model/work/signal-takers.js';
 import { readsOf, variableOf } from '../../analysis/syntax/bindings.js';
 import { globalOf } from '../../analysis/syntax/imports.js';
@@ -37,7 +38,7 @@ import { insertFirst } from '../layout.js';
 import { answerOfHandler, catcherOf, endsQuietly, rejectsOnAbort, throwsOwnError } from './abort-answers.js';
 import { leavingsOf, startOf } from './leavings.js';
 import { abortWould, Obstacle, together, type Plan } from './plan.js';
-import { skippedRelease } from './releases.js';
+import { isMadeForEffect, skippedRelease } from './releases.js';
 import { settlerOf } from './settlers.js';
 
 /** The function whose signal the repair uses. */
@@ -117,7 +118,7 @@ export class Rejection {
       () => {
         if (catcher) return this.#caughtBy(catcher.handler.body, catcher.handler.param, () => this.thrownAt(catcher));
         const promise = fn && promiseExecutedBy(fn);
-        if (!promise) return fn ? this.#resultOf(fn) : [];
+        if (!promise) return fn ? this.#resultOf(fn, place) : [];
         return fn.async ? this.#unhandled(fn) : this.of(promise);
       },
     );
@@ -157,7 +158,7 @@ export class Rejection {
       case Kind.ReturnStatement:
       case Kind.ArrowFunctionExpression: {
         const fn = enclosingFunction(node);
-        return fn && !promiseExecutedBy(fn) ? this.#resultOf(fn) : this.#unhandled(node);
+        return fn && !promiseExecutedBy(fn) ? this.#resultOf(fn, node) : this.#unhandled(node);
       }
       case Kind.ConditionalExpression:
       case Kind.LogicalExpression:
@@ -224,20 +225,25 @@ export class Rejection {
     return isPrompt ? this.of(use) : this.#unhandled(value);
   }
 
-  #resultOf(fn: FunctionNode): Plan {
+  #resultOf(fn: FunctionNode, place: Node): Plan {
     const source = this.#source;
     if (this.#seen.has(fn)) return [];
     this.#seen.add(fn);
     const { fn: owner, signalFrom } = this.#operation;
     if (fn !== owner && contains(owner, fn)) return this.#resultOfStep(fn);
-    if (signalFrom === 'repair' || rejectsOnAbort(source, fn)) return [];
+    if (signalFrom === 'repair') return [];
+    // A caller that gives no signal sees no abort, unless the signal is the function's own.
+    const seesAbort = (call: Call): boolean => fn !== owner || signalFrom === 'itself' || isGivenSignal(source, call);
+    const callers = callersOf(source, fn).filter(seesAbort);
+    const dropped = callers.find((call) => isMadeForEffect(call) && handlingOf(source, call) === 'dropped');
+    if (dropped) return this.#unhandled(dropped);
+    // Work that is given the signal need not reject, and code that goes on to answer the abort shows that it does not.
+    if (rejectsOnAbort(source, fn) && !endsQuietly(source, fn, place)) return [];
     if (signalFrom === 'itself' || endsQuietly(source, fn))
-      return abortWould(`make the function on ${this.#line(fn)} reject, which no abort does today`);
+      return abortWould(`make the function on ${this.#line(fn)} reject, though it is not written for that`);
     if (throwsOwnError(source, fn))
       return abortWould(`make the function on ${this.#line(fn)} reject with another error than it does today`);
     if (this.#seen.size > mostSteps) return abortWould('reject more callers than can be followed');
-    // A caller that gives no signal sees no abort.
-    const callers = callersOf(source, fn).filter((call) => fn !== owner || isGivenSignal(source, call));
     return together(...callers.map((call) => () => this.of(call)));
   }
 

@@ -4,8 +4,11 @@ import { describe, expect, test } from 'vitest';
 import plugin from '../../../eslint-plugin/index.js';
 import { scratch } from '../../cli/scratch.js';
 
+const codeOf = (head: string, call: string) =>
+  `${head}\nexport async function run(url: string, signal: AbortSignal) { return await ${call}; }`;
+
 /** What the rules about passing a signal say of one call, in a project of `files`. */
-function messagesOn(head: string, call: string, files = {}) {
+function findingsOn(head: string, call: string, files = {}) {
   const { root, at } = scratch(files);
   const config = {
     files: ['**/*.ts'],
@@ -13,9 +16,10 @@ function messagesOn(head: string, call: string, files = {}) {
     plugins: { abortlint: plugin },
     rules: { 'abortlint/forward-signal': 2, 'abortlint/no-misused-signal': 2 },
   };
-  const code = `${head}\nexport async function run(url: string, signal: AbortSignal) { return await ${call}; }`;
-  return new Linter({ cwd: root }).verify(code, config, at('src/a.ts')).map(({ message }) => message);
+  return new Linter({ cwd: root }).verify(codeOf(head, call), config, at('src/a.ts'));
 }
+
+const messagesOn = (...given) => findingsOn(...given).map(({ message }) => message);
 
 const asks = (place: string) => [expect.stringContaining(place)];
 const execa = "import { $, execa } from 'execa';";
@@ -34,6 +38,8 @@ test.each([
   ["import A from '@anthropic-ai/sdk'; const ai = new A();", 'ai.messages.create(body)', '`signal` in the second'],
   ["import { S3Client } from '@aws-sdk/client-s3'; const s3 = new S3Client();", 's3.send(get)', '`abortSignal` in the'],
   [execa, "execa({ cwd })('ls')", '`cancelSignal`'],
+  [execa, 'execa`make all`', 'Give the tag `({ cancelSignal })`'],
+  [execa, '$({ cwd })`ls`', 'Give the tag `({ cancelSignal })`'],
   [undici, "request({ origin: url, method: 'POST' })", '`signal` in the first'],
   [undici, "request({ origin: url }, { method: 'POST' })", '`signal` in the second'],
   ['', "navigator.locks.request('a', { ifAvailable: false }, work)", '`signal` in the second'],
@@ -67,6 +73,19 @@ describe("execa's key", () => {
     expect(messagesOn(execa, "execa('ls')", files)).toEqual(asks(`\`${right}\` in the second`));
     expect(messagesOn(execa, `execa('ls', { ${right}: signal })`, files)).toEqual([]);
     expect(messagesOn(execa, `execa('ls', { ${wrong}: signal })`, files)).toEqual(asks(`as \`${right}\``));
+  });
+
+  test.each([
+    ['execa`ls`', '^9.0.0', 'execa({ cancelSignal: signal })`ls`'],
+    ['$({ cwd })`ls`', '^8.0.0', '$({ cwd, signal })`ls`'],
+    ["execa({ cwd })('ls')", '^9.0.0', "execa({ cwd })('ls', { cancelSignal: signal })"],
+    ["execa('ls', { reject: false })", '^9.0.0', undefined],
+  ])('is written into %s for %s', (call, range, expected) => {
+    const fix = findingsOn(execa, call, asking(range))[0].suggestions?.[0].fix;
+    const code = codeOf(execa, call);
+    expect(fix && code.slice(0, fix.range[0]) + fix.text + code.slice(fix.range[1])).toBe(
+      expected && codeOf(execa, expected),
+    );
   });
 
   test.each([

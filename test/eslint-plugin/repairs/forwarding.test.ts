@@ -193,8 +193,25 @@ suggests(
     'const answer = await fetch(url); Readable.fromWeb(answer.body).pipe(out);',
     'await retry(() => { signal.throwIfAborted(); return fetch(url); });',
     'if (signal.aborted) return; await fetch(url);',
+    'const { body } = await fetch(url⟦, { signal }⟧); try { for await (const part of body) use(part); } catch { ⟦signal.throwIfAborted(); ⟧log(); }',
+    'const reader = (await fetch(url⟦, { signal }⟧)).body.getReader(); try { use(await reader.read()); } catch { ⟦signal.throwIfAborted(); ⟧log(); }',
+    'await work(signal); await fetch(url); }\nfunction start(signal) { void run(url, signal);',
+    'if (signal.aborted) return; await work(signal); await fetch(url⟦, { signal }⟧);',
+    "await work(signal); const log = await fetch(url); if (signal.aborted) return 'stopped'; return log;",
   ].map((body) => inside(body)),
 );
+
+suggests(rule, "a signal of the object's own", [
+  'class A { #stop = new AbortController(); stop() { this.#stop.abort(); } async load() { await fetch(a, { signal: this.#stop.signal }); await fetch(b⟦, { signal: this.#stop.signal }⟧); } }',
+  // No abort makes this method reject today, so its callers are not ready for one.
+  'class A { #stop = new AbortController(); stop() { this.#stop.abort(); } async load() { log(this.#stop.signal.aborted); await fetch(b); } }',
+]);
+
+suggests(rule, 'a signal that was replaced', [
+  inside(
+    'const own = new AbortController(); setTimeout(() => own.abort(), 9); await fetch(url, { signal: ⟦AbortSignal.any([signal, ⟧own.signal⟦])⟧ });',
+  ),
+]);
 
 const library = `import { Shelf, limitsOf, type Cancellation, type Options } from './library';
 declare const shelf: Shelf;
