@@ -5,6 +5,7 @@
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
+import { definitionOf } from '../flow/callers.js';
 import { functionsOf, storedIn } from '../flow/values.js';
 import { callsHintingAtSignal } from '../model/signals/argument-cues.js';
 import { isProvenSignal } from '../model/signals/certainty.js';
@@ -63,12 +64,17 @@ function signalsExpected(source: Source, call: Call, callee: Callee | undefined)
   if (list && list.type === Kind.ArrayExpression) return list.elements;
 
   const isUnknown =
-    !callee && functionsOf(source, call.callee).length === 0 && !isCallTo(call, conventions.keepsAnything);
+    !callee &&
+    functionsOf(source, call.callee).length === 0 &&
+    !definitionOf(source, call) &&
+    !isCallTo(call, conventions.keepsAnything);
   const guessed = call.arguments.flatMap((_, index) => ['signal', 'abortSignal'].map((key) => ({ index, key })));
   const values = (isUnknown ? guessed : (callee?.slots ?? [])).map(({ index, key }) => {
     const argument = call.arguments[index];
     return key === undefined ? argument : propertiesOf(source, argument).find((each) => keyOf(each) === key)?.value;
   });
+  // Code that calls its controller `signal` has callees that expect one under that name.
+  if (isUnknown) return values.filter((value) => value && !isSignalName(nameOf(value)));
   return api?.module === 'events' && platform.listensOnFirstArgument.test(api.name) ? [first, ...values] : values;
 }
 

@@ -80,6 +80,7 @@ describe('no-misused-signal: aborts', () =>
     'an abort that is passed on': `const c = new AbortController(); setTimeout(«c.abort, 5); button.onclick = «c.abort;`,
     'an abort that is returned in an object': `export function f() { const c = new AbortController(); return { cancel: «c.abort }; }`,
     'an abort that is bound or wrapped': `const c = new AbortController(); on(c.abort.bind(c)); const plain = c.abort; c.abort = () => plain.call(c);`,
+    'a controller that is called signal throughout': `export const f = (signal: AbortController) => run({ signal });`,
     'an abort that is tested for': `const c = new AbortController(); if (typeof c.abort === 'function') ready();`,
     'a timeout in a catch call': `fetch(url, { signal: AbortSignal.timeout(5) }).catch((e) => { if (e.name !== «'AbortError') throw e; });`,
     'a timeout with a message about it': `try { await fetch(url, { signal: AbortSignal.timeout(5) }); } catch (e) { if (e.name === «'AbortError') throw new Error('Timed out'); }`,
