@@ -102,6 +102,8 @@ export const conventions = {
   /** Such a function undoes something, which an abort must not cut short. */
   teardown:
     /^[#_]?(clean_?[uU]p|tear_?[dD]own|roll_?[bB]ack|shut_?[dD]own|dispose|destroy|close|release|unlock|cancel|abort|disconnect|unsubscribe|stop|terminate|kill)(?![a-z])|(Clean[uU]p|Tear[dD]own)$|^(return|end|\[Symbol\.(dispose|asyncDispose)\])$/,
+  /** Such a function keeps what has already been done, so an abort should let it finish. */
+  keepsResults: /^[#_]?((save|persist|flush|commit)(?![a-z])|(record|track)[A-Z])/,
   /** A call of one of these in an abort listener stops its object or its arguments. */
   stopsWork:
     /abort|cancel|destroy|kill|close|stop|terminate|reject|resolve|clear|dispose|interrupt|release|unsubscribe|disconnect|^(end|return|throw|error|quit)$/i,

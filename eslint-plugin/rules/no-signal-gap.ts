@@ -2,6 +2,7 @@ import path from 'node:path';
 import { gapsIn, type Link } from '../analysis/forwarding/gaps.js';
 import { controllerOf } from '../analysis/model/signals/at-hand.js';
 import { nameOfGiven } from '../analysis/model/signals/parameters.js';
+import { timerOf } from '../analysis/model/work/sleeps.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { calleeName, lineOf } from '../analysis/syntax/text.js';
 import { headOf } from '../analysis/syntax/tree.js';
@@ -51,7 +52,7 @@ export const noSignalGap = defineRule({
     }),
 });
 
-const calleeOf = ({ source, call }: Link): string => calleeName(source, call);
+const calleeOf = ({ source, call }: Link): string => calleeName(source, timerOf(source, call) ?? call);
 
 /** A link with its place, as seen from the file of the finding. */
 function describe(link: Link, from: Source): string {

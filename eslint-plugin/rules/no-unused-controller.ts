@@ -9,6 +9,7 @@ import {
 } from '../analysis/model/signals/controllers.js';
 import { isInTest } from '../analysis/model/test-code.js';
 import { calleeOf } from '../analysis/model/work/callees.js';
+import { isJavaScript } from '../analysis/syntax/annotations.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { lineOf } from '../analysis/syntax/text.js';
 import { Kind } from '../analysis/syntax/tree.js';
@@ -19,7 +20,10 @@ import type { Settings } from '../settings.js';
 function isPassedByChoice(source: Source, use: Use, settings: Settings): boolean {
   if (use.kind !== 'passed') return false;
   const callee = calleeOf(source, use.call, settings);
-  return removesListener(use) || (callee !== undefined && (callee.taker !== undefined || use.index >= callee.required));
+  return (
+    removesListener(use) ||
+    (callee !== undefined && (callee.taker !== undefined || (!isJavaScript(source) && use.index >= callee.required)))
+  );
 }
 
 function problemWith(

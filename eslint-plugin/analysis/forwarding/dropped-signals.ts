@@ -198,7 +198,7 @@ function isWhatTimeoutIsFor(source: Source, call: Call, signal: Given): boolean 
 function isWorthPassing(source: Source, { call, callee, omission }: Drop, signal: Given, settings: Settings): boolean {
   const isReplaced = omission.kind === 'timeout' || omission.kind === 'replaced';
   if (signal.kind === 'options') return isReplaced && !isNeverPassed(source, signal);
-  if (!signal.kind) return omission.kind !== 'replaced' || !isNeverPassed(source, signal);
+  if (!signal.kind) return !isReplaced || !isNeverPassed(source, signal);
   const duration = durationOf(source, call, settings);
   if (signal.kind === 'unused' && !callee.taker && !definitionOf(source, call)) return false;
   return duration !== 'brief' && (!isOwnTimeout(source, signal) || isWhatTimeoutIsFor(source, call, signal));

@@ -3,6 +3,7 @@
 //   const prices = () => fetch('/prices');
 //   async function total(signal) { return sum(await prices()); }   // `prices` has no place for the signal
 
+import { conventions } from '../../known-apis/conventions.js';
 import type { Settings } from '../../settings.js';
 import { isRuledOut, type Frame } from '../flow/call-frames.js';
 import { largestValue } from '../flow/numbers.js';
@@ -20,7 +21,7 @@ import { lengthOfSleep } from '../model/work/sleeps.js';
 import { runsDuring } from '../model/work/steps.js';
 import { endsWithSignal } from '../model/work/streams.js';
 import type { Definition, Source } from '../syntax/source.js';
-import { isCall, Kind, methodOf, wrapped, type Call, type FunctionNode } from '../syntax/tree.js';
+import { isCall, isCallTo, Kind, methodOf, wrapped, type Call, type FunctionNode } from '../syntax/tree.js';
 import { callsIn, callsInOperations, dropAt, shouldStop, type Drop } from './dropped-signals.js';
 
 /** A call on the way from a gap down to the call that could take the signal. */
@@ -66,7 +67,8 @@ function hasShortLimit(source: Source, { omission }: Drop): boolean {
 
 /** The function of the project that a step of `operation` runs with no signal, for a callee with no place for one. */
 function calledWithNoSignal(source: Source, call: Call, operation: FunctionNode): Definition | undefined {
-  if (call.type === Kind.NewExpression || !shouldStop(source, call, operation, 'pending')) return undefined;
+  if (call.type === Kind.NewExpression || isCallTo(call, conventions.keepsResults)) return undefined;
+  if (!shouldStop(source, call, operation, 'pending')) return undefined;
   const definition = source.services.abortlint?.definitionOf(call);
   if (!definition || lengthOfSleep(source, call) || fillsSharedValue(source, call, operation)) return undefined;
   // A page or a cursor that was fetched with the signal may have kept it for the next.

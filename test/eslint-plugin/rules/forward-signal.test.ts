@@ -353,6 +353,7 @@ tester.run('forward-signal: with types', rule, {
       "await fetch(new Request('/a', options).clone());",
     ].map((body) => given('options: Options', body)),
     given('signal: { level: number }', "await shelf.read('a');"),
+    `declare const emit: (event: { type: 'before'; signal: AbortSignal } | { type: 'after' }) => Promise<void>;\n${given('signal: AbortSignal', "await emit({ type: 'after' });")}`,
     given('request: Request', "await shelf.read('a');"),
     given("t: import('node:test').TestContext", "await shelf.read('a');"),
     `class Job { private signal?: AbortSignal }\n${given('job: Job', "await shelf.read('a');")}`,

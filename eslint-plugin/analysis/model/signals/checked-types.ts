@@ -164,6 +164,22 @@ function fits(checker: TypeChecker, signature: Signature, slots: Slot[], given: 
   });
 }
 
+/** Of a union of events or messages, some may have a signal. This argument has a place for one only if it is of those. */
+function isInArmGiven(
+  checker: TypeChecker,
+  signature: Signature,
+  { index, key }: Slot,
+  argument: TsNode | undefined,
+): boolean {
+  const parameter = signature.getParameters()[index];
+  if (!argument || !parameter || key === undefined) return true;
+  const arms = armsOf(checker, checker.getTypeOfSymbol(parameter));
+  const having = arms.filter((arm) => hasProperty(arm, key));
+  const lacking = arms.filter((arm) => !having.includes(arm) && categoryOfType(checker, arm) === 'object');
+  const isOf = (arm: Type): boolean => checker.isTypeAssignableTo(checker.getTypeAtLocation(argument), arm);
+  return !lacking.some(isOf) || having.some(isOf);
+}
+
 function callTypeOf(
   checker: TypeChecker,
   signatures: readonly Signature[],
@@ -180,7 +196,9 @@ function callTypeOf(
     ? chosen
     : others.find(({ slots }) => slots.some(({ index }) => index <= nodes.length));
   if (!found) return undefined;
-  const { signature, slots } = found;
+  const { signature } = found;
+  const slots = found.slots.filter((slot) => isInArmGiven(checker, signature, slot, nodes[slot.index]));
+  if (slots.length === 0) return undefined;
   return { slots, required: requiredBy(signature), result: categoryOfType(checker, signature.getReturnType()) };
 }
 

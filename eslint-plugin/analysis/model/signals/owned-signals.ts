@@ -197,9 +197,14 @@ const ofFields = (source: Source): Owned[] =>
     return (fn && !isListenerOption && !isConstructor(fn) ? ownedAt(source, fn, read, keys, 'field') : undefined) ?? [];
   });
 
-const byFunction = perFile((source) =>
-  groupBy(cuesIn(source).length === 0 ? [] : [...ofLocalControllers(source), ...ofFields(source)], ({ fn }) => fn),
-);
+const byFunction = perFile((source) => {
+  if (cuesIn(source).length === 0) return new Map<FunctionNode, Owned[]>();
+  const local = ofLocalControllers(source);
+  // A function that fills a field has that signal only from then on.
+  const isFilledHere = ({ fn, home }: Owned): boolean =>
+    local.some((each) => each.fn === fn && samePath(each.home, home));
+  return groupBy([...local, ...ofFields(source).filter((each) => !isFilledHere(each))], ({ fn }) => fn);
+});
 
 /** A function that shuts something down has its signal in order to look at it, not to be stopped by it. */
 export const ownedBy: Query<FunctionNode, Owned[]> = perKey([], (source, fn: FunctionNode): Owned[] => {

@@ -16,9 +16,11 @@ import {
   isCallTo,
   isFunction,
   isLoop,
+  isNamed,
   Kind,
   methodOf,
   nameOf,
+  type Call,
   type Node,
   type NodeOf,
 } from '../../syntax/tree.js';
@@ -122,3 +124,7 @@ export const aftermathAt: Query<Node, Aftermath | undefined> = perKey(undefined,
 
 /** Whether a function of this name undoes something, which an abort must not cut short. */
 export const isTeardownName = (name = ''): boolean => conventions.teardown.test(name);
+
+/** Whether a call only prints. */
+export const isLogging = (call: Call): boolean =>
+  [call.callee, methodOf(call)?.object].some((each) => each && isNamed(each, conventions.logger));

@@ -29,7 +29,6 @@ import {
   isCallTo,
   isFunction,
   isLoop,
-  isNamed,
   keyOf,
   Kind,
   methodOf,
@@ -47,6 +46,7 @@ import { callsHintingAtSignal } from '../signals/argument-cues.js';
 import { isGivenSignal, signalsGivenTo } from '../signals/carriers.js';
 import { hasCue } from '../signals/cues.js';
 import { directChecksIn } from '../signals/recognition.js';
+import { isLogging } from './clean-up.js';
 import { handlingOf } from './result-handling.js';
 
 export interface Retry {
@@ -130,9 +130,6 @@ function decides(source: Source, test: Node): boolean {
     nodesOf(source, Kind.CallExpression, statement).some((call) => !isLogging(call))
   );
 }
-
-const isLogging = (call: Call): boolean =>
-  isCallTo(call, conventions.logger) || isNamed(methodOf(call)?.object ?? call, conventions.logger);
 
 // What holds on a path: the call has not just failed, or it has and nothing has stopped the retry yet.
 const [calm, failed] = [1, 2];
