@@ -8,6 +8,7 @@ const culprits: Record<StaleSignal['cause'], string> = {
   aborted: 'The signal is aborted here.',
   retry: 'The work is tried again from here.',
   module: 'The signal is made here, once for all calls.',
+  kept: 'The signal is aborted here, for good.',
   effect: 'The clean-up aborts the signal here.',
 };
 
@@ -25,6 +26,7 @@ export const noStaleSignal = defineRule({
       'Once the timeout has ended one try, the retry on line {{line}} gives `{{callee}}` the same aborted signal, so every further try fails at once. Make a new timeout for each try, or stop when the signal has aborted.',
     module:
       'The signal is made once (line {{line}}) for all calls of `{{callee}}`, so after its timeout has passed every one of them fails at once. Make a new timeout for each call.',
+    kept: 'The component keeps one controller, so after the abort on line {{line}} every later `{{callee}}` fails at once. Make a new controller for each request.',
     effect:
       "The effect's clean-up aborts this signal (line {{line}}), so `{{callee}}` fails at once when the effect runs again. Make the controller inside the effect.",
   },

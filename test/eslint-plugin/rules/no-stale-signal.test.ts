@@ -27,6 +27,7 @@ describe('a retry', () =>
     'by a helper': `async function again(step) { for (;;) try { return await step(); } catch {} } export function f(url) { const signal = AbortSignal.timeout(5000); return again(() => «fetch(url, { signal })); }`,
     'with options made before': `export async function f(url) { const init = { signal: AbortSignal.timeout(5000) }; while (true) { try { return await «fetch(url, init); } catch {} } }`,
     'with a controller renewed in the loop': `export async function f(url) { let c = new AbortController(); for (;;) { setTimeout(() => c.abort(), 5000); try { return await fetch(url, { signal: c.signal }); } catch { c = new AbortController(); } } }`,
+    'until a time on the clock': `export async function f(url, end) { const signal = AbortSignal.timeout(end - Date.now()); while (Date.now() < end) try { return await fetch(url, { signal }); } catch {} }`,
     'over a list, under one deadline': `export async function f(urls) { const signal = AbortSignal.timeout(5000); for (const url of urls) try { return await fetch(url, { signal }); } catch {} }`,
   }));
 
@@ -34,6 +35,13 @@ describe('after an abort', () =>
   flags(rule, {
     'a field': `class A { c = new AbortController(); find(q) { this.c.abort(); return «fetch(q, { signal: this.c.signal }); } }`,
     'a variable of the module': `let c = new AbortController(); export async function find(q) { if (c) c.abort(); await «search(q, c.signal); }`,
+    'by a method': `class A { #c = new AbortController(); cancel() { this.#c.abort(); } find(q) { this.cancel(); return «fetch(q, { signal: this.#c.signal }); } }`,
+    'by a method that renews': `class A { #c = new AbortController(); cancel() { this.#c.abort(); this.#c = new AbortController(); } find(q) { this.cancel(); return fetch(q, { signal: this.#c.signal }); } }`,
+    'a restart': `class A { #c = new AbortController(); stop() { this.#c.abort(); } async start() { await «fetch('/', { signal: this.#c.signal }); } restart() { this.stop(); this.start(); } }`,
+    'a later step that checks': `class A { #c = new AbortController(); async flush() { if (this.done) return; await fetch('/', { signal: this.#c.signal }); } close() { this.#c.abort(); this.flush(); } }`,
+    'a signal that was read before': `async function f(url) { const c = new AbortController(); const { signal } = c; c.abort(); await «fetch(url, { signal }); }`,
+    "a component's Cancel button": `function A() { const ref = useRef(new AbortController()); const [, setBusy] = useState(); const go = () => «fetch('/', { signal: ref.current.signal }); const stop = () => { ref.current.abort(); setBusy(false); }; return { go, stop }; }`,
+    'a Cancel button that closes the component': `function A({ onClose }) { const ref = useRef(new AbortController()); const go = () => fetch('/', { signal: ref.current.signal }); const stop = () => { ref.current.abort(); onClose(); }; return { go, stop }; }`,
     'renewed only the first time': `class A { find(q) { if (this.c) this.c.abort(); else this.c = new AbortController(); return «fetch(q, { signal: this.c.signal }); } }`,
     renewed: `class A { find(q) { this.c?.abort(); this.c = new AbortController(); return fetch(q, { signal: this.c.signal }); } }`,
     'renewed by a method': `class A { renew() { this.c = new AbortController(); } find(q) { this.c.abort(); this.renew(); return fetch(q, { signal: this.c.signal }); } }`,
@@ -58,6 +66,7 @@ describe('an effect', () =>
   flags(rule, {
     'with a controller in state': `function A({ id }) { const [c] = useState(() => new AbortController()); useEffect(() => { «load(id, c.signal); return () => c.abort(); }, [id]); }`,
     'with one of the module': `const c = new AbortController(); export function A({ id }) { useEffect(() => { «fetch(id, { signal: c.signal }); return () => c.abort(); }, [id]); }`,
+    'that calls a callback': `function A({ id }) { const ref = useRef(new AbortController()); const load = useCallback(() => «fetch(id, { signal: ref.current.signal }), [id]); useEffect(() => { load(); return () => ref.current.abort(); }, [load]); }`,
     'of Vue': `const c = new AbortController(); watch(id, async (now, _, onCleanup) => { onCleanup(() => c.abort()); await «fetch(now, { signal: c.signal }); });`,
     'of Svelte': `const c = new AbortController(); $effect(() => { «fetch(id, { signal: c.signal }); return () => c.abort(); });`,
     'that renews the ref': `function A({ id }) { const ref = useRef(new AbortController()); useEffect(() => { ref.current = new AbortController(); load(id, ref.current.signal); return () => ref.current.abort(); }, [id]); }`,

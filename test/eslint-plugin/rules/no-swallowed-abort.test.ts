@@ -31,6 +31,7 @@ describe('what the handler does', () =>
 describe('how the work is tried again', () =>
   flags(rule, {
     'a poll': `export async function f(url, signal) { while (true) { try { show(await ${get}); } «catch {} await tick(); } }`,
+    'a stream that is opened again': `export async function f(url, signal) { for (;;) try { for await (const each of follow(url, signal)) show(each); } «catch {} }`,
     'a list of delays': `export async function f(url, signal) { for (const ms of [1, 2]) { try { return await ${get}; } «catch { await tick(ms); } } }`,
     'a catch call in a loop': `export async function f(url, signal) { for (;;) { const r = await ${get}.«catch(() => null); if (r) return r; } }`,
     recursion: `export function f(url, signal, n) { return ${get}.«catch((e) => { if (!n) throw e; return f(url, signal, n - 1); }); }`,

@@ -11,7 +11,7 @@ flags(rule, {
   'by hand': inside('«await new Promise((r) => setTimeout(r, ms));'),
   'by a helper': inside('«await nap(1000); signal.throwIfAborted();'),
   'by a helper of a helper': inside('«await seconds(); «await seconds(3); await seconds(0.5);'),
-  'by an imported helper': `import { sleep } from './time';\n${inside('«await sleep(ms);')}`,
+  'by an imported helper': `import { sleep } from './time';\n${inside('«await sleep(ms); «await sleep(ms * 1000);')}`,
   'a delay that grows': inside('let wait = 100; for (;;) { «await nap(wait); wait *= 2; }'),
   'a back-off': inside('for (;;) try { return await work(signal); } catch { «await nap(ms); }'),
   short: inside('await nap(SHORT); await nap(SHORT + Math.random() * 100); await nap(Math.min(ms, 500));'),

@@ -6,57 +6,49 @@
 import { conventions } from '../../../known-apis/conventions.js';
 import { platform } from '../../../known-apis/platform.js';
 import type { Settings } from '../../../settings.js';
-import { callRunning } from '../../flow/callers.js';
-import { exitsOf } from '../../flow/control-flow.js';
+import { callersOf, callRunning } from '../../flow/callers.js';
 import { cleanUpsOf, effectAround } from '../../flow/effects.js';
 import { callsWithHandlers } from '../../flow/failure-handlers.js';
-import { conditionsAround, simplified } from '../../flow/guards.js';
 import { levelsAround } from '../../flow/operations.js';
 import { chainedOn } from '../../flow/promises.js';
-import { stateMadeBy } from '../../flow/state-holders.js';
+import { keysOfState, setterOf, stateMadeBy } from '../../flow/state-holders.js';
 import { usesOf } from '../../flow/uses.js';
-import { functionsOf } from '../../flow/values.js';
 import { perLink, type Query } from '../../syntax/cache.js';
 import { globalOf } from '../../syntax/imports.js';
-import { callsNamed, membersNamed, methodCalls, nodesOf, within } from '../../syntax/node-index.js';
-import {
-  mentionsIn,
-  parameterAt,
-  rootVariable,
-  samePath,
-  startsWithPath,
-  writtenPathOf,
-  type Path,
-} from '../../syntax/paths.js';
+import { callsNamed, nodesOf, within } from '../../syntax/node-index.js';
+import { parameterAt, pathOf, rootNode } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
-import { textOf } from '../../syntax/text.js';
 import {
   ancestors,
+  callTaking,
   contains,
   enclosingFunction,
   isCall,
   isCallTo,
-  keyOf,
   Kind,
-  methodOf,
-  suspends,
-  unwrap,
   wrapped,
   type Call,
   type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
 import { calleeOf } from '../work/callees.js';
+import { isLogging } from '../work/clean-up.js';
 import { retryAfterAbort } from '../work/retries.js';
+import { onlyControllerIn, usesAfterAbortsIn } from './after-abort.js';
 import { callsHintingAtSignal } from './argument-cues.js';
 import { signalsGivenTo } from './carriers.js';
 import { controllerAt, controllersIn, timersOf } from './controllers.js';
-import { hasCue } from './cues.js';
 import { sourcesOf } from './origins.js';
 
 export interface StaleSignal {
-  /** It was `aborted` just before; its timeout ends one try of a `retry`; its timeout runs from the start of the `module`; or the clean-up of an `effect` aborts it. */
-  cause: 'aborted' | 'retry' | 'module' | 'effect';
+  /**
+   * - `aborted`: the same run of code has just aborted it.
+   * - `retry`: its timeout ends one try, and the next gets it too.
+   * - `module`: its timeout is set once for all calls.
+   * - `effect`: the clean-up of an effect aborts it, and the effect runs again.
+   * - `kept`: a component keeps it after a handler has aborted it.
+   */
+  cause: 'aborted' | 'retry' | 'module' | 'effect' | 'kept';
   call: Call;
   signal: Node;
   /** The abort, the timeout or the `catch` that is to blame. */
@@ -76,64 +68,6 @@ function beginsWork(source: Source, call: Call, settings: Settings): boolean {
     ? callee.work !== 'over'
     : wrapped(call).parent?.type === Kind.AwaitExpression || chainedOn(call) !== undefined;
 }
-
-/** The reads of a controller's signal that can follow `abort` in its function, with no new controller in between. */
-function readsAfter(source: Source, abort: Call, fn: FunctionNode): Node[] {
-  const home = writtenPathOf(source, methodOf(abort)?.object ?? abort);
-  const isHome = (node: Node, test = samePath): boolean => {
-    const path = writtenPathOf(source, node);
-    return home !== undefined && path !== undefined && test(home, path);
-  };
-  // Any other condition may be the very reason to start with an aborted signal, or tell the two paths apart.
-  const isAlways = conditionsAround(abort).every(
-    ({ test }) => mentionsIn(source, test).length > 0 && isHome(simplified({ test: unwrap(test), holds: true }).test),
-  );
-  const reads: Node[] = [];
-  if (!isAlways || !within(membersNamed(source, 'signal'), fn).some(({ object }) => isHome(object))) return reads;
-  const isFixed =
-    home?.keys.length === 0 && rootVariable(home)?.references.filter((each) => each.isWrite()).length === 1;
-  exitsOf<boolean>(fn, false, {
-    join: (a, b) => a || b,
-    assume: (test, _, state) => state && !conventions.abortWords.test(textOf(source, test)),
-    after(node, state) {
-      if (node === abort || !state) return node === abort;
-      if (node.type === Kind.MemberExpression && keyOf(node) === 'signal' && isHome(node.object)) reads.push(node);
-      if (node.type === Kind.AssignmentExpression) return !isHome(node.left, startsWithPath);
-      if (node.type === Kind.VariableDeclarator)
-        return !source.scopeManager.getDeclaredVariables(node).some((each) => each === home?.root);
-      if (isFixed) return true;
-      // Other code can put a new controller in its place.
-      if (suspends(node)) return false;
-      return !isCall(node) || !mayRenew(source, node, home);
-    },
-  });
-  return reads;
-}
-
-/** Whether a call runs a function of the file that assigns to the place, or a method of its owner that cannot be read. */
-function mayRenew(source: Source, call: Call, home: Path | undefined): boolean {
-  const functions = functionsOf(source, call.callee);
-  const owner = methodOf(call) && writtenPathOf(source, methodOf(call)?.object ?? call);
-  if (functions.length === 0)
-    return (
-      home !== undefined && owner !== undefined && home.keys.length > owner.keys.length && startsWithPath(home, owner)
-    );
-  return functions.some(
-    (fn) =>
-      hasCue(source, fn) ||
-      nodesOf(source, Kind.CallExpression, fn).some((each) => functionsOf(source, each.callee).length > 0),
-  );
-}
-
-const afterAborts = (source: Source): StaleSignal[] =>
-  methodCalls(source, 'abort').flatMap((abort) => {
-    const fn = enclosingFunction(abort);
-    return (fn ? readsAfter(source, abort, fn) : []).flatMap((signal) =>
-      usesOf(source, signal).flatMap((use) =>
-        use.kind === 'passed' ? { cause: 'aborted' as const, call: use.call, signal, culprit: abort } : [],
-      ),
-    );
-  });
 
 /** The `AbortSignal.timeout` behind a signal, or the controller that a timer aborts. */
 const timeoutsBehind = (source: Source, signal: Node): Node[] =>
@@ -157,7 +91,9 @@ function inRetry(source: Source, call: Call, signal: Node): StaleSignal | undefi
         : origin.kind === 'unknown' || !contains(parameterAt(source, origin.path)?.fn ?? call, call),
     );
   const retry = timeouts.length > 0 ? retryAfterAbort(source, call, { name, hasAborted }) : undefined;
-  if (!retry) return undefined;
+  // A loop that runs until a time on the clock ends with its deadline.
+  const test = retry && 'test' in retry.repeated ? retry.repeated.test : undefined;
+  if (!retry || (test && within(callsNamed(source, 'now'), test).length > 0)) return undefined;
   const maker = enclosingFunction(timeouts[0] ?? call);
   const isRenewed =
     timeouts.some((made) => contains(retry.repeated, made)) || (maker !== undefined && !contains(maker, call));
@@ -209,16 +145,57 @@ function isRemade(made: Node): boolean {
   return dependencies?.type === Kind.ArrayExpression && dependencies.elements.length > 0;
 }
 
+/** The effect in which a call is made, directly or through a function that the effect calls. */
+function effectRunning(source: Source, call: Call): FunctionNode | undefined {
+  const fn = enclosingFunction(call);
+  return (
+    effectAround(source, call) ??
+    (fn ? callersOf(source, fn) : []).map((caller) => effectAround(source, caller)).find(Boolean)
+  );
+}
+
 function inEffect(source: Source, call: Call, signal: Node): StaleSignal | undefined {
-  const effect = effectAround(source, call);
-  const [origin, ...others] = effect ? sourcesOf(source, signal) : [];
-  const controller = origin?.kind === 'made' && others.length === 0 ? controllerAt(source, origin.node) : undefined;
-  if (!effect || !controller || contains(effect, controller.node) || isRemade(controller.node)) return undefined;
-  // One that is assigned in a function is made anew whenever that runs.
-  if (wrapped(controller.node).parent?.type === Kind.AssignmentExpression) return undefined;
+  const effect = effectRunning(source, call);
+  const controller = effect && onlyControllerIn(source, signal);
+  if (!controller || contains(effect, controller.node) || isRemade(controller.node)) return undefined;
   const cleanUps = cleanUpsOf(source, effect);
   const culprit = controller.aborts.find((abort) => cleanUps.some((fn) => contains(fn, abort)));
   return culprit && !cleanUps.some((fn) => contains(fn, call)) ? { cause: 'effect', call, signal, culprit } : undefined;
+}
+
+/** Whether a handler does nothing but abort and set state, so that its component stays, and can start the work again. */
+function onlyCancels(source: Source, abort: Node): boolean {
+  const handler = enclosingFunction(abort);
+  if (
+    !handler ||
+    effectAround(source, abort) ||
+    usesOf(source, handler).some((use) => effectAround(source, use.node) ?? use.kind === 'passed')
+  )
+    return false;
+  const setsState = ({ callee }: Call): boolean => {
+    const maker = rootNode(pathOf(source, callee));
+    return isCall(maker) && setterOf(maker) !== undefined;
+  };
+  return nodesOf(source, Kind.CallExpression, handler).every(
+    (call) => call === abort || setsState(call) || isLogging(call),
+  );
+}
+
+/** A component's one controller, which one handler aborts and another uses. */
+function inComponent(source: Source, call: Call, signal: Node): StaleSignal | undefined {
+  const controller = onlyControllerIn(source, signal);
+  const maker = controller && enclosingFunction(controller.node);
+  const state = controller && (callTaking(controller.node) ?? (maker && stateMadeBy(maker)));
+  if (
+    !state ||
+    !keysOfState(state) ||
+    isRemade(controller.node) ||
+    controller.escapes.length > 0 ||
+    effectRunning(source, call)
+  )
+    return undefined;
+  const culprit = controller.aborts.find((abort) => onlyCancels(source, abort));
+  return culprit && { cause: 'kept', call, signal, culprit };
 }
 
 /** The calls of a file that begin work with a signal which has aborted, or will have. */
@@ -232,7 +209,11 @@ export function staleSignalsIn(source: Source, settings: Settings): StaleSignal[
   const found = [...calls].flatMap((call) =>
     signalsGivenTo(source, call).flatMap(
       (signal) =>
-        inEffect(source, call, signal) ?? ofModule(source, call, signal) ?? inRetry(source, call, signal) ?? [],
+        inEffect(source, call, signal) ??
+        ofModule(source, call, signal) ??
+        inRetry(source, call, signal) ??
+        inComponent(source, call, signal) ??
+        [],
     ),
   );
   const counts = ({ cause, call }: StaleSignal): boolean =>
@@ -241,5 +222,10 @@ export function staleSignalsIn(source: Source, settings: Settings): StaleSignal[
       cause !== 'retry' &&
       !globalOf(source, call.callee)?.includes('.') &&
       call.type === Kind.CallExpression);
-  return [...new Map([...found, ...afterAborts(source)].filter(counts).map((each) => [each.call, each])).values()];
+  const aborted = usesAfterAbortsIn(source).map(({ abort, ...use }): StaleSignal => ({
+    ...use,
+    cause: 'aborted',
+    culprit: abort,
+  }));
+  return [...new Map([...found, ...aborted].filter(counts).map((each) => [each.call, each])).values()];
 }

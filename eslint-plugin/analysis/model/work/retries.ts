@@ -197,7 +197,7 @@ class RetrySearch {
 
   #after(node: Node, state: number, start: Node | undefined): number {
     if (node === this.#call) {
-      const loop = [...ancestors(node)].find(isLoop);
+      const loop = [...ancestors(start ?? node)].find(isLoop);
       if (state & failed && loop && !movesOn(this.#source, loop, this.#call)) this.repeated ??= loop;
       return calm;
     }

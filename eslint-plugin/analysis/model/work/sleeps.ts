@@ -120,7 +120,8 @@ function longestSleep(source: Source, call: Call, bound?: Bound, depth = 0): num
     const isSleep = apiOf(source, call.callee)?.module.startsWith('timers')
       ? nameOf(call.callee) !== 'setImmediate'
       : isCallTo(call, conventions.plainSleep) && !isMethodOfOther(source, call);
-    return isSleep && delay && !shapeOf(source, delay) ? largestValue(source, delay, bound) : undefined;
+    const isTime = delay && (delay.type === Kind.BinaryExpression || !shapeOf(source, delay));
+    return isSleep && isTime ? largestValue(source, delay, bound) : undefined;
   }
   const inner = onlyWaitIn(helper.source, helper.fn);
   const ofParameter: Bound = ({ fn, index, node, keys }) => {
