@@ -95,7 +95,8 @@ export class Cache {
     for (const { job, results, sights, observations } of units) {
       // Only a syntax error is sure to come again. A crash or a failed read may have had a passing cause.
       const mayDiffer = results.some(({ problem }) => problem && !problem.message.startsWith('Cannot be parsed'));
-      if (observations && !mayDiffer)
+      const lostTypes = sights.some(({ blindSpots }) => blindSpots.some(({ kind }) => kind === 'types'));
+      if (observations && !mayDiffer && !lostTypes)
         this.#entries.set(idOf(job), { asked: this.#askedBy(job), observations, results, sights });
     }
     const body = JSON.stringify(

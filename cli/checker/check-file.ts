@@ -62,6 +62,13 @@ export function checkFile(
     const result = checkSource(source, setup, its);
     return { result: { ...result, warnings: [...warnings, ...result.warnings], typed }, mayHaveSignal: true };
   } catch (error) {
+    if (project && !(error instanceof FileError)) {
+      // The checker can overflow the stack on generated code that the rules alone can handle.
+      const untyped = checkFile(path, setup);
+      if (!untyped.result.problem)
+        untyped.result.warnings.push(`${name}: It is checked without types, which failed: ${causeOf(error)}.`);
+      return untyped;
+    }
     return { result: { ...nothing, problem: { file: name, ...problemOf(error) } }, mayHaveSignal: false };
   }
 }

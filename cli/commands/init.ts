@@ -25,15 +25,17 @@ function commandLineStep({ scripts }: Survey): Step {
 }
 
 function installStep(survey: Survey, steps: Step[]): Step[] {
-  const packages = [...(survey.has('abortlint') ? [] : ['abortlint']), ...steps.flatMap((step) => step.packages ?? [])];
+  const packages = steps.flatMap((step) => step.packages ?? []);
   const manager = survey.packageManager;
   const command =
     manager === 'npm'
       ? 'npm install -D'
       : `${manager} add -D${manager === 'pnpm' && survey.isWorkspaceRoot ? ' -w' : ''}`;
-  return packages.length > 0
-    ? [{ title: 'Install', instructions: `The steps below need:${indented(`${command} ${packages.join(' ')}`)}` }]
-    : [];
+  const instructions = [
+    survey.has('abortlint') ? '' : "Add abortlint to this project's devDependencies, as its README describes.\n",
+    packages.length > 0 ? `The steps below need:${indented(`${command} ${packages.join(' ')}`)}` : '',
+  ].join('');
+  return instructions ? [{ title: 'Install', instructions }] : [];
 }
 
 /** The bytes that the step's file should have. Nothing where the edit is not safe. */

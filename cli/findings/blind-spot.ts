@@ -47,7 +47,7 @@ export function describeBlindSpots(spots: BlindSpot[], cwd: string): string[] {
     return `${nameFrom(cwd, spot)}: Its files are checked ${how}: ${spot.cause}.`;
   });
   return [
-    ...new Set(ofProjects),
+    ...new Set(ofProjects.sort()),
     bases.length > 0 &&
       `A base config was not found, so its compiler options are not used: ${listOf(bases)}. Install or generate it.`,
     imports.length > 0 &&

@@ -11,7 +11,7 @@ test('init names the set-up that fits, and writes nothing unasked', () => {
   const { abortlint, root } = project({ 'package.json': using('jest', 'eslint', 'typescript'), 'pnpm-lock.yaml': '' });
   const { status, stdout } = abortlint('init');
   expect(status).toBe(0);
-  expect(stdout).toMatch(/pnpm add -D abortlint typescript-eslint[^]*ts\.configs\.base[^]*abortlint\/jest[^]*--write/);
+  expect(stdout).toMatch(/pnpm add -D typescript-eslint[^]*ts\.configs\.base[^]*abortlint\/jest[^]*--write/);
   expect(stdout).not.toMatch(/vitest|mocha|oxlint/i);
   expect(fs.readdirSync(root)).toHaveLength(2);
   expect(project({}).abortlint('init')).toMatchObject({

@@ -27,7 +27,8 @@ function nameOfUnresolved(
   if (checker.getSymbolAtLocation(literal)) return undefined;
   if (isBuiltin(text) || text.startsWith('node:')) return typesOfNode;
   if (text.startsWith('.')) return path.resolve(path.dirname(file.fileName), text);
-  return /^(@\/|[~#$])/.test(text) ? text : packageNameOf(text);
+  // All that goes through one alias fails for one reason.
+  return /^(@|[~#$][^/]*)\//.exec(text)?.[0].concat('*') ?? packageNameOf(text);
 }
 
 /** The blind spots in `files` and in all that they import. The weight of each is how many of `files` import it. */

@@ -24,6 +24,13 @@ function componentBehind(file: string): string | undefined {
   return file.endsWith('.ts') && languageOf(stem) === 'component' ? stem : undefined;
 }
 
+/** Those of Vite's templates, Next, Nuxt and SvelteKit, for a project whose own are in a bundler's config or generated. */
+function customaryAliases({ folder }: Tsconfig): ts.MapLike<string[]> {
+  const within = (...patterns: string[]): string[] => patterns.map((pattern) => path.join(folder, pattern));
+  const sources = within('src/*', 'app/*', '*');
+  return { '@/*': sources, '~/*': sources, $lib: within('src/lib'), '$lib/*': within('src/lib/*') };
+}
+
 function ownModule(file: string): ts.ResolvedModuleFull {
   const extension = languageOf(file) === 'component' ? ts.Extension.Ts : path.extname(file);
   return { resolvedFileName: file.replaceAll(path.sep, '/'), extension };
@@ -123,16 +130,20 @@ export class Resolver {
     const earlier = this.#attempts.get(config);
     if (earlier) return earlier;
     const attempt = (options: ts.CompilerOptions, view: FileView): Attempt => {
+      const host = { ...view, getCurrentDirectory: () => config.folder };
       const cache = ts.createModuleResolutionCache(config.folder, (name) => name, options);
       return (specifier, importer, mode) =>
-        ts.resolveModuleName(specifier, importer, options, view, cache, undefined, mode).resolvedModule;
+        ts.resolveModuleName(specifier, importer, options, host, cache, undefined, mode).resolvedModule;
     };
     // A bundler's rules accept the most, and a missing base config may have been what chose them.
     const asBundler = { module: ts.ModuleKind.Preserve, moduleResolution: ts.ModuleResolutionKind.Bundler };
     const attempts: Attempts = {
       known: new Map(),
       strict: attempt(withOptions(config, { allowJs: true }), this.view),
-      lenient: attempt(withOptions(config, { allowJs: true, ...asBundler }), this.#asBuilt),
+      lenient: attempt(
+        withOptions(config, { allowJs: true, ...asBundler, paths: config.options.paths ?? customaryAliases(config) }),
+        this.#asBuilt,
+      ),
     };
     this.#attempts.set(config, attempts);
     return attempts;

@@ -1,7 +1,9 @@
 // Reads tsconfig.json and jsconfig.json files, and says which project a file belongs to.
 import path from 'node:path';
 import { ts } from 'ts-morph';
+import { foldersUpFrom } from '../../files/paths.js';
 import type { Disk, Entries } from '../disk.js';
+import { languageOf } from '../languages.js';
 import { projectFolderOf } from '../project-folders.js';
 import type { Workspace } from '../workspace.js';
 import { asInstalled } from './as-installed.js';
@@ -58,6 +60,7 @@ export class Tsconfigs {
   readonly #disk: Disk;
   readonly #workspace: Workspace;
   readonly #read = new Map<string, Tsconfig>();
+  readonly #closest = new Map<string, Tsconfig | undefined>();
   readonly #nearest = new Map<string, Tsconfig>();
 
   constructor(disk: Disk, workspace: Workspace) {
@@ -73,18 +76,31 @@ export class Tsconfigs {
     const nearest = this.#nearestTo(path.dirname(file));
     if (nearest.references.length === 0) return nearest;
     const reached = new Set([nearest]);
-    const isComponent = !/\.[cm]?[jt]sx?$/.test(file);
     for (const config of reached) {
       if (config.includes().has(file)) return config;
       for (const reference of config.references) reached.add(this.read(reference));
     }
-    // TypeScript lists no components, so one goes with the code that is closest to it. A broken config lists nothing.
-    const closeness = (config: Tsconfig): number =>
-      Math.max(0, ...[...config.includes()].map((each) => sharedLength(each, file)));
-    const isBelow = ({ folder }: Tsconfig): boolean => file.startsWith(folder + path.sep);
-    const candidates = [...reached].filter(isBelow);
+    const candidates = [...reached].filter(({ folder }) => file.startsWith(folder + path.sep));
+    // A broken config lists no files, and may be the one that is meant.
     const broken = candidates.find(({ fault }) => fault !== undefined);
-    return broken ?? (isComponent ? candidates.sort((a, b) => closeness(b) - closeness(a))[0] : undefined) ?? nearest;
+    return (
+      broken ??
+      (languageOf(file) === 'component' ? this.#closestTo(path.dirname(file), candidates) : undefined) ??
+      nearest
+    );
+  }
+
+  /** TypeScript lists no components, so one goes with the code that is closest to it. */
+  #closestTo(folder: string, candidates: Tsconfig[]): Tsconfig | undefined {
+    if (!this.#closest.has(folder)) {
+      const hasCodeIn = (above: string, config: Tsconfig): boolean =>
+        [...config.includes()].some((file) => file.startsWith(above + path.sep));
+      const nearestFirst = foldersUpFrom(folder).flatMap((above) =>
+        candidates.filter((each) => hasCodeIn(above, each)),
+      );
+      this.#closest.set(folder, nearestFirst[0]);
+    }
+    return this.#closest.get(folder);
   }
 
   read(file: string): Tsconfig {
@@ -158,9 +174,3 @@ const inferredIn = (folder: string): Tsconfig => ({
   references: [],
   missingBases: [],
 });
-
-/** How many folders two paths start with alike. */
-function sharedLength(a: string, b: string): number {
-  const others = b.split(path.sep);
-  return a.split(path.sep).findIndex((part, index) => part !== others[index]);
-}

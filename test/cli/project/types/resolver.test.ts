@@ -83,6 +83,15 @@ test.each([
   expect(places).toEqual({ load: 'lib/db.js:1' });
 });
 
+test.each(['@/lib/db', '$lib/db'])('with no aliases of its own, a project has the customary %s', (specifier) => {
+  const files = {
+    'tsconfig.json': { extends: './.generated/tsconfig.json' },
+    'main.ts': calling(specifier),
+    'src/lib/db.ts': load,
+  };
+  expect(open(files).places).toEqual({ load: 'src/lib/db.ts:1' });
+});
+
 test('an import with no extension is followed, though the options ask for one', () => {
   const strict = { 'package.json': { type: 'module' }, 'tsconfig.json': { compilerOptions: { module: 'nodenext' } } };
   expect(open({ ...strict, 'main.ts': calling('./db'), 'db.ts': load }).places).toEqual({ load: 'db.ts:1' });
