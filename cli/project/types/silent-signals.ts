@@ -176,11 +176,12 @@ export class SilentSignals {
 
 /** For `findAncestor`: the declaration that a node is the type or the value of, where another file can use its name. */
 function canBeNamedElsewhere(node: ts.Node): boolean | 'quit' {
+  if (ts.isSourceFile(node)) return 'quit';
   if (ts.isParameter(node)) return ts.isParameterPropertyDeclaration(node, node.parent) || 'quit';
   if (ts.isVariableDeclaration(node) || ts.isBindingElement(node))
     return !ts.findAncestor(node, ts.isFunctionLike) || 'quit';
   const isArgument = ts.isCallOrNewExpression(node.parent) && node.parent.expression !== node;
-  if (isArgument || ts.isExpressionStatement(node) || ts.isIfStatement(node) || ts.isSourceFile(node)) return 'quit';
+  if (isArgument || ts.isExpressionStatement(node) || ts.isIfStatement(node)) return 'quit';
   return (
     ts.isClassElement(node) ||
     ts.isTypeElement(node) ||

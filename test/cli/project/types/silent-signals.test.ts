@@ -22,6 +22,7 @@ const library = {
     export declare const halt: Stop;
     export const owner = new AbortController();
     export class Base { protected readonly ended = AbortSignal.timeout(9); }
+    export default AbortSignal;
     export type Handler = (job: Job) => Promise<unknown>;`,
 };
 
