@@ -1,5 +1,11 @@
 // Tells of each leak as soon as it is established, while the command still runs.
-import { explain, formatLocation, isEstablished, type RuntimeFinding } from '../../runtime-tracker/engine.js';
+import {
+  explain,
+  formatLocation,
+  isEstablished,
+  WITHDRAWN,
+  type RuntimeFinding,
+} from '../../runtime-tracker/engine.js';
 import { tell } from '../terminal/messages.js';
 
 const POLL_MS = 250;
@@ -17,7 +23,6 @@ export function showNotices(read: () => RuntimeFinding[], cwd: string): (final: 
   return (final) => {
     clearInterval(timer);
     for (const { leak } of final) told.delete(formatLocation(leak, cwd));
-    for (const line of told)
-      tell('note', `${line}: Those listeners were removed later, so this is not a leak after all.`);
+    for (const line of told) tell('note', `${line}: ${WITHDRAWN}`);
   };
 }

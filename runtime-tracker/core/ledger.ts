@@ -20,6 +20,8 @@ export interface ProcessObserver {
   holdsMany(task: Task): void;
   /** A signal is about to abort. */
   aborting(): void;
+  /** Its record now says so, though its listeners have yet to run. */
+  aborted(): void;
 }
 
 const RECENT_GROUPS = 8;
@@ -82,6 +84,7 @@ export class Ledger {
     const record = this.#recordOf(signal);
     this.observer?.aborting();
     record.abortOrder = Math.min(record.abortOrder, ++this.#aborts);
+    this.observer?.aborted();
   }
 
   /** Whether a call about to be made would attach a listener that can leak. */

@@ -16,8 +16,15 @@ const selfManaging = [
 
 const runtime = /^(node|ext|bun|internal):/;
 
-/** Code that only passes a call on: the runtime's helpers, and spies put on `addEventListener`. */
-const passingOn = [runtime, /^(native|\[native code\])$/, /\/node_modules\/(@vitest\/spy|tinyspy|jest-mock|sinon)\//];
+/** Code that only passes a call on: the runtime's helpers, spies on `addEventListener`, other copies of the tracker. */
+const passingOn = [
+  runtime,
+  /^(native|\[native code\])$/,
+  /\/node_modules\/(@vitest\/spy|tinyspy|jest-mock|sinon|abortlint\/dist)\//,
+];
+
+/** The frames under a test's own, which tell a reader nothing. */
+const runnerCode = /\/node_modules\/(vitest|@vitest\/[^/]+|jest-(circus|each|runner)|mocha)\//;
 
 const listedIn =
   (patterns: RegExp[]) =>
@@ -26,6 +33,7 @@ const listedIn =
 
 export const managesOwnListeners = listedIn(selfManaging);
 export const passesCallsOn = listedIn(passingOn);
+export const isRunnerCode = listedIn([runnerCode]);
 export const isRuntime = listedIn([runtime]);
 
 /** The dependency that a file belongs to. */

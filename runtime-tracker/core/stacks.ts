@@ -1,7 +1,7 @@
 // Finds the line at fault for a call, from a stack trace. Each distinct stack is read once.
 import type { Location } from '../types.js';
 import { ignoreErrors } from './ignore-errors.js';
-import { isRuntime, managesOwnListeners, packageOf, passesCallsOn } from './library-code.js';
+import { isRunnerCode, isRuntime, managesOwnListeners, packageOf, passesCallsOn } from './library-code.js';
 import { platform } from './platform.js';
 import type { Frame, Stack } from './records.js';
 
@@ -119,7 +119,10 @@ function readStack(sites: CallSite[], boundary: Boundary, depth: number): Readin
   });
   const [first, ...callers] = frames.filter(({ file }) => isShown(file));
   const via = files.slice(0, first ? frames.indexOf(first) : undefined).filter(isRuntime);
-  if (first) return { line: `${first.file}:${first.line}:${first.column}`, frames: [first, ...callers], via };
+  if (first) {
+    const shown = callers.filter(({ file }) => !isRunnerCode(file));
+    return { line: `${first.file}:${first.line}:${first.column}`, frames: [first, ...shown], via };
+  }
   if (depth === SHALLOW) return 'ignored';
   if (via.length === 0) return unknownStack;
   // `events.addAbortListener` only passes the call on.

@@ -7,6 +7,8 @@ const REMOVE_IT =
   'Remove the listener when the work finishes, whether it succeeds or fails. `{ once: true }` only removes it on abort.';
 const MAY_BE_IN_USE = 'That is a leak, unless the work that added them was still running.';
 
+export const WITHDRAWN = 'Those listeners were removed later, so this is not a leak after all.';
+
 const explanations: Record<Cause, (listeners: string, count: number) => string> = {
   outlived: (listeners) => `This line left ${listeners} on a signal that lives on after the work has finished.`,
   'outlived-requests': (listeners) => `This line left ${listeners} behind, from requests that have finished.`,
@@ -41,7 +43,7 @@ export const howToAccept = (entry: AcceptedLeak): string =>
   `If the listener is meant to stay, add ${formatEntry(entry)} to "abortlint": { "accept": [] } in package.json.`;
 
 /** Task names and paths are the user's text: they must not steer a terminal, or pass for lines of the report. */
-const asText = (text: string): string =>
+export const asText = (text: string): string =>
   text.replace(/\p{Cc}/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
 export const formatLocation = (location: Location, cwd: string): string =>

@@ -22,6 +22,8 @@ import { StackCache } from './stack-cache.js';
 const SWEEP_MS = 250;
 /** However much there is to count, sweeps take no more than this share of the time. */
 const SWEEP_SHARE = 0.05;
+/** Piles larger than this are not recounted at each abort. */
+const EXACT_UP_TO = 1000;
 
 export class Monitor implements ProcessObserver {
   readonly #piles = new Piles((listeners) => {
@@ -33,6 +35,7 @@ export class Monitor implements ProcessObserver {
   readonly #derived = new DerivedSignals();
   #untilReport = 0;
   #isSweepDue = false;
+  #isPartOfRunner: boolean | undefined;
   readonly #settings: Settings;
   readonly #journal: Journal;
   readonly #onStake: (atStake: boolean) => void;
@@ -78,6 +81,14 @@ export class Monitor implements ProcessObserver {
     if (this.#grace.size > 0) this.#endGraces(false);
   }
 
+  /** A report that may be the last must not blame listeners that an abort has just ended. */
+  aborted(): void {
+    const { size } = this.#piles;
+    if (size + this.#grace.size === 0 || size > EXACT_UP_TO || !this.#mayEndUnseen) return;
+    this.#piles.update();
+    this.#report('running');
+  }
+
   requestEnded(left: Suspect[]): void {
     for (const { group } of left) this.#stacks.doubt(group.stack);
     const suspects = left.filter(({ group }) => !this.#isAccepted(group));
@@ -105,6 +116,10 @@ export class Monitor implements ProcessObserver {
     this.#requestLeaks.prove();
     this.#derived.measure();
     this.#report(stage);
+  }
+
+  get #mayEndUnseen(): boolean {
+    return (this.#isPartOfRunner ??= isPartOfRunner());
   }
 
   #isAccepted({ stack }: { stack: Stack }): boolean {
@@ -173,7 +188,7 @@ export class Monitor implements ProcessObserver {
       ...this.#piles.evidence(stage),
       ...this.#derived.evidence().filter((evidence) => !this.#isAccepted(evidence)),
     ].map((evidence) => toFinding(evidence, this.#settings));
-    const isLastWord = stage === 'running' && findings.length > 0 && isPartOfRunner();
+    const isLastWord = stage === 'running' && findings.length > 0 && this.#mayEndUnseen;
     ignoreErrors(() => {
       this.#journal(strongestByLine(isLastWord ? findings.map(asIfFinished) : findings), stage !== 'running');
     });

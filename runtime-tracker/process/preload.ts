@@ -11,9 +11,9 @@ const PRELOAD = `--require "${path.join(trackerFolder, 'register.js').replace(/[
 /** Programs that can set a variable for the command that they start, out of our sight. */
 const shell = /^((ba|da|z|k|a)?sh|env|g?make|just|.+\.(ba)?sh)$/;
 
-/** Node's own flags come before its script. Later words are the program's. */
+/** Node's own flags come before its script, and later words are the program's. A few flags have a word after them. */
 const permissionFlag =
-  /(\bnode(\.exe)?["']?\s+|NODE_OPTIONS=["']?)(-\S+\s+([^\s-]\S*\s+(?=-))?)*?--(experimental-)?permission\b/;
+  /(\bnode(\.exe)?["']?\s+|NODE_OPTIONS=["']?)((-r|--require|--import|--loader|--allow-fs-\w+)\s+\S+\s+|-\S+\s+)*?--(experimental-)?permission\b/;
 
 const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 

@@ -16,7 +16,11 @@ function start(
   peers: string[] = [],
 ) {
   const folder = project(files, peers, context);
-  const running = folder.start([cli, 'run', '--format=json', '--output-file=out.json', '--', ...command], env, true);
+  const running = folder.start(
+    [cli, 'run', '--no-types', '--format=json', '--output-file=out.json', '--', ...command],
+    env,
+    true,
+  );
   const report = running.ended.then((result) => {
     const { findings, summary }: Report = JSON.parse(folder.read('out.json'));
     const brief = findings.map(
@@ -227,6 +231,12 @@ describe.concurrent('under a runner', () => {
     },
   );
 
+  test('listeners that an abort has ended are not blamed on the end of a worker thread', async (context) => {
+    const files = { 'a.test.js': `${suite}\nafterAll(() => shutdown.abort());` };
+    const result = await run(context, files, [...vitest, '--pool=threads'], {}, ['vitest']);
+    expect(result).toMatchObject({ status: 0, brief: ['warning a.test.js:2 pile-up'] });
+  });
+
   test('with the adapter, the tests are counted and there is no hint', async (context) => {
     const files = { 'a.test.cjs': "for (const name of 'ab') require('node:test').test(name, () => {});" };
     const result = await run(context, files, [node, '--require=abortlint/node-test', '--test', 'a.test.cjs']);
@@ -313,7 +323,7 @@ describe.concurrent('exit codes', () => {
       "because Node's --permission",
     ],
     [[node, ...allowed, 'main.cjs'], 1, '1 error'],
-    [[node, 'main.cjs', '--permission'], 1, '1 error'],
+    [[node, '--no-warnings', 'main.cjs', '--permission'], 1, '1 error'],
   ] as const)('%j runs, and gives %i', async ([command, status, message], context) => {
     const files = { 'main.cjs': pile(10, "console.log('ran');"), 'freeze.cjs': 'Object.freeze(Error);' };
     const result = await run(context, files, [...command]);

@@ -262,6 +262,18 @@ describe.concurrent('requests', () => {
       shutdown.abort();`,
     ));
 
+  test('a leak that has been printed is taken back when its listeners go after all', async (context) => {
+    const stderr = await expectVerdicts(
+      context,
+      `const stops = [];
+      await serve(3, (request, response) => response.end(shutdown.signal.addEventListener('abort', (stops[stops.length] = () => {})))); // error leaked
+      await times(100, () => sleep(10));
+      shutdown.abort();
+      for (const stop of stops) shutdown.signal.removeEventListener('abort', stop);`,
+    );
+    expect(stderr).toMatch(/^abortlint note: main\.mjs:.* not a leak after all/m);
+  });
+
   test('one request that leaves many makes a pile', (context) =>
     expectVerdicts(
       context,
