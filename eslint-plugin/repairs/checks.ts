@@ -41,7 +41,7 @@ import { endsPlainly, lastStepOfSetUp } from './safety/early-calls.js';
 import { leavingsOf, startOf } from './safety/leavings.js';
 import { Obstacle, together, type Plan } from './safety/plan.js';
 import { Rejection, type Operation } from './safety/rejections.js';
-import { functionsRunBy, settlersRunBy } from './safety/settlers.js';
+import { functionsRunBy, settlerOf, settlersRunBy } from './safety/settlers.js';
 import { accessorOf } from './signals.js';
 import { offer, type Suggestions } from './suggestion.js';
 
@@ -98,13 +98,9 @@ function actAtOnce(source: Source, registration: Registration): Edit[] | undefin
 
   const functions = listenersOf(source, registration);
   const last = lastStepOfSetUp(source, registration, statement);
-  if (
-    !last ||
-    !endsPlainly(source, registration) ||
-    functions.length === 0 ||
-    functions.some((fn) => parametersOf(fn).length > 0)
-  )
-    return undefined;
+  const isReject = settlerOf(source, listener)?.rejects === true;
+  const isCallable = isReject || (functions.length > 0 && functions.every((fn) => parametersOf(fn).length === 0));
+  if (!last || !isCallable || !endsPlainly(source, registration)) return undefined;
   const text = textOf(source, listener);
   // Moving a listener that starts on a line of its own would spoil the indentation of its body.
   const isMovable = !text.includes('\n') || lineOf(source, listener) === lineOf(source, statement);
@@ -118,7 +114,9 @@ function actAtOnce(source: Source, registration: Registration): Edit[] | undefin
   const needsThis = functions.some((fn) => usesThis(source, fn));
   if (needsThis && unwrap(listener).type === Kind.MemberExpression && !isBound(source, listener)) return undefined;
   const receiver =
-    needsThis && unwrap(listener).type !== Kind.MemberExpression ? `.call(${textOf(source, signal)})` : '()';
+    needsThis && unwrap(listener).type !== Kind.MemberExpression
+      ? `.call(${textOf(source, signal)})`
+      : `(${isReject ? `${accessor}reason` : ''})`;
   const call = `if (${accessor}aborted) ${name}${receiver}`;
   if (last !== statement)
     return [...prepend(source, statement, naming.before), ...naming.edits, insertAfter(source, last, call)];

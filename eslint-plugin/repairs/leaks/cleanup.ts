@@ -199,14 +199,8 @@ function typeArgumentFor(source: Source, promise: Node): string | undefined {
   return uses.some((use) => use.kind === 'called' && use.call.arguments.length === 0) ? '<void>' : undefined;
 }
 
-/** A `.finally(…)` on the promise of a span. */
-export function finallyCall(
-  source: Source,
-  duty: Duty,
-  span: Span & { promise: Node },
-  from: Node,
-): Cleanup | undefined {
-  const { promise } = span;
+/** A `.finally(…)` on the promise that ends a span. */
+export function finallyCall(source: Source, duty: Duty, span: Span, promise: Node, from: Node): Cleanup | undefined {
   const type = typeArgumentFor(source, promise);
   if (type === undefined || mayNeedListener(source, duty, span)) return undefined;
   return {

@@ -5,6 +5,7 @@
 
 import { functionsOf } from '../../analysis/flow/values.js';
 import { carriesSignal } from '../../analysis/model/signals/carriers.js';
+import { isLogging } from '../../analysis/model/work/clean-up.js';
 import { handlingOf } from '../../analysis/model/work/result-handling.js';
 import { takerOf } from '../../analysis/model/work/signal-takers.js';
 import { readsOf, variableOf } from '../../analysis/syntax/bindings.js';
@@ -30,7 +31,7 @@ import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
 import { promisesPlainData } from '../safety/plain-data.js';
 import type { Reach } from '../safety/reach.js';
-import { isLogging, isMadeForEffect, isUndoing } from '../safety/releases.js';
+import { isMadeForEffect, isUndoing } from '../safety/releases.js';
 import { settlerOf, settlersRunBy } from '../safety/settlers.js';
 import type { Target } from '../safety/targets.js';
 

@@ -20,6 +20,7 @@ import {
   contains,
   enclosingFunction,
   isCall,
+  isCallTo,
   isFunction,
   isLoop,
   Kind,
@@ -30,6 +31,7 @@ import {
   type FunctionNode,
   type Node,
 } from '../../analysis/syntax/tree.js';
+import { platform } from '../../known-apis/platform.js';
 import type { Edit } from '../../rule.js';
 import {
   applied,
@@ -45,6 +47,7 @@ import {
   statementAround,
 } from '../layout.js';
 import { leavingsOf } from '../safety/leavings.js';
+import { askType } from '../safety/plain-data.js';
 import { offer, type Suggestions } from '../suggestion.js';
 import { finallyBlock, finallyCall, type Cleanup } from './cleanup.js';
 import { resultReachesWork } from './needs.js';
@@ -155,21 +158,30 @@ function repairOfRace(source: Source, duty: Duty, promise: Node, race: Call): Ed
     hasLoopBetween(race, placeOf(race) ?? race)
   )
     return undefined;
-  const cleanup = finallyCall(source, duty, { fn, promise: race }, from);
+  const cleanup = finallyCall(source, duty, { fn, promise: race }, race, from);
   return (
     cleanup && (duty.kind === 'once' ? repairOfOnce(source, duty, cleanup, fn) : undoneIn(source, duty, cleanup, fn))
   );
 }
 
-/** For a function that is not `async`, and ends by returning the promise of `Promise.withResolvers()`. */
-function repairOfDeferred(source: Source, duty: Duty, fn: FunctionNode): Edit[] | undefined {
+/** Whether a value is a promise and nothing more, so that the one that `.finally` gives can stand in for it. */
+function isPlainPromise(source: Source, node: Node): boolean {
+  if (isCall(node) && isCallTo(node, platform.continuation)) return true;
+  return askType(source, node, (_, type) => type.getSymbol()?.name === 'Promise') === true;
+}
+
+/** For a function that is not `async`, and ends by returning a promise. */
+function repairOfResult(source: Source, duty: Duty, fn: FunctionNode): Edit[] | undefined {
   const from = [...ancestors(duty.node)].find(({ parent }) => parent === fn.body);
   const [last, ...others] = leavingsOf(source, fn).filter(({ range }) => range[0] > duty.node.range[0]);
   const promise = last?.type === Kind.ReturnStatement && last.parent === fn.body ? last.argument : undefined;
-  const path = promise && pathOf(source, promise);
-  const maker = path?.keys.join() === 'promise' ? rootNode(path) : undefined;
-  if (!from || !promise || others.length > 0 || !isDeferred(maker) || !contains(fn, maker)) return undefined;
-  const cleanup = promise === unwrap(promise) ? finallyCall(source, duty, { fn, promise, maker }, from) : undefined;
+  const isTight = promise && [Kind.Identifier, Kind.MemberExpression, Kind.CallExpression].includes(promise.type);
+  if (!from || !isTight || others.length > 0) return undefined;
+  const path = pathOf(source, promise);
+  const maker = path.keys.join() === 'promise' ? rootNode(path) : undefined;
+  const isOwnDeferred = isDeferred(maker) && contains(fn, maker);
+  if (!isOwnDeferred && !isPlainPromise(source, promise)) return undefined;
+  const cleanup = finallyCall(source, duty, isOwnDeferred ? { fn, promise, maker } : { fn }, promise, from);
   return cleanup && undoneIn(source, duty, cleanup, fn);
 }
 
@@ -179,7 +191,7 @@ export function removalOnEveryEnding(source: Source, duty: Duty, ending?: Ending
   if (!level || ending?.kind === 'early') return undefined;
   const promise = duty.kind === 'once' ? duty.node : promiseExecutedBy(level.fn);
   if (!promise)
-    return (level.fn.async || level.fn.generator ? repairOfFunction : repairOfDeferred)(source, duty, level.fn);
+    return (level.fn.async || level.fn.generator ? repairOfFunction : repairOfResult)(source, duty, level.fn);
   // A promise that loses a race may never settle, so it is the race that gets the `.finally`.
   const race = promiseUses(source, promise).find((use) => use.kind === 'passed' && isRace(use.call));
   if (race?.kind === 'passed') return repairOfRace(source, duty, promise, race.call);
@@ -193,7 +205,7 @@ export function removalOnEveryEnding(source: Source, duty: Duty, ending?: Ending
   const settlesItself = settlingUses(source, level.fn, 'resolve').some((use) => !answersAbort(source, use));
   if (!from || !fn || !isPlain || !settlesItself || level.fn.async) return undefined;
   if (ending?.kind === 'result' || ending?.kind === 'race') return undefined;
-  const cleanup = finallyCall(source, duty, { fn, promise, maker: level.fn }, from);
+  const cleanup = finallyCall(source, duty, { fn, promise, maker: level.fn }, promise, from);
   return cleanup && undoneIn(source, duty, cleanup, fn);
 }
 

@@ -30,6 +30,7 @@ import {
 import { conventions, longRunningWork } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
+import { statementAround } from '../layout.js';
 import { isUndoing } from '../safety/releases.js';
 import { functionsRunBy, settlerOf, settlersRunBy } from '../safety/settlers.js';
 import type { Target } from '../safety/targets.js';
@@ -49,7 +50,14 @@ export function seesEndOf(scene: Scene, target: Target): boolean {
     const [first, second] = call.arguments;
     if (isUndoing(call) && !isCallTo(call, conventions.unsubscribe)) {
       const isSure = !followsAbort(source, call) && ![...ancestors(call)].some(({ type }) => type === Kind.CatchClause);
-      return isSure && enclosingFunction(call) === scene.span.fn && is(methodOf(call)?.object ?? first);
+      const block = statementAround(call)?.parent;
+      const isAtSuccess = (block ? nodesOf(source, Kind.CallExpression, block) : []).some(
+        ({ callee }) =>
+          settlerOf(source, callee)?.rejects === false && enclosingFunction(callee) === enclosingFunction(call),
+      );
+      return (
+        isSure && (isAtSuccess || enclosingFunction(call) === scene.span.fn) && is(methodOf(call)?.object ?? first)
+      );
     }
     if (is(first) && takerOf(source, call, defaultSettings)?.work === 'watch')
       return stringOf(second) === undefined || conventions.finalEvent.test(stringOf(second) ?? '');

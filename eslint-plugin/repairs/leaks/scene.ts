@@ -25,7 +25,7 @@ import { functionsOnAbort, targetsOf, type Target } from '../safety/targets.js';
 /** The part of a function whose end would remove the listener. */
 export interface Span {
   fn: FunctionNode;
-  /** The promise that gets the `.finally`. With none, the span is the rest of the function, or of the loop's round. */
+  /** The promise or race that the operation makes, if it ends with that. With none, the span is the rest of the function, or of the loop's round. */
   promise?: Node;
   /** The executor of that promise, or the call that made its `resolve`. */
   maker?: FunctionNode | Call;

@@ -127,7 +127,7 @@ export class Reach {
   #resolved(maker: FunctionNode | Call): boolean {
     return settlingUses(this.#source, maker, 'resolve').some((use) => {
       if (use.kind === 'called') return use.call.arguments.some((each) => this.#outcome(each));
-      if (use.kind !== 'passed') return false;
+      if (use.kind !== 'passed' || isCallTo(use.call, conventions.unsubscribe)) return false;
       const isRejection = methodOf(use.call)?.name === 'then' && use.index === 1;
       return !isRejection && this.#callsBackWith(use.call);
     });

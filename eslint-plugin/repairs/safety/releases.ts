@@ -5,6 +5,7 @@
 //   release();
 
 import { usesOf } from '../../analysis/flow/uses.js';
+import { isLogging } from '../../analysis/model/work/clean-up.js';
 import { readsOf, variableOf, type Variable } from '../../analysis/syntax/bindings.js';
 import { byPosition, nodesOf } from '../../analysis/syntax/node-index.js';
 import { pathOf, resolve, rootNode, samePath, type Path } from '../../analysis/syntax/paths.js';
@@ -33,9 +34,6 @@ import {
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { askType } from './plain-data.js';
-
-export const isLogging = (call: Call): boolean =>
-  [call.callee, methodOf(call)?.object].some((each) => each && isNamed(each, conventions.logger));
 
 /** Whether a call is made for its effect alone. */
 export function isMadeForEffect(call: Node): boolean {

@@ -5,6 +5,7 @@
 import { functionsOf } from '../../analysis/flow/values.js';
 import type { Duty } from '../../analysis/leaks/duty.js';
 import { natureOf } from '../../analysis/model/signals/recognition.js';
+import { isLogging } from '../../analysis/model/work/clean-up.js';
 import { variableOf, type Variable } from '../../analysis/syntax/bindings.js';
 import { nodesOf } from '../../analysis/syntax/node-index.js';
 import { pathOf, type Path } from '../../analysis/syntax/paths.js';
@@ -24,7 +25,6 @@ import {
   type Node,
 } from '../../analysis/syntax/tree.js';
 import { platform } from '../../known-apis/platform.js';
-import { isLogging } from './releases.js';
 import { functionsRunBy, settlerOf } from './settlers.js';
 
 /** A listener, or the call of a helper that listens. */

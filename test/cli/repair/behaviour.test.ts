@@ -88,7 +88,7 @@ describe.each([
 ])('%s', (label, options) => {
   test('no repair harms a function, and those that are safe are made', { timeout: 120_000 }, async () => {
     const { read, findings, errors } = await repaired(files, options);
-    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] });
     const faults = [];
     for (const [index, [name]] of all.entries()) {
       const file = `${index}.ts`;
@@ -104,7 +104,7 @@ describe.each([
 });
 
 test('the comparison sees the harm of a careless repair', async () => {
-  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] });
   const careless = (name: string, from: string | RegExp, to: string) =>
     harmsOf(head + unsafe[name], head + unsafe[name].replace(from, to));
   expect(await careless('a wait under a lock', 'pause(30)', 'pause(30, signal)')).toContain(

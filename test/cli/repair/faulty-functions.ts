@@ -82,6 +82,13 @@ export const repairable: Record<string, string> = {
   'a long sleep': run(
     "await Promise.resolve();\nconst ms = 30 + Number(effects.length > 99) * 5000;\nawait new Promise((resolve) => setTimeout(resolve, ms));\nreturn 'done';",
   ),
+  'a job whose promise is returned as it is': `export function run(signal: AbortSignal) { ${job} return job.done; }`,
+  'an interval that is cleared on success': promised(
+    "let n = 0;\nconst timer = setInterval(() => { if (++n > 2) { clearInterval(timer); resolve('all'); } }, 10);\nsignal.addEventListener('abort', () => { clearInterval(timer); reject(signal.reason); });",
+  ),
+  'a reject that is itself the listener': promised(
+    "setTimeout(resolve, 30, 'late');\nsignal.addEventListener('abort', reject);",
+  ),
   'a wait': run('return await pause(30);'),
   'a wait under a lock with a finally': run(
     'const release = await take();\ntry { return await pause(30); } finally { release(); }',
@@ -167,6 +174,8 @@ export const unsafe: Record<string, string> = {
     `${line}\nconst result = {} as { line: Line };\nObject.assign(result, { line });\ntry { await line.greet(); } catch { line.destroy(); }\nreturn result;`,
     'return got.line.read();',
   ),
+  'a promise of an answer that is returned as it is': `function open(signal: AbortSignal) { ${relay} return download(own.signal); }
+    export const run = async (signal: AbortSignal) => (await open(signal)).text();`,
   'a line within a class': inner(
     `${line}\nawait line.greet();\nreturn class { static read = () => line.read(); };`,
     'return got.read();',

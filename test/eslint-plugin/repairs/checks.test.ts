@@ -21,6 +21,7 @@ suggests(rule, 'calling the listener', [
 }`,
   'function f(signal) { if (signal) ⟦{ const onAbort = () => end(); if (signal.aborted) onAbort(); else ⟧signal.onabort = ⟦() => end()→onAbort⟧;⟦ }⟧ }',
   `function f(signal) { function stop() { end(this.reason); } ⟦if (signal.aborted) stop.call(signal); else ⟧${listen}; }`,
+  "const f = (job, signal) => new Promise((yes, no) => { ⟦if (signal.aborted) no(signal.reason); else ⟧signal.addEventListener('abort', no); job.then(yes, no); });",
   // It is called once all that it uses is there.
   `function f(signal) { const clear = () => clearTimeout(timer); const stop = () => clear(); ${listen}; const timer = setTimeout(go);⟦ if (signal.aborted) stop();⟧ }`,
   `function f(signal, xhr) { const stop = () => xhr.abort(); ${listen}; xhr.send();⟦ if (signal.aborted) stop();⟧ log(); }`,
@@ -32,9 +33,9 @@ suggests(rule, 'throwing, where the listener cannot be called', [
   "const f = (signal) => new Promise((_, reject) => ⟦{\n  signal.throwIfAborted();\n  return ⟧signal.addEventListener('abort', reject)⟦;\n}⟧);",
   `async function f(signal) { ⟦signal.throwIfAborted(); ⟧const socket = open(); const stop = () => socket.destroy(); ${listen}; await socket.read(); }`,
   // The socket would stay open, the promise is meant to resolve, and the job's failure would have no handler.
+  "const f = (job, signal) => new Promise((yes, no) => { signal.addEventListener('abort', (event) => no(event)); job.then(yes, no); });",
   `async function f(signal) { const socket = await open(); const stop = () => socket.destroy(); ${listen}; await socket.read(); }`,
   "const f = (signal) => new Promise((resolve) => signal.addEventListener('abort', resolve));",
-  "const f = (job, signal) => new Promise((resolve, reject) => { signal.addEventListener('abort', reject); job.then(resolve, reject); });",
 ]);
 
 suggests(
