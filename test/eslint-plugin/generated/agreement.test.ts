@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { findLeaks } from '../../../runtime-tracker/index.js';
 import { operations } from './grammar.js';
-import { lint } from '../repairs/lint.js';
+import { lint } from '../rules/no-leaked-listener/lint.js';
 import { compile, forEveryEnding, numRuns, runOnce, seed } from './run.js';
 
 it('the rule reports just those operations that leak on some ending under the tracker', { timeout: 0 }, async () => {

@@ -4,7 +4,13 @@ import { setImmediate as turn } from 'node:timers/promises';
 import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { scratch } from '../../cli/scratch.js';
-import { lint, repaired } from './lint.js';
+import { lint } from '../rules/no-leaked-listener/lint.js';
+
+/** The code with the first finding's suggestion applied, if it has one. */
+function repaired(code: string, options = {}) {
+  const fix = lint(code, options)[0]?.suggestions?.[0]?.fix;
+  return fix && code.slice(0, fix.range[0]) + fix.text + code.slice(fix.range[1]);
+}
 
 const header = `import { addAbortListener, once } from 'node:events';
 interface Job { done: Promise<string>; cancel(reason?: unknown): void }
