@@ -1,6 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 // `startTask` and `acceptLeaks`: tasks that the program marks out itself, such as one job or one message.
-import type { Suspect } from './core/records.js';
+import { platform } from './core/platform.js';
+import { isLongLived, type Suspect } from './core/records.js';
 import { installedTracker, installTracker } from './core/tracker.js';
 import { currentVerdicts, finalVerdicts, type Verdict } from './core/verdicts.js';
 import { findingsOf } from './leaks/findings.js';
@@ -20,22 +21,38 @@ interface Reporter {
   settings: Settings;
   record: ReturnType<typeof createTotals>;
   reportedLines: Set<string>;
+  inGrace: Set<Suspect[]> | undefined;
 }
 
 let reporter: Reporter | undefined;
 
 function createReporter(): Reporter {
-  return {
-    settings: readSettings(),
-    record: createTotals(runJournal() ?? printingJournal()),
-    reportedLines: new Set(),
-  };
+  const [settings, record] = [readSettings(), createTotals(runJournal() ?? printingJournal())];
+  return { settings, record, reportedLines: new Set(), inGrace: undefined };
+}
+
+/** An exit must not erase the suspects that are waiting out their grace period. */
+function watchGraces({ settings, record }: Reporter): Set<Suspect[]> {
+  const inGrace = new Set<Suspect[]>();
+  platform.onExit?.(() => {
+    const left = currentVerdicts([...inGrace].flat()).filter(({ holder }) => isLongLived(holder));
+    record(
+      findingsOf(
+        left.map((verdict) => ({ ...verdict, cause: 'ended-in-grace' })),
+        settings,
+      ),
+    );
+  });
+  return inGrace;
 }
 
 /** Only the first leak of a line holds up its job for a grace period and a collection. */
-async function judgeAlone(suspects: Suspect[], { settings, record, reportedLines }: Reporter): Promise<Verdict[]> {
+async function judgeAlone(suspects: Suspect[], shared: Reporter): Promise<Verdict[]> {
+  const { settings, record, reportedLines } = shared;
+  const inGrace = (shared.inGrace ??= watchGraces(shared)).add(suspects);
   const isKnown = suspects.every(({ group }) => reportedLines.has(group.stack.line));
   const verdicts = isKnown ? currentVerdicts(suspects) : await finalVerdicts(suspects, GRACE_MS);
+  inGrace.delete(suspects);
   for (const { group } of verdicts) reportedLines.add(group.stack.line);
   record(findingsOf(verdicts, settings));
   return verdicts;

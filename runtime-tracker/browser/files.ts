@@ -2,7 +2,7 @@
 import type { Files } from '../core/platform.js';
 
 // Taken at load, before a test can replace it.
-const fetchFile = globalThis.fetch.bind(globalThis);
+const { fetch: fetchFile } = globalThis;
 const origin = (globalThis as { location?: { origin: string } }).location?.origin ?? '';
 const trackerFolder = import.meta.url.replace(/browser\/files\.js(\?.*)?$/, '');
 const FETCH_MS = 2000;

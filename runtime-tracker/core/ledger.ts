@@ -21,7 +21,7 @@ export interface ProcessObserver {
   /** A signal is about to abort. */
   aborting(): void;
   /** Its record now says so, though its listeners have yet to run. */
-  aborted(): void;
+  aborted(signal: SignalRecord): void;
 }
 
 const RECENT_GROUPS = 8;
@@ -84,7 +84,7 @@ export class Ledger {
     const record = this.#recordOf(signal);
     this.observer?.aborting();
     record.abortOrder = Math.min(record.abortOrder, ++this.#aborts);
-    this.observer?.aborted();
+    this.observer?.aborted(record);
   }
 
   /** Whether a call about to be made would attach a listener that can leak. */

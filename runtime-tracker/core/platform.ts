@@ -62,6 +62,8 @@ export interface Platform {
   turn(): Promise<void>;
   /** Calls `onTimer` whenever work that was started through the watcher starts a timer. */
   watchTimers?(onTimer: () => void): TimerWatcher;
+  /** Calls `callback` as the process exits, when nothing can be waited for any more. */
+  onExit?(callback: () => void): void;
   /** Shows a message to the user, without going through anything that an exit could cut off. */
   print(text: string): void;
   /** Under `abortlint run`, a function that replaces the text of a new file in that run's folder. */

@@ -103,7 +103,7 @@ export const holdersOf = ({ signal, late }: ListenerGroup): SignalRecord[] =>
   (late ? undefined : signal.sources) ?? [signal];
 
 /** When the group's signal aborted, among all the aborts seen, or Infinity. */
-export const abortOrderOf = (group: ListenerGroup): number =>
+const abortOrderOf = (group: ListenerGroup): number =>
   holdersOf(group).reduce((first, { abortOrder }) => Math.min(first, abortOrder), Infinity);
 
 export const hasFired = (group: ListenerGroup): boolean =>

@@ -8,7 +8,7 @@ import { isWithin } from './tasks.js';
 
 export interface Verdict extends Omit<Suspect, 'kind'> {
   /** leaks/messages.ts says what each means. */
-  cause: 'outlived' | 'latent' | 'outlived-requests' | 'gathered' | 'swept' | 'burst';
+  cause: 'outlived' | 'latent' | 'outlived-requests' | 'gathered' | 'swept' | 'burst' | 'ended-in-grace';
 }
 
 const POLL_MS = 5;

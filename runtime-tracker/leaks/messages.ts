@@ -16,7 +16,7 @@ const explanations: Record<Cause, (listeners: string, count: number) => string> 
   collected: (listeners) => `This line added ${listeners} to one signal, and never removed them while it was in use.`,
   gathered: (listeners) => `This line added ${listeners} to one signal over the test, and never removed them.`,
   'ended-in-grace': (listeners) =>
-    `This line still had ${listeners} from finished requests when the process ended. That is a leak, unless they were about to be removed.`,
+    `This line still had ${listeners} from finished work when the process ended. That is a leak, unless they were about to be removed.`,
   swept: (listeners) => `This line had gathered ${listeners} by the time their signal aborted. ${MAY_BE_IN_USE}`,
   growing: (listeners) => `This line has gathered ${listeners} on one signal, and never removed one. ${MAY_BE_IN_USE}`,
   'cut-short': (listeners) => `This line had ${listeners} on one signal when the process was stopped. ${MAY_BE_IN_USE}`,

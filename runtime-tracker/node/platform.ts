@@ -98,6 +98,7 @@ usePlatform({
   startTimer: (callback, ms) => clearTimeout.bind(undefined, setTimeout(callback, ms)),
   turn: () => new Promise((resolve) => setImmediate(resolve)),
   watchTimers,
+  onExit: (callback) => void process.on('exit', callback),
   // Not through `process.stderr`, which a worker or an exit would not flush.
   print: (text) => void ignoreErrors(() => writeSync(2, `${text}\n`)),
   openRunFile,

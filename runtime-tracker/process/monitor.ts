@@ -81,10 +81,12 @@ export class Monitor implements ProcessObserver {
     if (this.#grace.size > 0) this.#endGraces(false);
   }
 
-  /** A report that may be the last must not blame listeners that an abort has just ended. */
-  aborted(): void {
+  aborted(signal: SignalRecord): void {
+    if (this.#requestLeaks.free(signal)) this.#changed(1);
+    // A report that may be the last must not blame listeners that this abort has just ended.
+    if (!this.#mayEndUnseen) return;
     const { size } = this.#piles;
-    if (size + this.#grace.size === 0 || size > EXACT_UP_TO || !this.#mayEndUnseen) return;
+    if (size + this.#grace.size === 0 || size > EXACT_UP_TO) return;
     this.#piles.update();
     this.#report('running');
   }

@@ -1,6 +1,6 @@
 // Counts, by line, the listeners that have outlived both their request and the grace period after it.
 import { groupBy, hasFired, isCollected, isFreedFrom, isLongLived, REPEATED, total } from '../core/records.js';
-import type { ListenerGroup, Suspect } from '../core/records.js';
+import type { ListenerGroup, SignalRecord, Suspect } from '../core/records.js';
 import { extendTimeline, hasGrown, MAX_TASK_NAMES, type Evidence } from '../leaks/findings.js';
 
 /** What one request has left from one line. */
@@ -33,6 +33,8 @@ const remains = ({ suspects }: Leftover): boolean => suspects.some(wasKept);
 export class RequestLeaks {
   readonly #lines = new Map<string, Line>();
   readonly #counted = new WeakSet<ListenerGroup>();
+  /** Counted listeners on a signal from `AbortSignal.any`, by each source that a request has made. */
+  readonly #byOwnSource = new WeakMap<SignalRecord, Suspect[]>();
 
   /** Takes what one request has left. */
   add(suspects: Suspect[], endedAt: number): void {
@@ -50,11 +52,17 @@ export class RequestLeaks {
    * too: a sound shutdown aborts such jobs. Returns whether a count has changed.
    */
   remove(group: ListenerGroup): boolean {
-    const line = this.#lines.get(group.stack.line);
-    if (!line?.leak || !this.#counted.has(group)) return false;
-    line.leak.count--;
-    line.removedLate++;
-    return true;
+    return this.#withdraw(group, 1);
+  }
+
+  /** A job may also clean up by aborting a signal of its own, which it has combined with the long-lived one. */
+  free(source: SignalRecord): boolean {
+    const freed = this.#byOwnSource.get(source)?.filter(({ group, holder }) => isFreedFrom(group, holder)) ?? [];
+    for (const { group } of freed) {
+      this.#withdraw(group, group.count);
+      this.#counted.delete(group);
+    }
+    return freed.length > 0;
   }
 
   /** How many listeners are known to have been left. */
@@ -111,9 +119,24 @@ export class RequestLeaks {
     });
   }
 
+  #withdraw(group: ListenerGroup, count: number): boolean {
+    const line = this.#lines.get(group.stack.line);
+    if (!line?.leak || !this.#counted.has(group)) return false;
+    line.leak.count -= count;
+    line.removedLate += count;
+    return true;
+  }
+
   #count(leak: RequestLeak, { endedAt, suspects }: Leftover): void {
     const groups = suspects.map(({ group }) => group);
     for (const group of groups) this.#counted.add(group);
+    for (const suspect of suspects) {
+      for (const source of suspect.group.signal.sources?.filter(({ maker }) => maker) ?? []) {
+        const combined = this.#byOwnSource.get(source) ?? [];
+        combined.push(suspect);
+        this.#byOwnSource.set(source, combined);
+      }
+    }
     leak.count += total(groups);
     leak.changedAt = endedAt;
     if (hasGrown(leak.timeline, leak.count)) extendTimeline(leak.timeline, endedAt, leak.count);

@@ -181,6 +181,17 @@ test.concurrent('a span with nothing around it prints its line once, and `await 
   expect(stderr.match(/^abortlint .*|Task.*/gm)).toEqual(['abortlint error: main.mjs:7:37 (leaked)', 'Task: first']);
 });
 
+test.concurrent('an exit during the grace period of spans leaves a warning', async (context) => {
+  const stderr = await expectToHold(
+    context,
+    `const { signal } = new AbortController();
+    for (const name of 'abc') void startTask(name).end(leak(signal));
+    await null;
+    process.exit();`,
+  );
+  expect(stderr).toMatch(/^abortlint warning: main.mjs:7:37 \(leaked\)\n.* 3 abort listeners/);
+});
+
 test.concurrent('its collections take no timeout out of AbortSignal.any', (context) =>
   expectToHold(
     context,

@@ -265,13 +265,16 @@ describe.concurrent('requests', () => {
   test('a leak that has been printed is taken back when its listeners go after all', async (context) => {
     const stderr = await expectVerdicts(
       context,
-      `const stops = [];
+      `const [stops, jobs] = [[], []];
+      const job = () => AbortSignal.any([shutdown.signal, (jobs[jobs.length] = new AbortController()).signal]);
+      await serve(3, (request, response) => response.end(job().addEventListener('abort', () => {}))); // error leaked
       await serve(3, (request, response) => response.end(shutdown.signal.addEventListener('abort', (stops[stops.length] = () => {})))); // error leaked
       await times(100, () => sleep(10));
+      for (const each of jobs) each.abort();
       shutdown.abort();
       for (const stop of stops) shutdown.signal.removeEventListener('abort', stop);`,
     );
-    expect(stderr).toMatch(/^abortlint note: main\.mjs:.* not a leak after all/m);
+    expect(stderr.match(/^abortlint note: main\.mjs:.* not a leak after all/gm)).toHaveLength(2);
   });
 
   test('one request that leaves many makes a pile', (context) =>

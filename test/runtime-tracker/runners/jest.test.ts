@@ -67,6 +67,30 @@ test.concurrent('abortlint/jest-jsdom', async (context) => {
   expectOutcomes(outcomes, COMMON + 1);
 });
 
+test.concurrent(
+  "an ES module under jsdom is given the browser build, and reaches the adapter's tracker",
+  async (context) => {
+    const suite = `import { acceptLeaks } from 'abortlint/runtime';
+    const { signal } = new AbortController();
+    it('passes', () => { acceptLeaks(); signal.addEventListener('abort', () => {}); });`;
+    const config = { testEnvironment: 'abortlint/jest-jsdom', transform: {}, cacheDirectory: '<rootDir>/.cache' };
+    const folder = project(
+      { 'package.json': { type: 'module', jest: config }, 'a.test.js': suite },
+      ['jest', 'jest-environment-jsdom'],
+      context,
+    );
+    folder.install('node_modules/abortlint', true);
+    await folder.node(
+      '--experimental-vm-modules',
+      'node_modules/jest/bin/jest.js',
+      '--no-watchman',
+      '--json',
+      '--outputFile=out',
+    );
+    expectOutcomes(fromJestJson(folder.read('out')), 1);
+  },
+);
+
 test.concurrent('a wrapped environment keeps its handler, and the assertions need no environment', async (context) => {
   const environment = `const { withAbortlint } = require('abortlint/jest');
     const { TestEnvironment } = require('node:module').createRequire(require.resolve('jest'))('jest-environment-node');
