@@ -1,6 +1,10 @@
 import os from 'node:os';
+import { apps } from './benchmarks/apps.js';
+import { check } from './benchmarks/check.js';
 import { cli } from './benchmarks/cli.js';
+import { faults } from './benchmarks/faults.js';
 import { plugin } from './benchmarks/plugin.js';
+import { repairs } from './benchmarks/repairs.js';
 import { runs } from './benchmarks/runs.js';
 import { scale } from './benchmarks/scale.js';
 import { sites } from './benchmarks/sites.js';
@@ -13,7 +17,7 @@ import { inScratch } from './harness/folders.js';
 type Benchmark = (scratch: string) => Iterable<string>;
 
 const benchmarks = new Map<string, Benchmark>(
-  Object.entries({ sites, runs, cli, plugin, scale, types, tracker, suite }),
+  Object.entries({ apps, faults, sites, runs, repairs, check, cli, plugin, scale, types, tracker, suite }),
 );
 
 const asked = process.argv.slice(2);

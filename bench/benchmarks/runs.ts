@@ -1,26 +1,17 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import { corpus, readRuns, type Run } from '../harness/corpus.js';
-import { borrowModules, built, inScratch } from '../harness/folders.js';
+import { readRuns, type Run } from '../harness/corpus.js';
+import { borrowModules, inScratch } from '../harness/folders.js';
 import { installed } from '../harness/packages.js';
-import { findingsOf } from '../harness/processes.js';
+import { nameOf, watchProgram } from '../harness/programs.js';
 import { mistakes, score } from '../harness/score.js';
-
-const nameOf = ({ program, install }: Run): string => `${program} with ${install.join(' and ')}`;
 
 /** A leak counts as found only where an error points into the package. For a fixed release, any error counts. */
 const isFlagged = (run: Run): boolean =>
   inScratch((folder) => {
     borrowModules(folder, installed(run.install));
-    fs.copyFileSync(path.join(corpus, 'programs', `${run.program}.mjs`), path.join(folder, 'program.mjs'));
-    fs.copyFileSync(built('loads/repeat.mjs'), path.join(folder, 'repeat.mjs'));
-    const { stdout, stderr, findings } = findingsOf(folder, ['run'], ['--', process.execPath, 'program.mjs']);
-
-    const left = /^listeners=(\d+)$/m.exec(stdout)?.[1];
+    const { left, errors, stderr } = watchProgram(folder, run);
     if (left === undefined) throw new Error(`${nameOf(run)} did not finish.\n${stderr}`);
-    if (Number(left) > 0 !== (run.expect === 'finding'))
+    if (left > 0 !== (run.expect === 'finding'))
       throw new Error(`${nameOf(run)} left ${left} listeners, against its label.`);
-    const errors = findings.filter(({ severity }) => severity === 'error');
     return run.expect === 'finding' ? errors.some(({ file }) => file.includes('node_modules')) : errors.length > 0;
   });
 

@@ -2,8 +2,7 @@ import path from 'node:path';
 import * as v from 'valibot';
 import { readSites, type Site } from '../harness/corpus.js';
 import { peer, setUpEslint } from '../harness/eslint.js';
-import { writeJson } from '../harness/folders.js';
-import { cache, unpacked, unpackedWithDependencies } from '../harness/packages.js';
+import { cache, unpacked, unpackedWithDependencies, unpackedWithTypes } from '../harness/packages.js';
 import { findingsOf } from '../harness/processes.js';
 import { flaggedAmong, mistakes, score, type Line } from '../harness/score.js';
 
@@ -21,10 +20,8 @@ function ourFindings(rule: string, located: Site[]): Line[] {
   const plain = filesOf(located.filter(({ types }) => !types));
   const typed = located.filter(({ types }) => types);
   const withTypes = distinct(typed.map((site) => site.package)).flatMap((spec) => {
-    const [root, files] = [unpackedWithDependencies(spec), filesOf(typed.filter((site) => site.package === spec))];
-    const compilerOptions = { strict: true, allowJs: true, noEmit: true, target: 'esnext', module: 'preserve' };
-    writeJson(path.join(root, 'tsconfig.json'), { compilerOptions, files });
-    return findingsOf(root, flags, files).findings;
+    const files = filesOf(typed.filter((site) => site.package === spec));
+    return findingsOf(unpackedWithTypes(spec, files), flags, files).findings;
   });
   return [...(plain.length > 0 ? findingsOf(cache, [...flags, '--no-types'], plain).findings : []), ...withTypes];
 }

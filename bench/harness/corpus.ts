@@ -20,6 +20,19 @@ const run = v.object({
   expect: v.picklist(['finding', 'silence']),
 });
 
+const fault = v.object({
+  package: v.string(),
+  file: v.string(),
+  lines: v.tuple([v.number(), v.number()]),
+  kind: v.picklist(['leak', 'unchecked', 'not-passed', 'idle-controller', 'reused', 'timer', 'swallowed']),
+  expect: v.picklist(['finding', 'silence']),
+  types: v.optional(v.boolean(), false),
+});
+
+const appLine = v.object({ repo: v.string(), commit: v.string(), ...v.omit(site, ['package', 'types']).entries });
+
+export type Fault = v.InferOutput<typeof fault>;
+export type AppLine = v.InferOutput<typeof appLine>;
 export type Site = v.InferOutput<typeof site>;
 export type Run = v.InferOutput<typeof run>;
 
@@ -32,3 +45,5 @@ const rowsOf = <T>(name: string, schema: v.GenericSchema<unknown, T>): T[] =>
 
 export const readSites = (): Site[] => rowsOf('sites.jsonl', site);
 export const readRuns = (): Run[] => rowsOf('runs.jsonl', run);
+export const readFaults = (): Fault[] => rowsOf('faults.jsonl', fault);
+export const readAppLines = (): AppLine[] => rowsOf('apps.jsonl', appLine);

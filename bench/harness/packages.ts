@@ -9,7 +9,7 @@ import { execute } from './processes.js';
 export const cache = path.resolve(process.env.ABORTLINT_BENCH_CACHE ?? path.join(os.tmpdir(), 'abortlint-bench'));
 
 /** Makes a folder of the cache with `fill`, once. A fill that fails leaves nothing under that name. */
-function cached(name: string, fill: (folder: string) => void): string {
+export function cached(name: string, fill: (folder: string) => void): string {
   const folder = path.join(cache, name.replaceAll('/', '+'));
   if (!fs.existsSync(folder)) {
     fs.mkdirSync(cache, { recursive: true });
@@ -52,6 +52,14 @@ export const unpackedWithDependencies = (spec: string, ...more: string[]): strin
     writeJson(manifest, { ...v.parse(v.looseObject({}), readJson(manifest)), devDependencies: {} });
     install(folder, more);
   });
+
+/** The same with a tsconfig.json that takes in `files`. */
+export function unpackedWithTypes(spec: string, files: string[]): string {
+  const root = unpackedWithDependencies(spec);
+  const compilerOptions = { strict: true, allowJs: true, noEmit: true, target: 'esnext', module: 'preserve' };
+  writeJson(path.join(root, 'tsconfig.json'), { compilerOptions, files });
+  return root;
+}
 
 /** An otherwise empty project that depends on `specs`. */
 export const installed = (specs: string[]): string =>

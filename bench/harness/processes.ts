@@ -42,7 +42,7 @@ export function execute(command: string, args: string[], { cwd, accept = [0], en
 export const node = (args: string[], options: Options): Outcome => execute(process.execPath, args, options);
 
 const report = v.object({
-  findings: v.array(v.object({ severity: v.string(), file: v.string(), line: v.number() })),
+  findings: v.array(v.object({ rule: v.string(), severity: v.string(), file: v.string(), line: v.number() })),
 });
 
 export type Finding = v.InferOutput<typeof report>['findings'][number];
