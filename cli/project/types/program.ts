@@ -45,6 +45,17 @@ function hostFor(
     isLib(file) ? bundledLibs.readFile(file) : (edited?.get(path.resolve(file)) ?? disk.text(path.resolve(file)));
   const configOf = (file: string): Tsconfig =>
     isInDependency(file) || config.includes().has(file) ? config : tsconfigs.ownerOf(file);
+  const manifests = ts.createModuleResolutionCache(config.folder, (name) => name).getPackageJsonInfoCache();
+  // Whether a file is an ES module is for its own project to say, so that it has one tree in all that import it.
+  const readingOf = (file: string, given: ts.ScriptTarget | ts.CreateSourceFileOptions): ts.CreateSourceFileOptions => {
+    const reading = typeof given === 'object' ? given : { languageVersion: given };
+    const its = configOf(path.resolve(file));
+    if (its === config) return reading;
+    return {
+      ...reading,
+      impliedNodeFormat: ts.getImpliedNodeFormatForFile(file, manifests, resolver.view, its.options),
+    };
+  };
   return {
     ...resolver.view,
     readFile,
@@ -53,16 +64,17 @@ function hostFor(
     getSourceFile(file, given) {
       const text = readFile(file);
       if (text === undefined) return undefined;
-      // No other project imports a test.
-      const share = isInDependency(file) || !repository.isTest(file);
-      if (trees.get(file)?.text !== text)
-        trees.set(file, { text, tree: treeOf(file, text, given, { options, share }) });
+      if (trees.get(file)?.text !== text) {
+        // No other project imports a test.
+        const share = isInDependency(file) || !repository.isTest(file);
+        trees.set(file, { text, tree: treeOf(file, text, readingOf(file, given), { options, share }) });
+      }
       return trees.get(file)?.tree;
     },
     resolveModuleNameLiterals(literals, importer, _reference, _options, file) {
       const its = configOf(path.resolve(importer));
       const modules = literals.map((literal) =>
-        resolver.resolve(literal.text, importer, its, ts.getModeForUsageLocation(file, literal, options)),
+        resolver.resolve(literal.text, importer, its, ts.getModeForUsageLocation(file, literal, its.options)),
       );
       imports.set(
         file,
@@ -88,8 +100,9 @@ export function compile(plan: Plan, earlier?: Trees): Compilation {
     allowJs: true,
     allowNonTsExtensions: true,
     maxNodeModuleJsDepth: 0,
-    // A referenced project is read from its source, as in an editor, and would break the rules of these.
+    // Nothing is emitted, and other projects are read from their source, as in an editor.
     composite: false,
+    importHelpers: false,
     noEmit: true,
   });
   const imports = new Map<ts.SourceFile, Import[]>();
@@ -100,7 +113,7 @@ export function compile(plan: Plan, earlier?: Trees): Compilation {
   if (!program.getTypeChecker().resolveName('AbortSignal', undefined, ts.SymbolFlags.Type, false)) {
     program = ts.createProgram({ rootNames: [...plan.roots, `${libFolder}/lib.dom.d.ts`], options, host });
   }
-  forgetOldTrees();
+  forgetOldTrees(program);
   const files = program.getSourceFiles().filter(({ fileName }) => !isInDependency(fileName));
   return {
     program,

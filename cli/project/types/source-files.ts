@@ -9,8 +9,8 @@ export const libFolder = '/node_modules/typescript/lib';
 export const isLib = (file: string): boolean => file.startsWith(`${libFolder}/lib.`);
 export const bundledLibs = new Project().getModuleResolutionHost();
 
-/** Of text. A tree takes about thirty times the room of its text. */
-const keptCharacters = 8_000_000;
+/** Characters of text, beyond those of the program in hand and in all. A tree takes about thirty times their room. */
+const [keptBeyond, keptInAll] = [12_000_000, 24_000_000];
 
 /** The last used comes last. */
 const kept = new Map<string, { text: string; tree: ts.SourceFile }>();
@@ -30,33 +30,41 @@ function parse(file: string, text: string, reading: ts.CreateSourceFileOptions):
   }
 }
 
+const isModuleSyntax = (node: ts.Statement): boolean =>
+  ts.isImportDeclaration(node) ||
+  ts.isExportDeclaration(node) ||
+  ts.isExportAssignment(node) ||
+  (ts.canHaveModifiers(node) && node.modifiers?.[0]?.kind === ts.SyntaxKind.ExportKeyword);
+
 /** With `share`, the tree may be one that another program has, and is kept for the next. */
 export function treeOf(
   file: string,
   text: string,
-  given: ts.ScriptTarget | ts.CreateSourceFileOptions,
+  given: ts.CreateSourceFileOptions,
   { options, share }: { options: ts.CompilerOptions; share: boolean },
 ): ts.SourceFile | undefined {
-  const reading = { ...(typeof given === 'object' && given), languageVersion: ts.ScriptTarget.Latest };
+  const reading = { ...given, languageVersion: ts.ScriptTarget.Latest };
   if (!share) return parse(file, text, reading);
-  // These decide whether a file is a module, and what it imports unasked.
-  const { moduleDetection, jsx, jsxImportSource, importHelpers } = isDeclarationFile(file)
-    ? ({} as typeof options)
-    : options;
-  const ofJsx = languageOf(file) === 'ts' ? [] : [jsx, jsxImportSource];
-  const key = [file, isLib(file) || reading.impliedNodeFormat, moduleDetection, importHelpers, ...ofJsx].join('\0');
+  // The compiler adds an import to a file that may have JSX.
+  const ofJsx = languageOf(file) === 'ts' ? [] : [options.jsx, options.jsxImportSource];
+  const key = [file, isLib(file) || reading.impliedNodeFormat, ...ofJsx].join('\0');
   const known = kept.get(key);
   const tree = known?.text === text ? known.tree : parse(file, text, reading);
   kept.delete(key);
-  if (tree) kept.set(key, { text, tree });
+  // Whether any other file is a module or a script depends on the options.
+  if (tree && (tree.isDeclarationFile || tree.statements.some(isModuleSyntax))) kept.set(key, { text, tree });
   return tree;
 }
 
 /** Lets go of the trees that have gone unused for longest. */
-export function forgetOldTrees(): void {
-  let size = 0;
-  for (const [key, { text, tree }] of [...kept].reverse())
-    if (!isLib(tree.fileName) && (size += text.length) > keptCharacters) kept.delete(key);
+export function forgetOldTrees(inHand: ts.Program): void {
+  let [all, beyond] = [0, 0];
+  for (const [key, { text, tree }] of [...kept].reverse()) {
+    if (isLib(tree.fileName)) continue;
+    all += text.length;
+    if (inHand.getSourceFile(tree.fileName) !== tree) beyond += text.length;
+    if (all > keptInAll || beyond > keptBeyond) kept.delete(key);
+  }
 }
 
 /** TypeScript does not declare this list. The declared way to it also runs checks that cost as much as the parse. */
