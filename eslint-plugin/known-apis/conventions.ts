@@ -154,7 +154,7 @@ export const conventions = {
   /** `axios.create(defaults)` and the like keep their options for all later requests. */
   clientFactory: /^(create|extend)$/,
   /** A subprocess that such a function starts only answers a question, such as whether a command is installed. */
-  probe: /^[#_]?(is|has)[A-Z]|Exists|Available/,
+  probe: /^[#_]?(is|has)[A-Z]|^checkIf|Exists|Available|Installed/,
   /** These read one local file, whichever package they come from. */
   fileRead: /^read(Text)?(File|Json)/i,
   /** These share one piece of work among callers, so that no one caller may abort it. */

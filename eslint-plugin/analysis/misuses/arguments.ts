@@ -74,8 +74,8 @@ function signalsExpected(source: Source, call: Call, callee: Callee | undefined)
     return key === undefined ? argument : propertiesOf(source, argument).find((each) => keyOf(each) === key)?.value;
   });
   // Code that calls its controller `signal` has callees that expect one under that name.
-  if (isUnknown) return values.filter((value) => value && !isSignalName(nameOf(value)));
-  return api?.module === 'events' && platform.listensOnFirstArgument.test(api.name) ? [first, ...values] : values;
+  const sure = isUnknown ? values.filter((value) => value && !isSignalName(nameOf(value))) : values;
+  return api?.module === 'events' && platform.listensOnFirstArgument.test(api.name) ? [first, ...sure] : sure;
 }
 
 /** Whether the argument in the place may bring a signal, in which case one elsewhere is there for another purpose. */

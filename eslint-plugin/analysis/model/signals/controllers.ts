@@ -23,6 +23,7 @@ import {
 } from '../../syntax/tree.js';
 import { followsAbort } from '../aborts/abort-tests.js';
 import { isInAbortListener, registrationsIn } from '../aborts/registrations.js';
+import { mentionsControllers } from './cues.js';
 
 export interface Controller {
   /** The `new AbortController()`. */
@@ -56,7 +57,7 @@ export const controllerAt: Query<Node, Controller | undefined> = perKey(undefine
 
 /** The controllers that the file makes, in the order of the text. */
 export const controllersIn = perFile((source): Controller[] =>
-  source.text.includes('AbortController')
+  mentionsControllers(source)
     ? nodesOf(source, Kind.NewExpression).flatMap((node) => controllerAt(source, node) ?? [])
     : [],
 );

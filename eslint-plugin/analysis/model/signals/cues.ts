@@ -47,3 +47,5 @@ export const mentionsAbort = (text: string): boolean => /abort/i.test(text);
 export const mayListen = ({ text }: Source): boolean => /['"`]abort['"`]|onabort|addAbortListener/.test(text);
 
 export const importsEvents = ({ text }: Source): boolean => /['"](node:)?events['"]/.test(text);
+
+export const mentionsControllers = perFile(({ text }) => text.includes('Controller'));

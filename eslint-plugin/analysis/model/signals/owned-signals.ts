@@ -49,7 +49,7 @@ import {
   usesOfSignal,
   type Controller,
 } from './controllers.js';
-import { around, cuesIn } from './cues.js';
+import { around, cuesIn, mentionsControllers } from './cues.js';
 import { parameterVariablesOf, type Given } from './parameters.js';
 import { natureOf } from './recognition.js';
 import { natureOfAnnotation } from './written-types.js';
@@ -95,7 +95,7 @@ function keysOfControllers(source: Source, parameter: Node, variable?: Variable)
 
 /** The signals of the controllers among a function's parameters, or among their properties. */
 function ofParameters(source: Source, fn: FunctionNode): Owned[] {
-  if (fn.params.length === 0 || !(typesOf(source) ?? source.text.includes('Controller'))) return [];
+  if (fn.params.length === 0 || !(typesOf(source) ?? mentionsControllers(source))) return [];
   const owned = (holder: Given['holder'], root: Path['root'], keys: string[]): Owned => ({
     fn,
     holder,
@@ -197,19 +197,19 @@ const ofFields = (source: Source): Owned[] =>
     return (fn && !isListenerOption && !isConstructor(fn) ? ownedAt(source, fn, read, keys, 'field') : undefined) ?? [];
   });
 
-const byFunction = perFile((source) => {
-  if (cuesIn(source).length === 0) return new Map<FunctionNode, Owned[]>();
-  const local = ofLocalControllers(source);
-  // A function that fills a field has that signal only from then on.
-  const isFilledHere = ({ fn, home }: Owned): boolean =>
-    local.some((each) => each.fn === fn && samePath(each.home, home));
-  return groupBy([...local, ...ofFields(source).filter((each) => !isFilledHere(each))], ({ fn }) => fn);
-});
+const byFunction = perFile((source) =>
+  groupBy(cuesIn(source).length === 0 ? [] : [...ofLocalControllers(source), ...ofFields(source)], ({ fn }) => fn),
+);
 
 /** A function that shuts something down has its signal in order to look at it, not to be stopped by it. */
 export const ownedBy: Query<FunctionNode, Owned[]> = perKey([], (source, fn: FunctionNode): Owned[] => {
   const owned = [...ofParameters(source, fn), ...(byFunction(source).get(fn) ?? [])];
-  return owned.length > 0 && conventions.teardown.test(functionName(fn) ?? '') ? [] : owned;
+  if (owned.length === 0 || conventions.teardown.test(functionName(fn) ?? '')) return [];
+  // A function that puts a new controller in a place has that signal only from then on.
+  const filled = controllersIn(source).flatMap((each) =>
+    enclosingFunction(each.node) === fn ? (writtenPathOf(source, homeOf(each) ?? each.node) ?? []) : [],
+  );
+  return owned.filter(({ controller, home }) => controller ?? !filled.some((path) => samePath(path, home)));
 });
 
 /** Whether a signal of its own can be named at `node`, and can still abort there. */

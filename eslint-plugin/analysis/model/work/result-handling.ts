@@ -12,6 +12,7 @@ import { parameterOf, readsOf, variableOf, type Variable } from '../../syntax/bi
 import { perKey, perLink, type Query } from '../../syntax/cache.js';
 import { methodCalls, nodesOf, within } from '../../syntax/node-index.js';
 import {
+  isOnThis,
   mentionsIn,
   pathOf,
   rootNode,
@@ -27,6 +28,7 @@ import {
   contains,
   enclosingFunction,
   isCall,
+  isCallTo,
   isFunction,
   isNullish,
   Kind,
@@ -189,6 +191,12 @@ function lastingStoreOf(source: Source, expression: Node, fn: FunctionNode): Pat
 export function fillsSharedValue(source: Source, call: Call, fn: FunctionNode): boolean {
   const tests = [...conditionsAround(call), ...exitsBefore(call)].map(({ test }) => test);
   if (tests.length === 0) return false;
+  // As in `if (!this.isReady) await this.init()`.
+  if (
+    isCallTo(call, conventions.setUp) &&
+    conditionsAround(call).some(({ test }) => mentionsIn(source, test).some(isOnThis))
+  )
+    return true;
   const isAfter = (node: Node): boolean => node.range[1] >= call.range[1];
   const assigned = nodesOf(source, Kind.AssignmentExpression, fn).flatMap((each) =>
     isAfter(each) && unwrap(each.right).type !== Kind.Literal && !isNullish(each.right) ? each.left : [],
