@@ -4,6 +4,7 @@ import { relativePath } from '../files/paths.js';
 import type { Problem } from '../findings/report.js';
 import type { FixLevel } from '../invocation/arguments.js';
 import type { LintSetup } from '../project/lint.js';
+import { Exclusions } from '../project/exclusions.js';
 import { profileOf } from '../project/profiles.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
@@ -27,6 +28,7 @@ async function offersFor(setup: Setup, hasTypes: boolean): Promise<Offers> {
   const { fix, cwd } = setup;
   // TypeScript is loaded only for a project that has types.
   const compiler = hasTypes && fix === 'suggestions' ? await import('./declarations.js') : undefined;
+  const exclusions = new Exclusions(cwd);
   return {
     suggested(finding) {
       const { message, file } = finding;
@@ -42,7 +44,12 @@ async function offersFor(setup: Setup, hasTypes: boolean): Promise<Offers> {
       try {
         const declarations = compiler.declarationsIn(version.project, cwd);
         const chain = repairChain(version.sourceOf(file), message, declarations, profileOf(file, setup).settings);
-        return !chain || chain instanceof Obstacle ? chain : { finding, edits: chain.edits, affects: chain.callers };
+        if (!chain || chain instanceof Obstacle) return chain;
+        const ignored = [...chain.edits.keys()].find((each) => each !== file && exclusions.hides(each, false));
+        if (ignored === undefined) return { finding, edits: chain.edits, affects: chain.callers };
+        return new Obstacle(
+          `Its chain leads into ${relativePath(cwd, ignored)}, which Git ignores, so it may be generated.`,
+        );
       } catch (error) {
         return new Obstacle(`This is a fault of abortlint's own: ${causeOf(error)}`);
       }

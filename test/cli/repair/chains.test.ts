@@ -204,6 +204,16 @@ describe('a chain is declined, with the reason', () => {
   });
 });
 
+test('a chain does not lead into a file that Git ignores', async () => {
+  const files = {
+    'main.ts': main('load()'),
+    'load.ts': "export const load = () => fetch('/a');",
+    '.gitignore': 'load.ts',
+  };
+  const { notes, repaired: changed } = await repaired(files);
+  expect([notes, changed]).toEqual([[expect.stringContaining('leads into load.ts, which Git ignores')], []]);
+});
+
 test('all the files of a chain are written, or none', async () => {
   // A byte order mark for UTF-8 before a byte that is none: the file could not be saved as it was.
   const load = Buffer.from("\xef\xbb\xbfexport const load = () => fetch('/a'); // \xe9", 'latin1');
