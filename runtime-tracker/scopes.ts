@@ -1,4 +1,5 @@
 // Tasks whose caller waits for the verdict: a test, a call of `findLeaks`, or a span.
+import { platform } from './core/platform.js';
 import type { Suspect, Task } from './core/records.js';
 import { endTask } from './core/suspects.js';
 import { installedTracker } from './core/tracker.js';
@@ -41,20 +42,22 @@ function handOver(scope: Scope, heir: Scope): void {
   scope.parent = heir;
 }
 
-/** Ends a scope, and gives its suspects less those that are accepted. Nothing, if it has left no listener. */
-export function endScope(scope: Scope, { accept, root }: Settings): Promise<Suspect[]> | undefined {
+/** Ends a scope, and gives its suspects less those that are accepted. It waits only where files must be fetched. */
+export function endScope(scope: Scope, { accept, root }: Settings): Suspect[] | Promise<Suspect[]> {
   const entries = [...accept, ...scopesAround(scope).flatMap(({ accepted }) => accepted)];
   const heir = scope.overlaps && installedTracker()?.tasks.overlapping(scope);
   if (heir && isScope(heir)) handOver(scope, heir);
   const suspects = endTask(scope);
-  if (suspects.length === 0) return undefined;
-  const stacks = suspects.flatMap(({ group, holder }) => [group.stack, holder.madeAt ?? []].flat());
-  return loadSourceMaps(stacks).then(() => suspects.filter(({ group }) => !isAccepted(group.stack, entries, root)));
+  const unaccepted = (): Suspect[] => suspects.filter(({ group }) => !isAccepted(group.stack, entries, root));
+  if (suspects.length === 0 || !platform.files.load) return unaccepted();
+  return loadSourceMaps(suspects.flatMap(({ group, holder }) => [group.stack, holder.madeAt ?? []].flat())).then(
+    unaccepted,
+  );
 }
 
 /** Ends a scope, and gives the verdicts on it and on the spans within it. */
 export async function judgeScope(scope: Scope, settings: Settings, graceMs = GRACE_MS): Promise<Verdict[]> {
-  const suspects = (await endScope(scope, settings)) ?? [];
+  const suspects = await endScope(scope, settings);
   const verdicts = await Promise.all([finalVerdicts(suspects, graceMs), ...scope.spans.splice(0)]);
   return verdicts.flat().filter(({ group }) => group.count > 0);
 }

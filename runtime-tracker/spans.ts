@@ -48,6 +48,7 @@ function watchGraces({ settings, record }: Reporter): Set<Suspect[]> {
 
 /** Only the first leak of a line holds up its job for a grace period and a collection. */
 async function judgeAlone(suspects: Suspect[], shared: Reporter): Promise<Verdict[]> {
+  if (suspects.length === 0) return [];
   const { settings, record, reportedLines } = shared;
   const inGrace = (shared.inGrace ??= watchGraces(shared)).add(suspects);
   const isKnown = suspects.every(({ group }) => reportedLines.has(group.stack.line));
@@ -70,12 +71,13 @@ export function startTask(name: string): Span {
 
   async function judge(): Promise<Leak[]> {
     const outer = scopesAround(scope).find(({ kind }) => kind !== 'span');
-    const verdicts = endScope(scope, shared.settings)?.then((suspects) =>
-      outer ? finalVerdicts(suspects, GRACE_MS) : judgeAlone(suspects, shared),
-    );
-    if (verdicts) outer?.spans.push(verdicts);
+    const decide = (suspects: Suspect[]): Promise<Verdict[]> =>
+      outer ? finalVerdicts(suspects, GRACE_MS) : judgeAlone(suspects, shared);
+    const left = endScope(scope, shared.settings);
+    const verdicts = Array.isArray(left) ? decide(left) : left.then(decide);
+    if (!Array.isArray(left) || left.length > 0) outer?.spans.push(verdicts);
     try {
-      return findingsOf((await verdicts) ?? [], shared.settings).map(({ leak }) => leak);
+      return findingsOf(await verdicts, shared.settings).map(({ leak }) => leak);
     } finally {
       uninstall();
     }

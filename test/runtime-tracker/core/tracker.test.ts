@@ -186,7 +186,6 @@ test.concurrent('an exit during the grace period of spans leaves a warning', asy
     context,
     `const { signal } = new AbortController();
     for (const name of 'abc') void startTask(name).end(leak(signal));
-    await null;
     process.exit();`,
   );
   expect(stderr).toMatch(/^abortlint warning: main.mjs:7:37 \(leaked\)\n.* 3 abort listeners/);
