@@ -102,8 +102,9 @@ export const conventions = {
   /** Such a function undoes something, which an abort must not cut short. */
   teardown:
     /^[#_]?(clean_?[uU]p|tear_?[dD]own|roll_?[bB]ack|shut_?[dD]own|dispose|destroy|close|release|unlock|cancel|abort|disconnect|unsubscribe|stop|terminate|kill)(?![a-z])|(Clean[uU]p|Tear[dD]own)$|^(return|end|\[Symbol\.(dispose|asyncDispose)\])$/,
-  /** Such a function keeps what has already been done, so an abort should let it finish. */
-  keepsResults: /^[#_]?((save|persist|flush|commit)(?![a-z])|(record|track)[A-Z])/,
+  /** Such a function keeps what has been done, or makes a change, or sets up what others share. An abort should let it finish. */
+  mustFinish:
+    /^[#_]?((save|persist|flush|commit|delete|remove|deploy|update|restart|init(iali[sz]e)?)(?![a-z])|(record|track|mark)[A-Z])/,
   /** A call of one of these in an abort listener stops its object or its arguments. */
   stopsWork:
     /abort|cancel|destroy|kill|close|stop|terminate|reject|resolve|clear|dispose|interrupt|release|unsubscribe|disconnect|^(end|return|throw|error|quit)$/i,
@@ -154,7 +155,7 @@ export const conventions = {
   /** `axios.create(defaults)` and the like keep their options for all later requests. */
   clientFactory: /^(create|extend)$/,
   /** A subprocess that such a function starts only answers a question, such as whether a command is installed. */
-  probe: /^[#_]?(is|has)[A-Z]|^checkIf|Exists|Available|Installed/,
+  probe: /^[#_]?(is|has)[A-Z]|^checkIf|Exists|Available|Installed|Version/,
   /** These read one local file, whichever package they come from. */
   fileRead: /^read(Text)?(File|Json)/i,
   /** These share one piece of work among callers, so that no one caller may abort it. */

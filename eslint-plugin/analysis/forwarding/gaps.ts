@@ -67,7 +67,7 @@ function hasShortLimit(source: Source, { omission }: Drop): boolean {
 
 /** The function of the project that a step of `operation` runs with no signal, for a callee with no place for one. */
 function calledWithNoSignal(source: Source, call: Call, operation: FunctionNode): Definition | undefined {
-  if (call.type === Kind.NewExpression || isCallTo(call, conventions.keepsResults)) return undefined;
+  if (call.type === Kind.NewExpression || isCallTo(call, conventions.mustFinish)) return undefined;
   if (!shouldStop(source, call, operation, 'pending')) return undefined;
   const definition = source.services.abortlint?.definitionOf(call);
   if (!definition || lengthOfSleep(source, call) || fillsSharedValue(source, call, operation)) return undefined;

@@ -16,6 +16,7 @@ describe('forward-signal: a signal that is no parameter', () =>
     'a field, in a method that shuts down': `class A { c = new AbortController(); async close(url) { if (this.c.signal.aborted) return; await fetch(url); } }`,
     'a field, before the function fills it': `class A { async f(url) { await fetch(url); this.c = new AbortController(); await fetch(url, { signal: this.c.signal }); } stop() { this.c.abort(); } }`,
     'a context, before the function fills it': `async function f(state) { await fetch('/'); state.abortController = new AbortController(); await turn(state.abortController); }`,
+    "a test's controller": `it('stops', async () => { const c = new AbortController(); const first = load(c.signal); setTimeout(() => c.abort()); await fetch('/'); await first; });`,
     'a field, and brief work': `${fs} class A { c = new AbortController(); async f(url) { this.c.signal.throwIfAborted(); await readFile(url); } }`,
     'a ref that replaces the last request': `function useA() { const ref = useRef(); return async (url) => { ref.current?.abort(); ref.current = new AbortController(); await «fetch(url); }; }`,
     'a timeout, until it is cleared': `async function f(url) { await fetch(url); ${timeout} await «fetch(url); clearTimeout(t); await fetch(url); }`,

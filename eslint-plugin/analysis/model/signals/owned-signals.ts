@@ -37,6 +37,7 @@ import {
   type Node,
 } from '../../syntax/tree.js';
 import { followsAbort } from '../aborts/abort-tests.js';
+import { isInTest } from '../test-code.js';
 import { isProvenSignal } from './certainty.js';
 import { typesOf } from './checked-types.js';
 import {
@@ -201,10 +202,10 @@ const byFunction = perFile((source) =>
   groupBy(cuesIn(source).length === 0 ? [] : [...ofLocalControllers(source), ...ofFields(source)], ({ fn }) => fn),
 );
 
-/** A function that shuts something down has its signal in order to look at it, not to be stopped by it. */
+/** A test, or a function that shuts something down, has its signal in order to look at it, not to be stopped by it. */
 export const ownedBy: Query<FunctionNode, Owned[]> = perKey([], (source, fn: FunctionNode): Owned[] => {
   const owned = [...ofParameters(source, fn), ...(byFunction(source).get(fn) ?? [])];
-  if (owned.length === 0 || conventions.teardown.test(functionName(fn) ?? '')) return [];
+  if (owned.length === 0 || isInTest(source, fn.body) || conventions.teardown.test(functionName(fn) ?? '')) return [];
   // A function that puts a new controller in a place has that signal only from then on.
   const filled = controllersIn(source).flatMap((each) =>
     enclosingFunction(each.node) === fn ? (writtenPathOf(source, homeOf(each) ?? each.node) ?? []) : [],
