@@ -50,7 +50,7 @@ async function* checkProject(
   const { TypedProject } = await import('../project/types/typed-project.js');
   let project: TypedProject | undefined;
   try {
-    project = TypedProject.open(repository, config, files);
+    project = TypedProject.open(repository, config, files, { isThrifty: true });
   } catch (error) {
     yield { kind: 'sight', sight: withoutTypes({ folder: config.folder, config: config.file }, causeOf(error)) };
   }

@@ -14,9 +14,13 @@ function send(reply: Reply): Promise<void> {
   });
 }
 
+let heapAfterCollection = 0;
+
 /** Left to itself, V8 would hold a large project's remains until the heap had grown by as much again. */
 function dropLastProject(): void {
-  if (process.memoryUsage().heapUsed > 500 * 2 ** 20) globalThis.gc?.();
+  if (process.memoryUsage().heapUsed < heapAfterCollection + 450 * 2 ** 20) return;
+  globalThis.gc?.();
+  heapAfterCollection = process.memoryUsage().heapUsed;
 }
 
 async function serve({ job, setup, toRepair }: Request): Promise<void> {

@@ -1,7 +1,7 @@
 import { ESLint } from 'eslint';
 import { parser } from 'typescript-eslint';
 import { expect, test } from 'vitest';
-import { projectRules, rules } from '../../eslint-plugin/rules/index.js';
+import { projectRules } from '../../eslint-plugin/rules/index.js';
 import plugin from '../../eslint-plugin/index.js';
 import { leak } from '../cli/samples.js';
 import { project } from './abortlint.js';
@@ -23,6 +23,23 @@ export class Poller<T> {
       /* 🛑 */ signal?.addEventListener('abort', () => reject(new Error('stopped')), { once: true });
       this.next().then(resolve, reject);
     });
+  }
+}
+export async function download(url: string, ms: number) {
+  const idle = new AbortController();
+  idle.abort();
+  const controller = new AbortController();
+  const timer = setTimeout(() => controller.abort(), ms);
+  const response = await fetch(url, { signal: controller.signal });
+  clearTimeout(timer);
+  controller.abort();
+  return [response, await fetch(url, { signal: controller.signal })];
+}
+export async function retry(url: string, signal: AbortSignal) {
+  for (let left = 3; left > 0; left--) {
+    try {
+      return await fetch(url, { signal });
+    } catch {}
   }
 }
 /** @param {AbortSignal} until */
@@ -66,8 +83,9 @@ test.each([true, false])('ESLint and the CLI find the same (types: %s)', async (
           .join(' '),
       )
       .sort();
+  const ofStrict = Object.keys(plugin.configs.strict.rules!).map((id) => id.replace('abortlint/', ''));
   expect(described(ofCli)).toEqual(described(ofEslint));
-  expect(new Set(ofCli.map(({ rule }) => rule))).toEqual(new Set(Object.keys(rules)));
+  expect(new Set(ofCli.map(({ rule }) => rule))).toEqual(new Set(ofStrict));
   expect(ofCli.some(({ file }) => file === 'page.ts')).toBe(types);
 });
 

@@ -44,7 +44,7 @@ const ownerNameOf = ({ parent }: ts.Node): string | undefined =>
 export class Members {
   readonly #compilation: Compilation;
   readonly #repository: Repository;
-  #files: ts.SourceFile[] | undefined;
+  #files: { all: ts.SourceFile[]; withSubclass: ts.SourceFile[] } | undefined;
   readonly #inherited = new Map<ts.Node, Set<ts.Declaration>>();
   readonly #replacements = new Map<ts.Node, Provider[] | undefined>();
 
@@ -100,7 +100,7 @@ export class Members {
     const name = nameOf(member);
     if (name === undefined || name.startsWith('#')) return [];
     const isOpen = isSignature(member);
-    const others = this.#providersNamed(name).filter(
+    const others = this.#providersNamed(name, isOpen).filter(
       (each) => each.parent !== member.parent && (isOpen || ts.isClassLike(each.parent)) && !isInDouble(each),
     );
     const declared = others.filter((each) => this.inheritedBy(each).has(member as ts.Declaration));
@@ -109,11 +109,22 @@ export class Members {
     return hasRival || this.#mayBeReplacedElsewhere(member, name) ? undefined : declared;
   }
 
-  #providersNamed(name: string): Provider[] {
-    this.#files ??= [...this.#compilation.own.keys()].filter(
-      (file) => !file.isDeclarationFile && !this.#repository.isTest(file.fileName),
+  /** Only a subclass can replace a method that has a body. */
+  #providersNamed(name: string, isOpen: boolean): Provider[] {
+    if (!this.#files) {
+      const all = [...this.#compilation.own.keys()].filter(
+        (file) => !file.isDeclarationFile && !this.#repository.isTest(file.fileName),
+      );
+      this.#files = {
+        all,
+        withSubclass: all.filter(({ text }) => /\bclass\b/.test(text) && /\b(extends|implements)\b/.test(text)),
+      };
+    }
+    const isDefinedAt = ({ text }: ts.SourceFile, at: number): boolean =>
+      text[at - 1] !== '.' && !/[.);]/.test(text[at + name.length] ?? '');
+    const names = this.#files[isOpen ? 'all' : 'withSubclass'].flatMap((file) =>
+      namesIn(file, name, (at) => isDefinedAt(file, at)),
     );
-    const names = this.#files.flatMap((file) => namesIn(file, name, (at) => file.text[at - 1] !== '.'));
     return names.flatMap((node) => (isProvider(node.parent) && node.parent.name === node ? [node.parent] : []));
   }
 

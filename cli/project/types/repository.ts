@@ -12,6 +12,7 @@ export class Repository {
   readonly resolver: Resolver;
   /** The folder in which callers and subclasses are looked for. */
   readonly root: string;
+  readonly #tests = new Map<string, boolean>();
 
   /** `folder` is one that holds some of the files to check. */
   constructor(
@@ -26,6 +27,8 @@ export class Repository {
   }
 
   isTest(file: string): boolean {
-    return isTestFile(relativePath(this.root, file));
+    const isTest = this.#tests.get(file) ?? isTestFile(relativePath(this.root, file));
+    this.#tests.set(file, isTest);
+    return isTest;
   }
 }

@@ -22,12 +22,20 @@ import { blindSpotsOf } from './blind-spots.js';
 import { Callees } from './callees.js';
 import { Members } from './members.js';
 import { callNodeOf, functionNodeOf, nodesAround, tsNodeOf } from './node-map.js';
-import { compile, type Compilation, type Plan } from './program.js';
+import { compile, type Compilation, type Plan as ProgramPlan } from './program.js';
 import type { Repository } from './repository.js';
 import { SilentSignals, type Verdict } from './silent-signals.js';
 import { hasSyntaxError } from './source-files.js';
 import type { Tsconfig } from './tsconfig.js';
 import { nameOfFunction, usesOf, type Uses } from './uses.js';
+
+interface Plan extends ProgramPlan {
+  /**
+   * For a check, as against a repair. Callers are then not looked for in tests, and not in other projects once it is
+   * clear that their list cannot be complete.
+   */
+  isThrifty: boolean;
+}
 
 /** To look for callers in more files of other projects than this would cost as much as the check itself. */
 const mostFilesToAdd = 150;
@@ -39,8 +47,9 @@ export class TypedProject {
   readonly #plan: Plan;
   readonly #callees: Callees;
   readonly #silentSignals: SilentSignals;
-  /** A tree lives only as long as it is in use, unless another file's analysis has led into it. */
+  /** A test's tree lives only as long as it is in use. Any other is kept, since more calls may lead into it. */
   readonly #sources = new Map<ts.SourceFile, WeakRef<Source> | FileError>();
+  readonly #kept: Source[] = [];
   readonly #consulted = new Set<Source>();
   /** This project, with the files of others that were needed to find callers. */
   #wider: TypedProject | undefined;
@@ -58,13 +67,18 @@ export class TypedProject {
    * `checked` are absolute paths, and join the project if it does not include them. Of its other files, tests and
    * those of a project within it are left out, unless they are imported.
    */
-  static open(repository: Repository, config: Tsconfig, checked: readonly string[]): TypedProject {
+  static open(
+    repository: Repository,
+    config: Tsconfig,
+    checked: readonly string[],
+    { isThrifty = false } = {},
+  ): TypedProject {
     const isElsewhere = (file: string): boolean =>
       repository.tsconfigs.ownerOf(file).folder.startsWith(config.folder + path.sep);
     const needed = [...config.includes()].filter(
       (file) => isDeclarationFile(file) || (!repository.isTest(file) && !isElsewhere(file)),
     );
-    return new TypedProject({ repository, config, roots: [...new Set([...needed, ...checked])] });
+    return new TypedProject({ repository, config, isThrifty, roots: [...new Set([...needed, ...checked])] });
   }
 
   /** This project as it would be with other texts in some files, which join it. Only those are parsed again. */
@@ -141,6 +155,7 @@ export class TypedProject {
       const tree = parsed ?? parse(filename, this.textOf(filename) ?? '', { recover: true });
       const source = toSource(filename, tree, this.#servicesOf(file));
       this.#sources.set(file, new WeakRef(source));
+      if (!this.#plan.repository.isTest(filename)) this.#kept.push(source);
       return source;
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
@@ -175,15 +190,17 @@ export class TypedProject {
 
   #usesOf(fileName: string, fn: FunctionNode): Uses {
     const file = this.program.getSourceFile(fileName);
+    const { repository, isThrifty: skipsTests } = this.#plan;
     const node = file && ts.findAncestor(tsNodeOf(file, fn), ts.isFunctionLike);
     return node
-      ? usesOf(node, this.#compilation, this.#plan.repository, this.#members)
+      ? usesOf(node, { compilation: this.#compilation, repository, members: this.#members, skipsTests })
       : { calls: [], doubts: [], missing: [fileName] };
   }
 
   #callersOf(fileName: string, fn: FunctionNode): Callers {
     let uses = this.#usesOf(fileName, fn);
-    if (uses.missing.length === 0 || uses.missing.length > mostFilesToAdd) return this.#describe(uses);
+    const isHopeless = uses.missing.length > mostFilesToAdd || (this.#plan.isThrifty && uses.doubts.length > 0);
+    if (uses.missing.length === 0 || isHopeless) return this.#describe(uses);
     for (;;) {
       const known = this.#wider ?? this;
       uses = known.#usesOf(fileName, fn);

@@ -19,6 +19,14 @@ export interface Uses {
   missing: string[];
 }
 
+interface Setting {
+  compilation: Compilation;
+  repository: Repository;
+  members: Members;
+  /** Whether tests are left unread, other than the function's own file. */
+  skipsTests: boolean;
+}
+
 const hasModifier = (node: ts.Node, flag: ts.ModifierFlags): boolean =>
   (ts.getCombinedModifierFlags(node as ts.Declaration) & flag) !== 0;
 
@@ -71,16 +79,18 @@ class Search {
   readonly #compilation: Compilation;
   readonly #repository: Repository;
   readonly #members: Members;
+  readonly #skipsTests: boolean;
   readonly #holder: ts.Node;
   /** The declarations that stand for the function: its own, those that it implements, and constants that hold it. */
   readonly #targets: Set<ts.Node>;
   readonly #seen = new Set<ts.Node>();
   readonly #searched = new Set<string>();
 
-  constructor(holder: ts.Node, compilation: Compilation, repository: Repository, members: Members) {
+  constructor(holder: ts.Node, { compilation, repository, members, skipsTests }: Setting) {
     this.#compilation = compilation;
     this.#repository = repository;
     this.#members = members;
+    this.#skipsTests = skipsTests;
     this.#holder = holder;
     this.#targets = new Set([holder, ...(isMember(holder) ? members.inheritedBy(holder) : [])]);
   }
@@ -104,7 +114,7 @@ class Search {
   #filesNaming(word: string, accepts: (text: string) => boolean = () => true): ts.SourceFile[] {
     const { disk, root } = this.#repository;
     return disk.filesNaming(root, word).flatMap((name) => {
-      if (!accepts(disk.text(name) ?? '')) return [];
+      if ((this.#skipsTests && this.#repository.isTest(name)) || !accepts(disk.text(name) ?? '')) return [];
       const file = this.#compilation.program.getSourceFile(name);
       if (!file) this.uses.missing.push(name);
       return file ?? [];
@@ -260,7 +270,7 @@ class Search {
   }
 }
 
-export function usesOf(fn: ts.Node, compilation: Compilation, repository: Repository, members: Members): Uses {
+export function usesOf(fn: ts.Node, setting: Setting): Uses {
   const holder = holderOf(fn);
   if (!holder) {
     const outer = wrapped(fn);
@@ -272,7 +282,7 @@ export function usesOf(fn: ts.Node, compilation: Compilation, repository: Reposi
       missing: [],
     };
   }
-  const search = new Search(holder, compilation, repository, members);
+  const search = new Search(holder, setting);
   search.run();
   const { calls, doubts, missing } = search.uses;
   // What nothing calls is there for a framework to call, as a route's handler is.

@@ -71,7 +71,7 @@ export interface Host {
   definitionOf(call: Call): Definition | undefined;
   /**
    * The calls of a function of this file, in all the packages of the repository. It is costly, so ask it only about a
-   * function that has a finding.
+   * function that has a finding. Other files' tests are searched only while repairs are being made.
    */
   callersOf(fn: FunctionNode): Callers;
 }
