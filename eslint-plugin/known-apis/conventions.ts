@@ -171,6 +171,8 @@ export const conventions = {
   predicate: /^is[A-Z]/,
   /** These only print, so one that an abort skips leaves nothing undone. */
   logger: /^[#_]?(console|log|logger|debug|trace|info|warn|print\w*)$/i,
+  /** A callback that is told of the next step gives nothing back, so an abort may skip it. */
+  reportsProgress: /^(on|report)Progress$/,
   /** These store or print whatever they are given, so a controller among it is no mistake. */
   keepsAnything: /^(push|unshift|set|add|assign|freeze|resolve|log|debug)$/,
 

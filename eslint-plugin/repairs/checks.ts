@@ -38,7 +38,7 @@ import {
   statementAround,
 } from './layout.js';
 import { endsPlainly, lastStepOfSetUp } from './safety/early-calls.js';
-import { leavingsOf, startOf } from './safety/leavings.js';
+import { earlyExitsOf, startOf } from './safety/early-exits.js';
 import { Obstacle, together, type Plan } from './safety/plan.js';
 import { Rejection, type Operation } from './safety/rejections.js';
 import { functionsRunBy, settlerOf, settlersRunBy } from './safety/settlers.js';
@@ -144,7 +144,7 @@ function throwFirst(source: Source, registration: Registration): Plan | undefine
   );
   if (!listener || hasOwnError || settlers.some(({ rejects }) => !rejects)) return undefined;
 
-  const waitsBefore = leavingsOf(source, fn).some((each) => suspends(each) && each.range[0] < node.range[0]);
+  const waitsBefore = earlyExitsOf(source, fn).some((each) => suspends(each) && each.range[0] < node.range[0]);
   const statement = statementOf(registration);
   const isAtTop = !statement || startsWorkBefore(source, fn, statement);
   const accessor = accessorOf(source, signal, isAtTop ? fn.body : signal);

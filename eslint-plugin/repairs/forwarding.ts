@@ -30,7 +30,7 @@ import type { Edit } from '../rule.js';
 import { addArgument, addOption, propertyWith, surround } from './arguments.js';
 import { breakAt, freeName, insertAfter, insertAt, layoutOf, placeOf, putBefore, statementAround } from './layout.js';
 import { planForSignal } from './safety/abort-effects.js';
-import { startOf } from './safety/leavings.js';
+import { startOf } from './safety/early-exits.js';
 import { Obstacle, together, type Plan } from './safety/plan.js';
 import { waitsBetween, type Operation } from './safety/rejections.js';
 import { operationOf, spell, type Spelling } from './signals.js';

@@ -9,7 +9,7 @@ import { nameOfGiven } from '../analysis/model/signals/parameters.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { callOf, Kind, unwrap, wrapped, type Node } from '../analysis/syntax/tree.js';
 import { insertAfter, insertFirst } from './layout.js';
-import { startOf } from './safety/leavings.js';
+import { startOf } from './safety/early-exits.js';
 import { isPlainData } from './safety/plain-data.js';
 import { together, type Plan } from './safety/plan.js';
 import { Rejection } from './safety/rejections.js';

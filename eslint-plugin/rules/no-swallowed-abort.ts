@@ -1,6 +1,6 @@
 import { functionsOf, partsOf } from '../analysis/flow/values.js';
 import { signalAt } from '../analysis/model/signals/at-hand.js';
-import { holdsSignal, isGivenSignal, signalsGivenTo, usesSignal } from '../analysis/model/signals/carriers.js';
+import { holdsSignal, signalsGivenTo, usesSignal } from '../analysis/model/signals/carriers.js';
 import { controllerAt, isRelayed, isTimeout } from '../analysis/model/signals/controllers.js';
 import { sourcesOf } from '../analysis/model/signals/origins.js';
 import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js';
@@ -46,16 +46,17 @@ export const noSwallowedAbort = defineRule({
     return retryCandidatesIn(source).flatMap((call) => {
       const handedOn = signalAt(source, call) ? undefined : signalHandedOn(source, call, settings);
       const signal = handedOn ?? signalAt(source, call);
-      if (!signal || !(handedOn ?? isGivenSignal(source, call)) || aftermathAt(source, call) === 'clean-up') return [];
+      if (!signal || aftermathAt(source, call) === 'clean-up') return [];
       const retry = retryAfterAbort(source, call, cause);
+      if (!retry || reported.has(retry.node)) return [];
       const passed = signalsGivenTo(source, call);
-      if (!retry || reported.has(retry.node) || isNeverPassed(source, signal)) return [];
       if (
         passed.length > 0
           ? !passed.some((each) => isAbortedFromOutside(source, each, retry))
           : !handedOn && !passesOn(source, call, signal)
       )
         return [];
+      if (isNeverPassed(source, signal)) return [];
       reported.add(retry.node);
       return {
         range: headOfRetry(retry),

@@ -7,11 +7,11 @@ import { callersOf, callRunning, isExecutor } from '../flow/callers.js';
 import { callsBackLater } from '../flow/events.js';
 import { storedIn } from '../flow/values.js';
 import { isExported } from '../flow/visibility.js';
-import { isInAbortListener, registrationsIn, type Registration } from '../model/aborts/registrations.js';
+import { isInAbortListener, optionOf, registrationsIn, type Registration } from '../model/aborts/registrations.js';
 import { directChecksIn } from '../model/signals/recognition.js';
 import { lastAssigned, readsOf, variableOf } from '../syntax/bindings.js';
 import { perFile, perKey } from '../syntax/cache.js';
-import { parameterAt, pathOf, resolve, samePath, type Path } from '../syntax/paths.js';
+import { parameterAt, pathOf, samePath, type Path } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
   callTaking,
@@ -21,7 +21,6 @@ import {
   Kind,
   memberOn,
   nameOf,
-  propertyOf,
   wrapped,
   type FunctionNode,
   type Node,
@@ -150,9 +149,8 @@ function pathListenedOn(source: Source, signal: Node): Path {
 /** `addAbortListener` checks the signal, and `once` and `on` check the one in their options. */
 function checksItself(source: Source, { kind, signal, options }: Registration): boolean {
   if (kind !== 'once' && kind !== 'on') return kind === 'addAbortListener';
-  const literal = options && resolve(source, options);
-  const option = literal?.type === Kind.ObjectExpression ? propertyOf(literal, 'signal') : undefined;
-  return option !== undefined && samePath(pathOf(source, option.value), pathOf(source, signal));
+  const option = optionOf(source, options, 'signal');
+  return option ? samePath(pathOf(source, option), pathOf(source, signal)) : false;
 }
 
 /** The registrations on a signal that may have aborted already. */

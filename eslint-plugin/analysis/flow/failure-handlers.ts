@@ -5,7 +5,6 @@
 
 import { platform } from '../../known-apis/platform.js';
 import { variableOf, type Variable } from '../syntax/bindings.js';
-import { perFile } from '../syntax/cache.js';
 import { callsMatching, nodesOf } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
 import {
@@ -61,13 +60,16 @@ export function errorOf(source: Source, handler: Handler): Variable | undefined 
   return name?.type === Kind.Identifier ? variableOf(source, name) : undefined;
 }
 
-/** The calls of a file whose failure may be handled: those in a `try` block, or with something chained on them. */
-export const callsWithHandlers = perFile((source): Call[] => {
-  const tried = nodesOf(source, Kind.TryStatement).flatMap(({ block, handler }) =>
-    handler ? nodesOf(source, Kind.CallExpression, block) : [],
+/** The calls whose failure may be handled: in a `try` block, or with something chained on them. `counts` picks among those places. */
+export function handledCallsIn(source: Source, counts: (place: Node) => boolean = () => true): Call[] {
+  const tried = nodesOf(source, Kind.TryStatement).flatMap((each) =>
+    each.handler && counts(each) ? nodesOf(source, Kind.CallExpression, each.block) : [],
   );
   const chained = callsMatching(source, platform.continuation)
     .flatMap((call) => methodOf(call)?.object ?? [])
-    .filter(isCall);
-  return [...new Set([...tried, ...chained])].filter((call) => !isCallTo(call, platform.continuation));
-});
+    .filter(isCall)
+    .filter(counts);
+  return [...new Set([...tried, ...chained])].filter(
+    (call) => !isCallTo(call, platform.continuation) && handlerOf(source, call),
+  );
+}

@@ -6,14 +6,14 @@ import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
 import { definitionOf } from '../flow/callers.js';
-import { usesOf, type Use } from '../flow/uses.js';
+import { usesOf, usesOfNamed, type Use } from '../flow/uses.js';
 import { partsOf } from '../flow/values.js';
 import { isStoppedByHand } from '../model/aborts/reactions.js';
-import { callsHintingAtSignal } from '../model/signals/argument-cues.js';
 import { controllerOf, isOwnTimeout, operationsIn, signalAt } from '../model/signals/at-hand.js';
 import { carriesSignal, holdsSignal } from '../model/signals/carriers.js';
 import type { Slot } from '../model/signals/checked-types.js';
-import { controllersIn, usesOfSignal } from '../model/signals/controllers.js';
+import { usesOfSignal } from '../model/signals/controllers.js';
+import { around, cuesIn } from '../model/signals/cues.js';
 import type { Given } from '../model/signals/parameters.js';
 import { directChecksIn } from '../model/signals/recognition.js';
 import { mayBeRequest } from '../model/signals/requests.js';
@@ -26,15 +26,13 @@ import { takerOf, templateCallsIn } from '../model/work/signal-takers.js';
 import { lengthOfSleep, pauseOf } from '../model/work/sleeps.js';
 import { belongsTo } from '../model/work/steps.js';
 import { endsWithSignal } from '../model/work/streams.js';
-import { readsOf } from '../syntax/bindings.js';
 import { byPosition, membersNamed, nodesOf, within } from '../syntax/node-index.js';
-import { pathOf, resolve, rootVariable } from '../syntax/paths.js';
+import { resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
 import {
   assignmentTo,
   callOf,
-  callTaking,
   isCallTo,
   isNamed,
   keyOf,
@@ -204,14 +202,18 @@ function isWorthPassing(source: Source, { call, callee, omission }: Drop, signal
   return duration !== 'brief' && (!isOwnTimeout(source, signal) || isWhatTimeoutIsFor(source, call, signal));
 }
 
-/** The calls that may be given a signal of the function's own in place of one among its untyped options. */
-const callsOverwriting = (source: Source): Call[] =>
-  (source.text.includes('AbortSignal') || controllersIn(source).length > 0 ? callsHintingAtSignal(source) : []).concat(
-    membersNamed(source, 'signal').flatMap((member) => {
-      const variable = assignmentTo(member) && rootVariable(pathOf(source, member.object));
-      return (variable ? readsOf(variable) : []).flatMap((read) => callTaking(read) ?? []);
-    }),
+/** The calls whose options have a `signal` that is written after a spread, or is assigned. */
+function callsOverwriting(source: Source): Call[] {
+  const literals = around(nodesOf(source, Kind.ObjectExpression), cuesIn(source)).filter(
+    (object) => object.properties.some(({ type }) => type === Kind.SpreadElement) && propertyOf(object, 'signal'),
   );
+  const assigned = membersNamed(source, 'signal').flatMap((member) =>
+    assignmentTo(member) ? usesOfNamed(source, member.object) : [],
+  );
+  return [...literals.flatMap((object) => usesOf(source, object)), ...assigned].flatMap((use) =>
+    use.kind === 'passed' && use.keys.length === 0 ? use.call : [],
+  );
+}
 
 /** The calls of a file that leave out a signal at hand. */
 export function dropsIn(source: Source, policy: Policy): (Drop & { signal: Given })[] {

@@ -5,7 +5,7 @@
 
 import { conventions } from '../../known-apis/conventions.js';
 import { groupBy } from '../../lists.js';
-import { callsWithHandlers, handlerOf, type Handler } from '../flow/failure-handlers.js';
+import { handledCallsIn, handlerOf, type Handler } from '../flow/failure-handlers.js';
 import { isEquality } from '../flow/guards.js';
 import { usesOf } from '../flow/uses.js';
 import { storedIn } from '../flow/values.js';
@@ -76,7 +76,7 @@ function testForAbortOnly(source: Source, handler: Handler): Node | undefined {
 
 function timeoutsTakenForAborts(source: Source): AbortMisuse[] {
   if (callsNamed(source, 'timeout').length === 0 || !source.text.includes('AbortError')) return [];
-  const given = callsWithHandlers(source).filter((call) => signalsGivenTo(source, call).length > 0);
+  const given = handledCallsIn(source).filter((call) => signalsGivenTo(source, call).length > 0);
   return [...groupBy(given, (call) => handlerOf(source, call)?.node).values()].flatMap((calls) => {
     // Other libraries, node-fetch among them, do turn a timeout into an AbortError.
     const hasOnlyTimeout = (call: Call): boolean =>

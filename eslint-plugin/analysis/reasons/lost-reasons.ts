@@ -4,8 +4,8 @@
 
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
-import { groupBy } from '../../lists.js';
 import { functionsOf, possibleValues } from '../flow/values.js';
+import { controllerAt, removesListener, usesOfSignal } from '../model/signals/controllers.js';
 import { originsOf, type Origin } from '../model/signals/origins.js';
 import { isSignal } from '../model/signals/recognition.js';
 import { isPrimitiveText } from '../model/signals/written-types.js';
@@ -13,7 +13,7 @@ import { annotationOf } from '../syntax/annotations.js';
 import { readsOf, variableOf, type Variable } from '../syntax/bindings.js';
 import { perFile, perKey } from '../syntax/cache.js';
 import { globalOf } from '../syntax/imports.js';
-import { membersNamed, methodCalls, nodesOf } from '../syntax/node-index.js';
+import { methodCalls, nodesOf } from '../syntax/node-index.js';
 import { pathOf, resolve, rootNode, rootVariable, type Path } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
@@ -26,7 +26,6 @@ import {
   methodOf,
   nameOf,
   unwrap,
-  wrapped,
   type Call,
   type Node,
 } from '../syntax/tree.js';
@@ -108,22 +107,12 @@ function hasReason(source: Source, origin: Origin): boolean {
   return origin.kind === 'made' ? givenReasons(source).has(origin.node) : origin.kind !== 'timeout';
 }
 
-const signalsByController = perFile((source) =>
-  groupBy(membersNamed(source, 'signal'), ({ object }) => resolve(source, object)),
-);
-
-/** Whether a signal is only the `{ signal }` of listeners, so that its abort merely removes them. */
-function onlyRemovesListeners(signal: Node): boolean {
-  const { parent } = wrapped(signal);
-  const call = parent?.type === Kind.Property ? callTaking(parent.parent) : undefined;
-  return call !== undefined && methodOf(call)?.name === 'addEventListener';
-}
-
+/** Whether an abort is that of a controller whose signal only removes listeners. */
 function isCleanUp(source: Source, { kind, node }: Answer): boolean {
-  const controller = kind === 'relay' && isCall(node) ? methodOf(node)?.object : undefined;
-  const made = controller && resolve(source, controller);
-  const uses = made && signalsByController(source).get(made);
-  return uses?.every(onlyRemovesListeners) ?? false;
+  const target = kind === 'relay' && isCall(node) ? methodOf(node)?.object : undefined;
+  const controller = target && controllerAt(source, resolve(source, target) ?? target);
+  const uses = controller ? usesOfSignal(source, controller) : [];
+  return uses.length > 0 && uses.every(removesListener);
 }
 
 /** The answers to an abort that are certain to hold its reason neither as themselves nor as their cause. */

@@ -8,16 +8,16 @@ import { callersOf, callRunning, isExecutor } from '../flow/callers.js';
 import { exitsOf } from '../flow/control-flow.js';
 import { simplified } from '../flow/guards.js';
 import { functionsOf } from '../flow/values.js';
+import { allCallsOf } from '../flow/visibility.js';
 import { abortListeners, listenersOf, registrationsIn } from '../model/aborts/registrations.js';
 import { mentionsAbort } from '../model/signals/cues.js';
 import { isSignal, natureOf } from '../model/signals/recognition.js';
-import { parameterOf, readsOf, variableOf } from '../syntax/bindings.js';
+import { parameterOf, variableOf } from '../syntax/bindings.js';
 import { perFile } from '../syntax/cache.js';
 import { membersNamed } from '../syntax/node-index.js';
 import { mentionsIn, parameterAt, pathOf, rootVariable, samePath } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
-  callOf,
   callTaking,
   enclosingFunction,
   isCall,
@@ -29,7 +29,6 @@ import {
   methodOf,
   nameOf,
   unwrap,
-  wrapped,
   type FunctionNode,
   type Node,
 } from '../syntax/tree.js';
@@ -111,19 +110,6 @@ function abortedPlaces(source: Source, fn: FunctionNode, start: State): Map<Node
   return places;
 }
 
-/** Whether the calls of this file are all that can run `fn`. */
-function isOnlyCalled(source: Source, fn: FunctionNode): boolean {
-  const holder = fn.type === Kind.FunctionDeclaration ? fn : wrapped(fn).parent;
-  if (holder?.type === Kind.MethodDefinition || holder?.type === Kind.PropertyDefinition) {
-    const key = keyOf(holder) ?? '';
-    return (key.startsWith('#') || holder.accessibility === 'private') && membersNamed(source, key).every(callOf);
-  }
-  if (holder?.type !== Kind.FunctionDeclaration && holder?.type !== Kind.VariableDeclarator) return false;
-  const declaration = holder.type === Kind.VariableDeclarator ? holder.parent : holder;
-  const variable = holder.id?.type === Kind.Identifier ? variableOf(source, holder.id) : undefined;
-  return !declaration.parent.type.startsWith('Export') && variable !== undefined && readsOf(variable).every(callOf);
-}
-
 /** The call in which `fn` is written, if that runs it at once or as the next step of the same work. */
 function callLeadingTo(fn: FunctionNode): Node | undefined {
   const call = callTaking(fn);
@@ -157,7 +143,7 @@ function abortedFunctions(source: Source): Map<FunctionNode, Map<Node, State>> {
   }
   for (const fn of helpers) {
     const running = callLeadingTo(fn);
-    const calls = running ? [running] : isOnlyCalled(source, fn) ? callersOf(source, fn) : [];
+    const calls = running ? [running] : (allCallsOf(source, fn) ?? []);
     const [first = null, ...others] = calls.map(stateAt);
     const start = others.reduce((a, b) => a && b && merge(source, a, b), first);
     if (start) analysed.set(fn, abortedPlaces(source, fn, start));

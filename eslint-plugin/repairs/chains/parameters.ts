@@ -23,12 +23,12 @@ import {
   type FunctionNode,
   type Node,
 } from '../../analysis/syntax/tree.js';
-import { optionalFlag } from '../../analysis/syntax/type-checker.js';
+import { askAboutType, optionalFlag } from '../../analysis/syntax/type-checker.js';
 import { conventions } from '../../known-apis/conventions.js';
 import type { Edit } from '../../rule.js';
 import { addProperty, propertyWith, surround } from '../arguments.js';
 import { breakAt, endOfStatement, freeName, indentOf, insertAt, layoutOf, startsLine } from '../layout.js';
-import { askType, isPlainData } from '../safety/plain-data.js';
+import { isPlainData } from '../safety/plain-data.js';
 import type { Spelling } from '../signals.js';
 
 /** A function, or a declaration of one with no body, such as the method of an interface. */
@@ -73,7 +73,7 @@ function canJoinOptions({ source, fn }: Definition, caller: Source, call: Call):
   if (!last || !onlyReadsKeys(source, patternOf(last)) || documentedParameters(source, fn).length > 0) return false;
   const type = typeWrittenOn(last);
   if (!isExtensible(type) || (!type && layoutOf(source).isTypeScript)) return false;
-  const isTaken = askType(source, patternOf(last), (checker, whole) => {
+  const isTaken = askAboutType(source, patternOf(last), (checker, whole) => {
     const options = checker.getNonNullableType(whole);
     return (
       options.isUnion() || options.getProperty('signal') !== undefined || options.getStringIndexType() !== undefined
@@ -90,7 +90,7 @@ function canJoinOptions({ source, fn }: Definition, caller: Source, call: Call):
   if (given && !isNullish(given))
     return (hasEmptyDefault || last.type !== Kind.AssignmentPattern) && isPlainData(caller, given);
   // Options that were left out become `{ signal }`, which must be as good as none.
-  const hasOnlyOptional = askType(source, patternOf(last), (checker, whole) =>
+  const hasOnlyOptional = askAboutType(source, patternOf(last), (checker, whole) =>
     checker
       .getNonNullableType(whole)
       .getProperties()

@@ -23,6 +23,7 @@ import {
   type FunctionNode,
   type Node,
 } from '../../analysis/syntax/tree.js';
+import { askAboutType } from '../../analysis/syntax/type-checker.js';
 import type { Edit } from '../../rule.js';
 import {
   applied,
@@ -36,10 +37,10 @@ import {
   startOfStatement,
   startsLine,
 } from '../layout.js';
-import { isJump, leavingsOf } from '../safety/leavings.js';
-import { askType, isPlainData } from '../safety/plain-data.js';
+import { earlyExitsOf, isJump } from '../safety/early-exits.js';
+import { isPlainData } from '../safety/plain-data.js';
+import type { Span } from './listener-context.js';
 import { hasRemovalAround, mayNeedListener } from './needs.js';
-import type { Span } from './scene.js';
 
 /** A place in the code that runs on every ending of an operation. */
 export interface Cleanup {
@@ -114,14 +115,14 @@ const isInOtherBranch = (node: Node, registration: Node): boolean =>
 /** A `try…finally` around what follows `from` in its block, which must be the function's body or a loop's. */
 export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from: Node): Cleanup | undefined {
   const siblings: Node[] = from.parent?.type === Kind.BlockStatement ? from.parent.body : [];
-  const leavings = leavingsOf(source, fn).filter(({ range }) => range[0] > duty.node.range[0]);
+  const exits = earlyExitsOf(source, fn).filter(({ range }) => range[0] > duty.node.range[0]);
   const rest = siblings.slice(siblings.indexOf(from) + 1);
-  const firstIndex = rest.findIndex((statement) => within(leavings, statement).length > 0);
+  const firstIndex = rest.findIndex((statement) => within(exits, statement).length > 0);
   const statements = rest.slice(firstIndex, rest.findLastIndex(({ type }) => type !== Kind.FunctionDeclaration) + 1);
   const [first, last] = [statements[0], statements.at(-1)];
   const leavesFirst = (node: Node): boolean =>
     contains(from, node) && !followsAbort(source, node) && !endsCase(node, from) && !isInOtherBranch(node, duty.node);
-  if (firstIndex < 0 || !first || !last || leavings.some(leavesFirst)) return undefined;
+  if (firstIndex < 0 || !first || !last || exits.some(leavesFirst)) return undefined;
 
   const range: [number, number] = [startOfStatement(source, first), endOfStatement(source, last)];
   const returned = returnedBy(source, fn).filter((value) => value.range[0] >= range[0] && value.range[1] <= range[1]);
@@ -134,7 +135,7 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
 
   // A removal after the last wait is what the `finally` now does.
   const lastWait = Math.max(
-    leavings.findLast((node) => node.type !== Kind.ReturnStatement && !isJump(node))?.range[1] ?? 0,
+    exits.findLast((node) => node.type !== Kind.ReturnStatement && !isJump(node))?.range[1] ?? 0,
     awaits.at(-1)?.range[0] ?? 0,
   );
   const removals = removalsOf(source, duty).nodes.map((node) => wrapped(node).parent);
@@ -189,7 +190,7 @@ function typeArgumentFor(source: Source, promise: Node): string | undefined {
   if (!written && isFree) return '';
 
   // Only a keyword is sure to mean the same type wherever it is written.
-  const checked = askType(source, promise, (checker, type) =>
+  const checked = askAboutType(source, promise, (checker, type) =>
     checker.typeToString(checker.getAwaitedType(type) ?? type),
   );
   if (checked !== undefined)

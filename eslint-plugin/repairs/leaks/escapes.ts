@@ -30,20 +30,20 @@ import { conventions, longRunningWork } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
 import { promisesPlainData } from '../safety/plain-data.js';
-import type { Reach } from '../safety/reach.js';
+import type { Reach } from '../safety/reachable-work.js';
 import { isMadeForEffect, isUndoing } from '../safety/releases.js';
 import { settlerOf, settlersRunBy } from '../safety/settlers.js';
 import type { Target } from '../safety/targets.js';
 
-import type { Scene } from './scene.js';
+import type { ListenerContext } from './listener-context.js';
 
 import { onlyEnds } from './running-work.js';
 
 /** Whether a call may keep what it is given in use after the operation. */
-function mayKeep(scene: Scene, call: Call, reach: Reach): boolean {
-  const [source, method] = [scene.source, methodOf(call)];
+function mayKeep(context: ListenerContext, call: Call, reach: Reach): boolean {
+  const [source, method] = [context.source, methodOf(call)];
   const name = globalOf(source, call.callee) ?? '';
-  const isInert = call === scene.duty.node || call === scene.span.promise || isLogging(call) || isUndoing(call);
+  const isInert = call === context.duty.node || call === context.span.promise || isLogging(call) || isUndoing(call);
   if (
     isInert ||
     name.startsWith('Promise') ||
@@ -52,12 +52,12 @@ function mayKeep(scene: Scene, call: Call, reach: Reach): boolean {
   )
     return false;
   if (platform.continuation.test(method?.name ?? '') || nameOf(call.callee) === 'bind') return false;
-  const local = functionsOf(source, call.callee).filter((fn) => contains(scene.home, fn));
+  const local = functionsOf(source, call.callee).filter((fn) => contains(context.home, fn));
   const given = call.arguments.filter((each) => reach.from(each));
   if (given.length === 0 && !local.some((fn) => fn.async && reach.from(fn))) return false;
-  if (method && platform.addToCollection.test(method.name)) return !scene.isOwn(pathOf(source, method.object));
+  if (method && platform.addToCollection.test(method.name)) return !context.isOwn(pathOf(source, method.object));
   if (method && reach.from(method.object)) return false;
-  if (given.length > 0 && given.every((each) => functionsOf(source, each).length > 0 && onlyEnds(scene, each)))
+  if (given.length > 0 && given.every((each) => functionsOf(source, each).length > 0 && onlyEnds(context, each)))
     return false;
   if (call.arguments.some((each) => settlersRunBy(source, each).length > 0)) return false;
   const handling = handlingOf(source, call);
@@ -70,42 +70,43 @@ function mayKeep(scene: Scene, call: Call, reach: Reach): boolean {
 }
 
 /** The promises whose outcome may be that of the span's promise. */
-function racersOf(scene: Scene, promise: Node | undefined): Node[] {
+function racersOf(context: ListenerContext, promise: Node | undefined): Node[] {
   const [list] = isCall(promise) ? promise.arguments : [];
-  const elements = list && rootNode(pathOf(scene.source, list));
+  const elements = list && rootNode(pathOf(context.source, list));
   return elements?.type === Kind.ArrayExpression ? elements.elements.flatMap((each) => each ?? []) : [];
 }
 
-function isOwnPlace(scene: Scene, target: Node): boolean {
+function isOwnPlace(context: ListenerContext, target: Node): boolean {
   const node = unwrap(target);
-  if (node.type === Kind.MemberExpression) return scene.isOwn(pathOf(scene.source, node.object));
-  const variable = node.type === Kind.Identifier ? variableOf(scene.source, node) : undefined;
-  return variable?.identifiers.some((name) => contains(scene.home, name)) ?? false;
+  if (node.type === Kind.MemberExpression) return context.isOwn(pathOf(context.source, node.object));
+  const variable = node.type === Kind.Identifier ? variableOf(context.source, node) : undefined;
+  return variable?.identifiers.some((name) => contains(context.home, name)) ?? false;
 }
 
-export function escapes(scene: Scene, targets: Target[]): boolean {
-  const [source, { fn, promise, maker }] = [scene.source, scene.span];
-  const reach = scene.reachOf(targets);
+export function escapes(context: ListenerContext, targets: Target[]): boolean {
+  const [source, { fn, promise, maker }] = [context.source, context.span];
+  const reach = context.reachOf(targets);
   const returned = promisesPlainData(source, fn.returnType)
     ? []
-    : returnedBy(source, fn).filter((value) => contains(scene.home, value));
+    : returnedBy(source, fn).filter((value) => contains(context.home, value));
   const isUsedLater = ({ variable }: Target): boolean =>
     (variable && promise ? readsOf(variable) : []).some((read) => {
       const member = memberOn(read);
       const call = (member && callOf(member)) ?? callTaking(read);
-      const isAfter = read.range[0] >= (promise?.range[1] ?? 0) && !scene.onAbort.some((each) => contains(each, read));
+      const isAfter =
+        read.range[0] >= (promise?.range[1] ?? 0) && !context.onAbort.some((each) => contains(each, read));
       return isAfter && !(call && isUndoing(call));
     });
   return (
     returned.some((value) => reach.fromOutcome(value)) ||
-    (maker ? reach.fromResolved(maker) : racersOf(scene, promise).some((each) => reach.fromOutcome(each))) ||
+    (maker ? reach.fromResolved(maker) : racersOf(context, promise).some((each) => reach.fromOutcome(each))) ||
     targets.some(isUsedLater) ||
-    scene.nodes(Kind.YieldExpression).some(({ argument }) => argument && reach.from(argument)) ||
-    scene
+    context.nodes(Kind.YieldExpression).some(({ argument }) => argument && reach.from(argument)) ||
+    context
       .nodes(Kind.AssignmentExpression)
-      .some((each) => each !== scene.duty.node && !isOwnPlace(scene, each.left) && reach.from(each.right)) ||
-    [...scene.nodes(Kind.CallExpression), ...scene.nodes(Kind.NewExpression)].some((call) =>
-      mayKeep(scene, call, reach),
+      .some((each) => each !== context.duty.node && !isOwnPlace(context, each.left) && reach.from(each.right)) ||
+    [...context.nodes(Kind.CallExpression), ...context.nodes(Kind.NewExpression)].some((call) =>
+      mayKeep(context, call, reach),
     )
   );
 }

@@ -39,7 +39,7 @@ import type { Target } from '../safety/targets.js';
 import { statementAround } from '../layout.js';
 import { escapes } from './escapes.js';
 import { mayKeepRunning, seesEndOf } from './running-work.js';
-import { Scene, type Span } from './scene.js';
+import { ListenerContext, type Span } from './listener-context.js';
 
 /** Whether a statement does nothing but undo the duty, by itself or through a function of the file. */
 function removes(source: Source, duty: Duty, statement: Node): boolean {
@@ -60,31 +60,31 @@ export const hasRemovalAround = (source: Source, duty: Duty, place: Node, mayFol
   );
 
 /** Whether the code itself removes the listener before each success, which shows that it is not needed after one. */
-function isRemovedOnSuccess(scene: Scene): boolean {
-  const [source, { fn, maker }] = [scene.source, scene.span];
-  const isRemovedAt = (success: Node): boolean => hasRemovalAround(source, scene.duty, success, maker !== undefined);
+function isRemovedOnSuccess(context: ListenerContext): boolean {
+  const [source, { fn, maker }] = [context.source, context.span];
+  const isRemovedAt = (success: Node): boolean => hasRemovalAround(source, context.duty, success, maker !== undefined);
   if (maker) {
     const successes = settlingUses(source, maker, 'resolve').filter(
-      ({ node }) => !scene.onAbort.some((each) => contains(each, node)),
+      ({ node }) => !context.onAbort.some((each) => contains(each, node)),
     );
     return successes.length > 0 && successes.every((use) => use.kind === 'called' && isRemovedAt(use.call));
   }
-  const own = statementAround(scene.duty.node)?.parent;
-  const body = scene.duty.kind === 'timer' && own ? own : scene.home === fn ? fn.body : scene.home;
+  const own = statementAround(context.duty.node)?.parent;
+  const body = context.duty.kind === 'timer' && own ? own : context.home === fn ? fn.body : context.home;
   const returns = ownNodesOf(source, Kind.ReturnStatement, fn).filter(
-    (each) => each.range[0] > scene.duty.node.range[0] && contains(body, each),
+    (each) => each.range[0] > context.duty.node.range[0] && contains(body, each),
   );
   return (
     body.type === Kind.BlockStatement &&
-    body.body.some((statement) => removes(source, scene.duty, statement)) &&
+    body.body.some((statement) => removes(source, context.duty, statement)) &&
     returns.every((each) => followsAbort(source, each) || isRemovedAt(each))
   );
 }
 
 /** Whether the operation hands on, or calls later, a function that it was given, as a subscription does. */
-function callsBackItsCaller(scene: Scene): boolean {
-  const source = scene.source;
-  return source.scopeManager.getDeclaredVariables(scene.span.fn).some((variable) => {
+function callsBackItsCaller(context: ListenerContext): boolean {
+  const source = context.source;
+  return source.scopeManager.getDeclaredVariables(context.span.fn).some((variable) => {
     if (!parameterOf(source, variable)) return false;
     return readsOf(variable).some((read) => {
       const taker = callTaking(read);
@@ -99,45 +99,45 @@ function callsBackItsCaller(scene: Scene): boolean {
 }
 
 /** Whether the listener's act on something that others have too is about this operation alone. */
-function concernsOnlyThis(scene: Scene, target: Target): boolean {
-  const source = scene.source;
+function concernsOnlyThis(context: ListenerContext, target: Target): boolean {
+  const source = context.source;
   const { node, path, verb = '' } = target;
   const isEntry = platform.findsOrRemoves.test(verb) || conventions.unsubscribe.test(verb);
-  if (isEntry) return scene.settles && !callsBackItsCaller(scene);
+  if (isEntry) return context.settles && !callsBackItsCaller(context);
   const parameter = parameterAt(source, path);
   if (!parameter || isExecutor(parameter.fn) || natureOf(source, node) === 'controller') return false;
   const isWaitedFor = (read: Node): boolean => {
     const member = memberOn(read);
     return (
       member !== undefined &&
-      !scene.onAbort.some((fn) => contains(fn, read)) &&
+      !context.onAbort.some((fn) => contains(fn, read)) &&
       ['awaited', 'raced'].includes(handlingOf(source, member))
     );
   };
   const variable = rootVariable(path);
   const isCalledOff = conventions.callsOff.test(verb) && variable !== undefined && readsOf(variable).some(isWaitedFor);
-  return (isCalledOff || seesEndOf(scene, target)) && !escapes(scene, [target]);
+  return (isCalledOff || seesEndOf(context, target)) && !escapes(context, [target]);
 }
 
 /** Whether an abort after the end of the span may still have something to stop. In doubt, it may. */
 export function mayNeedListener(source: Source, duty: Duty, span: Span): boolean {
-  const scene = new Scene(source, duty, span);
-  if (isRemovedOnSuccess(scene)) return false;
-  const made: Target[] = scene.duty.givesSignal
-    ? [{ node: scene.duty.node, path: { root: scene.duty.node, keys: [] } }]
+  const context = new ListenerContext(source, duty, span);
+  if (isRemovedOnSuccess(context)) return false;
+  const made: Target[] = context.duty.givesSignal
+    ? [{ node: context.duty.node, path: { root: context.duty.node, keys: [] } }]
     : [];
-  const own = [...made, ...scene.targets.filter(({ path }) => scene.isOwn(path))];
+  const own = [...made, ...context.targets.filter(({ path }) => context.isOwn(path))];
   return (
-    scene.targets.some((target) => !own.includes(target) && !concernsOnlyThis(scene, target)) ||
-    own.some((target) => mayKeepRunning(scene, target)) ||
-    (own.length > 0 && escapes(scene, own))
+    context.targets.some((target) => !own.includes(target) && !concernsOnlyThis(context, target)) ||
+    own.some((target) => mayKeepRunning(context, target)) ||
+    (own.length > 0 && escapes(context, own))
   );
 }
 
 /** Whether what a function's promise gives can reach what the listener stops. */
 export function resultReachesWork(source: Source, duty: Duty, fn: FunctionNode): boolean {
-  const scene = new Scene(source, duty, { fn });
-  const reach = scene.reachOf(scene.targets.filter(({ path }) => scene.isOwn(path)));
+  const context = new ListenerContext(source, duty, { fn });
+  const reach = context.reachOf(context.targets.filter(({ path }) => context.isOwn(path)));
   const isLater = (value: Node): boolean => !fn.async && !isCall(unwrap(value));
   return returnedBy(source, fn).some((value) => !isLater(value) && reach.fromOutcome(value));
 }

@@ -31,6 +31,7 @@ import {
   type FunctionNode,
   type Node,
 } from '../../analysis/syntax/tree.js';
+import { askAboutType } from '../../analysis/syntax/type-checker.js';
 import { platform } from '../../known-apis/platform.js';
 import type { Edit } from '../../rule.js';
 import {
@@ -46,8 +47,7 @@ import {
   putBefore,
   statementAround,
 } from '../layout.js';
-import { leavingsOf } from '../safety/leavings.js';
-import { askType } from '../safety/plain-data.js';
+import { earlyExitsOf } from '../safety/early-exits.js';
 import { offer, type Suggestions } from '../suggestion.js';
 import { finallyBlock, finallyCall, type Cleanup } from './cleanup.js';
 import { resultReachesWork } from './needs.js';
@@ -148,7 +148,7 @@ function repairOfRace(source: Source, duty: Duty, promise: Node, race: Call): Ed
     return undefined;
   // The race must be the only use of the promise, and come once and surely after it.
   const isOnlyUse = promiseUses(source, promise).filter(({ kind }) => kind !== 'read').length === 1;
-  const mayLeaveFirst = leavingsOf(source, fn).some(
+  const mayLeaveFirst = earlyExitsOf(source, fn).some(
     ({ range }) => range[0] > promise.range[1] && range[1] < race.range[0],
   );
   if (
@@ -167,13 +167,13 @@ function repairOfRace(source: Source, duty: Duty, promise: Node, race: Call): Ed
 /** Whether a value is a promise and nothing more, so that the one that `.finally` gives can stand in for it. */
 function isPlainPromise(source: Source, node: Node): boolean {
   if (isCall(node) && isCallTo(node, platform.continuation)) return true;
-  return askType(source, node, (_, type) => type.getSymbol()?.name === 'Promise') === true;
+  return askAboutType(source, node, (_, type) => type.getSymbol()?.name === 'Promise') === true;
 }
 
 /** For a function that is not `async`, and ends by returning a promise. */
 function repairOfResult(source: Source, duty: Duty, fn: FunctionNode): Edit[] | undefined {
   const from = [...ancestors(duty.node)].find(({ parent }) => parent === fn.body);
-  const [last, ...others] = leavingsOf(source, fn).filter(({ range }) => range[0] > duty.node.range[0]);
+  const [last, ...others] = earlyExitsOf(source, fn).filter(({ range }) => range[0] > duty.node.range[0]);
   const promise = last?.type === Kind.ReturnStatement && last.parent === fn.body ? last.argument : undefined;
   const isTight = promise && [Kind.Identifier, Kind.MemberExpression, Kind.CallExpression].includes(promise.type);
   if (!from || !isTight || others.length > 0) return undefined;
@@ -216,7 +216,7 @@ function goesOnAfter(source: Source, duty: Duty, removal: Node): boolean {
   const loop = [...ancestors(removal)].findLast(
     (above) => isLoop(above) && contains(fn, above) && !contains(above, duty.node),
   );
-  return leavingsOf(source, fn).some((each) => suspends(each) && each.range[0] >= (loop ?? removal).range[0]);
+  return earlyExitsOf(source, fn).some((each) => suspends(each) && each.range[0] >= (loop ?? removal).range[0]);
 }
 
 /** Edits that make a removal match its registration. */

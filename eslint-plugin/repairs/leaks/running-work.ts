@@ -35,7 +35,7 @@ import { isUndoing } from '../safety/releases.js';
 import { functionsRunBy, settlerOf, settlersRunBy } from '../safety/settlers.js';
 import type { Target } from '../safety/targets.js';
 
-import type { Scene } from './scene.js';
+import type { ListenerContext } from './listener-context.js';
 
 function isUndoingAt(member: Node): boolean {
   const call = callOf(member);
@@ -43,10 +43,10 @@ function isUndoingAt(member: Node): boolean {
 }
 
 /** Whether the operation waits for the target's end, or ends the target itself. */
-export function seesEndOf(scene: Scene, target: Target): boolean {
-  const source = scene.source;
+export function seesEndOf(context: ListenerContext, target: Target): boolean {
+  const source = context.source;
   const is = (node: Node | undefined): boolean => node !== undefined && pathOf(source, node).root === target.path.root;
-  const isEnded = scene.nodes(Kind.CallExpression).some((call) => {
+  const isEnded = context.nodes(Kind.CallExpression).some((call) => {
     const [first, second] = call.arguments;
     if (isUndoing(call) && !isCallTo(call, conventions.unsubscribe)) {
       const isSure = !followsAbort(source, call) && ![...ancestors(call)].some(({ type }) => type === Kind.CatchClause);
@@ -56,7 +56,7 @@ export function seesEndOf(scene: Scene, target: Target): boolean {
           settlerOf(source, callee)?.rejects === false && enclosingFunction(callee) === enclosingFunction(call),
       );
       return (
-        isSure && (isAtSuccess || enclosingFunction(call) === scene.span.fn) && is(methodOf(call)?.object ?? first)
+        isSure && (isAtSuccess || enclosingFunction(call) === context.span.fn) && is(methodOf(call)?.object ?? first)
       );
     }
     if (is(first) && takerOf(source, call, defaultSettings)?.work === 'watch')
@@ -65,40 +65,40 @@ export function seesEndOf(scene: Scene, target: Target): boolean {
     return (
       waitsForIt &&
       conventions.finalEvent.test(subscribedEvent(source, call) ?? '') &&
-      scene.reachOf([target]).from(call.callee)
+      context.reachOf([target]).from(call.callee)
     );
   });
-  const isAwaited = scene.nodes(Kind.MemberExpression).some((member) => {
+  const isAwaited = context.nodes(Kind.MemberExpression).some((member) => {
     const key = keyOf(member) ?? '';
     if (!is(member.object)) return false;
     return key.startsWith('on')
       ? conventions.finalEvent.test(key.slice(2))
       : conventions.endOfWork.test(key) && !isUndoingAt(member) && handlingOf(source, member) !== 'dropped';
   });
-  const isIterated = scene.nodes(Kind.ForOfStatement).some((loop) => loop.await && is(loop.right));
+  const isIterated = context.nodes(Kind.ForOfStatement).some((loop) => loop.await && is(loop.right));
   return isEnded || isAwaited || isIterated;
 }
 
 /** Whether a callback only ends the operation, or stops what the listener stops. */
-export function onlyEnds(scene: Scene, callback: Node): boolean {
-  const source = scene.source;
+export function onlyEnds(context: ListenerContext, callback: Node): boolean {
+  const source = context.source;
   if (settlersRunBy(source, callback).length > 0) return true;
   const calls = functionsRunBy(source, callback).flatMap((fn) => nodesOf(source, Kind.CallExpression, fn));
   return (
     calls.some((call) => isCallTo(call, conventions.cutsShort)) ||
-    scene.onAbort.some((fn) => functionsOf(source, callback).includes(fn))
+    context.onAbort.some((fn) => functionsOf(source, callback).includes(fn))
   );
 }
 
 /** Whether something of the operation's own may go on working by itself, though nothing can reach it. */
-export function mayKeepRunning(scene: Scene, target: Target): boolean {
-  const source = scene.source;
+export function mayKeepRunning(context: ListenerContext, target: Target): boolean {
+  const source = context.source;
   const { node, path, verb } = target;
   if (
     verb === undefined ||
     natureOf(source, node) === 'controller' ||
     settlerOf(source, node) ||
-    seesEndOf(scene, target)
+    seesEndOf(context, target)
   )
     return false;
   const variable = rootVariable(path);
@@ -106,7 +106,7 @@ export function mayKeepRunning(scene: Scene, target: Target): boolean {
     ? writesOf(source, variable).flatMap((write) => (write.kind === 'value' ? write.value : []))
     : [rootNode(path)];
   const makers = values.map((value) => value && withoutAwait(unwrap(value))).filter(isCall);
-  const methods = scene.nodes(Kind.CallExpression).filter((call) => {
+  const methods = context.nodes(Kind.CallExpression).filter((call) => {
     const object = methodOf(call)?.object;
     return (
       object && pathOf(source, object).root === path.root && !isCallTo(call, platform.continuation) && !isUndoing(call)
@@ -117,7 +117,7 @@ export function mayKeepRunning(scene: Scene, target: Target): boolean {
     const isLong = longRunningWork.some(
       ({ starts, mayBeJob }) => !mayBeJob && starts !== conventions.subscribe && isCallTo(call, starts),
     );
-    return isLong || !callbacks.every((each) => onlyEnds(scene, each));
+    return isLong || !callbacks.every((each) => onlyEnds(context, each));
   });
   const isProcess = makers.some((call) => {
     const effect = takerOf(source, call, defaultSettings)?.onAbort;
@@ -127,6 +127,6 @@ export function mayKeepRunning(scene: Scene, target: Target): boolean {
   return (
     goesOn ||
     (isProcess && !conventions.callsOff.test(verb)) ||
-    !(isTimer || scene.settles || conventions.callsOff.test(verb))
+    !(isTimer || context.settles || conventions.callsOff.test(verb))
   );
 }

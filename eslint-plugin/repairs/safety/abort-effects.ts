@@ -38,7 +38,7 @@ import { defaultSettings } from '../../settings.js';
 import { freeName, insertAfter, insertAt, layoutOf, statementAround } from '../layout.js';
 import { catchesAbort, endsQuietly, isCheckedNext } from './abort-answers.js';
 import { abortWould, Obstacle, together, type Plan } from './plan.js';
-import { Reach } from './reach.js';
+import { Reach } from './reachable-work.js';
 import { Rejection, waitsBetween, type Operation } from './rejections.js';
 import { settlersRunBy } from './settlers.js';
 

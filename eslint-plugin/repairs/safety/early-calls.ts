@@ -27,7 +27,7 @@ import {
 } from '../../analysis/syntax/tree.js';
 import { conventions } from '../../known-apis/conventions.js';
 import { statementAround } from '../layout.js';
-import { isJump, leavingsOf } from './leavings.js';
+import { isJump, earlyExitsOf } from './early-exits.js';
 import { waitsBetween } from './rejections.js';
 import { functionsRunBy, settlerOf, settlersRunBy } from './settlers.js';
 import { targetsOf, type Target } from './targets.js';
@@ -83,8 +83,8 @@ function laterSetUp(source: Source, { node, listener, signal }: Registration): N
  */
 export function lastStepOfSetUp(source: Source, registration: Registration, statement: Node): Node | undefined {
   const fn = enclosingFunction(statement);
-  const leavings = (fn ? leavingsOf(source, fn) : []).filter(({ range }) => range[0] > statement.range[1]);
-  const firstWait = leavings.find(suspends);
+  const exits = (fn ? earlyExitsOf(source, fn) : []).filter(({ range }) => range[0] > statement.range[1]);
+  const firstWait = exits.find(suspends);
   const waiting = firstWait && statementAround(firstWait);
   // What follows the first wait ran after an abort before too, though a variable must be there by then.
   const last = laterSetUp(source, registration)
@@ -96,7 +96,7 @@ export function lastStepOfSetUp(source: Source, registration: Registration, stat
   const isInList = statementAround(statement) === statement;
   return isInList &&
     step &&
-    !leavings.some((each) => each.range[0] < step.range[1] && !(isJump(each) && contains(step, each)))
+    !exits.some((each) => each.range[0] < step.range[1] && !(isJump(each) && contains(step, each)))
     ? step
     : undefined;
 }

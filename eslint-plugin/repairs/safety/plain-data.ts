@@ -10,16 +10,8 @@ import { pathOf } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
 import { Kind, unwrap, type Node } from '../../analysis/syntax/tree.js';
-import { armsOf, categoryOfType, propertiesOfType } from '../../analysis/syntax/type-checker.js';
+import { armsOf, askAboutType, categoryOfType, propertiesOfType } from '../../analysis/syntax/type-checker.js';
 import { platform } from '../../known-apis/platform.js';
-
-/** Asks the checker about the type of an expression. Nothing where the file has no types. */
-export function askType<T>(source: Source, node: Node, ask: (checker: TypeChecker, type: Type) => T): T | undefined {
-  const { program, esTreeNodeToTSNodeMap } = source.services;
-  const tsNode = esTreeNodeToTSNodeMap?.get(node);
-  const checker = tsNode && program?.getTypeChecker();
-  return tsNode && checker && ask(checker, checker.getTypeAtLocation(tsNode));
-}
 
 /** A type that is wider than this counts as not plain, which only costs a repair. */
 const mostTypes = 200;
@@ -59,7 +51,7 @@ export function isPlainData(source: Source, expression: Node): boolean {
   const node = unwrap(expression);
   if (primitives.has(node.type)) return true;
   const written = annotationOf(source, pathOf(source, node));
-  return (written !== undefined && isPlainText(written)) || askType(source, expression, isPlainType) === true;
+  return (written !== undefined && isPlainText(written)) || askAboutType(source, expression, isPlainType) === true;
 }
 
 /** The same for what an `await` of the expression gives. */
@@ -69,7 +61,8 @@ export function givesPlainData(source: Source, expression: Node): boolean {
   return (
     isPlainData(source, expression) ||
     (written !== undefined && isPlainText(textOf(source, written))) ||
-    askType(source, expression, (checker, type) => isPlainType(checker, checker.getAwaitedType(type) ?? type)) === true
+    askAboutType(source, expression, (checker, type) => isPlainType(checker, checker.getAwaitedType(type) ?? type)) ===
+      true
   );
 }
 

@@ -36,7 +36,7 @@ import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
 import { insertFirst } from '../layout.js';
 import { answerOfHandler, catcherOf, endsQuietly, rejectsOnAbort, throwsOwnError } from './abort-answers.js';
-import { leavingsOf, startOf } from './leavings.js';
+import { earlyExitsOf, startOf } from './early-exits.js';
 import { abortWould, Obstacle, together, type Plan } from './plan.js';
 import { isMadeForEffect, skippedRelease } from './releases.js';
 import { settlerOf } from './settlers.js';
@@ -65,7 +65,7 @@ export function waitsBetween(source: Source, start: Node, end: Node): boolean {
     (above) => isLoop(above) && !contains(above, end) && (!fn || contains(fn, above)),
   );
   const from = loop ? loop.range[0] : start.range[1];
-  return (fn ? leavingsOf(source, fn) : []).some(
+  return (fn ? earlyExitsOf(source, fn) : []).some(
     (node) => suspends(node) && node.range[0] >= from && node.range[0] < end.range[0] && !contains(node, end),
   );
 }
@@ -102,7 +102,7 @@ export class Rejection {
   /** For a throw at `place`. */
   thrownAt(place: Node): Plan {
     const [catcher, fn] = [catcherOf(place), enclosingFunction(place)];
-    const override = (fn ? leavingsOf(this.#source, fn) : []).find(
+    const override = (fn ? earlyExitsOf(this.#source, fn) : []).find(
       (each) =>
         each.type === Kind.ReturnStatement &&
         [...ancestors(each)].some(

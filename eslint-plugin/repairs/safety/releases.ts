@@ -31,9 +31,9 @@ import {
   type Node,
   type NodeOf,
 } from '../../analysis/syntax/tree.js';
+import { askAboutType } from '../../analysis/syntax/type-checker.js';
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
-import { askType } from './plain-data.js';
 
 /** Whether a call is made for its effect alone. */
 export function isMadeForEffect(call: Node): boolean {
@@ -66,7 +66,8 @@ const comesAfter = (variable: Variable, place: Node): boolean =>
 const subjectOf = (source: Source, call: Call): Path => pathOf(source, methodOf(call)?.object ?? call.callee);
 
 function undoesByCall(source: Source, call: Call, place: Node, home: Node): boolean {
-  if (isLogging(call) || isCallTo(call, platform.continuation)) return false;
+  if (isLogging(call) || isCallTo(call, conventions.reportsProgress) || isCallTo(call, platform.continuation))
+    return false;
   const locals = localsIn(source, call);
   const later = locals.filter((variable) => comesAfter(variable, place));
   const isOnLater = localsIn(source, call.callee).some((variable) => later.includes(variable));
@@ -98,7 +99,7 @@ function handsOnResource(source: Source, name: NodeOf<Kind.Identifier>, place: N
   const maker = withoutAwait(rootNode(pathOf(source, name)));
   if (!variable || !readsOf(variable).includes(name) || memberOn(name) || callOf(name)) return false;
   if (!isCall(maker) || !contains(home, maker) || comesAfter(variable, place)) return false;
-  const isClosable = askType(source, name, (_, type) =>
+  const isClosable = askAboutType(source, name, (_, type) =>
     type.getProperties().some((each) => conventions.teardown.test(each.name)),
   );
   return (

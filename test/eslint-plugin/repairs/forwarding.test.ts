@@ -21,6 +21,7 @@ suggests(rule, 'how the signal is written', [
   'interface O { stop: AbortSignal } const f = (url, o: O) => fetch(url⟦, { signal: o.stop }⟧);',
   'const f = ({ url⟦, signal⟧ }: { url: string; signal: AbortSignal }) => fetch(url⟦, { signal }⟧);',
   'const f = ({ url, ...o }: { url: string; signal: AbortSignal }) => fetch(url⟦, { signal: o.signal }⟧);',
+  "async function f(url, onProgress, signal: AbortSignal) { onProgress('Loading'); await fetch(url⟦, { signal }⟧); onProgress('Saving'); }",
   'const f = (urls, signal) => Promise.all(urls.map((url) => fetch(url⟦, { signal }⟧)));',
   'const f = (signal) => queue.add(({ abortSignal }) => fetch(url⟦, { signal: abortSignal }⟧), { signal });',
   'async function f(url, signal: AbortSignal) { { const signal = 9; await fetch(url); } }',

@@ -4,18 +4,18 @@
 //   await fetch(url, { signal: last.signal });   // fails at once
 
 import { conventions } from '../../../known-apis/conventions.js';
+import { stateHolders } from '../../../known-apis/frameworks.js';
 import { platform } from '../../../known-apis/platform.js';
 import type { Settings } from '../../../settings.js';
 import { callersOf, callRunning } from '../../flow/callers.js';
 import { cleanUpsOf, effectAround } from '../../flow/effects.js';
-import { callsWithHandlers } from '../../flow/failure-handlers.js';
 import { levelsAround } from '../../flow/operations.js';
 import { chainedOn } from '../../flow/promises.js';
 import { keysOfState, setterOf, stateMadeBy } from '../../flow/state-holders.js';
 import { usesOf } from '../../flow/uses.js';
 import { perLink, type Query } from '../../syntax/cache.js';
 import { globalOf } from '../../syntax/imports.js';
-import { callsNamed, nodesOf, within } from '../../syntax/node-index.js';
+import { callsMatching, callsNamed, nodesOf, within } from '../../syntax/node-index.js';
 import { parameterAt, pathOf, rootNode } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
@@ -33,7 +33,7 @@ import {
 } from '../../syntax/tree.js';
 import { calleeOf } from '../work/callees.js';
 import { isLogging } from '../work/clean-up.js';
-import { retryAfterAbort } from '../work/retries.js';
+import { retryAfterAbort, retryCandidatesIn } from '../work/retries.js';
 import { onlyControllerIn, usesAfterAbortsIn } from './after-abort.js';
 import { callsHintingAtSignal } from './argument-cues.js';
 import { signalsGivenTo } from './carriers.js';
@@ -200,22 +200,28 @@ function inComponent(source: Source, call: Call, signal: Node): StaleSignal | un
 
 /** The calls of a file that begin work with a signal which has aborted, or will have. */
 export function staleSignalsIn(source: Source, settings: Settings): StaleSignal[] {
-  const hasTimeout =
-    callsNamed(source, 'timeout').length > 0 || controllersIn(source).some((each) => timersOf(source, each).length > 0);
-  const isAborted = controllersIn(source).some(({ aborts }) => aborts.length > 0);
-  const calls = new Set(
-    hasTimeout || isAborted ? [...callsHintingAtSignal(source), ...(hasTimeout ? callsWithHandlers(source) : [])] : [],
-  );
-  const found = [...calls].flatMap((call) =>
-    signalsGivenTo(source, call).flatMap(
-      (signal) =>
-        inEffect(source, call, signal) ??
-        ofModule(source, call, signal) ??
-        inRetry(source, call, signal) ??
-        inComponent(source, call, signal) ??
-        [],
+  const controllers = controllersIn(source).filter(({ aborts }) => aborts.length > 0);
+  const timeouts = [
+    ...callsNamed(source, 'timeout').filter((call) => globalOf(source, call.callee) === 'AbortSignal.timeout'),
+    ...controllers.flatMap((each) => (timersOf(source, each).length > 0 ? each.node : [])),
+  ];
+  const isInComponent =
+    controllers.length > 0 &&
+    ([conventions.effect, conventions.registersCleanUp].some((names) => callsMatching(source, names).length > 0) ||
+      [...stateHolders.keys()].some((name) => callsNamed(source, name).length > 0));
+  const among = (calls: Call[], judge: (signal: Node, call: Call) => StaleSignal | undefined): StaleSignal[] =>
+    calls.flatMap((call) => signalsGivenTo(source, call).flatMap((signal) => judge(signal, call) ?? []));
+  // Of several causes for one call, the last here is reported.
+  const found = [
+    ...among(timeouts.length > 0 ? retryCandidatesIn(source) : [], (signal, call) => inRetry(source, call, signal)),
+    ...among(timeouts.some(isMadeOnLoad) ? callsHintingAtSignal(source) : [], (signal, call) =>
+      ofModule(source, call, signal),
     ),
-  );
+    ...among(
+      isInComponent ? callsHintingAtSignal(source) : [],
+      (signal, call) => inEffect(source, call, signal) ?? inComponent(source, call, signal),
+    ),
+  ];
   const counts = ({ cause, call }: StaleSignal): boolean =>
     beginsWork(source, call, settings) ||
     (cause !== 'aborted' &&

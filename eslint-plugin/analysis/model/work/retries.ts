@@ -10,21 +10,23 @@ import { retryingPackages } from '../../../known-apis/frameworks.js';
 import { platform } from '../../../known-apis/platform.js';
 import { definitionOf, iterationOf } from '../../flow/callers.js';
 import { exitsOf } from '../../flow/control-flow.js';
-import { callsWithHandlers, errorOf, handlerOf } from '../../flow/failure-handlers.js';
+import { errorOf, handledCallsIn, handlerOf } from '../../flow/failure-handlers.js';
 import { usesOf, usesOfNamed } from '../../flow/uses.js';
 import { functionsOf } from '../../flow/values.js';
 import { readsOf, variableOf, writesOf, type Variable } from '../../syntax/bindings.js';
-import { perFile } from '../../syntax/cache.js';
+import { perFile, perKey, type Query } from '../../syntax/cache.js';
 import { apiOf } from '../../syntax/imports.js';
-import { callsMatching, nodesOf, within } from '../../syntax/node-index.js';
+import { callsMatching, callsNamed, nodesOf, within } from '../../syntax/node-index.js';
 import { isOnThis, pathOf, resolve, samePath, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
+import { textOf } from '../../syntax/text.js';
 import {
   ancestors,
   assignmentTo,
   callTaking,
   contains,
   enclosingFunction,
+  functionName,
   isCall,
   isCallTo,
   isFunction,
@@ -302,12 +304,40 @@ function retryByRunner(source: Source, call: Call, cause: Cause): Retry | undefi
 export const retryAfterAbort = (source: Source, call: Call, cause: Cause): Retry | undefined =>
   retryByHandler(source, call, cause) ?? retryByRunner(source, call, cause);
 
+/** Whether a function names itself, or a function of the file that names it. */
+const mayRecur: Query<FunctionNode, boolean> = perKey(false, (source, fn: FunctionNode): boolean => {
+  const names = [functionName(fn), fn.parent.type === Kind.VariableDeclarator ? nameOf(fn.parent.id) : undefined];
+  return names.some((name) => {
+    if (name === undefined) return false;
+    if (textOf(source, fn.body).includes(name)) return true;
+    return callsNamed(source, name).some((call) =>
+      [...ancestors(call)]
+        .filter(isFunction)
+        .some((caller) => within(callsNamed(source, functionName(caller) ?? ''), fn).length > 0),
+    );
+  });
+});
+
+/** A quick test, which spares most `try` statements a search. */
+const mayBeRepeated = (source: Source, node: Node): boolean =>
+  [...ancestors(node)].some((above) => isLoop(above) || (isFunction(above) && mayRecur(source, above)));
+
+/** Whether a callback is given to something that may call it again: a retrying library, or a function of the project. */
+function mayBeRunAgain(fn: FunctionNode | undefined): boolean {
+  if (!fn || !enclosingFunction(fn)) return false;
+  const runner = callTaking(fn);
+  if (!runner) return fn.parent.type === Kind.VariableDeclarator || fn.type === Kind.FunctionDeclaration;
+  return runner.type === Kind.CallExpression && !isCallTo(runner, platform.continuation) && !iterationOf(fn);
+}
+
 /** The calls that may be tried again, and may be given a signal. */
 export const retryCandidatesIn = perFile((source): Call[] => {
-  const inCallbacks = callsHintingAtSignal(source).filter(
-    (call) => enclosingFunction(call) && enclosingFunction(enclosingFunction(call) ?? call),
-  );
-  return [...new Set([...callsWithHandlers(source), ...inCallbacks])].filter(
-    (call) => call.type === Kind.CallExpression && !isCallTo(call, conventions.abortChecker),
+  const handled = handledCallsIn(source, (place) => mayBeRepeated(source, place));
+  const inCallbacks = callsHintingAtSignal(source).filter((call) => mayBeRunAgain(enclosingFunction(call)));
+  return [...new Set([...handled, ...inCallbacks])].filter(
+    (call) =>
+      call.type === Kind.CallExpression &&
+      call.arguments.length + functionsOf(source, call.callee).length > 0 &&
+      !isCallTo(call, conventions.abortChecker),
   );
 });

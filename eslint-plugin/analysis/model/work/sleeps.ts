@@ -24,6 +24,7 @@ import {
   Kind,
   methodOf,
   nameOf,
+  stringOf,
   unwrap,
   withoutAwait,
   type Call,
@@ -115,7 +116,11 @@ function longestSleep(source: Source, call: Call, bound?: Bound, depth = 0): num
       : 0;
   const [delay] = call.arguments;
   if (call.type === Kind.NewExpression || call.arguments.some(isFunction)) return undefined;
-  const helper = depth < 2 ? definitionOf(source, call) : undefined;
+  // To find the helper may take the parsing of another file.
+  const mayTakeTime =
+    call.arguments.length <= 2 &&
+    call.arguments.every((each) => each.type !== Kind.ObjectExpression && stringOf(each) === undefined);
+  const helper = depth < 2 && mayTakeTime ? definitionOf(source, call) : undefined;
   if (!helper) {
     const isSleep = apiOf(source, call.callee)?.module.startsWith('timers')
       ? nameOf(call.callee) !== 'setImmediate'

@@ -28,9 +28,10 @@ import {
   type FunctionNode,
   type Node,
 } from '../../analysis/syntax/tree.js';
+import { askAboutType } from '../../analysis/syntax/type-checker.js';
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
-import { askType, givesPlainData, isPlainData } from './plain-data.js';
+import { givesPlainData, isPlainData } from './plain-data.js';
 
 /** The variables of the code around a function that it uses. */
 const capturedBy = (source: Source, fn: FunctionNode): Variable[] =>
@@ -142,7 +143,7 @@ export class Reach {
     // A promise that is a property of the work, such as `job.done`, is its outcome, unless a type or a name objects.
     const key = keys.at(-1);
     if (key !== undefined) {
-      const isLive = askType(source, node, (checker, type) => {
+      const isLive = askAboutType(source, node, (checker, type) => {
         return (checker.getAwaitedType(type) ?? type).getProperties().length > 0;
       });
       return (isLive === true || conventions.response.test(key) || conventions.body.test(key)) && this.#value(node);

@@ -18,7 +18,7 @@ import {
   type FunctionNode,
   type Node,
 } from '../../analysis/syntax/tree.js';
-import { Reach } from '../safety/reach.js';
+import { Reach } from '../safety/reachable-work.js';
 import { settlerOf } from '../safety/settlers.js';
 import { functionsOnAbort, targetsOf, type Target } from '../safety/targets.js';
 
@@ -31,7 +31,7 @@ export interface Span {
   maker?: FunctionNode | Call;
 }
 
-export class Scene {
+export class ListenerContext {
   readonly source: Source;
   readonly duty: Duty;
   readonly span: Span;

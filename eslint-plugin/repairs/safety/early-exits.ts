@@ -17,7 +17,7 @@ const leavingKinds = [
 ] as const;
 
 /** In the order of the text. */
-export const leavingsOf: Query<FunctionNode, Node[]> = perKey([], (source, fn: FunctionNode): Node[] =>
+export const earlyExitsOf: Query<FunctionNode, Node[]> = perKey([], (source, fn: FunctionNode): Node[] =>
   [
     ...leavingKinds.flatMap((kind): Node[] => ownNodesOf(source, kind, fn)),
     ...ownNodesOf(source, Kind.ForOfStatement, fn).filter((loop) => loop.await),
