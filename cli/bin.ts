@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+// The `abortlint` command.
 import { main } from './main.js';
 
 for (const stream of [process.stdout, process.stderr]) {

@@ -1,3 +1,4 @@
+// Errors that are shown to the user as a sentence.
 import { getSystemErrorMap } from 'node:util';
 
 /** Something that the user can put right. It is shown without a stack, and the exit code is 2. */

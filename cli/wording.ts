@@ -1,3 +1,4 @@
+// Small pieces of English that many messages need.
 import { closest, distance } from 'fastest-levenshtein';
 
 /** "1 file", "2,000 files". */

@@ -1,3 +1,4 @@
+// Tells which encoding a file is in, and turns its bytes into text and back.
 import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import type Iconv from 'iconv-lite';

@@ -1,3 +1,4 @@
+// Reads a JSON file, with an error that says where it is broken.
 import fs from 'node:fs';
 import { tell } from '../terminal/messages.js';
 import { causeOf, UserError } from '../user-error.js';

@@ -1,3 +1,4 @@
+// The lines of the files that findings name.
 import path from 'node:path';
 import { splitLines } from '../../eslint-plugin/engine.js';
 import { textIfReadable } from './source-file.js';

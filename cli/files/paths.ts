@@ -1,3 +1,4 @@
+// Questions about paths and folders, none of which throws.
 import fs from 'node:fs';
 import path from 'node:path';
 

@@ -1,3 +1,4 @@
+// Checks the content of a saved file before it is used.
 import * as v from 'valibot';
 import { UserError } from '../user-error.js';
 

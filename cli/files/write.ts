@@ -1,3 +1,4 @@
+// Writes a file so that a failure cannot leave half of it.
 import fs from 'node:fs';
 import path from 'node:path';
 import { statOf } from './paths.js';

@@ -1,3 +1,4 @@
+// Turns drafts into findings.
 import { groupBy } from '../../eslint-plugin/engine.js';
 import type { LineReader } from '../files/lines.js';
 import { packageOf } from '../files/paths.js';

@@ -1,3 +1,4 @@
+// Turns one of ESLint's messages into a draft.
 import { withoutPrefix } from '../catalogue.js';
 import type { Draft } from './finding.js';
 

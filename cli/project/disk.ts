@@ -7,6 +7,7 @@ import { realPathOf, relativePath, statOf } from '../files/paths.js';
 import { textIfReadable } from '../files/source-file.js';
 import { sourceFilesIn } from './find-files.js';
 import { isTestFile } from './test-files.js';
+import { hasWord } from './words.js';
 
 export interface Entries {
   files: string[];
@@ -33,16 +34,6 @@ function kindOf(target: string): 'file' | 'folder' | undefined {
   const stats = statOf(target);
   return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'folder' : undefined;
 }
-
-const isNamePart = (character = ''): boolean => /[\w$]/.test(character);
-
-/** Where `word` stands in `text` as a whole name. */
-export function* offsetsOfWord(text: string, word: string): Generator<number> {
-  for (let at = word ? text.indexOf(word) : -1; at >= 0; at = text.indexOf(word, at + 1))
-    if (!isNamePart(text[at - 1]) && !isNamePart(text[at + word.length])) yield at;
-}
-
-export const hasWord = (text: string, word: string): boolean => !offsetsOfWord(text, word).next().done;
 
 /** A digest of each answer, by its question. */
 export type Observations = Record<string, string>;

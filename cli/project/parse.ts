@@ -50,6 +50,15 @@ function read(file: string, code: string, reading: Reading, semantic: boolean): 
 const offsetOfError = ({ result }: Parsed): number =>
   Math.max(0, ...(result.errors[0]?.labels ?? []).map(({ start }) => start));
 
+/** After an error that it cannot get past, the parser gives an empty program, or the statements before the error. */
+function reachedTheEnd({ code, result }: Parsed): boolean {
+  const last = result.program.body.at(-1);
+  if (!last || result.errors.some(({ message }) => message.startsWith('Unterminated'))) return false;
+  const comments = result.comments.filter(({ start }) => start >= last.end);
+  const starts = [last.end, ...comments.map(({ end }) => end)];
+  return starts.every((start, index) => code.slice(start, comments[index]?.start).trim() === '');
+}
+
 /**
  * Throws a `FileError`. The tree is built only when `result.program` is read, so a check of the syntax alone is cheap.
  * With `semantic`, what only scopes reveal is an error too, such as a name declared twice. With `recover`, an error
@@ -75,7 +84,6 @@ export function parse(file: string, text: string, { semantic = false, recover = 
   const meant = offsetOfError(second) > offsetOfError(first) ? second : first;
   const cause = meant.result.errors[0]?.message.replace(/\.$/, '') ?? '';
   const position = locatorOf(code)(offsetOfError(meant));
-  // After an error that it cannot get past, the parser gives an empty program.
-  if (recover && meant.result.program.body.length > 0) return { ...meant, recoveredFrom: { cause, position } };
+  if (recover && reachedTheEnd(meant)) return { ...meant, recoveredFrom: { cause, position } };
   throw new FileError(`Cannot be parsed: ${cause}.`, position);
 }

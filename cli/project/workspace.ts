@@ -22,7 +22,7 @@ function recordIn(text: string | undefined, parse: (text: string) => unknown): M
 
 /** Loaded on demand: only pnpm needs it. */
 const parseYaml = (text: string): unknown =>
-  (createRequire(import.meta.url)('yaml') as typeof Yaml).parse(text, { logLevel: 'error' });
+  (createRequire(import.meta.url)('yaml') as typeof Yaml).parse(text.replace(/\r\n?/g, '\n'), { logLevel: 'error' });
 
 const dependencyLists = ['peerDependencies', 'optionalDependencies', 'devDependencies', 'dependencies'];
 

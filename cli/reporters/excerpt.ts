@@ -1,3 +1,4 @@
+// Which part of a code frame to mark.
 import type { Finding } from '../findings/finding.js';
 
 /** The part of its line that a finding marks, as offsets into that line of its excerpt. */

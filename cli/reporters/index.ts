@@ -1,3 +1,4 @@
+// Loads the reporter of a format.
 import type { Report } from '../findings/report.js';
 import type { Format } from '../invocation/flags.js';
 import type { Paint } from '../terminal/colour.js';

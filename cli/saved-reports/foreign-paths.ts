@@ -1,3 +1,4 @@
+// Maps the paths of a report from another checkout onto this one.
 import path from 'node:path';
 import { leadsOutside, relativePath } from '../files/paths.js';
 

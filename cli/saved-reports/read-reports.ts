@@ -1,3 +1,4 @@
+// Opens the files that `abortlint report` is given.
 import path from 'node:path';
 import { readJson } from '../files/json-file.js';
 import { lineReaderIn } from '../files/lines.js';

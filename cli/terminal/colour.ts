@@ -1,3 +1,4 @@
+// Decides whether output is coloured.
 import { styleText } from 'node:util';
 
 export type Style = 'red' | 'yellow' | 'green' | 'cyan' | 'dim' | 'bold' | 'underline';

@@ -1,3 +1,4 @@
+// abortlint's own errors, warnings and notes.
 import { paintFor } from './colour.js';
 import { printable } from './printable.js';
 

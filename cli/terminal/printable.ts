@@ -1,3 +1,5 @@
+// Makes users' text safe to print.
+
 /** Control characters, line separators, and the marks that reorder text. A tab is harmless. */
 const unsafe = /(?!\t)[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 

@@ -1,3 +1,5 @@
+// The line that shows how far a long check has come.
+
 export interface Progress {
   /** Counts one more file as done. */
   advance: () => void;

@@ -5,7 +5,7 @@
 //   store.load(id); // Runs SqlStore's, if nothing else implements Store.
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import { hasWord } from '../disk.js';
+import { hasWord } from '../words.js';
 import { isNameOfDouble } from '../test-files.js';
 import { namesIn } from './node-map.js';
 import type { Compilation } from './program.js';

@@ -12,7 +12,7 @@ import {
   type Node,
   type Source,
 } from '../../../eslint-plugin/engine.js';
-import { offsetsOfWord } from '../disk.js';
+import { offsetsOfWord } from '../words.js';
 
 type Test = (node: ts.Node) => boolean;
 

@@ -3,7 +3,7 @@
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import type { Doubt } from '../../../eslint-plugin/engine.js';
-import { offsetsOfWord } from '../disk.js';
+import { offsetsOfWord } from '../words.js';
 import { isConst, isTransparent } from './callees.js';
 import { entryPointsAround, isExportedBy } from './entry-points.js';
 import { nameOf, type Members } from './members.js';

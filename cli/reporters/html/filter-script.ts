@@ -1,3 +1,5 @@
+// The filters of the HTML report.
+
 /** Runs in the browser. Without it the page still shows every finding. */
 export const filterScript = `
 const form = document.querySelector('form');

@@ -1,3 +1,4 @@
+// Builds HTML in which any text is escaped.
 import { printable } from '../../terminal/printable.js';
 
 /** Text that is known to be HTML. Any other that goes into a page is escaped. */

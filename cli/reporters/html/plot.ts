@@ -1,3 +1,4 @@
+// The plot of a leak's listeners in the HTML report.
 import type { Observation } from '../../findings/finding.js';
 import { counted } from '../../wording.js';
 import { markup, type Markup } from './markup.js';

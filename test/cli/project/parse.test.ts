@@ -76,10 +76,11 @@ test("so do an Astro file's front matter, which may return, and its scripts", ()
 });
 
 test('an error that leaves the tree whole is given with the tree, if that is asked for', () => {
-  const old = 'go();\nabstract class A { abstract async send(): void }';
+  const old = 'go();\nabstract class A { abstract async send(): void } // The end.';
   expect(parse('a.ts', old, { recover: true }).recoveredFrom).toMatchObject({ position: { line: 2 } });
   expect(() => parse('a.ts', old)).toThrow('abstract');
-  expect(() => parse('a.ts', 'go(); let = = 1;', { recover: true })).toThrow('Unexpected token');
+  for (const cutShort of ['let = = 1;', '"open', '/* open', '\x1b lost();'])
+    expect(() => parse('a.ts', `go();\n${cutShort}\nlost();`, { recover: true })).toThrow('Cannot be parsed');
 });
 
 test('a failure gives its line and cause', () => {
