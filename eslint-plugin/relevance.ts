@@ -18,16 +18,12 @@ function namesSignals(text: string): boolean {
   return last.namesSignals;
 }
 
-/**
- * Whether the rules can find anything in a file that has no types. A signal that is never named can only be that of a
- * request, which a rule's option makes count, or be given to one of the user's known APIs.
- */
-export function mayHaveSignals(
+/** A signal that is never named can only be given to one of the user's known APIs, or be that of a request, which an option makes count. */
+export function mayHaveUnnamedSignals(
   text: string,
   options: object | undefined,
-  knownApis: Settings['knownApis'] = [],
+  knownApis: Settings['knownApis'],
 ): boolean {
-  if (namesSignals(text)) return true;
   if (knownApis.some((row) => isNamedIn(text, row))) return true;
   return (
     options !== undefined &&
@@ -36,3 +32,10 @@ export function mayHaveSignals(
     requestHandler.test(text)
   );
 }
+
+/** Whether the rules can find anything in a file that has no types. */
+export const mayHaveSignals = (
+  text: string,
+  options: object | undefined,
+  knownApis: Settings['knownApis'] = [],
+): boolean => namesSignals(text) || mayHaveUnnamedSignals(text, options, knownApis);

@@ -1,5 +1,6 @@
 import type { TSESLint } from '@typescript-eslint/utils';
 import type { JSONSchema4 } from '@typescript-eslint/utils/json-schema';
+import { cuesIn } from './analysis/model/signals/cues.js';
 import { isInTestDouble } from './analysis/model/test-code.js';
 import { perFile } from './analysis/syntax/cache.js';
 import { createSource, type Source } from './analysis/syntax/source.js';
@@ -7,7 +8,7 @@ import { positionOf } from './analysis/syntax/text.js';
 import type { Node, Range } from './analysis/syntax/tree.js';
 import { isHidden } from './directives.js';
 import { packageRoot } from './manifest.js';
-import { mayHaveSignals } from './relevance.js';
+import { mayHaveSignals, mayHaveUnnamedSignals } from './relevance.js';
 import { defaultSettings, parseSettings, type Settings } from './settings.js';
 
 export interface Edit {
@@ -79,7 +80,9 @@ function sourceOf(
 ): Source | undefined {
   const { text, ast, scopeManager, parserServices: services = {} } = sourceCode;
   const matters = Boolean(services.program) || mayHaveSignals(text, options[0], settings.knownApis);
-  return matters && scopeManager ? createSource({ filename, text, ast, scopeManager, services }) : undefined;
+  const source = matters && scopeManager ? createSource({ filename, text, ast, scopeManager, services }) : undefined;
+  const isNamedOnlyInComments = source && !services.program && cuesIn(source).length === 0;
+  return isNamedOnlyInComments && !mayHaveUnnamedSignals(text, options[0], settings.knownApis) ? undefined : source;
 }
 
 function report<Id extends string>(

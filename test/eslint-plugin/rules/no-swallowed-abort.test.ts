@@ -52,7 +52,7 @@ describe('whose signal it is', () =>
     "a field's": `export class A { #c = new AbortController(); stop() { this.#c.abort(); } async run(url) { for (;;) try { return await fetch(url, { signal: this.#c.signal }); } «catch {} } }`,
     'with a flag that stop sets too': `export class A { #c = new AbortController(); on = true; stop() { this.on = false; this.#c.abort(); } async run(url) { while (this.on) try { return await fetch(url, { signal: this.#c.signal }); } catch {} } }`,
     'in options': `export async function f(url, init: { signal?: AbortSignal }) { for (;;) try { return await fetch(url, init); } «catch {} }`,
-    'in options that no caller fills': `async function f(url, init?: RequestInit) { for (;;) try { return await fetch(url, init); } catch {} } f('/a'); f('/b', { method: 'PUT' }); // signal`,
+    'in options that no caller fills': `async function f(url, init?: RequestInit) { for (;;) try { return await fetch(url, init); } catch {} } f('/a'); f('/b', { method: 'PUT' }); export const stop = new AbortController();`,
     'a timeout for each try': `export async function f(url, signal) { for (;;) try { return await fetch(url, { signal: AbortSignal.timeout(5) }); } catch {} }`,
   }));
 

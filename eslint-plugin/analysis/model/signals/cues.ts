@@ -10,10 +10,18 @@ import type { Node } from '../../syntax/tree.js';
 
 export const cueWords = /signal|abort|cancel|controller/i;
 
-/** The offsets at which the text has such a word, in order. Each is that of the word's last letter. */
-export const cuesIn = perFile(({ text }) => {
-  const offsets: number[] = [];
-  for (const cue = new RegExp(cueWords, 'gi'); cue.test(text);) offsets.push(cue.lastIndex - 1);
+/** The types in JSDoc are read. What any other comment says changes no finding. */
+const isProse = ({ value }: { value: string }): boolean => !/@\w+\s*\{(?!@)/.test(value);
+
+/** The offsets at which the code has such a word, in order. Each is that of the word's last letter. */
+export const cuesIn = perFile(({ text, ast }) => {
+  const [offsets, comments]: [number[], NonNullable<typeof ast.comments>] = [[], ast.comments ?? []];
+  for (const cue = new RegExp(cueWords, 'gi'); cue.test(text);) {
+    const offset = cue.lastIndex - 1;
+    const comment = comments[bisect(comments, ({ range }) => range[1] > offset)];
+    if (comment && comment.range[0] <= offset && isProse(comment)) cue.lastIndex = comment.range[1];
+    else offsets.push(offset);
+  }
   return offsets;
 });
 
@@ -48,4 +56,4 @@ export const mayListen = ({ text }: Source): boolean => /['"`]abort['"`]|onabort
 
 export const importsEvents = ({ text }: Source): boolean => /['"](node:)?events['"]/.test(text);
 
-export const mentionsControllers = perFile(({ text }) => text.includes('Controller'));
+export const mentionsControllers = perFile(({ text }) => /abort_?controller/i.test(text));

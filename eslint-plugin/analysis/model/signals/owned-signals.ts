@@ -50,7 +50,7 @@ import {
   usesOfSignal,
   type Controller,
 } from './controllers.js';
-import { around, cuesIn, mentionsControllers } from './cues.js';
+import { around, cuesIn, hasCue, mentionsControllers } from './cues.js';
 import { parameterVariablesOf, type Given } from './parameters.js';
 import { natureOf } from './recognition.js';
 import { natureOfAnnotation } from './written-types.js';
@@ -96,7 +96,11 @@ function keysOfControllers(source: Source, parameter: Node, variable?: Variable)
 
 /** The signals of the controllers among a function's parameters, or among their properties. */
 function ofParameters(source: Source, fn: FunctionNode): Owned[] {
-  if (fn.params.length === 0 || !(typesOf(source) ?? mentionsControllers(source))) return [];
+  if (
+    fn.params.length === 0 ||
+    !(typesOf(source) ?? (mentionsControllers(source) && (hasCue(source, fn) || fn.params.some(typeWrittenOn))))
+  )
+    return [];
   const owned = (holder: Given['holder'], root: Path['root'], keys: string[]): Owned => ({
     fn,
     holder,

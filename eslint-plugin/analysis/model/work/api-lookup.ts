@@ -45,19 +45,32 @@ function spell(source: Source, path: Path, calls = 0): string | undefined {
 /** The rows of one set of settings, by `module name`. A later row wins. */
 class Table<Row extends Api> {
   readonly #rows: Map<string, Row>;
+  /** The spellings that have been found to have no row. Most come up again and again, as `Object.keys` does. */
+  readonly #unknown = new Set<string>();
+  /** The last names of all rows. */
+  readonly #methods: Set<string | undefined>;
   /** The last names of the rows for `*`. */
   readonly #anywhere: Set<string | undefined>;
 
   constructor(rows: Row[]) {
     this.#rows = new Map(rows.map((row) => [`${row.module.replace('node:', '')} ${row.name}`, row]));
+    this.#methods = new Set(rows.map(({ name }) => name.split('.').at(-1)));
     this.#anywhere = new Set(rows.filter(({ module }) => module === '*').map(({ name }) => name.split('.').at(-1)));
   }
 
+  /** Whether a path can be that of a row. A method of a local object cannot, unless some row has its name. */
+  mayHave(path: Path): boolean {
+    const key = path.keys.at(-1);
+    return key === undefined || this.#methods.has(key) || apiAt(path) !== undefined;
+  }
+
   spelled(written: string | undefined): Row | undefined {
-    if (written === undefined) return undefined;
+    if (written === undefined || this.#unknown.has(written)) return undefined;
     let meant = written;
     for (const { pattern, replacement } of spellings) meant = meant.replace(pattern, replacement);
-    return this.#rows.get(written) ?? this.#rows.get(meant.endsWith(' ') ? `${meant}default` : meant);
+    const row = this.#rows.get(written) ?? this.#rows.get(meant.endsWith(' ') ? `${meant}default` : meant);
+    if (!row) this.#unknown.add(written);
+    return row;
   }
 
   /** The row for a function of this name wherever it comes from: `query`, or `db.query`. */
@@ -82,7 +95,7 @@ export function rowFinder<Row extends Api>(
     if (!table) tables.set(settings, (table = new Table(rowsOf(settings))));
     let found: Row | undefined;
     for (const path of possibleValues(source, call.callee)) {
-      const row = table.spelled(spell(source, path));
+      const row = table.mayHave(path) ? table.spelled(spell(source, path)) : undefined;
       if (!row || row !== (found ?? row)) return table.named(call.callee);
       found = row;
     }

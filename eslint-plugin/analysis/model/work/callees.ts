@@ -13,7 +13,7 @@ import { usesOf } from '../../flow/uses.js';
 import { functionsOf, storedIn } from '../../flow/values.js';
 import { annotationOf, isJavaScript, typeWrittenOn } from '../../syntax/annotations.js';
 import { parameterOf, readsOf, variableOf } from '../../syntax/bindings.js';
-import { perLink, type Query } from '../../syntax/cache.js';
+import { perKey, perLink, type Query } from '../../syntax/cache.js';
 import { apiOf } from '../../syntax/imports.js';
 import { returnedBy } from '../../syntax/node-index.js';
 import { isOnThis, parameterAt, pathOf, resolve } from '../../syntax/paths.js';
@@ -175,8 +175,7 @@ function declaredCallee(source: Source, call: Call): Callee | undefined {
   };
 }
 
-/** What a call runs, if that has a place for a signal: by the known APIs, by its type, or by its text in this file. */
-export function calleeOf(source: Source, call: Call, settings: Settings): Callee | undefined {
+function findCallee(source: Source, call: Call, settings: Settings): Callee | undefined {
   const taker = takerOf(source, call, settings) ?? injectedFetchOf(source, call);
   if (taker) return knownCallee(source, call, taker);
   const type = typesOf(source)?.callTypeOf(call);
@@ -187,3 +186,12 @@ export function calleeOf(source: Source, call: Call, settings: Settings): Callee
   const isPendingResult = result === undefined ? isWaitedOn(source, call) : result === 'pending';
   return { slots, required, work: isPendingResult && nameOf(call.callee) !== 'pipeThrough' ? 'pending' : 'over' };
 }
+
+const calleesBySettings = perKey<Settings, Query<Call, Callee | undefined>>(
+  () => undefined,
+  (_, settings) => perKey(undefined, (source, call: Call) => findCallee(source, call, settings)),
+);
+
+/** What a call runs, if that has a place for a signal: by the known APIs, by its type, or by its text in this file. */
+export const calleeOf = (source: Source, call: Call, settings: Settings): Callee | undefined =>
+  calleesBySettings(source, settings)(source, call);
