@@ -93,6 +93,6 @@ export default defineConfig(
     allowTypeImports: true,
     message: 'The tracker has no dependency.',
   }),
-  // The example and the tracker's tests misuse signals on purpose.
-  { ...abortlint.configs.recommended, ignores: ['examples/server.js', 'test/runtime-tracker/**'] },
+  // The examples and the tracker's tests misuse signals on purpose.
+  { ...abortlint.configs.recommended, ignores: ['examples/{server,client}.js', 'test/runtime-tracker/**'] },
 );

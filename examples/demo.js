@@ -1,10 +1,10 @@
-// Reads server.js and then watches it run. abortlint exits with 1 when it finds errors, which here means success.
+// Reads the examples and then watches server.js run. abortlint exits with 1 when it finds errors, which here means success.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
-for (const args of [['examples/server.js'], ['run', '--', 'node', 'examples/server.js']]) {
+for (const args of [['examples'], ['run', '--', 'node', 'examples/server.js']]) {
   console.log(`\n$ abortlint ${args.join(' ')}\n`);
   const { status } = spawnSync(process.execPath, ['dist/cli/bin.js', ...args], { cwd: root, stdio: 'inherit' });
   if (status !== 1) {

@@ -16,7 +16,7 @@ const messageIds: Partial<Record<Omission['kind'], 'takenOut' | 'replaced' | 're
 
 export const forwardSignal = defineRule({
   name: 'forward-signal',
-  description: 'Require a signal at hand to be passed to the calls that can take it',
+  description: 'Require a function to pass its signal to the calls that can take it',
   advice:
     'Pass the signal on. Where the call must outlive an abort, write `signal: null` for `fetch` and `signal: undefined` for others.',
   preset: 'recommended',

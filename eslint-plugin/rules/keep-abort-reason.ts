@@ -5,7 +5,7 @@ import { defineRule } from '../rule.js';
 
 export const keepAbortReason = defineRule({
   name: 'keep-abort-reason',
-  description: "Answer an abort with the signal's reason",
+  description: "Pass the signal's reason on when you react to an abort",
   advice: 'Throw, reject or abort with `signal.reason`, or give it to your own error as `cause`.',
   preset: 'strict',
   severity: 'error',

@@ -78,8 +78,8 @@ function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
 
 export const noLeakedListener = defineRule({
   name: 'no-leaked-listener',
-  description: 'Require an `abort` listener to be removed on every ending of the operation that added it',
-  advice: 'Keep the listener in a variable and remove it on every ending, in a `finally` or with `using`.',
+  description: 'Require an `abort` listener to be removed however the work that added it ends',
+  advice: 'Keep the listener in a variable and remove it however the work ends, in a `finally` or with `using`.',
   preset: 'recommended',
   severity: 'error',
   messages,

@@ -13,13 +13,13 @@ const mostLinks = 12;
 
 export const noSignalGap = defineRule({
   name: 'no-signal-gap',
-  description: 'Disallow a call that cuts the signal at hand off from work further down that could take it',
+  description: 'Disallow calling a helper that has no parameter for the signal but starts slow work',
   advice: 'Give each function on the chain a parameter for the signal, and pass it down.',
   preset: 'recommended',
   severity: 'warning',
   yieldsTo: ['no-unused-controller'],
   messages: {
-    gap: '`{{callee}}` has no place for `{{signal}}`, so an abort does not reach `{{taker}}`: {{chain}}. Add a parameter for the signal, and pass it down.',
+    gap: '`{{callee}}` has no parameter for `{{signal}}`, so an abort does not reach `{{taker}}`: {{chain}}. Add a parameter for the signal, and pass it down.',
   },
   check: (source, { settings }) =>
     gapsIn(source, settings).map(({ call, signal, chain }) => {
@@ -46,7 +46,7 @@ export const noSignalGap = defineRule({
         related: [...links, last].map((link) => ({
           source: link.source,
           node: link.call,
-          message: `\`${calleeOf(link)}\` ${link === last ? 'could take the signal' : 'has no place for it either'}.`,
+          message: `\`${calleeOf(link)}\` ${link === last ? 'could take the signal' : 'has no parameter for it either'}.`,
         })),
       };
     }),

@@ -5,7 +5,7 @@ import { defineRule } from '../rule.js';
 
 export const noUnabortableAwait = defineRule({
   name: 'no-unabortable-await',
-  description: 'Disallow a wait that ignores the signal at hand',
+  description: "Disallow an `await` that ignores the function's signal",
   advice: 'Give the wait the signal, race it against the signal, or check the signal right after it.',
   preset: 'strict',
   severity: 'warning',

@@ -5,7 +5,7 @@ import { defineRule } from '../rule.js';
 
 export const noUnabortableSleep = defineRule({
   name: 'no-unabortable-sleep',
-  description: 'Disallow a long sleep that ignores the signal at hand',
+  description: "Disallow a long sleep that ignores the function's signal",
   advice: 'Use a sleep that takes the signal, such as `setTimeout` of `node:timers/promises`.',
   preset: 'recommended',
   severity: 'warning',

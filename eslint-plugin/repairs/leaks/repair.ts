@@ -249,8 +249,8 @@ function repairOfNearMiss(source: Source, duty: Duty, { cause, call }: NearMiss)
 }
 
 export const leakMessages = {
-  removeOnEveryEnding: 'Remove the listener on every ending.',
-  matchTheRegistration: 'Make the removal match the registration.',
+  removeOnEveryEnding: 'Remove the listener however the work ends.',
+  matchTheRegistration: 'Make the removal match the call that adds the listener.',
 };
 
 export function repairLeak(source: Source, duty: Duty, verdict: Verdict): Suggestions<typeof leakMessages> {

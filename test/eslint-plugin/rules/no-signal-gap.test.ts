@@ -50,10 +50,10 @@ test('lists the chain through re-exports, paths and methods, each link with its 
       line: 3,
       column: 21,
       message:
-        '`books.title` has no place for `options.signal`, so an abort does not reach `fetch`: books.title → this.#record (lib/books.ts:3) → download (lib/books.ts:4) → fetch (lib/http.ts:1). Add a parameter for the signal, and pass it down.',
+        '`books.title` has no parameter for `options.signal`, so an abort does not reach `fetch`: books.title → this.#record (lib/books.ts:3) → download (lib/books.ts:4) → fetch (lib/http.ts:1). Add a parameter for the signal, and pass it down.',
       related: [
-        { file: 'lib/books.ts', line: 3, column: 43, message: '`this.#record` has no place for it either.' },
-        { file: 'lib/books.ts', line: 4, column: 32, message: '`download` has no place for it either.' },
+        { file: 'lib/books.ts', line: 3, column: 43, message: '`this.#record` has no parameter for it either.' },
+        { file: 'lib/books.ts', line: 4, column: 32, message: '`download` has no parameter for it either.' },
         { file: 'lib/http.ts', line: 1, column: 56, message: '`fetch` could take the signal.' },
       ],
     },
