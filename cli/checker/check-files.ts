@@ -46,24 +46,28 @@ async function runCached(jobs: Job[], setup: Setup, location: string): Promise<J
 /** Takes absolute paths. After repairs, what is reported is what is left. */
 export async function checkFiles(files: string[], invocation: Invocation): Promise<Checked> {
   const { cwd, options, rules } = invocation;
-  const { inlineConfig } = options;
-  const setup: Setup = {
-    ...profilesFor(files, invocation),
-    cwd,
-    inlineConfig,
-    fix: options.fix,
-    observe: false,
-    unsaved: unsavedTexts(),
-  };
-  const cacheLocation = options.fix === 'none' && options.input.from !== 'stdin' ? options.cacheLocation : undefined;
+  const { inlineConfig, fix } = options;
+  const setup = { ...profilesFor(files, invocation), cwd, inlineConfig, fix, observe: false, unsaved: unsavedTexts() };
+  const cache = fix === 'none' && options.input.from !== 'stdin' ? options.cacheLocation : undefined;
   const jobs = planJobs(files, options.types);
-  const first = await (cacheLocation === undefined
-    ? runWithProgress(jobs, setup)
-    : runCached(jobs, setup, cacheLocation));
-  const repairs = await repairAll(options.fix === 'none' ? [] : first, setup);
+  const first = await (cache === undefined ? runWithProgress(jobs, setup) : runCached(jobs, setup, cache));
+  const repairs = await repairAll(fix === 'none' ? [] : first, setup);
   // With types, a change to one file can change the findings of any other.
   const done = repairs.repaired.length > 0 ? await runWithProgress(jobs, setup) : first;
 
+  const { problems, warnings, ...rest } = gather(files, done, setup);
+  const blindRules = options.types ? [] : (rules.only ?? []).filter((name) => name in projectRules);
+  return {
+    ...rest,
+    problems: [...problems, ...repairs.problems],
+    warnings: [...blindRules.map((name) => `${name} can find nothing with --no-types.`), ...warnings],
+    repairs,
+  };
+}
+
+/** Puts the jobs' results in the order of `files`, and notes with each finding how it was found. */
+function gather(files: string[], done: JobResult[], setup: Setup): Omit<Checked, 'repairs'> {
+  const { cwd, inlineConfig } = setup;
   const byFile = new Map(done.flatMap(({ results }) => results.map((result) => [result.file, result])));
   const results = files.flatMap((file) => byFile.get(file) ?? []);
   const sights = done.flatMap((each) => each.sights);
@@ -76,17 +80,13 @@ export async function checkFiles(files: string[], invocation: Invocation): Promi
     return { rules: Object.fromEntries(needs), despite: despiteOf.get(file) };
   };
   const checked = results.filter(({ problem }) => !problem).map((result) => ({ result, how: conditionsOf(result) }));
-  const blindRules = options.types ? [] : (rules.only ?? []).filter((name) => name in projectRules);
 
   return {
     findings: checked.flatMap(({ result, how }) =>
       result.findings.map((each) => ({ ...each, needs: how.rules[each.rule], despite: how.despite })),
     ),
-    problems: [...results.flatMap(({ problem }) => problem ?? []), ...repairs.problems],
-    warnings: [
-      ...blindRules.map((name) => `${name} can find nothing with --no-types.`),
-      ...results.flatMap(({ warnings }) => warnings),
-    ],
+    problems: results.flatMap(({ problem }) => problem ?? []),
+    warnings: results.flatMap(({ warnings }) => warnings),
     blindSpots: describeBlindSpots(
       sights.flatMap(({ blindSpots }) => blindSpots),
       cwd,
@@ -96,6 +96,5 @@ export async function checkFiles(files: string[], invocation: Invocation): Promi
       rules: {},
       ...alike[0]?.how,
     })),
-    repairs,
   };
 }

@@ -6,6 +6,7 @@
 // The question is put to TypeScript's tree, which the program has anyway. A file for which the answer is no is spared a
 // second tree, its scopes and the rules. The answer errs toward yes.
 import { ts } from 'ts-morph';
+import { armsOf, typesHeldBy, typesOfferedTo } from './callback-parameters.js';
 import { nameOf } from './members.js';
 import { namesIn, nodesAround } from './node-map.js';
 import type { Compilation } from './program.js';
@@ -58,7 +59,7 @@ export class SilentSignals {
     const { checker } = this.#compilation;
     let verdict: Verdict = 'no';
     for (const parameter of parametersAtWorkIn(file)) {
-      if (this.#isPlainByItsCallee(parameter)) continue;
+      if (typesOfferedTo(parameter, checker)?.every((type) => !this.#holds(type))) continue;
       for (const binding of bindingsOf(parameter.name)) {
         const type = checker.getTypeAtLocation(binding);
         if (this.#holds(type)) return 'yes';
@@ -71,68 +72,15 @@ export class SilentSignals {
     return verdict;
   }
 
-  /**
-   * To type the `row` of `rows.map((row) => …)`, the checker resolves the whole call, the callback's body included. Most
-   * callees show for much less that whichever overload is meant, the parameter holds no signal.
-   */
-  #isPlainByItsCallee(parameter: ts.ParameterDeclaration): boolean {
-    const { checker } = this.#compilation;
-    const { parent: fn, name, type, initializer, dotDotDotToken } = parameter;
-    const call = fn.parent;
-    const isUntyped = !(type ?? initializer ?? dotDotDotToken) && !(fn.flags & ts.NodeFlags.JavaScriptFile);
-    if (
-      !isUntyped ||
-      !ts.isIdentifier(name) ||
-      !ts.isCallOrNewExpression(call) ||
-      call.arguments?.some(ts.isSpreadElement)
-    )
-      return false;
-    const position = call.arguments?.findIndex((argument) => argument === fn) ?? -1;
-    const typesAt = (signatures: readonly ts.Signature[], index: number): ts.Type[] =>
-      signatures
-        .map((signature) => signature.getTypeParameterAtPosition(index))
-        .flatMap((each) => (each.isUnion() ? each.types : [each]));
-    const callee = checker.getNonNullableType(checker.getTypeAtLocation(call.expression));
-    const callbacks = typesAt(
-      ts.isNewExpression(call) ? callee.getConstructSignatures() : callee.getCallSignatures(),
-      position,
-    );
-    // What depends on a type argument is known only once the call is resolved.
-    const isOpen = (each: ts.Type): boolean =>
-      (each.flags & (ts.TypeFlags.Instantiable | ts.TypeFlags.Intersection)) !== 0 ||
-      ((each.flags & ts.TypeFlags.Object) !== 0 && ((each as ts.ObjectType).objectFlags & ts.ObjectFlags.Mapped) !== 0);
-    const isGeneric = (each: ts.Type): boolean =>
-      isOpen(each) ||
-      this.#armsOf(each).some((arm) =>
-        arm
-          .getProperties()
-          .some(
-            (property) =>
-              !(property.flags & ts.SymbolFlags.Method) &&
-              this.#partsOf(checker.getTypeOfSymbol(property)).some(isOpen),
-          ),
-      );
-    const given = typesAt(
-      callbacks.flatMap((each) => each.getCallSignatures()),
-      fn.parameters.filter((each) => nameOf(each) !== 'this').indexOf(parameter),
-    );
-    return position >= 0 && !callbacks.some(isOpen) && !given.some((each) => isGeneric(each) || this.#holds(each));
-  }
-
-  #partsOf(type: ts.Type): ts.Type[] {
-    return type.isUnion() ? type.types : [type];
-  }
-
-  #armsOf(type: ts.Type): ts.Type[] {
+  /** The objects that a value may be. A type parameter stands for its constraint. */
+  #objectsOf(type: ts.Type): ts.Type[] {
     const known = this.#compilation.checker.getBaseConstraintOfType(type) ?? type;
-    return (known.isUnion() ? known.types : [known]).filter(
-      ({ flags }) => flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection),
-    );
+    return armsOf(known).filter(({ flags }) => flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection));
   }
 
   /** A signal, or what has one under the usual key: a controller, a request. */
   #isSignal(type: ts.Type): boolean {
-    return this.#armsOf(type).some((arm) => arm.getProperty('aborted') ?? arm.getProperty('signal'));
+    return this.#objectsOf(type).some((arm) => arm.getProperty('aborted') ?? arm.getProperty('signal'));
   }
 
   #yields(type: ts.Type): boolean {
@@ -140,12 +88,8 @@ export class SilentSignals {
   }
 
   #holds(type: ts.Type): boolean {
-    const { checker } = this.#compilation;
-    const isHeld = (property: ts.Symbol): boolean =>
-      !(property.flags & ts.SymbolFlags.Method) && this.#isSignal(checker.getTypeOfSymbol(property));
-    const holds =
-      this.#holders.get(type) ??
-      (this.#isSignal(type) || this.#armsOf(type).some((arm) => arm.getProperties().some(isHeld)));
+    const held = (): ts.Type[] => this.#objectsOf(type).flatMap((each) => typesHeldBy(each, this.#compilation.checker));
+    const holds = this.#holders.get(type) ?? (this.#isSignal(type) || held().some((each) => this.#isSignal(each)));
     this.#holders.set(type, holds);
     return holds;
   }

@@ -46,6 +46,14 @@ test.each([
   ['a pattern', 'export async function f({ url }: Job) { await fetch(url); }'],
   ['a nested pattern', 'export async function f({ job }: Nested) { await fetch(job.url); }'],
   ['an element', 'export const all = pending().map(async (each) => { await fetch(each.url); });'],
+  [
+    'a type argument',
+    'declare function each<T>(all: T[], run: (one: T) => unknown): void;\neach(pending(), (one) => fetch(one.url));',
+  ],
+  [
+    'a type argument of a property',
+    'declare function give<T>(value: T, run: (box: { value: T }) => unknown): void;\ngive(halt, (box) => fetch("/"));',
+  ],
   ['a type of function', 'export const f: Handler = (job) => fetch(job.url);'],
   ["a dependency's callback", 'tool(async (input, extra) => { await fetch(input); });'],
   ['a function around', 'export function f(job: Job) { return Promise.all([1].map(() => fetch(job.url))); }'],
