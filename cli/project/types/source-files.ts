@@ -2,7 +2,7 @@
 import { Project, ts } from 'ts-morph';
 import { FileError } from '../../files/source-file.js';
 import { codeOfComponent } from '../components.js';
-import { isDeclarationFile, languageOf } from '../languages.js';
+import { languageOf } from '../languages.js';
 
 /** Where ts-morph's file system serves the lib.*.d.ts files that it bundles. */
 export const libFolder = '/node_modules/typescript/lib';
