@@ -8,13 +8,15 @@ import { callersOf } from '../../flow/callers.js';
 import { exitsOf } from '../../flow/control-flow.js';
 import { conditionsAround, exitsBefore, simplified } from '../../flow/guards.js';
 import { isConstructor, outlasts, roundAround } from '../../flow/operations.js';
+import { keysOfState, stateMadeBy } from '../../flow/state-holders.js';
 import { usesOf } from '../../flow/uses.js';
 import { functionsOf } from '../../flow/values.js';
 import { methodCalls, nodesOf, ownNodesOf } from '../../syntax/node-index.js';
-import { samePath, startsWithPath, writtenPathOf, type Path } from '../../syntax/paths.js';
+import { pathOf, samePath, startsWithPath, writtenPathOf, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
 import {
+  callTaking,
   contains,
   enclosingFunction,
   isCall,
@@ -23,13 +25,12 @@ import {
   methodOf,
   suspends,
   unwrap,
-  wrapped,
   type Call,
   type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
 import { signalsGivenTo } from './carriers.js';
-import { controllerAt, type Controller } from './controllers.js';
+import { controllerAt, homeOf, type Controller } from './controllers.js';
 import { hasCue } from './cues.js';
 import { sourcesOf } from './origins.js';
 
@@ -73,7 +74,9 @@ function callsGiven(source: Source, call: Call, controller: Controller, depth = 
     sourcesOf(source, each).some((origin) => origin.kind === 'made' && origin.node === controller.node),
   );
   if (signal) return [{ call, signal }];
-  const steps = (depth < 2 ? functionsOf(source, call.callee) : []).filter((fn) => !contains(fn, call));
+  const steps = (depth < 2 ? functionsOf(source, call.callee) : []).filter(
+    (fn) => !contains(fn, call) && !contains(fn, controller.node),
+  );
   return steps.flatMap((fn) =>
     ownNodesOf(source, Kind.CallExpression, fn)
       .filter((each) => conditionsAround(each).length + exitsBefore(each).length === 0 && !roundAround(source, each))
@@ -110,15 +113,26 @@ function usesAfter(source: Source, abort: Call, home: Home): UseAfterAbort[] {
   return found.map((each) => ({ ...each, abort }));
 }
 
-/** The controller that a place is declared with, if the file never puts another there. */
+/** Whether a controller is made along with its place: in a field's declaration, a constructor, a ref, or the top level. */
+function isMadeWithPlace({ node }: Controller): boolean {
+  const maker = enclosingFunction(node);
+  const state = callTaking(node) ?? (maker && stateMadeBy(maker));
+  return (
+    !maker ||
+    isConstructor(maker) ||
+    node.parent.type === Kind.PropertyDefinition ||
+    (state !== undefined && keysOfState(state) !== undefined)
+  );
+}
+
+/** The controller that a variable, a field or a ref is declared with, if the file never puts another there. */
 export function onlyControllerIn(source: Source, place: Node): Controller | undefined {
   const [origin, ...others] = sourcesOf(source, place);
   const controller = origin?.kind === 'made' && others.length === 0 ? controllerAt(source, origin.node) : undefined;
-  const maker = controller && enclosingFunction(controller.node);
-  // One that a function assigns is made anew whenever that runs.
-  const isAssigned =
-    controller && wrapped(controller.node).parent?.type === Kind.AssignmentExpression && maker && !isConstructor(maker);
-  return isAssigned ? undefined : controller;
+  if (!controller) return undefined;
+  const isConstant =
+    pathOf(source, place).root === controller.node && homeOf(controller)?.parent?.type === Kind.VariableDeclarator;
+  return isConstant || isMadeWithPlace(controller) ? controller : undefined;
 }
 
 export const usesAfterAbortsIn = (source: Source): UseAfterAbort[] =>

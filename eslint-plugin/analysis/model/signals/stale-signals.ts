@@ -158,6 +158,9 @@ function inEffect(source: Source, call: Call, signal: Node): StaleSignal | undef
   const effect = effectRunning(source, call);
   const controller = effect && onlyControllerIn(source, signal);
   if (!controller || contains(effect, controller.node) || isRemade(controller.node)) return undefined;
+  // One that a function makes each time the effect calls it is new for each run.
+  const maker = enclosingFunction(controller.node);
+  if (maker && !contains(maker, effect) && !stateMadeBy(maker)) return undefined;
   const cleanUps = cleanUpsOf(source, effect);
   const culprit = controller.aborts.find((abort) => cleanUps.some((fn) => contains(fn, abort)));
   return culprit && !cleanUps.some((fn) => contains(fn, call)) ? { cause: 'effect', call, signal, culprit } : undefined;
