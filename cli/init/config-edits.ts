@@ -89,7 +89,7 @@ export function append(config: Config, list: List, item: string): string {
   return splice(config, list.start + 1, list.start + 1, list.type === 'ArrayExpression' ? item : ` ${item} `);
 }
 
-export const quoted = ({ isJson }: Pick<Config, 'isJson'>, text: string): string =>
+const quoted = ({ isJson }: Pick<Config, 'isJson'>, text: string): string =>
   isJson ? JSON.stringify(text) : `'${text}'`;
 
 /** How to change one key. */

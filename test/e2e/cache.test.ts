@@ -46,7 +46,7 @@ test('with types, a result goes stale with anything that it rests on', () => {
     write(files);
     expect(check('src').places).toEqual(lines.map((line) => `src/page.ts:${line}`));
   }
-}, 60_000);
+});
 
 test('without types each file is kept on its own, and other flags do not get its result', () => {
   const { check, write, read } = spied({ 'a.js': leak(), 'b.js': '' });

@@ -62,7 +62,7 @@ test('a run that saw less keeps every entry, and does not advise a prune', () =>
 
   write({ ...shop, 'mail.ts': 'export const mail = async () => {};' });
   expect(prune('--strict').codes).toEqual(all.slice(1));
-}, 60_000);
+});
 
 test('an import that never resolved does not stand in the way', () => {
   const { prune, write } = recorded({ 'a.js': `import { x } from 'absent';\n${leak()}` });
