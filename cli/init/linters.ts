@@ -69,6 +69,10 @@ function eslintStep(survey: Survey): Step | undefined {
       instructions: `${why} The command line works without ESLint. After you have migrated, use:${indented(fresh)}`,
     };
   }
+  if (packages.length > 0 && survey.majorOf('typescript') >= 7) {
+    const why = 'ESLint needs typescript-eslint to read TypeScript, and that does not work with TypeScript 7.';
+    return { title, instructions: `${why} Use the command line, which brings its own TypeScript.` };
+  }
   if (!file) {
     const edit = { file: 'eslint.config.mjs', change: () => `${fresh}\n` };
     return { title, packages, edit, instructions: `Create eslint.config.mjs:${indented(fresh)}` };

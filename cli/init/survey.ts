@@ -4,6 +4,7 @@ import { readJson } from '../files/json-file.js';
 import { foldersUpFrom, statOf } from '../files/paths.js';
 import { textIfReadable } from '../files/source-file.js';
 import { Disk } from '../project/disk.js';
+import { sourceFilesIn } from '../project/find-files.js';
 import { dependenciesOf, Workspace } from '../project/workspace.js';
 import { UserError } from '../user-error.js';
 
@@ -68,14 +69,9 @@ export class Survey {
     );
   }
 
-  /** By the installed version, or else by the range in package.json. A range that names no version is not too old. */
+  /** A range that names no version is not too old. */
   isOlderThan(dependency: string, oldest: string): boolean {
-    const installed = this.#folders
-      .map((each) => this.#workspace.manifestIn(path.join(each, 'node_modules', dependency)))
-      .find(Boolean);
-    const given = installed?.version ?? this.#dependencies[dependency];
-    const [, sign, major, minor] =
-      /^([~^]?)(\d+)(?:\.(\d+))?[\w.-]*$/.exec(typeof given === 'string' ? given : '') ?? [];
+    const [, sign, major, minor] = /^([~^]?)(\d+)(?:\.(\d+))?[\w.-]*$/.exec(this.#versionOf(dependency)) ?? [];
     const [wantedMajor = 0, wantedMinor = 0] = oldest.split('.').map(Number);
     return (
       Number(major) < wantedMajor || (Number(major) === wantedMajor && sign !== '^' && Number(minor) < wantedMinor)
@@ -96,11 +92,22 @@ export class Survey {
   }
 
   get usesTypeScript(): boolean {
-    return (
-      this.has('typescript') ||
-      this.fileAmong(['tsconfig.json']) !== undefined ||
-      this.membersWith('typescript').length > 0
-    );
+    const isTypeScript = (file: string): boolean => /\.[cm]?tsx?$/.test(file);
+    return this.has('typescript') || this.has('typescript-eslint') || sourceFilesIn(this.cwd).some(isTypeScript);
+  }
+
+  /** The installed version, or else the range in package.json. */
+  #versionOf(dependency: string): string {
+    const installed = this.#folders
+      .map((each) => this.#workspace.manifestIn(path.join(each, 'node_modules', dependency)))
+      .find(Boolean);
+    const given = installed?.version ?? this.#dependencies[dependency];
+    return typeof given === 'string' ? given : '';
+  }
+
+  /** NaN where no version is named. */
+  majorOf(dependency: string): number {
+    return Number(/^[~^]?(\d+)/.exec(this.#versionOf(dependency))?.[1]);
   }
 
   get packageManager(): string {

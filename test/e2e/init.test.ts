@@ -20,6 +20,15 @@ test('init names the set-up that fits, and writes nothing unasked', () => {
   });
 });
 
+test('TypeScript is known by its files too, and typescript-eslint is not advised where it cannot be installed', () => {
+  const { abortlint, write } = project({ 'package.json': using('eslint'), 'packages/a/main.ts': '' });
+  expect(abortlint('init').stdout).toContain('ts.configs.base');
+  write({ 'package.json': { devDependencies: { eslint: '*', typescript: '^7.0.2' } } });
+  const { stdout } = abortlint('init');
+  expect(stdout).toContain('does not work with TypeScript 7');
+  expect(stdout).not.toContain('-D typescript-eslint');
+});
+
 test('the ESLint config that it writes finds a leak in TypeScript', async () => {
   const { abortlint, root, at, write } = project({ 'package.json': using('eslint', 'typescript'), 'a.ts': leak() });
   abortlint('init', '--write');
