@@ -5,6 +5,7 @@ import { FileError, readSourceFile } from '../files/source-file.js';
 import { tooDeep } from '../project/nesting.js';
 import { parse, type Parsed } from '../project/parse.js';
 import { profileOf, type Profile } from '../project/profiles.js';
+import { isNamedAsTest } from '../project/test-files.js';
 import { untypedSource } from '../project/to-source.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
@@ -21,6 +22,17 @@ function withoutProse({ code, result }: Parsed): string {
 function showsSignals(text: string, { rules, settings }: Profile): boolean {
   const options = new Set(Object.values(rules.enabled).map((rule) => rule.options));
   return [...options].some((each) => mayHaveSignals(text, each, settings.knownApis));
+}
+
+/** `async function run(job: Job)`, `async ({ url }: Job) =>`. */
+const asyncWithNamedType = /\basync\b[^(;]{0,80}\([^()]{0,300}[\w}?]: *[A-Z]/;
+
+/**
+ * Whether a file has to join its project's program. Tests are often half of a project's text, and the compiler costs
+ * more than all else. So a test that mentions no signal joins only if it has a helper that may be handed one.
+ */
+export function needsTypes(path: string, text: string, setup: Setup): boolean {
+  return !isNamedAsTest(path) || showsSignals(text, profileOf(path, setup)) || asyncWithNamedType.test(text);
 }
 
 function problemOf(error: unknown): { message: string; line?: number; column?: number } {

@@ -10,7 +10,7 @@ import type { Repository } from '../project/types/repository.js';
 import type { Tsconfig } from '../project/types/tsconfig.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
-import { checkFile } from './check-file.js';
+import { checkFile, needsTypes } from './check-file.js';
 import { withoutTypes, type Job, type Reply, type Setup, type Sight } from './protocol.js';
 
 const memory: Memory = new Map();
@@ -48,9 +48,10 @@ async function* checkProject(
   config: Tsconfig,
 ): AsyncGenerator<Reply> {
   const { TypedProject } = await import('../project/types/typed-project.js');
+  const typed = files.filter((file) => needsTypes(file, repository.disk.text(file) ?? '', setup));
   let project: TypedProject | undefined;
   try {
-    project = TypedProject.open(repository, config, files, { isThrifty: true });
+    project = TypedProject.open(repository, config, typed, { isThrifty: true });
   } catch (error) {
     yield { kind: 'sight', sight: withoutTypes({ folder: config.folder, config: config.file }, causeOf(error)) };
   }

@@ -18,7 +18,7 @@ let heapAfterCollection = 0;
 
 /** Left to itself, V8 would hold a large project's remains until the heap had grown by as much again. */
 function dropLastProject(): void {
-  if (process.memoryUsage().heapUsed < heapAfterCollection + 450 * 2 ** 20) return;
+  if (process.memoryUsage().heapUsed < heapAfterCollection + 600 * 2 ** 20) return;
   globalThis.gc?.();
   heapAfterCollection = process.memoryUsage().heapUsed;
 }

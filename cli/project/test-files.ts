@@ -6,6 +6,9 @@ const suffix = /[._-](test|spec|vitest|e2e|eval|bench|stories|mocks?)\.\w+$/i;
 /** Takes a path from the root of the repository, with `/`. */
 export const isTestFile = (relative: string): boolean => folder.test(relative) || suffix.test(relative);
 
+/** By its own name, whatever folder it is in. */
+export const isNamedAsTest = (file: string): boolean => suffix.test(file);
+
 /** `MockStore`, `fakeClock`, `StoreStub`. */
 export const isNameOfDouble = (name: string): boolean =>
   /^(create|make)?([Mm]ock(ed)?|[Ff]ake|[Ss]tub|[Dd]ummy)[A-Z]|(Mock|Fake|Stub)$/.test(name);

@@ -121,3 +121,12 @@ test('a rule that is blind without types says so', () => {
   const { stderr } = project({ 'a.js': '' }).abortlint('--rule', 'no-signal-gap', '--no-types');
   expect(stderr).toContain('warning: no-signal-gap can find nothing with --no-types');
 });
+
+test('a test that mentions no signal is checked if it has an async helper that may be handed one', () => {
+  const { places, summary } = project({
+    'job.ts': 'export interface Job { url: string; until: AbortSignal }',
+    'a.test.ts': "import type { Job } from './job';\nexport async function run(job: Job) { await fetch(job.url); }",
+    'b.test.ts': "test('adds', () => {});",
+  }).json();
+  expect([places, summary.filesChecked]).toEqual([['a.test.ts:2'], 3]);
+});

@@ -1,7 +1,7 @@
 // Builds TypeScript's program for one project, and notes what each of its files imports.
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import { isInDependency } from '../../files/paths.js';
+import { foldersUpFrom, isInDependency } from '../../files/paths.js';
 import type { Repository } from './repository.js';
 import { withOptions } from './resolver.js';
 import { bundledLibs, forgetOldTrees, isLib, libFolder, treeOf } from './source-files.js';
@@ -108,11 +108,16 @@ export function compile(plan: Plan, earlier?: Trees): Compilation {
   const imports = new Map<ts.SourceFile, Import[]>();
   const trees = new Map(earlier);
   const host = hostFor(plan, options, imports, trees);
-  let program = ts.createProgram({ rootNames: plan.roots, options, host });
-  // With neither the DOM library nor @types/node, every signal would be `any`.
-  if (!program.getTypeChecker().resolveName('AbortSignal', undefined, ts.SymbolFlags.Type, false)) {
-    program = ts.createProgram({ rootNames: [...plan.roots, `${libFolder}/lib.dom.d.ts`], options, host });
-  }
+  const create = (addsDom: boolean): ts.Program =>
+    ts.createProgram({ rootNames: addsDom ? [...plan.roots, `${libFolder}/lib.dom.d.ts`] : plan.roots, options, host });
+  // With neither the DOM library nor @types/node, every signal would be `any`. With nothing installed that is certain.
+  const hasDom = options.lib?.some((name) => /dom|webworker/.test(name)) ?? true;
+  const isInstalled = foldersUpFrom(plan.config.folder).some((each) =>
+    plan.repository.disk.isFolder(path.join(each, 'node_modules')),
+  );
+  let program = create(!hasDom && !isInstalled);
+  if (!program.getTypeChecker().resolveName('AbortSignal', undefined, ts.SymbolFlags.Type, false))
+    program = create(true);
   forgetOldTrees(program);
   const files = program.getSourceFiles().filter(({ fileName }) => !isInDependency(fileName));
   return {

@@ -22,7 +22,6 @@ const library = {
     export declare const halt: Stop;
     export const owner = new AbortController();
     export class Base { protected readonly ended = AbortSignal.timeout(9); }
-    export default AbortSignal;
     export type Handler = (job: Job) => Promise<unknown>;`,
 };
 
@@ -62,16 +61,15 @@ test.each([
   expect(judge(code)).toEqual({ selected: true, finds: true });
 });
 
-test.each([
-  'export const f = (task: { own: typeof owner }) => fetch("/");',
-  'export const f = () => fetch("/", halt);',
-  'export class A extends Base { f() { return fetch("/", this.ended); } }',
-])('so is one that has a controller, or a signal under another name: %s', (code) => {
-  expect(judge(code).selected).toBe(true);
+test('so is one that is handed a controller', () => {
+  expect(judge('export const f = (task: { own: typeof owner }) => fetch("/");').selected).toBe(true);
 });
 
 test.each([
   'export const f = (url: string, { retries }: { retries: number }) => fetch(url);',
+  'export const f = () => fetch("/", halt);',
+  'export const f = async () => { await fetch(String(owner)); await fetch("/"); };',
+  'export class A extends Base { async f() { tool(() => this.ended); await fetch("/"); } }',
   'export const urlOf = (job: Job) => job.url;',
   'export async function f() { const [job] = pending(); await fetch(job.url); }',
 ])('a file with no signal at hand is passed over: %s', (code) => {
