@@ -14,8 +14,14 @@ const tuning: Record<Length, string[]> = {
   long: ['--no-turbo-inlining', '--min-semi-space-size=16', '--max-semi-space-size=32'],
   // A program's trees live long, so a large nursery spares them no copy, and a collection of the rest frees little.
   typed: [
-    ...['--no-turbo-inlining', '--min-semi-space-size=8', '--max-semi-space-size=8', '--no-parallel-scavenge'],
-    ...['--initial-old-space-size=500', '--expose-gc'],
+    ...['--no-turbo-inlining', '--min-semi-space-size=8', '--max-semi-space-size=8'],
+    ...[
+      '--initial-old-space-size=700',
+      '--no-incremental-marking',
+      '--single-threaded-gc',
+      '--no-flush-bytecode',
+      '--expose-gc',
+    ],
     // Much of the compiler is only warm, and not worth optimising. Later versions of V8 refuse this flag.
     ...(process.versions.node.startsWith('20.') ? ['--interrupt-budget=600000'] : []),
   ],
