@@ -22,7 +22,7 @@ const registeredCleanUps = (source: Source, fn: FunctionNode): Node[] =>
     enclosingFunction(call) === fn ? call.arguments : [],
   );
 
-export function isEffect(source: Source, fn: FunctionNode): boolean {
+function isEffect(source: Source, fn: FunctionNode): boolean {
   const call = callTaking(fn);
   return call !== undefined && (isCallTo(call, conventions.effect) || registeredCleanUps(source, fn).length > 0);
 }

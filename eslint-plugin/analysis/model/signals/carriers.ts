@@ -158,7 +158,7 @@ export const usesSignal: Query<FunctionNode, boolean> = perKey(false, (source, f
 );
 
 /** The expressions for the signals that a value is, or has inside it. A key takes the place of the spreads before it. */
-export function signalsIn(source: Source, expression: Node, seen = new Set<Variable>()): Node[] {
+function signalsIn(source: Source, expression: Node, seen = new Set<Variable>()): Node[] {
   const node = unwrap(expression);
   const own =
     node.type === Kind.ObjectExpression
