@@ -38,3 +38,23 @@ it('a helper in another file gives its callers the finding, where there are type
   expect(findings[0].message).toContain('until you call `stop()` on its result');
   expect(json('--rule', 'no-leaked-listener', '--no-types').places).toEqual([]);
 });
+
+it.each([
+  ['nothing but itself calls', '', ['retry.ts:4']],
+  ['another file calls with a signal', "get('/a', { signal: AbortSignal.abort() }, 3);", ['retry.ts:4']],
+  ['another file calls with no signal', "get('/a', { method: 'PUT' }, 3);", []],
+])('an exported retry that %s', (_, call, places) => {
+  const { json } = project({
+    'tsconfig.json': files['tsconfig.json'],
+    'retry.ts': `export async function get(url: string, init: RequestInit, left: number): Promise<Response> {
+  try {
+    return await fetch(url, init);
+  } catch (error) {
+    if (left === 0) throw error;
+    return get(url, init, left - 1);
+  }
+}`,
+    'main.ts': call && `import { get } from './retry';\n${call}`,
+  });
+  expect(json('--rule', 'no-swallowed-abort').places).toEqual(places);
+});

@@ -5,14 +5,14 @@
 
 import type { Settings } from '../../../settings.js';
 import { partsOf } from '../../flow/values.js';
-import { knownCallersOf } from '../../flow/visibility.js';
+import { isRecursion, knownCallersOf } from '../../flow/visibility.js';
 import { typeWrittenOn } from '../../syntax/annotations.js';
 import { parameterOf, type Variable } from '../../syntax/bindings.js';
 import { nodesOf } from '../../syntax/node-index.js';
 import { pathOf, resolve, rootVariable } from '../../syntax/paths.js';
 import type { Caller, Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
-import { contains, isNullish, Kind, type Call, type FunctionNode, type Node } from '../../syntax/tree.js';
+import { isNullish, Kind, type Call, type FunctionNode, type Node } from '../../syntax/tree.js';
 import { holdsSignal } from '../signals/carriers.js';
 import { hasCue } from '../signals/cues.js';
 import type { Given } from '../signals/parameters.js';
@@ -89,9 +89,7 @@ function getsNoSignal(source: Source, fn: FunctionNode, index: number, depth = 0
       (depth < 2 && !hasCue(its, parameter.fn.body) && getsNoSignal(its, parameter.fn, parameter.index, depth + 1))
     );
   };
-  const isRecursive = (caller: Caller): boolean =>
-    caller.source.filename === source.filename && contains(fn, caller.call);
-  return knownCallersOf(source, fn)?.every((caller) => isRecursive(caller) || lacksSignal(caller)) ?? false;
+  return knownCallersOf(source, fn)?.every((caller) => isRecursion(source, fn, caller) || lacksSignal(caller)) ?? false;
 }
 
 /** Whether options only could hold a signal: the function never looks for one in them, and no caller passes one. */
