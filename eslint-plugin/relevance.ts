@@ -28,7 +28,7 @@ export function mayHaveUnnamedSignals(
   return (
     options !== undefined &&
     Reflect.get(options, 'requestSignals') === true &&
-    /req|fetch|deno/i.test(text) &&
+    /Request\b|[Ff]etch|Deno|GET|POST|PUT|PATCH|DELETE|HEAD/.test(text) &&
     requestHandler.test(text)
   );
 }

@@ -46,16 +46,12 @@ export const noSwallowedAbort = defineRule({
     return retryCandidatesIn(source).flatMap((call) => {
       const handedOn = signalAt(source, call) ? undefined : signalHandedOn(source, call, settings);
       const signal = handedOn ?? signalAt(source, call);
-      if (!signal || aftermathAt(source, call) === 'clean-up') return [];
-      const retry = retryAfterAbort(source, call, cause);
-      if (!retry || reported.has(retry.node)) return [];
+      if (!signal) return [];
       const passed = signalsGivenTo(source, call);
-      if (
-        passed.length > 0
-          ? !passed.some((each) => isAbortedFromOutside(source, each, retry))
-          : !handedOn && !passesOn(source, call, signal)
-      )
-        return [];
+      const hasSignal = passed.length > 0 || handedOn !== undefined || passesOn(source, call, signal);
+      const retry = hasSignal && aftermathAt(source, call) !== 'clean-up' && retryAfterAbort(source, call, cause);
+      if (!retry || reported.has(retry.node)) return [];
+      if (passed.length > 0 && !passed.some((each) => isAbortedFromOutside(source, each, retry))) return [];
       if (isNeverPassed(source, signal)) return [];
       reported.add(retry.node);
       return {

@@ -57,7 +57,7 @@ export function pathAtCall(source: Source, path: Path, fn: FunctionNode, call: C
 
 /** The one function of the project that a call runs: in this file or, where the host can tell, in another. */
 export function definitionOf(source: Source, call: Call): Definition | undefined {
-  const [fn, ...others] = functionsOf(source, call.callee);
-  if (fn) return others.length === 0 ? { source, fn } : undefined;
+  const functions = functionsOf(source, call.callee);
+  if (functions[0]) return functions.length === 1 ? { source, fn: functions[0] } : undefined;
   return source.services.abortlint?.definitionOf(call);
 }

@@ -111,13 +111,12 @@ function stepsIntoState(source: Source, call: Call, keys: string[]): Path[] {
 /** One step from a path toward the values it may have. Nothing where it is as far as it goes. */
 function stepsFrom(source: Source, path: Path): Path[] | undefined {
   const { root, keys } = path;
-  const steps: Path[] = [];
-  if (keys[0] !== undefined) {
-    for (const value of storedIn(source, { root, keys: [] }, keys[0]))
-      if (steps.push(through(source, value, keys.slice(1))) === mostPaths) break;
-  }
-  const [node, variable] = [rootNode(path), rootVariable(path)];
-  if (node?.type === Kind.CallExpression) steps.push(...stepsIntoState(source, node, keys));
+  const stored = keys[0] === undefined ? [] : storedIn(source, { root, keys: [] }, keys[0]);
+  const steps =
+    stored.length === 0 ? [] : stored.slice(0, mostPaths).map((value) => through(source, value, keys.slice(1)));
+  const node = rootNode(path);
+  const variable = node ? undefined : rootVariable(path);
+  if (node?.type === Kind.CallExpression && keysOfState(node)) steps.push(...stepsIntoState(source, node, keys));
   if (!variable) return steps.length > 0 ? steps : stepsInto(source, node, keys);
 
   let isOpen = false;

@@ -4,7 +4,7 @@
 
 import { getKeys, visitorKeys } from '@typescript-eslint/visitor-keys';
 import { bisect, groupBy } from '../../lists.js';
-import { perFile } from './cache.js';
+import { perFile, perKey, type Query } from './cache.js';
 import type { Source } from './source.js';
 import {
   callOf,
@@ -86,8 +86,9 @@ function index(node: Node, buckets: Map<Kind, Bucket>): void {
   let bucket = buckets.get(type);
   if (!bucket) buckets.set(type, (bucket = bucketFor(type)));
   bucket.nodes.push(node);
-  if (bucket.keys) visitChildren(node, bucket.keys, index, buckets);
-  else for (const child of childrenOf(node).sort(byPosition)) index(child, buckets);
+  const { keys } = bucket;
+  if (!keys) for (const child of childrenOf(node).sort(byPosition)) index(child, buckets);
+  else if (keys.length > 0) visitChildren(node, keys, index, buckets);
 }
 
 /** This is the one pass over a whole file that the rules make. */
@@ -130,6 +131,14 @@ export function returnedBy(source: Source, fn: FunctionNode): Node[] {
   return ownNodesOf(source, Kind.ReturnStatement, fn).flatMap(({ argument }) => argument ?? []);
 }
 
+function matching<T extends Node>(byName: Map<string | undefined, T[]>, names: RegExp): T[] {
+  const found: T[][] = [];
+  byName.forEach((nodes, name) => {
+    if (name !== undefined && names.test(name)) found.push(nodes);
+  });
+  return found.flat().sort(byPosition);
+}
+
 const membersByKey = perFile((source) => groupBy(nodesOf(source, Kind.MemberExpression), keyOf));
 
 /** Every `x.key` of the file, in the order of the text. */
@@ -138,9 +147,7 @@ export const membersNamed = (source: Source, key: string): NodeOf<Kind.MemberExp
 
 /** The same for each key that matches. */
 export const membersMatching = (source: Source, keys: RegExp): NodeOf<Kind.MemberExpression>[] =>
-  Array.from(membersByKey(source))
-    .flatMap(([key, members]) => (key !== undefined && keys.test(key) ? members : []))
-    .sort(byPosition);
+  matching(membersByKey(source), keys);
 
 const callsByName = perFile((source) => groupBy(nodesOf(source, Kind.CallExpression), ({ callee }) => nameOf(callee)));
 
@@ -149,11 +156,9 @@ export const callsNamed = (source: Source, name: string): NodeOf<Kind.CallExpres
   callsByName(source).get(name) ?? [];
 
 /** The same for each name that matches. */
-export const callsMatching = (source: Source, names: RegExp): NodeOf<Kind.CallExpression>[] =>
-  Array.from(callsByName(source).keys())
-    .filter((name) => name !== undefined && names.test(name))
-    .flatMap((name) => callsByName(source).get(name) ?? [])
-    .sort(byPosition);
+export const callsMatching: Query<RegExp, NodeOf<Kind.CallExpression>[]> = perKey([], (source, names: RegExp) =>
+  matching(callsByName(source), names),
+);
 
 /** Every call of the method `name` in the file, in the order of the text. */
 export const methodCalls = (source: Source, name: string): Call[] =>

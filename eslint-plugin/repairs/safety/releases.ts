@@ -66,6 +66,7 @@ const comesAfter = (variable: Variable, place: Node): boolean =>
 const subjectOf = (source: Source, call: Call): Path => pathOf(source, methodOf(call)?.object ?? call.callee);
 
 function undoesByCall(source: Source, call: Call, place: Node, home: Node): boolean {
+  if (!isUndoing(call) && !isMadeForEffect(call)) return false;
   if (isLogging(call) || isCallTo(call, conventions.reportsProgress) || isCallTo(call, platform.continuation))
     return false;
   const locals = localsIn(source, call);
@@ -74,7 +75,7 @@ function undoesByCall(source: Source, call: Call, place: Node, home: Node): bool
   if (isUndoing(call))
     return !isOnLater && (methodOf(call) !== undefined || later.length === 0 || later.length < locals.length);
   // Without such a name, it is the second half of a pair: it acts on what was set up before.
-  if (isOnLater || !isMadeForEffect(call)) return false;
+  if (isOnLater) return false;
   const subject = subjectOf(source, call);
   const maker = withoutAwait(rootNode(subject));
   if (isCall(maker) && contains(home, maker))
@@ -150,13 +151,17 @@ export function skippedRelease(source: Source, place: Node, bound: Node): Node |
     (node.range[0] >= place.range[1] || (isCall(node) && node.arguments.some((each) => contains(each, place)))) &&
     !apart.some((branch) => contains(branch, node)) &&
     !run.some((block) => textOf(source, block).includes(textOf(source, node)));
+  // With no types, only its name can show that a value is a resource.
+  const names = nodesOf(source, Kind.Identifier, bound).filter(
+    ({ name }) => source.services.program ?? conventions.teardown.test(name),
+  );
   return [
-    ...nodesOf(source, Kind.Identifier, bound).filter(
-      (name) => isSkipped(name) && handsOnResource(source, name, place, home),
-    ),
-    ...nodesOf(source, Kind.CallExpression, bound).filter(
+    names.find((name) => isSkipped(name) && handsOnResource(source, name, place, home)),
+    nodesOf(source, Kind.CallExpression, bound).find(
       (call) => isSkipped(call) && undoesByCall(source, call, place, home),
     ),
     ...changesIn(source, bound).filter((change) => isSkipped(change) && undoesByChange(source, change, place, home)),
-  ].sort(byPosition)[0];
+  ]
+    .filter((each) => each !== undefined)
+    .sort(byPosition)[0];
 }

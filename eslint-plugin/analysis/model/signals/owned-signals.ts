@@ -208,7 +208,7 @@ const byFunction = perFile((source) =>
 
 /** A test, or a function that shuts something down, has its signal in order to look at it, not to be stopped by it. */
 export const ownedBy: Query<FunctionNode, Owned[]> = perKey([], (source, fn: FunctionNode): Owned[] => {
-  const owned = [...ofParameters(source, fn), ...(byFunction(source).get(fn) ?? [])];
+  const owned = ofParameters(source, fn).concat(byFunction(source).get(fn) ?? []);
   if (owned.length === 0 || isInTest(source, fn.body) || conventions.teardown.test(functionName(fn) ?? '')) return [];
   // A function that puts a new controller in a place has that signal only from then on.
   const filled = controllersIn(source).flatMap((each) =>

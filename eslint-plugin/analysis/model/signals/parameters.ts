@@ -27,6 +27,7 @@ import {
   type NodeOf,
 } from '../../syntax/tree.js';
 import { typesOf, type Holding, type Slot } from './checked-types.js';
+import { mentionsSignals } from './cues.js';
 import { actsAsSignal, isLookalike, isLookalikeParameter, isReadAsSignal } from './lookalikes.js';
 import { mayBeGivenSignal } from './parameter-cues.js';
 import { isSignalName } from './recognition.js';
@@ -85,7 +86,7 @@ function missingByUse(reads: Node[]): Holding['missing'] {
 
 /** The signals that the function shows by reading them, where no type says what they are. */
 function holdingsRead(source: Source, variable: Variable): Holding[] {
-  if (conventions.maybeController.test(variable.name)) return [];
+  if (!mentionsSignals(source) || conventions.maybeController.test(variable.name)) return [];
   return [...keysRead(source, variable)].flatMap(([key, reads]): Holding[] => {
     const nature =
       (reads[0] && typesOf(source)?.natureOf(reads[0])) ??

@@ -54,8 +54,8 @@ const globalFetch = signalTakers.find(({ module, name }) => module === 'globalTh
 
 /** The row of `fetch`, for a call of one that was handed in, and that is given options as the global one would be. */
 export function injectedFetchOf(source: Source, call: Call): Taker | undefined {
-  const [, options, ...others] = call.arguments;
-  if (!options || others.length > 0 || !isCallTo(call, conventions.injectedFetch)) return undefined;
+  const options = call.arguments[1];
+  if (!options || call.arguments.length > 2 || !isCallTo(call, conventions.injectedFetch)) return undefined;
   const path = pathOf(source, call.callee);
   const isHandedIn =
     parameterAt(source, path) !== undefined ||

@@ -259,7 +259,7 @@ export type Cause = Omit<Failure, 'errors'>;
 function retryByHandler(source: Source, call: Call, cause: Cause): Retry | undefined {
   const handler = handlerOf(source, call);
   const fn = enclosingFunction(call);
-  if (!handler) return undefined;
+  if (!handler || !mayBeRepeated(source, handler.node)) return undefined;
   const error = errorOf(source, handler);
   const search = new RetrySearch(source, call, { ...cause, errors: new Set(error && [error]) });
   if (handler.kind === 'clause' || search.enter(handler.fn)) search.run(fn ?? source.ast, handler.node);
@@ -333,7 +333,12 @@ function mayBeRunAgain(fn: FunctionNode | undefined): boolean {
 /** The calls that may be tried again, and may be given a signal. */
 export const retryCandidatesIn = perFile((source): Call[] => {
   const handled = handledCallsIn(source, (place) => mayBeRepeated(source, place));
-  const inCallbacks = callsHintingAtSignal(source).filter((call) => mayBeRunAgain(enclosingFunction(call)));
+  const mayHaveRunner =
+    handled.length > 0 ||
+    source.services.abortlint !== undefined ||
+    [...retryingPackages.keys()].some((name) => source.text.includes(name));
+  const hinting = mayHaveRunner ? callsHintingAtSignal(source) : [];
+  const inCallbacks = hinting.filter((call) => mayBeRunAgain(enclosingFunction(call)));
   return [...new Set([...handled, ...inCallbacks])].filter(
     (call) =>
       call.type === Kind.CallExpression &&

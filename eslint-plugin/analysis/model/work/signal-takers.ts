@@ -45,7 +45,7 @@ const forRelease = perKey(undefined, (source, row: Taker): Taker | undefined => 
 /** The row of the known APIs, the user's included, for what a call runs. */
 export function takerOf(source: Source, call: Call, settings: Settings): Taker | undefined {
   const row = rowOf(source, call, settings);
-  const [first] = call.arguments;
+  const first = call.arguments[0];
   // `execa({ cwd })` runs nothing. It gives an execa, and the call of that is the work.
   const isBinding = row?.binds && first && (shapeOf(source, first) === 'object' || isCalledAgain(call));
   if (isBinding) return undefined;
