@@ -23,7 +23,7 @@ export interface Status {
 }
 
 /** Small counts are written as they change, since a thread may be killed at any moment. */
-const EXACT_UP_TO = 50;
+const EXACT_UP_TO = 10;
 const WRITE_MS = 250;
 
 export class StatusFile {
