@@ -3,7 +3,7 @@
 import type { Stack } from '../core/records.js';
 
 const TRUST_AFTER = 200;
-const CHECK_EVERY = 16;
+const CHECK_EVERY = 64;
 const MAX_ENTRIES = 1000;
 
 export class StackCache {

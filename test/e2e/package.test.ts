@@ -139,7 +139,8 @@ it('the tarball holds the build and the manual, and nothing else', () => {
   );
   expect(
     paths.filter(
-      (path) => !/^(LICENSE|README\.md|package\.json|docs\/.+\.md|dist\/.+\.([cm]?js|d\.[cm]?ts|json))$/.test(path),
+      (path) =>
+        !/^(LICENSE|README\.md|package\.json|docs\/.+\.(md|png)|dist\/.+\.([cm]?js|d\.[cm]?ts|json))$/.test(path),
     ),
   ).toEqual([]);
 });
