@@ -1,5 +1,6 @@
 // All of the plugin that the command line may import. It is not an entry point of the package.
 
+export { isProse } from './analysis/model/signals/cues.js';
 export { perFile } from './analysis/syntax/cache.js';
 export { functionsIn, nodesOf } from './analysis/syntax/node-index.js';
 export {

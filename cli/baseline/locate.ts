@@ -1,6 +1,6 @@
 // Finds and opens the baselines that bear on a command.
 import path from 'node:path';
-import { foldersUpFrom, isWithin, relativePath, repositoryOf, statOf } from '../files/paths.js';
+import { fileNamedBy, foldersUpFrom, isWithin, relativePath, repositoryOf, statOf } from '../files/paths.js';
 import { defaultBaseline } from '../invocation/flags.js';
 import type { Invocation } from '../invocation/invocation.js';
 import { readBaseline, type BaselineContent } from './baseline-file.js';
@@ -20,11 +20,7 @@ export interface Baseline {
  * The others lie further up, or above some of `files`, so that a package's baseline holds from any folder.
  */
 export function baselineFilesFor({ cwd, options }: Invocation, files: string[]): string[] {
-  if (options.baselineFile !== undefined) {
-    const named = path.resolve(cwd, options.baselineFile);
-    const isFolder = /[/\\]$/.test(options.baselineFile) || statOf(named)?.isDirectory();
-    return [isFolder ? path.join(named, defaultBaseline) : named];
-  }
+  if (options.baselineFile !== undefined) return [fileNamedBy(options.baselineFile, cwd, defaultBaseline)];
   const top = repositoryOf(cwd) ?? path.parse(cwd).root;
   const existingFrom = (folders: string[]): string[] =>
     [...new Set([...new Set(folders)].flatMap(foldersUpFrom))]

@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { relativePath, statOf } from '../files/paths.js';
+import { fileNamedBy, relativePath, statOf } from '../files/paths.js';
 import { writeAtomically } from '../files/write.js';
 import { digest } from '../findings/fingerprint.js';
 import { defaultCache } from '../invocation/flags.js';
@@ -58,8 +58,7 @@ export class Cache {
   #isTaken = false;
 
   constructor(location: string, setup: Setup) {
-    const named = path.resolve(setup.cwd, location);
-    this.#file = /[/\\]$/.test(location) || statOf(named)?.isDirectory() ? path.join(named, defaultCache) : named;
+    this.#file = fileNamedBy(location, setup.cwd, defaultCache);
     this.#setup = setup;
     this.#key = digest(digestOfAbortlint(), setup.cwd, String(setup.inlineConfig));
     this.#load();

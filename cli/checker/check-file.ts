@@ -1,5 +1,5 @@
 // Checks one file, and spends as little as it can on one in which no rule can find anything.
-import { mayHaveSignals } from '../../eslint-plugin/engine.js';
+import { isProse, mayHaveSignals } from '../../eslint-plugin/engine.js';
 import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
 import { tooDeep } from '../project/nesting.js';
@@ -14,7 +14,7 @@ import type { FileResult, Setup } from './protocol.js';
 
 /** The rules read the types of JSDoc, and ESLint its directives. What any other comment says changes no finding. */
 function withoutProse({ code, result }: Parsed): string {
-  const prose = result.comments.filter(({ value }) => !/@\w+\s*\{(?!@)|abortlint/.test(value));
+  const prose = result.comments.filter((comment) => isProse(comment) && !comment.value.includes('abortlint'));
   const starts = [0, ...prose.map(({ end }) => end)];
   return starts.map((start, index) => code.slice(start, prose[index]?.start)).join(' ');
 }

@@ -47,3 +47,9 @@ export const isInDependency = (file: string): boolean => /(^|[\\/])node_modules(
 
 /** Whether `target` is `folder`, or lies below it. */
 export const isWithin = (folder: string, target: string): boolean => !leadsOutside(relativePath(folder, target));
+
+/** The file that a flag names. A folder, or a path that ends with a separator, means the file `usualName` in it. */
+export function fileNamedBy(given: string, cwd: string, usualName: string): string {
+  const named = path.resolve(cwd, given);
+  return /[/\\]$/.test(given) || statOf(named)?.isDirectory() ? path.join(named, usualName) : named;
+}

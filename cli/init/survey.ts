@@ -1,7 +1,7 @@
 // What a project uses, as its package.json and its config files show.
 import path from 'node:path';
 import { readJson } from '../files/json-file.js';
-import { foldersUpFrom, statOf } from '../files/paths.js';
+import { foldersUpFrom, relativePath, statOf } from '../files/paths.js';
 import { textIfReadable } from '../files/source-file.js';
 import { Disk } from '../project/disk.js';
 import { sourceFilesIn } from '../project/find-files.js';
@@ -84,7 +84,7 @@ export class Survey {
       names.map((name) => path.join(folder, name)),
     );
     const file = files.find((each) => statOf(each));
-    return file && path.relative(this.cwd, file).replaceAll(path.sep, '/');
+    return file && relativePath(this.cwd, file);
   }
 
   mentions(file: string | undefined, pattern: RegExp): boolean {

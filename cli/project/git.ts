@@ -1,7 +1,7 @@
 // What Git says of a repository's files: which it ignores, and which have changed.
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
-import { repositoryOf } from '../files/paths.js';
+import { relativePath, repositoryOf } from '../files/paths.js';
 import { causeOf, UserError } from '../user-error.js';
 
 /** In a hook these point at the repository of the commit, which is wrong for any other, such as a submodule. */
@@ -59,10 +59,10 @@ export interface Staged {
 export function stagedFiles(cwd: string): Staged {
   const root = rootFor('--staged', cwd);
   const edited = new Set(pathsIn(git(root, ['diff', '-z', '--name-only', '--no-renames']), root));
-  const nameOf = (file: string): string => path.relative(root, file).replaceAll(path.sep, '/');
   return {
     files: pathsIn(git(root, [...diff, '--cached']), root),
-    bytesIfEdited: (file) => (edited.has(file) ? git(root, ['cat-file', 'blob', `:0:${nameOf(file)}`]) : undefined),
+    bytesIfEdited: (file) =>
+      edited.has(file) ? git(root, ['cat-file', 'blob', `:0:${relativePath(root, file)}`]) : undefined,
   };
 }
 

@@ -11,7 +11,7 @@ import type { Node } from '../../syntax/tree.js';
 export const cueWords = /signal|abort|cancel|controller/i;
 
 /** The types in JSDoc are read. What any other comment says changes no finding. */
-const isProse = ({ value }: { value: string }): boolean => !/@\w+\s*\{(?!@)/.test(value);
+export const isProse = ({ value }: { value: string }): boolean => !/@\w+\s*\{(?!@)/.test(value);
 
 /** The offsets at which the code has such a word, in order. Each is that of the word's last letter. */
 export const cuesIn = perFile(({ text, ast }) => {
