@@ -44,11 +44,11 @@ export const noSwallowedAbort = defineRule({
   check(source, { settings }) {
     const reported = new Set<Node>();
     return retryCandidatesIn(source).flatMap((call) => {
-      const handedOn = signalAt(source, call) ? undefined : signalHandedOn(source, call, settings);
-      const signal = handedOn ?? signalAt(source, call);
+      const atHand = signalAt(source, call);
+      const signal = atHand ?? signalHandedOn(source, call, settings);
       if (!signal) return [];
       const passed = signalsGivenTo(source, call);
-      const hasSignal = passed.length > 0 || handedOn !== undefined || passesOn(source, call, signal);
+      const hasSignal = passed.length > 0 || !atHand || passesOn(source, call, signal);
       const retry = hasSignal && aftermathAt(source, call) !== 'clean-up' && retryAfterAbort(source, call, cause);
       if (!retry || reported.has(retry.node)) return [];
       if (passed.length > 0 && !passed.some((each) => isAbortedFromOutside(source, each, retry))) return [];

@@ -112,11 +112,10 @@ function stepsIntoState(source: Source, call: Call, keys: string[]): Path[] {
 function stepsFrom(source: Source, path: Path): Path[] | undefined {
   const { root, keys } = path;
   const stored = keys[0] === undefined ? [] : storedIn(source, { root, keys: [] }, keys[0]);
-  const steps =
-    stored.length === 0 ? [] : stored.slice(0, mostPaths).map((value) => through(source, value, keys.slice(1)));
+  const steps = stored.slice(0, mostPaths).map((value) => through(source, value, keys.slice(1)));
   const node = rootNode(path);
-  const variable = node ? undefined : rootVariable(path);
-  if (node?.type === Kind.CallExpression && keysOfState(node)) steps.push(...stepsIntoState(source, node, keys));
+  const variable = rootVariable(path);
+  if (node?.type === Kind.CallExpression) steps.push(...stepsIntoState(source, node, keys));
   if (!variable) return steps.length > 0 ? steps : stepsInto(source, node, keys);
 
   let isOpen = false;

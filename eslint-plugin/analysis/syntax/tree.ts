@@ -107,10 +107,8 @@ type Keyed = NodeOf<
 
 /** The key of a member or property: `a`, `#a`, or for a key held in a name, `[a]` and `[Symbol.dispose]`. */
 export function keyOf(node: Keyed): string | undefined {
-  const written = node.type === Kind.MemberExpression ? node.property : node.key;
-  if (written.type === Kind.Identifier && !node.computed) return written.name;
-  const key = unwrap(written);
-  if (key.type === Kind.Identifier) return `[${key.name}]`;
+  const key = unwrap(node.type === Kind.MemberExpression ? node.property : node.key);
+  if (key.type === Kind.Identifier) return node.computed ? `[${key.name}]` : key.name;
   if (key.type === Kind.PrivateIdentifier) return `#${key.name}`;
   if (key.type === Kind.MemberExpression && key.object.type === Kind.Identifier)
     return `[${key.object.name}.${keyOf(key) ?? ''}]`;

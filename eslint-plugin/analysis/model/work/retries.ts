@@ -333,12 +333,7 @@ function mayBeRunAgain(fn: FunctionNode | undefined): boolean {
 /** The calls that may be tried again, and may be given a signal. */
 export const retryCandidatesIn = perFile((source): Call[] => {
   const handled = handledCallsIn(source, (place) => mayBeRepeated(source, place));
-  const mayHaveRunner =
-    handled.length > 0 ||
-    source.services.abortlint !== undefined ||
-    [...retryingPackages.keys()].some((name) => source.text.includes(name));
-  const hinting = mayHaveRunner ? callsHintingAtSignal(source) : [];
-  const inCallbacks = hinting.filter((call) => mayBeRunAgain(enclosingFunction(call)));
+  const inCallbacks = callsHintingAtSignal(source).filter((call) => mayBeRunAgain(enclosingFunction(call)));
   return [...new Set([...handled, ...inCallbacks])].filter(
     (call) =>
       call.type === Kind.CallExpression &&
