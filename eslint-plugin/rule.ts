@@ -3,7 +3,7 @@ import type { JSONSchema4 } from '@typescript-eslint/utils/json-schema';
 import { cuesIn } from './analysis/model/signals/cues.js';
 import { isInTestDouble } from './analysis/model/test-code.js';
 import { perFile } from './analysis/syntax/cache.js';
-import { createSource, type Source } from './analysis/syntax/source.js';
+import { createSource, type Services, type Source } from './analysis/syntax/source.js';
 import { positionOf } from './analysis/syntax/text.js';
 import type { Node, Range } from './analysis/syntax/tree.js';
 import { isHidden } from './directives.js';
@@ -69,6 +69,13 @@ function settingsOf({ abortlint: given }: Record<string, unknown>): Settings {
   return settings;
 }
 
+/**
+ * When `CI` is set, typescript-eslint answers a second parse of a file, as after a fix, with a program of that file
+ * alone. It resolves no import and has no `AbortSignal`, and its checker can throw, so the file is read without types.
+ */
+const withUsableTypes = (services: Services = {}): Services =>
+  services.program?.getCompilerOptions().noResolve && !services.abortlint ? {} : services;
+
 /** Nothing for a file in which a rule can find nothing. Types can reveal a signal that is never named. */
 function sourceOf(
   {
@@ -78,7 +85,8 @@ function sourceOf(
   }: Pick<TSESLint.RuleContext<string, [object?]>, 'sourceCode' | 'filename' | 'options'>,
   settings: Settings,
 ): Source | undefined {
-  const { text, ast, scopeManager, parserServices: services = {} } = sourceCode;
+  const { text, ast, scopeManager } = sourceCode;
+  const services = withUsableTypes(sourceCode.parserServices);
   const matters = Boolean(services.program) || mayHaveSignals(text, options[0], settings.knownApis);
   const source = matters && scopeManager ? createSource({ filename, text, ast, scopeManager, services }) : undefined;
   const isNamedOnlyInComments = source && !services.program && cuesIn(source).length === 0;

@@ -38,13 +38,9 @@ import { offer, type Suggestions } from './suggestion.js';
 
 /** Whether `{ signal: undefined }` may fail to compile. Without types that is not known. */
 function hasExactOptions(source: Source): boolean | undefined {
-  const program: unknown = source.services.program;
   if (!layoutOf(source).isTypeScript) return false;
-  const hasOptions = typeof program === 'object' && program !== null && 'getCompilerOptions' in program;
-  return hasOptions
-    ? (program as { getCompilerOptions(): { exactOptionalPropertyTypes?: boolean } }).getCompilerOptions()
-        .exactOptionalPropertyTypes === true
-    : undefined;
+  const options = source.services.program?.getCompilerOptions();
+  return options && options.exactOptionalPropertyTypes === true;
 }
 
 /** Few functions but `fetch` take `null` for no signal. */

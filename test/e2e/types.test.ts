@@ -1,6 +1,6 @@
 import { ESLint } from 'eslint';
 import { parser } from 'typescript-eslint';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { projectRules } from '../../eslint-plugin/rules/index.js';
 import plugin from '../../eslint-plugin/index.js';
 import { leak } from '../cli/samples.js';
@@ -87,6 +87,26 @@ test.each([true, false])('ESLint and the CLI find the same (types: %s)', async (
   expect(described(ofCli)).toEqual(described(ofEslint));
   expect(new Set(ofCli.map(({ rule }) => rule))).toEqual(new Set(ofStrict));
   expect(ofCli.some(({ file }) => file === 'page.ts')).toBe(types);
+});
+
+test('a file that ESLint parses twice in CI, and so without its imports, is read without types', async () => {
+  vi.stubEnv('CI', 'true');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const { root } = project({
+    'tsconfig.json': { compilerOptions },
+    'store.ts': store,
+    'page.ts': `import { load, type Stop } from './store';
+      export async function show(signal: AbortSignal, other?: Stop) {
+        await load();
+        await fetch('/');
+      }`,
+  });
+  const languageOptions = { parser, parserOptions: { project: true, tsconfigRootDir: root } };
+  const baseConfig = [{ ...plugin.configs.recommended, files: ['*.ts'], languageOptions }];
+  const eslint = new ESLint({ cwd: root, overrideConfigFile: true, baseConfig });
+  const lines = async () => (await eslint.lintFiles('page.ts'))[0].messages.map(({ line }) => line);
+  expect(await lines()).toEqual([3, 4]);
+  expect(await lines()).toEqual([4]);
 });
 
 test('each file gets the types of its own project, and a broken one costs only a warning and its options', () => {

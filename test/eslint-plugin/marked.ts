@@ -16,9 +16,11 @@ export function marked(code: string, messageId: string) {
 
 const root = path.join(import.meta.dirname, 'typed-project');
 
-/** Makes a case run with types, beside `./library`. */
+/** Makes a case run with types, beside `./library`. Left to guess, the parser would in CI type the file on disk instead. */
 export const typed = <T extends object>(test: T | string) => ({
   ...(typeof test === 'string' ? { code: test } : test),
   filename: 'case.ts',
-  languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: root } },
+  languageOptions: {
+    parserOptions: { project: './tsconfig.json', tsconfigRootDir: root, disallowAutomaticSingleRunInference: true },
+  },
 });

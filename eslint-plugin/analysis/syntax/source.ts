@@ -78,7 +78,7 @@ export interface Host {
 
 /** The part of typescript-eslint's parser services that the rules read. The CLI builds the same from ts-morph. */
 export interface Services {
-  program?: Pick<Program, 'getTypeChecker'> | null;
+  program?: Pick<Program, 'getTypeChecker' | 'getCompilerOptions'> | null;
   esTreeNodeToTSNodeMap?: { get(node: TSESTree.Node): TsNode | undefined };
   abortlint?: Host;
 }
