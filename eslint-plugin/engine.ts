@@ -17,6 +17,7 @@ export {
 } from './analysis/syntax/source.js';
 export { Kind, type Call, type FunctionNode, type Node } from './analysis/syntax/tree.js';
 export { directivesIn, directiveState } from './directives.js';
+export { packageFactsOf } from './known-apis/installed.js';
 export { bisect, groupBy } from './lists.js';
 export { packageRoot, version } from './manifest.js';
 export { locatorOf, splitLines, type Position } from './positions.js';

@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { packageFactsOf } from '../../eslint-plugin/engine.js';
 import { fileNamedBy, relativePath, statOf } from '../files/paths.js';
 import { writeAtomically } from '../files/write.js';
 import { digest } from '../findings/fingerprint.js';
@@ -20,7 +21,7 @@ import type { Job, JobResult, Setup } from './protocol.js';
 const mark = 'abortlint cache';
 
 interface Entry extends Pick<JobResult, 'results' | 'sights'> {
-  /** A digest of which files were checked, and with which settings. */
+  /** A digest of which files were checked, with which settings, and what the rules take from their package.json. */
   asked: string;
   observations: Observations;
 }
@@ -53,6 +54,7 @@ export class Cache {
   readonly #key: string;
   readonly #memory: Memory = new Map();
   readonly #digests = new Map<Profile, string>();
+  readonly #packageFacts = new Map<string, string>();
   #entries = new Map<string, Entry>();
   /** Whether the place holds some other file, which must not be written over. */
   #isTaken = false;
@@ -129,7 +131,21 @@ export class Cache {
       this.#digests.set(profile, known);
       return known;
     });
-    return digest(project?.config ?? '', files.join('\0'), ofProfiles.join());
+    const ofPackages = files.map((file) => this.#factsOf(path.dirname(file)));
+    return digest(project?.config ?? '', files.join('\0'), ofProfiles.join(), ofPackages.join());
+  }
+
+  /** A folder with no package of its own has the answers of the one around it. */
+  #factsOf(folder: string): string {
+    let facts = this.#packageFacts.get(folder);
+    if (facts === undefined) {
+      const parent = path.dirname(folder);
+      const hasOwn =
+        parent === folder || ['package.json', 'node_modules'].some((name) => statOf(path.join(folder, name)));
+      facts = hasOwn ? JSON.stringify(packageFactsOf(path.join(folder, 'package.json'))) : this.#factsOf(parent);
+      this.#packageFacts.set(folder, facts);
+    }
+    return facts;
   }
 
   #observationsOf({ files }: Job): Observations {

@@ -105,6 +105,8 @@ export const conventions = {
   /** Such a function keeps what has been done, or makes a change, or sets up what others share. An abort should let it finish. */
   mustFinish:
     /^[#_]?((save|persist|flush|commit|delete|remove|deploy|update|restart|init(iali[sz]e)?)(?![a-z])|(record|track|mark)[A-Z])/,
+  /** A refresh token is often good for one use, so an abort that loses the answer signs the user out. */
+  renewsCredentials: /^[#_]?(refresh|renew|rotate|revalidate)\w*(Token|Credential|Auth)/,
   /** A call of one of these in an abort listener stops its object or its arguments. */
   stopsWork:
     /abort|cancel|destroy|kill|close|stop|terminate|reject|resolve|clear|dispose|interrupt|release|unsubscribe|disconnect|^(end|return|throw|error|quit)$/i,
@@ -156,6 +158,8 @@ export const conventions = {
   clientFactory: /^(create|extend)$/,
   /** A subprocess that such a function starts only answers a question, such as whether a command is installed. */
   probe: /^[#_]?(is|has)[A-Z]|^checkIf|Exists|Available|Installed|Version/,
+  /** A command that only prints its version, or looks another one up. */
+  probeCommand: /^(which|where|command -v)( |$)|(^| )--version$/,
   /** These read one local file, whichever package they come from. */
   fileRead: /^read(Text)?(File|Json)/i,
   /** These share one piece of work among callers, so that no one caller may abort it. */

@@ -24,3 +24,19 @@ export const componentExtensions = ['.vue', '.svelte', '.astro'];
 
 /** The packages that call their first argument again after any rejection, an abort included, unless told otherwise. */
 export const retryingPackages: ReadonlySet<string> = new Set(['p-retry', 'async-retry', 'exponential-backoff']);
+
+/** An application that depends on one of these is a server or a user interface, so it runs until it is told to stop. */
+export const hostPackages = [
+  'express',
+  'fastify',
+  'hono',
+  'koa',
+  '@nestjs/core',
+  'next',
+  'nuxt',
+  'react-dom',
+  'react-native',
+  'vue',
+  'svelte',
+  '@angular/core',
+];

@@ -1,7 +1,10 @@
-// Which release of a package does a file use? Some APIs changed between releases, and the file's text does not say.
+// What does the package.json around a file say that its text does not: which release of a package it uses, and whether
+// it is a part of an application that keeps running?
 
 import fs from 'node:fs';
 import path from 'node:path';
+import { hostPackages } from './frameworks.js';
+import { signalTakers } from './signal-takers.js';
 
 function manifestIn(folder: string): Record<string, unknown> {
   try {
@@ -11,9 +14,9 @@ function manifestIn(folder: string): Record<string, unknown> {
   }
 }
 
-function foldersAround(folder: string): string[] {
-  const parent = path.dirname(folder);
-  return parent === folder ? [folder] : [folder, ...foldersAround(parent)];
+function foldersAround(file: string): string[] {
+  const folder = path.dirname(path.resolve(file));
+  return folder === path.dirname(folder) ? [folder] : [folder, ...foldersAround(folder)];
 }
 
 const dependencyLists = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies'];
@@ -29,7 +32,7 @@ function rangeIn(folder: string, name: string): unknown {
  * other dependency brought along says nothing about this code.
  */
 export function isOlderThan(name: string, [major, minor]: [number, number], file: string): boolean | undefined {
-  const folders = foldersAround(path.dirname(path.resolve(file)));
+  const folders = foldersAround(file);
   const range = folders.map((folder) => rangeIn(folder, name)).find(Boolean);
   if (range === undefined) return undefined;
   const installed = folders.map((folder) => manifestIn(path.join(folder, 'node_modules', name)).version).find(Boolean);
@@ -37,3 +40,28 @@ export function isOlderThan(name: string, [major, minor]: [number, number], file
   const parts = typeof version === 'string' ? /^[\^~=]?(\d+)(?:\.(\d*)\S*)?$/.exec(version) : null;
   return parts ? (Number(parts[1]) - major || Number(parts[2] ?? 0) - minor) < 0 : undefined;
 }
+
+/**
+ * Whether a file belongs to a server, a front end, a desktop application or an editor's extension. A package with a
+ * command, or with exports for others, may well run in a process that ought to exit.
+ */
+export function keepsRunning(file: string): boolean {
+  const manifest = foldersAround(file)
+    .map(manifestIn)
+    .find((each) => dependencyLists.some((list) => list in each));
+  if (!manifest || ['bin', 'exports', 'types', 'typings'].some((key) => key in manifest)) return false;
+  const has = (list: string, name: string): boolean => name in Object(manifest[list]);
+  return (
+    has('engines', 'vscode') ||
+    has('devDependencies', 'electron') ||
+    hostPackages.some((name) => has('dependencies', name))
+  );
+}
+
+const versioned = new Map(signalTakers.flatMap(({ module, before }) => (before ? [[module, before.version]] : [])));
+
+/** Every answer that this module gives about a file. A stored finding holds only while they stay the same. */
+export const packageFactsOf = (file: string): unknown[] => [
+  keepsRunning(file),
+  ...[...versioned].map(([name, version]) => isOlderThan(name, version, file)),
+];

@@ -17,10 +17,11 @@ export const noLeakedTimer = defineRule({
   options: {
     properties: {
       neverCleared: { type: 'boolean', description: 'Also report a timer that is not cleared when the work succeeds.' },
+      harmless: { type: 'boolean', description: 'Also report a timer that holds no process open and stops no work.' },
     },
-    defaults: { neverCleared: false },
+    defaults: { neverCleared: false, harmless: false },
   },
-  strictOptions: { neverCleared: true },
+  strictOptions: { neverCleared: true, harmless: true },
   messages: {
     skipped:
       'This timer keeps running when {{ending}} (line {{line}}), which skips its `clearTimeout`. It still fires, and keeps Node from exiting until then. Clear it in a `finally`.',
@@ -33,6 +34,7 @@ export const noLeakedTimer = defineRule({
       .filter(
         ({ duty, isClearedOnSuccess }) => (isClearedOnSuccess || options.neverCleared) && !isInTest(source, duty.node),
       )
+      .filter(({ isHarmless }) => !isHarmless || options.harmless)
       .map((timer) => {
         const { duty, ending, isClearedOnSuccess } = timer;
         const { words, node } = describeEnding(ending);

@@ -88,3 +88,16 @@ test('a leak is a warning while every caller makes its own signal, until a calle
   expect([before.severity, after.severity, after.fingerprint]).toEqual(['warning', 'error', before.fingerprint]);
   expect(after.related).toContainEqual(expect.objectContaining({ file: 'app/b.js', line: 2 }));
 });
+
+test.each([[[]], [['--no-types']]])(
+  'a result goes stale with the release of a package that it rests on %j',
+  (flags) => {
+    const { check, write } = spied({
+      'package.json': { dependencies: { execa: '^8.0.0' } },
+      'src/make.js': "import { execa } from 'execa';\nexport const make = (signal) => execa('make', [], { signal });",
+    });
+    expect(check(...flags).places).toEqual([]);
+    write({ 'package.json': { dependencies: { execa: '^9.0.0' } } });
+    expect(check(...flags).places).toEqual(['src/make.js:2']);
+  },
+);

@@ -1,14 +1,14 @@
+import path from 'node:path';
 import { Linter } from 'eslint';
 import ts from 'typescript-eslint';
 import { expect, test } from 'vitest';
 import plugin from '../../eslint-plugin/index.js';
 
-const linter = new Linter();
-
 /** The findings of some rules in a TypeScript module, without types. */
 export function findingsOf(rules: Linter.RulesRecord, code: string, filename = 'a.ts') {
   const named = Object.entries(rules).map(([name, entry]) => [`abortlint/${name}`, entry]);
   const config = { files: ['*.*'], languageOptions: { parser: ts.parser }, plugins: { abortlint: plugin } };
+  const linter = new Linter({ cwd: path.resolve(filename, '..') });
   const messages = linter.verify(`${code}\nexport {};`, { ...config, rules: Object.fromEntries(named) }, filename);
   const fatal = messages.find((message) => message.fatal);
   if (fatal) throw new Error(`${fatal.message} in\n${code}`);

@@ -168,6 +168,10 @@ export class Follower {
       case Kind.Property:
         if (parent.parent.type === Kind.ObjectExpression) this.value(parent.parent, [keyOf(parent) ?? '*', ...keys]);
         return;
+      case Kind.SpreadElement:
+        if (parent.parent.type === Kind.ObjectExpression && keys.length > 0) this.value(parent.parent, keys);
+        else this.record({ kind: 'escaped', node, keys });
+        return;
       case Kind.ArrayExpression:
         this.value(parent, ['*', ...keys]);
         return;

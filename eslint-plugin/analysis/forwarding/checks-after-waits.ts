@@ -11,12 +11,15 @@ import { aftermathAt } from '../model/work/clean-up.js';
 import { variableOf } from '../syntax/bindings.js';
 import { perKey, type Query } from '../syntax/cache.js';
 import { globalOf } from '../syntax/imports.js';
+import { nodesOf } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
 import {
+  ancestors,
   enclosingFunction,
   isCall,
   isCallTo,
   isFunction,
+  isLoop,
   keyOf,
   Kind,
   methodOf,
@@ -27,14 +30,32 @@ import {
   type Node,
 } from '../syntax/tree.js';
 
-/** A call that has the signal refuses to start after an abort, so it is as good as a look at `aborted`. */
-function isCheck(source: Source, node: Node): boolean {
+/** A look at `aborted`, by the code itself or by a helper that is there for that. */
+function isPlainCheck(source: Source, node: Node): boolean {
   if (node.type === Kind.MemberExpression)
     return checkingKeys.includes(keyOf(node) ?? '') && isSignal(source, node.object);
-  if (!isCall(node)) return false;
-  const name = nameOf(node.callee) ?? '';
-  if (conventions.abortChecker.test(name)) return true;
-  return !name.endsWith('EventListener') && isGivenSignal(source, node);
+  return isCall(node) && isCallTo(node, conventions.abortChecker);
+}
+
+/** A call that has the signal refuses to start after an abort, so it is as good as a look at `aborted`. */
+const isCheck = (source: Source, node: Node): boolean =>
+  isPlainCheck(source, node) ||
+  (isCall(node) && !nameOf(node.callee)?.endsWith('EventListener') && isGivenSignal(source, node));
+
+/** Whether the statement after a node looks at `aborted`, or the loop around it does so in each round. */
+export function isCheckedSoonAfter(source: Source, node: Node): boolean {
+  const around = [...ancestors(node)];
+  const own = around.slice(0, around.findIndex(isFunction));
+  const block = own.find((above) => above.type === Kind.BlockStatement || isLoop(above));
+  const statements = block?.type === Kind.BlockStatement ? block.body : [];
+  const next = statements.find(({ range }) => range[0] >= node.range[1]);
+  return [next?.type === Kind.IfStatement ? next.test : next, own.find(isLoop)].some(
+    (place) =>
+      place &&
+      [Kind.MemberExpression, Kind.CallExpression].some((kind) =>
+        nodesOf(source, kind, place).some((each) => isPlainCheck(source, each)),
+      ),
+  );
 }
 
 /** Whether a node is worked out only to be handed to a call that checks. */

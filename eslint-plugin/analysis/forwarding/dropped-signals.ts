@@ -47,6 +47,7 @@ import {
   type FunctionNode,
   type Node,
 } from '../syntax/tree.js';
+import { isCheckedSoonAfter } from './checks-after-waits.js';
 import { omissionOf, type Omission } from './omissions.js';
 
 /** A call that could take a signal, and is given none. */
@@ -192,9 +193,17 @@ function isWhatTimeoutIsFor(source: Source, call: Call, signal: Given): boolean 
   );
 }
 
-/** A signal that no caller has asked this function to heed is worth passing only to work that takes time. */
+/** Whether a caller would notice the drop. A signal that none has asked this function to heed is only for work that takes time. */
 function isWorthPassing(source: Source, { call, callee, omission }: Drop, signal: Given, settings: Settings): boolean {
   const isReplaced = omission.kind === 'timeout' || omission.kind === 'replaced';
+  // The abort is noticed as soon as one local file has been read.
+  if (
+    callee.taker?.duration === 'brief' &&
+    callee.taker.onAbort === 'rejects' &&
+    !callee.taker.work &&
+    isCheckedSoonAfter(source, call)
+  )
+    return false;
   if (signal.kind === 'options') return isReplaced && !isNeverPassed(source, signal);
   if (!signal.kind) return !isReplaced || !isNeverPassed(source, signal);
   const duration = durationOf(source, call, settings);

@@ -14,7 +14,7 @@ import { controllerAt, timersOf, usesOfSignal } from '../model/signals/controlle
 import { sourcesOf } from '../model/signals/origins.js';
 import type { Given } from '../model/signals/parameters.js';
 import { calleeOf } from '../model/work/callees.js';
-import { durationOf } from '../model/work/durations.js';
+import { durationOf, shortLimit } from '../model/work/durations.js';
 import { isNeverPassed } from '../model/work/options-handed-on.js';
 import { fillsSharedValue } from '../model/work/result-handling.js';
 import { lengthOfSleep } from '../model/work/sleeps.js';
@@ -52,9 +52,6 @@ interface Visit {
   from?: { visit: Visit; call: Call };
 }
 
-/** A limit of its own up to this many milliseconds makes a call too short to be worth a new parameter. */
-const shortLimit = 10_000;
-
 function hasShortLimit(source: Source, { omission }: Drop): boolean {
   if (omission.kind !== 'timeout' && omission.kind !== 'replaced') return false;
   const limits = sourcesOf(source, omission.node).flatMap((origin) => {
@@ -67,7 +64,8 @@ function hasShortLimit(source: Source, { omission }: Drop): boolean {
 
 /** The function of the project that a step of `operation` runs with no signal, for a callee with no place for one. */
 function calledWithNoSignal(source: Source, call: Call, operation: FunctionNode): Definition | undefined {
-  if (call.type === Kind.NewExpression || isCallTo(call, conventions.mustFinish)) return undefined;
+  const mustFinish = isCallTo(call, conventions.mustFinish) || isCallTo(call, conventions.renewsCredentials);
+  if (call.type === Kind.NewExpression || mustFinish) return undefined;
   if (!shouldStop(source, call, operation, 'pending')) return undefined;
   const definition = source.services.abortlint?.definitionOf(call);
   if (!definition || lengthOfSleep(source, call) || fillsSharedValue(source, call, operation)) return undefined;

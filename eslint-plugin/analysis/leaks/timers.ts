@@ -4,13 +4,16 @@
 //   await fetch(url, { signal: limit.signal });   // when this rejects
 //   clearTimeout(timer);
 
+import { keepsRunning } from '../../known-apis/installed.js';
 import { largestValue } from '../flow/numbers.js';
 import { levelsAround } from '../flow/operations.js';
 import { usesOf } from '../flow/uses.js';
 import { followsAbort } from '../model/aborts/abort-tests.js';
 import { isInAbortListener } from '../model/aborts/registrations.js';
 import { clearsOf, controllersIn, timersOf, type Controller } from '../model/signals/controllers.js';
+import { shortLimit } from '../model/work/durations.js';
 import { noticeable } from '../model/work/sleeps.js';
+import { nodesOf } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
 import { ancestors, contains, isFunction, Kind, type Call, type Node } from '../syntax/tree.js';
 import { coverageOf } from './callback-coverage.js';
@@ -22,6 +25,8 @@ export interface LeakedTimer {
   ending: Ending;
   /** Whether the timer is cleared when the work succeeds. If not, it may be meant to limit the reading of the body too. */
   isClearedOnSuccess: boolean;
+  /** Whether nobody would notice it: it holds no process open, and its abort reaches nothing. */
+  isHarmless: boolean;
 }
 
 /** Whether a node runs only after a failure or an abort. */
@@ -49,6 +54,18 @@ function catchBefore(source: Source, timer: Call, { kind, node }: Ending): Endin
     : undefined;
 }
 
+const runsInBrowser = ({ ast }: Source): boolean =>
+  ast.body.some((each) => each.type === Kind.ExpressionStatement && each.directive === 'use client');
+
+/** After a failure nothing uses the signal. What is left is the wait for the timer, where the process would exit. */
+function isHarmless(source: Source, timer: Call, { kind }: Ending): boolean {
+  const [callback, delay] = timer.arguments;
+  const onlyAborts = nodesOf(source, Kind.CallExpression, callback).length === 1;
+  if (!onlyAborts || !['await', 'throw', 'reject', 'failure'].includes(kind)) return false;
+  const isSoonOver = delay !== undefined && largestValue(source, delay) <= shortLimit;
+  return (isSoonOver || runsInBrowser(source)) && keepsRunning(source.filename);
+}
+
 function leakOf(source: Source, timer: Call, controller: Controller): LeakedTimer | [] {
   const duty: Duty = {
     kind: 'timer',
@@ -66,7 +83,8 @@ function leakOf(source: Source, timer: Call, controller: Controller): LeakedTime
   if (verdict.kind !== 'skipped' && verdict.kind !== 'neglected') return [];
   const isClearedOnSuccess =
     verdict.kind === 'skipped' && clearsOf(source, timer).some((clear) => !followsFailure(source, clear));
-  return { duty, ending: catchBefore(source, timer, verdict.ending) ?? verdict.ending, isClearedOnSuccess };
+  const ending = catchBefore(source, timer, verdict.ending) ?? verdict.ending;
+  return { duty, ending, isClearedOnSuccess, isHarmless: isHarmless(source, timer, ending) };
 }
 
 export const leakedTimersIn = (source: Source): LeakedTimer[] =>

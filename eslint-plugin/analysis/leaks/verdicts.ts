@@ -27,6 +27,8 @@ export type Verdict =
 
 /** Asked by the rule, and again for the summary of a helper. */
 export const verdictOn: Query<Duty, Verdict> = perKey<Duty, Verdict>({ kind: 'met' }, (source, duty) => {
+  // The signal is spent, so no later operation adds to what is left on it.
+  if (duty.kind === 'helper' && followsAbort(source, duty.node)) return { kind: 'met' };
   const levels = levelsAround(source, duty.node);
   const discharges = dischargesOf(source, duty, levels);
   if (discharges.elsewhere) return { kind: 'met' };

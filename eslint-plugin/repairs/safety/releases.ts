@@ -67,8 +67,8 @@ const subjectOf = (source: Source, call: Call): Path => pathOf(source, methodOf(
 
 function undoesByCall(source: Source, call: Call, place: Node, home: Node): boolean {
   if (!isUndoing(call) && !isMadeForEffect(call)) return false;
-  if (isLogging(call) || isCallTo(call, conventions.reportsProgress) || isCallTo(call, platform.continuation))
-    return false;
+  const harmlessToSkip = [conventions.reportsProgress, conventions.abortChecker, platform.continuation];
+  if (isLogging(call) || harmlessToSkip.some((names) => isCallTo(call, names))) return false;
   const locals = localsIn(source, call);
   const later = locals.filter((variable) => comesAfter(variable, place));
   const isOnLater = localsIn(source, call.callee).some((variable) => later.includes(variable));

@@ -406,3 +406,18 @@ test('only the strict preset counts the signal of a request', () => {
   expect(messagesOf(code)).toEqual([]);
   expect(messagesOf(code, 'strict')).toHaveLength(1);
 });
+
+const reading = (body) => inside(body, "import { readFile } from 'node:fs/promises';");
+
+tester.run('forward-signal: a check after reading one file', rule, {
+  valid: [
+    'const text = await readFile(url); signal.throwIfAborted(); use(text);',
+    'const text = await readFile(url); if (signal.aborted) return; use(text);',
+    'for (const file of url) { throwIfAborted(signal); use(await readFile(file)); }',
+  ].map(reading),
+  invalid: [
+    'signal.throwIfAborted(); use(await «readFile»(url));',
+    'for (const file of url) use(await «readFile»(file)); signal.throwIfAborted();',
+    'const reply = await «fetch»(url); signal.throwIfAborted();',
+  ].map((body) => dropped(reading(body))),
+});

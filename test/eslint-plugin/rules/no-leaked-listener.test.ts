@@ -1016,3 +1016,33 @@ describe('helpers', () => {
     );
   });
 });
+
+describe('a remover among spread properties', () => {
+  const keeping = (entry: string) => `export function ask(pending, id, signal) {
+    return new Promise((resolve, reject) => {
+      const stop = () => reject(signal.reason);
+      signal?.addEventListener('abort', stop);
+      pending.set(id, { resolve, reject, ${entry} });
+    });
+  }`;
+  sound(
+    'goes where the object goes',
+    keeping("...(signal ? { off: () => signal.removeEventListener('abort', stop) } : {})"),
+  );
+  sound('also after &&', keeping("...(signal && { off: () => signal.removeEventListener('abort', stop) })"));
+});
+
+sound(
+  'a helper that is called once the signal has aborted',
+  `function untilAbort(signal) {
+    let stop;
+    const promise = new Promise((_, reject) => signal.addEventListener('abort', (stop = reject)));
+    return { promise, off: () => signal.removeEventListener('abort', stop) };
+  }
+  export async function run(step, signal) {
+    for (;;) {
+      if (signal.aborted) return await untilAbort(signal).promise;
+      await step();
+    }
+  }`,
+);

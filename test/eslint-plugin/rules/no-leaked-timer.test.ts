@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { flags, messagesOf } from '../flagged.js';
+import { scratch } from '../../cli/scratch.js';
+import { findingsOf, flags, messagesOf } from '../flagged.js';
 
 const rule = 'no-leaked-timer';
 const get = 'await fetch(url, { signal: c.signal })';
@@ -47,4 +48,27 @@ test('the message names the catch that a failure goes through', () => {
   expect(messagesOf(rule, sound(`try {\n${get};\nclearTimeout(t);\n} catch {}`))).toEqual([
     'This timer keeps running when the work fails or is cut short (line 7), which skips its `clearTimeout`. It still fires, and keeps Node from exiting until then. Clear it in a `finally`.',
   ]);
+});
+
+describe('in an application that keeps running', () => {
+  const server = { dependencies: { express: '5' } };
+  const failing = sound(`${get}; clearTimeout(t);`);
+  const long = failing.replace('9000', '30_000');
+  const count = (manifest, code, options = {}) =>
+    findingsOf({ [rule]: [2, options] }, code, scratch({ 'package.json': manifest }).at('src/a.ts')).length;
+
+  test.each([
+    ['a short timer after a failure', server, failing, 0],
+    ['in an extension', { engines: { vscode: '1' }, dependencies: {} }, failing, 0],
+    ['a long one in a browser', { dependencies: { next: '15' } }, `'use client';\n${long}`, 0],
+    ['a long one', server, long, 1],
+    ['a timer that does more than abort', server, failing.replace('c.abort()', '{ c.abort(); warn(); }'), 1],
+    ['work that goes on', server, sound(`if (url.live) return ${get}; await 0; clearTimeout(t);`), 1],
+    ['a command', { ...server, bin: 'cli.js' }, failing, 1],
+    ['a library', { ...server, exports: './a.js' }, failing, 1],
+    ['a package that only tests with a server', { devDependencies: { express: '5' } }, failing, 1],
+  ])('%s', (_, manifest, code, findings) => {
+    expect(count(manifest, code)).toBe(findings);
+    expect(count(manifest, code, { harmless: true })).toBe(1);
+  });
 });

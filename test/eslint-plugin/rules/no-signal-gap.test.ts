@@ -229,3 +229,24 @@ test("starts from a field's signal, and goes through an interface with one imple
     '}',
   );
 });
+
+test('ends at work that later callers share, at a new token, and at a question to a command', () => {
+  const findings = check({
+    'node.d.ts': "declare module 'node:child_process' { export function spawn(name: string, args: string[]): unknown }",
+    'main.ts': lines(
+      "import { spawn } from 'node:child_process';",
+      'declare function shelfOf(name: string): { loading?: Promise<Response> };',
+      "async function stock(name: string) { const shelf = shelfOf(name); shelf.loading = fetch('/'); await shelf.loading; }",
+      "async function own() { const job: { loading?: unknown } = {}; job.loading = fetch('/'); await job.loading; }",
+      "const refreshAccessToken = () => fetch('/token');",
+      "const look = () => new Promise(() => { spawn('git', ['--version']); });",
+      "const pull = () => new Promise(() => { spawn('git', ['pull']); });",
+      'export async function run(signal: AbortSignal) {',
+      "  await stock('a'); await refreshAccessToken(); await look();",
+      '  await own();',
+      '  await pull();',
+      '}',
+    ),
+  });
+  expect(places(findings)).toEqual(['main.ts:10', 'main.ts:11']);
+});

@@ -10,7 +10,7 @@ import { definitionOf } from '../../flow/callers.js';
 import { levelsAround, roundAround } from '../../flow/operations.js';
 import { nodesOf, within } from '../../syntax/node-index.js';
 import type { Definition, Source } from '../../syntax/source.js';
-import { functionName, isCallTo, Kind, type Call } from '../../syntax/tree.js';
+import { functionName, isCallTo, Kind, stringOf, type Call } from '../../syntax/tree.js';
 import { reactsWithin } from '../aborts/reactions.js';
 import { holdsSignal } from '../signals/carriers.js';
 import { directChecksIn } from '../signals/recognition.js';
@@ -22,8 +22,21 @@ export type Duration = 'slow' | 'unknown' | 'brief';
 
 const slowestFirst: Duration[] = ['slow', 'unknown', 'brief'];
 
+/** Work with a limit of up to this many milliseconds is over soon, whether or not anything stops it. */
+export const shortLimit = 10_000;
+
 /** Past this many of the project's functions, the work is unknown. */
 const deepest = 3;
+
+/** Whether a subprocess only answers a question: by its command, or else by the name of the function that starts it. */
+function isProbe(source: Source, call: Call): boolean {
+  const words = call.arguments
+    .slice(0, 2)
+    .flatMap((each) => (each.type === Kind.ArrayExpression ? each.elements : each));
+  const command = words.flatMap((word) => stringOf(word ?? undefined) ?? []).join(' ');
+  const operation = levelsAround(source, call).at(-1)?.fn;
+  return conventions.probeCommand.test(command) || conventions.probe.test((operation && functionName(operation)) ?? '');
+}
 
 function durationOfKnown(source: Source, call: Call, { duration, module, work }: Taker, settings: Settings): Duration {
   if (work === 'watch') {
@@ -33,9 +46,7 @@ function durationOfKnown(source: Source, call: Call, { duration, module, work }:
     );
     return inputs.length > 0 && inputs.every((each) => each.duration === 'brief') ? 'brief' : duration;
   }
-  const operation = levelsAround(source, call).at(-1)?.fn;
-  const isProbe = module === 'child_process' && operation && conventions.probe.test(functionName(operation) ?? '');
-  return isProbe ? 'brief' : duration;
+  return module === 'child_process' && isProbe(source, call) ? 'brief' : duration;
 }
 
 /** For a function of the project that takes a signal: the slowest of the things that it does with that. */

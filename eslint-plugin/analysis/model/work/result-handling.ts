@@ -35,6 +35,7 @@ import {
   methodOf,
   nameOf,
   unwrap,
+  withoutAwait,
   wrapped,
   type Call,
   type FunctionNode,
@@ -75,10 +76,17 @@ const handlingOfVariable: Query<Variable, Handling> = perLink<Variable, Handling
   foremost(readsOf(variable).map((read) => handlingOf(source, read))),
 );
 
+/** Whether a variable holds an object that was looked up, as in `const entry = this.entryFor(key)`, which others can too. */
+function isLookedUp(source: Source, name: Node): boolean {
+  const path = pathOf(source, name);
+  return path.keys.length > 0 || isOnThis(path) || withoutAwait(rootNode(path))?.type === Kind.CallExpression;
+}
+
 /** The handling of what is put in `target` or under a key of it. Only the function's own variables keep it private. */
 function handlingInStore(source: Source, target: Node, { fromAround = false } = {}): Handling {
   const node = unwrap(target);
-  if (node.type === Kind.MemberExpression) return handlingInStore(source, node.object);
+  if (node.type === Kind.MemberExpression)
+    return !node.computed && isLookedUp(source, node.object) ? 'shared' : handlingInStore(source, node.object);
   const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
   const home = variable?.scope.variableScope.block;
   const isOwn = fromAround ? isFunction(home) : home === enclosingFunction(node);
