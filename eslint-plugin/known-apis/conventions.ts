@@ -82,6 +82,8 @@ export const conventions = {
   dataEvent: /^(data|message|line|error)$/,
   /** These call back whether the work succeeds or fails. */
   runsOnEveryEnding: /^(finally|finished|eos|pipeline)$/,
+  /** Middleware calls this with no argument to go on with the context that it was given, signal and all. */
+  nextMiddleware: /^next$/,
   /** These return the function that they are given in a new dress, so its arguments still come from its callers. */
   functionWrapper:
     /^_*(useCallback|memo\w*|debounce|throttle|wrap\w*|with[A-Z]\w*|\w+ify|assign|freeze|define(Property|Properties)|name|async\w*|trace\w*)$/,
@@ -104,7 +106,7 @@ export const conventions = {
     /^[#_]?(clean_?[uU]p|tear_?[dD]own|roll_?[bB]ack|shut_?[dD]own|dispose|destroy|close|release|unlock|cancel|abort|disconnect|unsubscribe|stop|terminate|kill)(?![a-z])|(Clean[uU]p|Tear[dD]own)$|^(return|end|\[Symbol\.(dispose|asyncDispose)\])$/,
   /** Such a function keeps what has been done, or makes a change, or sets up what others share. An abort should let it finish. */
   mustFinish:
-    /^[#_]?((save|persist|flush|commit|delete|remove|deploy|update|restart|init(iali[sz]e)?)(?![a-z])|(record|track|mark)[A-Z])/,
+    /^[#_]?((save|persist|flush|commit|delete|remove|deploy|update|write|set|restart|init(iali[sz]e)?)(?![a-z])|(record|track|mark)[A-Z])/,
   /** A refresh token is often good for one use, so an abort that loses the answer signs the user out. */
   renewsCredentials: /^[#_]?(refresh|renew|rotate|revalidate)\w*(Token|Credential|Auth)/,
   /** A call of one of these in an abort listener stops its object or its arguments. */
@@ -208,6 +210,8 @@ export const conventions = {
 
   /** The functions of test runners whose callback is a test, a suite or a hook. */
   declaresTest: /^([fx]?(it|describe)|test|specify|suite|(before|after)(Each|All))$/,
+  /** `it.each(rows)` and `test.for(rows)` call their test with data. */
+  testTable: /^(each|for)$/,
   /** The functions of mocking libraries that take a stand-in for real code. */
   makesDouble:
     /^(mockImplementation(Once)?|withImplementation|calls?Fake|stubGlobal|(unstable_)?mockModule|doMock|fn|mock|method|module|fake|spy|stub)$/,

@@ -35,7 +35,7 @@ export const forwardSignal = defineRule({
     takenOut: '`{{signal}}` was taken out of `{{other}}`, so `{{callee}}` goes on after an abort. {{advice}}',
     replaced: '`{{callee}}` is given a timeout in place of `{{signal}}`, so it goes on after an abort. {{advice}}',
     replacedByOwn:
-      '`{{callee}}` is given `{{other}}` in place of `{{signal}}`, and nothing links the two, so it goes on after an abort. {{advice}}',
+      '`{{callee}}` is given `{{other}}` in place of {{whose}}`{{signal}}`, and nothing links the two, so it goes on after an abort. {{advice}}',
     ...dropMessages,
   },
   check: (source, { options, settings }) =>
@@ -52,6 +52,7 @@ export const forwardSignal = defineRule({
           callee: calleeName(source, call),
           signal: nameOfGiven(signal),
           other: excerptOf(source, other),
+          whose: excerptOf(source, other) === nameOfGiven(signal) ? "the caller's " : '',
           advice: adviceOnDrop(source, drop),
         },
         suggestions: repairDrop(source, drop),

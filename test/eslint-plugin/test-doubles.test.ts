@@ -24,3 +24,10 @@ test.each([
 test.each(['', 'router.method("GET", stand)', 'app.module(stand)'])('%s makes no test double', (call) => {
   expect(count(call)).toBeGreaterThan(0);
 });
+
+test('a function that tests use only by way of another is a test double too', () => {
+  const helpers = `const wait = ${faulty}; const model = () => ({ run: (signal) => wait(signal) }); it('stops', () => use(model()));`;
+  const findings = (code) => new Linter().verify(code, plugin.configs.strict).length;
+  expect(findings(helpers)).toBe(0);
+  expect(findings(`${helpers} export { model };`)).toBeGreaterThan(0);
+});

@@ -5,6 +5,7 @@
 
 import { typeWrittenOn } from '../syntax/annotations.js';
 import { variableOf, writesOf } from '../syntax/bindings.js';
+import { nodesOf } from '../syntax/node-index.js';
 import {
   extend,
   isOnThis,
@@ -154,14 +155,32 @@ const jumps = (statement: Node | undefined): boolean =>
     ? jumps(statement.body.at(-1))
     : statement?.type === Kind.BreakStatement || leaves(statement);
 
-/** Whether a node of the frame's function, or of a function within it, is certain not to run for that call. */
+/** Whether a test reads nothing but parameters that are given constant text, as `command.trim().startsWith('x')` may. */
+function isSettledByArguments(source: Source, test: Node, { fn, caller, call, outer }: Frame): boolean {
+  const names = nodesOf(source, Kind.Identifier, test).filter(
+    (name) => name.parent.type !== Kind.MemberExpression || name.parent.object === name,
+  );
+  const isGivenText = (name: Node): boolean => {
+    const parameter = parameterAt(source, pathOf(source, name));
+    const argument = parameter?.fn === fn ? call.arguments[parameter.index] : undefined;
+    const known = argument && knownOf(caller, argument, outer, 1, parameter?.keys);
+    return typeof known === 'object' && typeof known.constant === 'string';
+  };
+  return nodesOf(source, Kind.ThisExpression, test).length === 0 && names.every(isGivenText);
+}
+
+/** Whether a node of the frame's function, or of a function within it, does not run for that call. */
 export function isRuledOut(source: Source, node: Node, frame: Frame): boolean {
   for (let at: Node | undefined = node; at && at !== frame.fn; at = enclosingFunction(at)) {
     const guards = [...conditionsAround(at), ...exitsBefore(at).map(({ test }) => ({ test, holds: false }))];
     const isAboutArguments = ({ test }: Guard): boolean =>
       mentionsIn(source, test).some((path) => parameterAt(source, path)?.fn === frame.fn);
-    if (guards.some((guard) => isAboutArguments(guard) && outcomeOf(source, guard.test, frame) === !guard.holds))
-      return true;
+    const rulesOut = ({ test, holds }: Guard): boolean => {
+      const outcome = outcomeOf(source, test, frame);
+      // Such a test comes out the same every time. Which way cannot be told, so the branch is not counted on.
+      return outcome === undefined ? holds && isSettledByArguments(source, test, frame) : outcome !== holds;
+    };
+    if (guards.some((guard) => isAboutArguments(guard) && rulesOut(guard))) return true;
   }
   return isInOtherCase(source, node, frame);
 }

@@ -2,11 +2,12 @@
 //
 //   const last = useRef(new AbortController());   // the controller, under `current`
 
-import { stateHolders } from '../../known-apis/frameworks.js';
-import { returnedBy } from '../syntax/node-index.js';
+import { hooksWithDependencies, stateHolders } from '../../known-apis/frameworks.js';
+import { callsNamed, returnedBy, within } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
 import {
   callTaking,
+  enclosingFunction,
   isFunction,
   isNullish,
   Kind,
@@ -39,3 +40,9 @@ export function setterOf(call: Call): Node | undefined {
   const pattern = parent?.type === Kind.VariableDeclarator ? parent.id : undefined;
   return pattern?.type === Kind.ArrayPattern ? (pattern.elements[1] ?? undefined) : undefined;
 }
+
+/** Whether a function is a React component or a hook. */
+export const usesHooks = (source: Source, fn: FunctionNode): boolean =>
+  [...hooksWithDependencies, 'useState', 'useRef'].some((hook) =>
+    within(callsNamed(source, hook), fn).some((call) => enclosingFunction(call) === fn),
+  );

@@ -13,14 +13,14 @@ import { controllerOf, isOwnTimeout, operationsIn, signalAt } from '../model/sig
 import { carriesSignal, holdsSignal } from '../model/signals/carriers.js';
 import type { Slot } from '../model/signals/checked-types.js';
 import { usesOfSignal } from '../model/signals/controllers.js';
-import { around, cuesIn } from '../model/signals/cues.js';
+import { around, cuesIn, hasCue } from '../model/signals/cues.js';
 import type { Given } from '../model/signals/parameters.js';
 import { directChecksIn } from '../model/signals/recognition.js';
 import { mayBeRequest } from '../model/signals/requests.js';
 import { calleeOf, type Callee } from '../model/work/callees.js';
 import { isTeardownName } from '../model/work/clean-up.js';
 import { durationOf } from '../model/work/durations.js';
-import { isNeverPassed, signalHandedOn } from '../model/work/options-handed-on.js';
+import { isNamedBy, isNeverPassed, signalHandedOn } from '../model/work/options-handed-on.js';
 import { handlingOf, isInRacingExecutor } from '../model/work/result-handling.js';
 import { takerOf, templateCallsIn } from '../model/work/signal-takers.js';
 import { lengthOfSleep, pauseOf } from '../model/work/sleeps.js';
@@ -33,6 +33,8 @@ import { textOf } from '../syntax/text.js';
 import {
   assignmentTo,
   callOf,
+  contains,
+  enclosingFunction,
   isCallTo,
   isNamed,
   keyOf,
@@ -83,6 +85,8 @@ function arrivesBeside(source: Source, drop: Drop): boolean {
   const [first] = call.arguments;
   const target = unwrap(call.callee);
   const receiver = target.type === Kind.MemberExpression ? target.object : target;
+  if (!first && !callee.taker && target.type === Kind.Identifier && isNamed(target, conventions.nextMiddleware))
+    return true;
   const brings = callee.taker ? holdsSignal : carriesSignal;
   if (valuesBeside(drop).some((each) => brings(source, each)) || carriesSignal(source, receiver)) return true;
   if (callee.taker?.work === 'request') return first !== undefined && mayBeRequest(source, first);
@@ -193,21 +197,35 @@ function isWhatTimeoutIsFor(source: Source, call: Call, signal: Given): boolean 
   );
 }
 
-/** Whether a caller would notice the drop. A signal that none has asked this function to heed is only for work that takes time. */
+/** Whether a function leaves what it starts to its caller: it returns an object that holds it, or has a method that uses it. */
+function isLeftToCaller(source: Source, call: Call, fn: FunctionNode): boolean {
+  const isReturned = (use: Use): boolean => use.kind === 'returned' && use.keys.length > 0 && contains(fn, use.fn);
+  return usesOf(source, call).some((use) => {
+    const closure = enclosingFunction(use.node);
+    return (
+      isReturned(use) || (closure && closure !== enclosingFunction(call) && usesOf(source, closure).some(isReturned))
+    );
+  });
+}
+
+/** Whether a function has not asked for its signal: it has made that itself, or has it only in the type of its options. */
+function isIncidental(source: Source, signal: Given): boolean {
+  const parameter = 'defs' in signal.holder ? signal.holder.identifiers[0] : signal.holder;
+  return signal.kind !== undefined || (!isNamedBy(source, signal) && !(parameter && hasCue(source, parameter)));
+}
+
+/** Whether anyone would notice that a call goes on after an abort. */
 function isWorthPassing(source: Source, { call, callee, omission }: Drop, signal: Given, settings: Settings): boolean {
   const isReplaced = omission.kind === 'timeout' || omission.kind === 'replaced';
-  // The abort is noticed as soon as one local file has been read.
-  if (
-    callee.taker?.duration === 'brief' &&
-    callee.taker.onAbort === 'rejects' &&
-    !callee.taker.work &&
-    isCheckedSoonAfter(source, call)
-  )
-    return false;
+  const { taker, work } = callee;
+  const readsOneFile = taker?.duration === 'brief' && work === 'pending' && !taker.work;
+  if (readsOneFile && (isIncidental(source, signal) || isCheckedSoonAfter(source, call))) return false;
+  if (work === 'started' && isIncidental(source, signal) && isLeftToCaller(source, call, signal.fn)) return false;
   if (signal.kind === 'options') return isReplaced && !isNeverPassed(source, signal);
   if (!signal.kind) return !isReplaced || !isNeverPassed(source, signal);
+  // A signal that no caller has asked this function to heed is worth passing only to work that takes time.
   const duration = durationOf(source, call, settings);
-  if (signal.kind === 'unused' && !callee.taker && !definitionOf(source, call)) return false;
+  if (signal.kind === 'unused' && !taker && !definitionOf(source, call)) return false;
   return duration !== 'brief' && (!isOwnTimeout(source, signal) || isWhatTimeoutIsFor(source, call, signal));
 }
 

@@ -14,7 +14,7 @@ import { controllerAt, timersOf, usesOfSignal } from '../model/signals/controlle
 import { sourcesOf } from '../model/signals/origins.js';
 import type { Given } from '../model/signals/parameters.js';
 import { calleeOf } from '../model/work/callees.js';
-import { durationOf, shortLimit } from '../model/work/durations.js';
+import { durationOf, runsProbe, shortLimit } from '../model/work/durations.js';
 import { isNeverPassed } from '../model/work/options-handed-on.js';
 import { fillsSharedValue } from '../model/work/result-handling.js';
 import { lengthOfSleep } from '../model/work/sleeps.js';
@@ -65,7 +65,7 @@ function hasShortLimit(source: Source, { omission }: Drop): boolean {
 /** The function of the project that a step of `operation` runs with no signal, for a callee with no place for one. */
 function calledWithNoSignal(source: Source, call: Call, operation: FunctionNode): Definition | undefined {
   const mustFinish = isCallTo(call, conventions.mustFinish) || isCallTo(call, conventions.renewsCredentials);
-  if (call.type === Kind.NewExpression || mustFinish) return undefined;
+  if (call.type === Kind.NewExpression || mustFinish || runsProbe(call)) return undefined;
   if (!shouldStop(source, call, operation, 'pending')) return undefined;
   const definition = source.services.abortlint?.definitionOf(call);
   if (!definition || lengthOfSleep(source, call) || fillsSharedValue(source, call, operation)) return undefined;

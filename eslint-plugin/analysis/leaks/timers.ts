@@ -78,7 +78,7 @@ function leakOf(source: Source, timer: Call, controller: Controller): LeakedTime
   // One that outlives the function is the limit of something larger, such as a shutdown.
   const operation = levelsAround(source, timer).at(-1)?.fn;
   if (!operation || !contains(operation, controller.node)) return [];
-  if (timer.arguments[1] && largestValue(source, timer.arguments[1]) < noticeable) return [];
+  if (timer.arguments[1] && largestValue(source, timer.arguments[1]) <= noticeable) return [];
   const verdict = verdictOn(source, duty);
   if (verdict.kind !== 'skipped' && verdict.kind !== 'neglected') return [];
   const isClearedOnSuccess =

@@ -6,12 +6,13 @@
 import { conventions } from '../../known-apis/conventions.js';
 import { usesOf } from '../flow/uses.js';
 import { functionsOf } from '../flow/values.js';
-import { perFile } from '../syntax/cache.js';
+import { perFile, perLink, type Query } from '../syntax/cache.js';
 import { callsMatching, functionsIn } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
 import {
   ancestors,
   callTaking,
+  contains,
   isCall,
   isCallTo,
   isFunction,
@@ -50,11 +51,16 @@ const isInTestCallback = (node: Node): boolean =>
     return call !== undefined && declaresTest(call.callee);
   });
 
+/** Whether all that uses a function is a test, or another such function. */
+const servesOnlyTests: Query<FunctionNode, boolean> = perLink(false, (source, fn: FunctionNode): boolean => {
+  const uses = usesOf(source, fn).filter(({ kind, node }) => kind === 'escaped' || !contains(fn, node));
+  return uses.length > 0 && uses.every(({ node }) => isInTest(source, node));
+});
+
 /** Whether a node lies within the callback of a test, a suite or a hook, or in a function that only those use. */
 export function isInTest(source: Source, node: Node): boolean {
   const outermost = [...ancestors(node)].findLast(isFunction);
-  const uses = outermost ? usesOf(source, outermost) : [];
-  return isInTestCallback(node) || (uses.length > 0 && uses.every((use) => isInTestCallback(use.node)));
+  return isInTestCallback(node) || (outermost !== undefined && servesOnlyTests(source, outermost));
 }
 
 /**

@@ -421,3 +421,37 @@ tester.run('forward-signal: a check after reading one file', rule, {
     'const reply = await «fetch»(url); signal.throwIfAborted();',
   ].map((body) => dropped(reading(body))),
 });
+
+const withOptions = (body) => `import { readFile } from 'node:fs/promises';
+import { spawn } from 'node:child_process';
+interface Options { cwd: string; signal?: AbortSignal }
+export async function run(name, options: Options) { ${body} }`;
+
+tester.run('forward-signal: a signal that is only in the type of the options', rule, {
+  valid: [
+    'return await readFile(name);',
+    'const child = spawn(name, []); return { stop(signal: string) { child.kill(signal); } };',
+    'return { child: spawn(name, []) };',
+  ].map(withOptions),
+  invalid: [
+    'return await «fetch»(name);',
+    "const child = «spawn»(name, []); await new Promise((resolve) => child.on('close', resolve));",
+    'options.signal?.throwIfAborted(); return await «readFile»(name);',
+  ].map((body) => dropped(withOptions(body))),
+});
+
+tester.run('forward-signal: middleware and tables', rule, {
+  valid: [
+    "it.each(['SIGINT'])('ends on %s', async (signal) => { stopWith(signal); await fetch('/'); });",
+    typed(
+      'export async function step(context: { signal: AbortSignal }, next: (other?: typeof context) => Promise<void>) { await next(); }',
+    ),
+  ],
+  invalid: [
+    typed(
+      dropped(
+        'export async function step(context: { signal: AbortSignal }, load: (other?: typeof context) => Promise<void>) { await «load»(); }',
+      ),
+    ),
+  ],
+});

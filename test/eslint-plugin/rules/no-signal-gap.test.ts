@@ -250,3 +250,16 @@ test('ends at work that later callers share, at a new token, and at a question t
   });
   expect(places(findings)).toEqual(['main.ts:10', 'main.ts:11']);
 });
+
+test('does not count on a branch that constant arguments decide, or go through a write or a probe', () => {
+  expectGaps(
+    "async function obey(command: string) { command = command.trim(); if (command.startsWith('pull ')) await fetch('/'); }",
+    "const shell = (words: string[]) => fetch('/run', { body: words.join(' ') });",
+    "const writeNote = () => fetch('/notes', { method: 'PUT' });",
+    'export async function run(typed: string, signal: AbortSignal) {',
+    "  await obey('clear'); await shell(['rg', '--version']); await writeNote();",
+    '  await obey(typed); // gap',
+    "  await shell(['rg', 'needle']); // gap",
+    '}',
+  );
+});

@@ -61,3 +61,9 @@ test('the message names the call', () => {
     'When `signal` aborts, `fetch` (line 3) fails, and this tries it again instead of stopping. Check the signal before the next try.',
   ]);
 });
+
+describe('a handler on a promise', () =>
+  flags(rule, {
+    'that the loop waits for': `export async function f(url, signal) { for (;;) { const reply = await ${get}.«catch(() => undefined); if (reply) return reply; } }`,
+    'that the loop only collects': `export async function f(queue, signal) { const all = new Set(); while (queue.isOpen) { const url = await queue.take(); all.add(${get}.catch((reason) => ({ reason }))); } return all; }`,
+  }));

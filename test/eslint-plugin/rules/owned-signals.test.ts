@@ -9,6 +9,8 @@ describe('forward-signal: a signal that is no parameter', () =>
     'a controller that is passed in': `async function f(url, stop: AbortController) { await «fetch(url); }`,
     'a controller in a context': `async function f(context) { if (context.abortController.signal.aborted) return; await «fetch('/'); }`,
     'a controller that is passed in to be aborted': `async function f(url, stop: AbortController) { stop.abort(); await fetch(url); }`,
+    'a controller that a component gets for its Stop button': `function Form({ stop }: { stop: AbortController }) { const [a] = useState(); return { halt: () => stop.abort(), send: async () => { await fetch(a); } }; }`,
+    'a controller whose signal a component reads': `function Form({ stop }: { stop: AbortController }) { const [a] = useState(); return async () => { stop.signal.throwIfAborted(); await «fetch(a); }; }`,
     'an unused parameter': `${fs} async function f(url, _signal: AbortSignal) { await readFile(url); await «fetch(url); }`,
     'a field that is read': `class A { c = new AbortController(); async f(url) { await fetch(url, { signal: this.c.signal }); await «fetch(url); } }`,
     'a field that is taken apart': `class A { c = new AbortController(); async f(url) { const { signal } = this.c; signal.throwIfAborted(); await «fetch(url); } }`,
@@ -112,4 +114,11 @@ describe('check-aborted-first', () => {
 test('no-unabortable-await leaves the arm alone that runs only with no signal', () => {
   const code = 'async function f(signal) { await (signal ? take(signal) : take()); show(); }';
   expect(findingsOf({ 'no-unabortable-await': 2 }, code)).toEqual([]);
+});
+
+test("a signal with the same name as the caller's is told apart", () => {
+  const code = `async function f(url, { log }: { log: Log; stop: AbortController }) { { const stop = new AbortController(); setTimeout(() => stop.abort(), 9000); await fetch(url, { signal: stop.signal }); } }`;
+  expect(messagesOf('forward-signal', code)).toEqual([
+    expect.stringContaining("in place of the caller's `stop.signal`"),
+  ]);
 });

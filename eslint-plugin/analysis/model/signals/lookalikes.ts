@@ -11,6 +11,7 @@ import type { Source } from '../../syntax/source.js';
 import {
   callOf,
   callTaking,
+  isCall,
   isCallTo,
   keyOf,
   Kind,
@@ -48,11 +49,13 @@ function isUsedAsOther(source: Source, read: Node): boolean {
   }
 }
 
-/** Whether a function is called with text for a parameter, or handles an event, which never brings an abort signal. */
+/** Whether a function is called with text for a parameter, handles an event, or is given the rows of a test's table. */
 function getsOther(source: Source, fn: FunctionNode, index: number): boolean {
   return usesOf(source, fn).some((use) => {
     if (use.kind === 'called') return stringOf(use.call.arguments[index]) !== undefined;
-    return use.kind === 'passed' && use.keys.length === 0 && isCallTo(use.call, conventions.subscribe);
+    if (use.kind !== 'passed' || use.keys.length > 0) return false;
+    const { callee } = use.call;
+    return isCallTo(use.call, conventions.subscribe) || (isCall(callee) && isCallTo(callee, conventions.testTable));
   });
 }
 

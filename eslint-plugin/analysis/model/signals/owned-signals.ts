@@ -6,7 +6,7 @@ import { conventions } from '../../../known-apis/conventions.js';
 import { platform } from '../../../known-apis/platform.js';
 import { groupBy } from '../../../lists.js';
 import { isConstructor, levelsAround } from '../../flow/operations.js';
-import { keysOfState } from '../../flow/state-holders.js';
+import { keysOfState, usesHooks } from '../../flow/state-holders.js';
 import { usesOf } from '../../flow/uses.js';
 import { possibleValues } from '../../flow/values.js';
 import { isPrimitiveAnnotation, membersOfType, typeWrittenOn } from '../../syntax/annotations.js';
@@ -101,6 +101,8 @@ function ofParameters(source: Source, fn: FunctionNode): Owned[] {
     !(typesOf(source) ?? (mentionsControllers(source) && (hasCue(source, fn) || fn.params.some(typeWrittenOn))))
   )
     return [];
+  // A component or a hook is handed a controller in order to abort it, unless it looks at the signal.
+  if (usesHooks(source, fn) && within(membersNamed(source, 'signal'), fn).length === 0) return [];
   const owned = (holder: Given['holder'], root: Path['root'], keys: string[]): Owned => ({
     fn,
     holder,

@@ -28,14 +28,10 @@ export const shortLimit = 10_000;
 /** Past this many of the project's functions, the work is unknown. */
 const deepest = 3;
 
-/** Whether a subprocess only answers a question: by its command, or else by the name of the function that starts it. */
-function isProbe(source: Source, call: Call): boolean {
-  const words = call.arguments
-    .slice(0, 2)
-    .flatMap((each) => (each.type === Kind.ArrayExpression ? each.elements : each));
-  const command = words.flatMap((word) => stringOf(word ?? undefined) ?? []).join(' ');
-  const operation = levelsAround(source, call).at(-1)?.fn;
-  return conventions.probeCommand.test(command) || conventions.probe.test((operation && functionName(operation)) ?? '');
+/** Whether a call is given a command that only answers a question, as `run('git', ['--version'])` is. */
+export function runsProbe({ arguments: given }: Call): boolean {
+  const words = given.slice(0, 2).flatMap((each) => (each.type === Kind.ArrayExpression ? each.elements : each));
+  return conventions.probeCommand.test(words.flatMap((word) => stringOf(word ?? undefined) ?? []).join(' '));
 }
 
 function durationOfKnown(source: Source, call: Call, { duration, module, work }: Taker, settings: Settings): Duration {
@@ -46,7 +42,9 @@ function durationOfKnown(source: Source, call: Call, { duration, module, work }:
     );
     return inputs.length > 0 && inputs.every((each) => each.duration === 'brief') ? 'brief' : duration;
   }
-  return module === 'child_process' && isProbe(source, call) ? 'brief' : duration;
+  const operation = levelsAround(source, call).at(-1)?.fn;
+  const isProbe = module === 'child_process' && operation && conventions.probe.test(functionName(operation) ?? '');
+  return isProbe ? 'brief' : duration;
 }
 
 /** For a function of the project that takes a signal: the slowest of the things that it does with that. */
@@ -66,6 +64,7 @@ function durationOfFunction({ source, fn }: Definition, settings: Settings, dept
 export function durationOf(source: Source, call: Call, settings: Settings, depth = 0): Duration {
   const sleep = lengthOfSleep(source, call);
   if (sleep) return sleep === 'long' ? 'slow' : 'brief';
+  if (runsProbe(call)) return 'brief';
   const taker = takerOf(source, call, settings);
   if (taker) return durationOfKnown(source, call, taker, settings);
   if (isCallTo(call, conventions.fileRead)) return 'brief';

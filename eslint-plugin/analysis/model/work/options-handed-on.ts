@@ -7,12 +7,12 @@ import type { Settings } from '../../../settings.js';
 import { partsOf } from '../../flow/values.js';
 import { isRecursion, knownCallersOf } from '../../flow/visibility.js';
 import { typeWrittenOn } from '../../syntax/annotations.js';
-import { parameterOf, type Variable } from '../../syntax/bindings.js';
+import { parameterOf, variableOf, type Variable } from '../../syntax/bindings.js';
 import { nodesOf } from '../../syntax/node-index.js';
 import { pathOf, resolve, rootVariable } from '../../syntax/paths.js';
 import type { Caller, Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
-import { isNullish, Kind, type Call, type FunctionNode, type Node } from '../../syntax/tree.js';
+import { isNullish, Kind, type Call, type FunctionNode, type Node, type NodeOf } from '../../syntax/tree.js';
 import { holdsSignal } from '../signals/carriers.js';
 import { hasCue } from '../signals/cues.js';
 import type { Given } from '../signals/parameters.js';
@@ -54,19 +54,31 @@ export function signalHandedOn(source: Source, call: Call, settings: Settings): 
 }
 
 /** Whether a function names its signal, and so is meant to be given one. */
-function isNamedBy(source: Source, { fn, keys, kind }: Given): boolean {
+export function isNamedBy(source: Source, { fn, keys, kind }: Given): boolean {
   const key = keys.at(-1);
   return (
     kind !== 'options' &&
     (key === undefined ||
       nodesOf(source, Kind.Identifier, fn.body).some(
-        (name) => name.name === key && !isKeyOfLiteral(name) && !isSignalOfOwnController(source, name),
+        (name) =>
+          name.name === key &&
+          !isKeyOfLiteral(name) &&
+          !isSignalOfOwnController(source, name) &&
+          !isInnerParameter(source, name, fn),
       ))
   );
 }
 
 const isKeyOfLiteral = (name: Node): boolean =>
   name.parent?.type === Kind.Property && name.parent.parent.type === Kind.ObjectExpression;
+
+/** As in `kill(signal) { … }`, where the name means something else. */
+function isInnerParameter(source: Source, name: NodeOf<Kind.Identifier>, fn: FunctionNode): boolean {
+  const isKey = name.parent.type === Kind.MemberExpression && name.parent.object !== name;
+  const variable = isKey ? undefined : variableOf(source, name);
+  const owner = variable && parameterOf(source, variable)?.fn;
+  return owner !== undefined && owner !== fn;
+}
 
 const isSignalOfOwnController = (source: Source, { parent }: Node): boolean =>
   parent?.type === Kind.MemberExpression && resolve(source, parent.object)?.type === Kind.NewExpression;

@@ -11,6 +11,7 @@ import { platform } from '../../../known-apis/platform.js';
 import { definitionOf, iterationOf } from '../../flow/callers.js';
 import { exitsOf } from '../../flow/control-flow.js';
 import { errorOf, handledCallsIn, handlerOf } from '../../flow/failure-handlers.js';
+import { promiseUses } from '../../flow/promises.js';
 import { usesOf, usesOfNamed } from '../../flow/uses.js';
 import { functionsOf } from '../../flow/values.js';
 import { readsOf, variableOf, writesOf, type Variable } from '../../syntax/bindings.js';
@@ -263,7 +264,11 @@ function retryByHandler(source: Source, call: Call, cause: Cause): Retry | undef
   const error = errorOf(source, handler);
   const search = new RetrySearch(source, call, { ...cause, errors: new Set(error && [error]) });
   if (handler.kind === 'clause' || search.enter(handler.fn)) search.run(fn ?? source.ast, handler.node);
-  return search.repeated && { node: handler.node, repeated: search.repeated };
+  const { repeated } = search;
+  // A loop that does not wait for the failure goes round for some other reason.
+  const isWaitedFor =
+    handler.kind === 'clause' || promiseUses(source, handler.node).some(({ kind }) => kind === 'awaited');
+  return repeated && (isWaitedFor || !isLoop(repeated)) ? { node: handler.node, repeated } : undefined;
 }
 
 /** Whether a library is told nothing by which it could tell an abort from a failure. */
