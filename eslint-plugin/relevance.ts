@@ -10,11 +10,14 @@ export const isNamedIn = (text: string, { module, name }: { module: string; name
 const requestHandler =
   /[:{]\s*((Next)?Request|FetchEvent)\b|Deno\.serve|['"]fetch['"]|onfetch|\b(fetch|GET|POST|PUT|PATCH|DELETE|HEAD)\b[^;)]{0,80}\breq/;
 
+/** "Abort" alone is no sign: transactions, requests and child processes have such a method too. */
+const signalWords = /signal|abort(_?c(ontroller|tr?l)|ed|able|options|listener|handler|lint)|onabort|['"`]abort['"`]/i;
+
 let last = { text: '', namesSignals: false };
 
 /** Each rule asks about the same text in turn. */
 function namesSignals(text: string): boolean {
-  if (last.text !== text) last = { text, namesSignals: /abort|signal/i.test(text) };
+  if (last.text !== text) last = { text, namesSignals: signalWords.test(text) };
   return last.namesSignals;
 }
 

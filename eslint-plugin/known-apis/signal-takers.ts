@@ -179,6 +179,9 @@ export const spellings: { pattern: RegExp; replacement: string }[] = [
   { pattern: /^@aws-sdk\/(client|lib)-\S+ \w+(\.from)?\(\)/, replacement: '@aws-sdk client()' },
 ];
 
+/** The last names of those spellings that no row has. */
+export const otherLastNames: ReadonlySet<string | undefined> = new Set(['default', 'got', '$fetch']);
+
 /** What `util.promisify` makes of the functions that it does not merely relieve of their callback. */
 export const promisified: Record<string, string> = {
   'globalThis setTimeout': 'timers/promises setTimeout',

@@ -6,7 +6,15 @@ import { perFile } from '../analysis/syntax/cache.js';
 import { nodesOf, within } from '../analysis/syntax/node-index.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { positionOf, textOf } from '../analysis/syntax/text.js';
-import { ancestors, enclosingFunction, isFunction, Kind, type Node, type Range } from '../analysis/syntax/tree.js';
+import {
+  ancestors,
+  enclosingFunction,
+  isFunction,
+  isKey,
+  Kind,
+  type Node,
+  type Range,
+} from '../analysis/syntax/tree.js';
 import { groupBy } from '../lists.js';
 import type { Edit } from '../rule.js';
 
@@ -182,12 +190,6 @@ export function deletion(source: Source, statement: Node): Edit {
     source.text.startsWith(lineEnd + lineEnd, end) && source.text.endsWith(lineEnd + lineEnd, lineStart(source, start));
   const before = lineStart(source, start) - lineEnd.length * (isSetOff ? 2 : 1);
   return { range: isAlone ? [before, end] : [start, end + (source.text[end] === ' ' ? 1 : 0)], text: '' };
-}
-
-export function isKey(name: Node): boolean {
-  const { parent } = name;
-  if (parent?.type === Kind.MemberExpression) return parent.property === name && !parent.computed;
-  return parent?.type === Kind.Property && parent.key === name && !parent.computed && !parent.shorthand;
 }
 
 const identifiersByName = perFile((source) =>

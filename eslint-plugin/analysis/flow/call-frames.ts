@@ -22,6 +22,7 @@ import {
   callTaking,
   contains,
   enclosingFunction,
+  isKey,
   keyOf,
   Kind,
   propertyOf,
@@ -157,9 +158,7 @@ const jumps = (statement: Node | undefined): boolean =>
 
 /** Whether a test reads nothing but parameters that are given constant text, as `command.trim().startsWith('x')` may. */
 function isSettledByArguments(source: Source, test: Node, { fn, caller, call, outer }: Frame): boolean {
-  const names = nodesOf(source, Kind.Identifier, test).filter(
-    (name) => name.parent.type !== Kind.MemberExpression || name.parent.object === name,
-  );
+  const names = nodesOf(source, Kind.Identifier, test).filter((name) => !isKey(name));
   const isGivenText = (name: Node): boolean => {
     const parameter = parameterAt(source, pathOf(source, name));
     const argument = parameter?.fn === fn ? call.arguments[parameter.index] : undefined;

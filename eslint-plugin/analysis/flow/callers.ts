@@ -3,26 +3,52 @@
 //   new Promise((resolve) => {});   // the executor is run at once by `new Promise`
 
 import { conventions } from '../../known-apis/conventions.js';
-import { groupBy } from '../../lists.js';
-import { perFile } from '../syntax/cache.js';
-import { nodesOf } from '../syntax/node-index.js';
+import { perKey, type Query } from '../syntax/cache.js';
+import { byPosition, callsNamed, membersNamed } from '../syntax/node-index.js';
 import { extend, parameterAt, pathOf, type Path } from '../syntax/paths.js';
 import type { Definition, Source } from '../syntax/source.js';
-import { callOf, callTaking, isCallTo, Kind, methodOf, type Call, type FunctionNode } from '../syntax/tree.js';
+import {
+  callOf,
+  callTaking,
+  functionName,
+  isCallTo,
+  keyOf,
+  Kind,
+  methodOf,
+  nameOf,
+  type Call,
+  type FunctionNode,
+} from '../syntax/tree.js';
+import { keysOfState } from './state-holders.js';
+import { usesOf, type Use } from './uses.js';
 import { functionsOf } from './values.js';
 
-const callsByFunction = perFile((source) =>
-  groupBy(
-    nodesOf(source, Kind.CallExpression).flatMap((call) =>
-      functionsOf(source, call.callee).map((fn) => ({ fn, call })),
-    ),
-    ({ fn }) => fn,
-  ),
-);
+/** The names under which a function may be called: its own, and those of the variables and keys that it is put in. */
+function namesOf(source: Source, fn: FunctionNode): Set<string | undefined> {
+  const names = new Set([functionName(fn)]);
+  const note = (uses: Use[]): void => {
+    for (const use of uses) {
+      if (use.kind === 'called') names.add(nameOf(use.call.callee));
+      else if (use.kind === 'stored') names.add(use.keys.at(-1) ?? use.key);
+      else if (use.kind === 'passed' && use.keys.length === 0 && keysOfState(use.call))
+        note(usesOf(source, use.call, keysOfState(use.call)));
+      else if (use.kind === 'read' && keyOf(use.member) === 'bind')
+        note(usesOf(source, callOf(use.member) ?? use.member));
+    }
+  };
+  note(usesOf(source, fn));
+  for (const name of names)
+    for (const member of name === undefined ? [] : membersNamed(source, name)) note(usesOf(source, member));
+  return names;
+}
 
 /** The calls of this file that run `fn`, in the order of the text. */
-export const callersOf = (source: Source, fn: FunctionNode): Call[] =>
-  (callsByFunction(source).get(fn) ?? []).map(({ call }) => call);
+export const callersOf: Query<FunctionNode, Call[]> = perKey([], (source, fn: FunctionNode): Call[] =>
+  [...namesOf(source, fn)]
+    .flatMap((name) => callsNamed(source, name))
+    .filter(({ callee }) => functionsOf(source, callee).includes(fn))
+    .sort(byPosition),
+);
 
 /** The `new Promise` whose executor `fn` is. */
 export function promiseExecutedBy(fn: FunctionNode): Call | undefined {

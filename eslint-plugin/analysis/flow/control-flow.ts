@@ -28,6 +28,8 @@ export interface Question<S> {
   after(node: Node, state: S): S | undefined;
   /** Whether `after` is asked about names and literals too. They are half of all nodes, and few questions turn on one. */
   seesLeaves?: true;
+  /** The statements of the function's body that end before this offset change nothing, so they are passed over. */
+  from?: number;
   /** The state once `test` is known to be truthy or falsy. `!`, `&&` and `||` have been taken apart. */
   assume?(test: Node, holds: boolean, state: S): S | undefined;
   /** The state on entering a `catch`. */
@@ -264,7 +266,10 @@ class Flow<S> {
 export function exitsOf<S>(fn: FunctionNode | NodeOf<Kind.Program>, start: S, question: Question<S>): Exit<S>[] {
   const flow = new Flow(question);
   const body = fn.type === Kind.Program ? fn : fn.body;
-  const state = flow.run(body, start);
+  const { from } = question;
+  const statements =
+    from !== undefined && body.type === Kind.BlockStatement ? body.body.filter(({ range }) => range[1] > from) : [body];
+  const state = statements.reduce<S | undefined>((before, each) => flow.run(each, before), start);
   const exits = flow.jumps.filter((jump): jump is Exit<S> => 'node' in jump);
   const kind = body.type === Kind.BlockStatement || body.type === Kind.Program ? 'end' : 'return';
   return state === undefined ? exits : [...exits, { kind, node: body, state }];

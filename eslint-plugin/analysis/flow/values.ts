@@ -2,10 +2,11 @@
 //
 //   this.stop = fast ? cancel : close;   // calling `this.stop` runs `cancel` or `close`
 
+import { stateHolders } from '../../known-apis/frameworks.js';
 import { groupBy } from '../../lists.js';
 import { writesOf } from '../syntax/bindings.js';
-import { perKey, type Query } from '../syntax/cache.js';
-import { callsNamed, returnedBy } from '../syntax/node-index.js';
+import { perFile, perKey, type Query } from '../syntax/cache.js';
+import { callsNamed, nodesOf, returnedBy } from '../syntax/node-index.js';
 import {
   assignmentsIn,
   extend,
@@ -56,6 +57,18 @@ function declaredIn(source: Source, body: Node | undefined, key: string): Node[]
   }
   return values;
 }
+
+/** The keys under which the file puts anything. A framework fills those of its refs. */
+const keysFilledIn = perFile((source): Set<string | undefined> => {
+  const keys = new Set([...assignmentsIn(source).keys(), ...[...stateHolders.values()].flatMap((each) => each.keys)]);
+  for (const kind of [Kind.Property, Kind.PropertyDefinition, Kind.MethodDefinition] as const)
+    for (const member of nodesOf(source, kind)) keys.add(keyOf(member));
+  return keys;
+});
+
+/** Whether an expression reads a key that the file never fills, as `list.push` does. It is then no alias of anything. */
+export const isForeignMember = (source: Source, node: Node): boolean =>
+  node.type === Kind.MemberExpression && !node.computed && !keysFilledIn(source).has(keyOf(node));
 
 /** The values of a key's assignments, by the root and then by the keys of the object that gets them. */
 const valuesByOwner = perKey(new Map<Path['root'], never>(), (source, assignments: Assignment[]) => {
@@ -157,6 +170,7 @@ export function mayBeSame(source: Source, a: Path, b: Path): boolean {
 /** The functions of this file that run when the value of `expression` is called. It sees through `bind`. */
 export const functionsOf: Query<Node, FunctionNode[]> = perKey([], (source, expression: Node): FunctionNode[] => {
   const functions: FunctionNode[] = [];
+  if (isForeignMember(source, expression)) return functions;
   for (const path of possibleValues(source, expression)) {
     const node = path.keys.length === 0 ? rootNode(path) : undefined;
     const method = node?.type === Kind.CallExpression ? methodOf(node) : undefined;

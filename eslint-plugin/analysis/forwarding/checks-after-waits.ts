@@ -96,6 +96,7 @@ export function uncheckedAmong(source: Source, fn: FunctionNode, waits: Node[]):
   let [reached, checked, exposed] = [0n, 0n, 0n];
 
   exitsOf(fn, 0n, {
+    from: Math.min(...waits.map(({ range }) => range[0])),
     join: (a, b) => a | b,
     // A wait that has failed needs no check.
     mayThrow: isCall,

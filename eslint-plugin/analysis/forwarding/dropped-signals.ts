@@ -247,12 +247,13 @@ export function dropsIn(source: Source, policy: Policy): (Drop & { signal: Given
   const { settings, requestSignals } = policy;
   const overwriting = new Set(callsOverwriting(source));
   return [...new Set([...callsInOperations(source), ...overwriting])].flatMap((call) => {
+    const callee = calleeOf(source, call, settings);
+    if (!callee) return [];
     const atHand = signalAt(source, call, requestSignals);
     const signal =
       (overwriting.has(call) && (!atHand || atHand.kind) ? signalHandedOn(source, call, settings) : undefined) ??
       atHand;
-    const callee = signal && calleeOf(source, call, settings);
-    const drop = callee && dropAt(source, call, callee, signal.fn, policy, signal);
+    const drop = signal && dropAt(source, call, callee, signal.fn, policy, signal);
     return drop && isWorthPassing(source, drop, signal, settings) ? [{ ...drop, signal }] : [];
   });
 }

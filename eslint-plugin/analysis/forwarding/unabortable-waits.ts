@@ -29,12 +29,11 @@ const isLongSleep = (source: Source, node: Wait['node']): boolean =>
 function waitAt(source: Source, node: Wait['node'], signal: Given, unabortable: UnabortableValues): Wait | undefined {
   const isLoop = node.type === Kind.ForOfStatement;
   const value = isLoop ? node.right : node.argument;
-  const isSleep = !isLoop && (pauseOf(source, value) === 'sleep' || isLongSleep(source, node));
   // What is thrown ends the function anyway.
-  if (node.parent.type === Kind.ThrowStatement || !belongsTo(source, node, signal.fn, { isBackOff: isSleep }))
-    return undefined;
-  if (!unabortable.of(value) || (isLoop ? unabortable.mayEnd(value) : handlingOf(source, value) === 'raced'))
-    return undefined;
+  if (node.parent.type === Kind.ThrowStatement || !unabortable.of(value)) return undefined;
+  const isSleep = !isLoop && (pauseOf(source, value) === 'sleep' || isLongSleep(source, node));
+  if (!belongsTo(source, node, signal.fn, { isBackOff: isSleep })) return undefined;
+  if (isLoop ? unabortable.mayEnd(value) : handlingOf(source, value) === 'raced') return undefined;
   return { node, signal, kind: isLoop ? 'loop' : isSleep ? 'sleep' : 'await' };
 }
 

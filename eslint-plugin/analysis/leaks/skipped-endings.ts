@@ -258,7 +258,8 @@ class Trace {
 
   skippedEnding(): Ending | undefined {
     const settlesLater = isExecutor(this.#level.fn);
-    const endings = exitsOf(this.#level.fn, new Map([[0, undefined]]), this.#question()).flatMap(
+    const from = Math.min(...Array.from(this.#events, ({ range }) => range[0]));
+    const endings = exitsOf(this.#level.fn, new Map([[0, undefined]]), { ...this.#question(), from }).flatMap(
       ({ kind, node, state }) =>
         [...state].flatMap(([facts, met]): Ending | [] => {
           if (!(facts & open) || facts & handedOn) return [];

@@ -75,7 +75,7 @@ function testForAbortOnly(source: Source, handler: Handler): Node | undefined {
 }
 
 function timeoutsTakenForAborts(source: Source): AbortMisuse[] {
-  if (callsNamed(source, 'timeout').length === 0 || !source.text.includes('AbortError')) return [];
+  if (!source.text.includes('AbortError') || callsNamed(source, 'timeout').length === 0) return [];
   const given = handledCallsIn(source).filter((call) => signalsGivenTo(source, call).length > 0);
   return [...groupBy(given, (call) => handlerOf(source, call)?.node).values()].flatMap((calls) => {
     // Other libraries, node-fetch among them, do turn a timeout into an AbortError.

@@ -58,7 +58,6 @@ export function childrenOf(node: Node): Node[] {
 
 /** Nothing that matters runs within these, and they are a good part of a TypeScript file. */
 const notEntered = new Set([
-  Kind.Identifier,
   Kind.TSTypeAnnotation,
   Kind.TSTypeAliasDeclaration,
   Kind.TSInterfaceDeclaration,
@@ -83,6 +82,7 @@ function bucketFor(kind: Kind): Bucket {
 
 function index(node: Node, buckets: Map<Kind, Bucket>): void {
   const { type } = node;
+  if (type === Kind.Identifier) return;
   let bucket = buckets.get(type);
   if (!bucket) buckets.set(type, (bucket = bucketFor(type)));
   bucket.nodes.push(node);
@@ -98,8 +98,21 @@ const byKind = perFile(({ ast }) => {
   return buckets;
 });
 
+function collectNames(node: Node, names: Node[]): void {
+  if (node.type === Kind.Identifier) names.push(node);
+  else if (!notEntered.has(node.type)) visitChildren(node, keysOf(node), collectNames, names);
+}
+
+/** Names are nearly half of all nodes, and are wanted only in a few places, so they are not in the index. */
+const namesWithin = perKey([], (_, outer: Node): Node[] => {
+  const names: Node[] = [];
+  collectNames(outer, names);
+  return names.sort(byPosition);
+});
+
 /** The nodes of a kind in the order of the text: all of the file's, or those within `outer`. Types are not entered. */
 export function nodesOf<K extends Kind>(source: Source, kind: K, outer?: Node): NodeOf<K>[] {
+  if (kind === Kind.Identifier) return namesWithin(source, outer ?? source.ast) as NodeOf<K>[];
   const all = (byKind(source).get(kind)?.nodes ?? []) as NodeOf<K>[];
   return outer ? within(all, outer) : all;
 }
@@ -151,8 +164,8 @@ export const membersMatching = (source: Source, keys: RegExp): NodeOf<Kind.Membe
 
 const callsByName = perFile((source) => groupBy(nodesOf(source, Kind.CallExpression), ({ callee }) => nameOf(callee)));
 
-/** Every `name(…)` and `x.name(…)` of the file, in the order of the text. */
-export const callsNamed = (source: Source, name: string): NodeOf<Kind.CallExpression>[] =>
+/** Every `name(…)` and `x.name(…)` of the file, in the order of the text. With no name, the calls of anything else. */
+export const callsNamed = (source: Source, name: string | undefined): NodeOf<Kind.CallExpression>[] =>
   callsByName(source).get(name) ?? [];
 
 /** The same for each name that matches. */

@@ -8,7 +8,7 @@ import { parameterOf, variableOf, writesOf, type Parameter, type Variable } from
 import { perFile, perKey } from './cache.js';
 import { nodesOf } from './node-index.js';
 import type { Source } from './source.js';
-import { isNullish, keyOf, Kind, propertyOf, unwrap, type Node } from './tree.js';
+import { isKey, isNullish, keyOf, Kind, propertyOf, unwrap, type Node } from './tree.js';
 
 /**
  * What an expression stands for once aliases are followed: `keys` read from `root`.
@@ -109,11 +109,7 @@ export function resolve(source: Source, expression: Node): Node | undefined {
 
 /** The identifiers and `this.…` members within `outer`, as paths: all that a piece of code mentions. */
 export function mentionsIn(source: Source, outer: Node): Path[] {
-  const names = nodesOf(source, Kind.Identifier, outer).filter((name) => {
-    const { parent } = name;
-    if (parent.type === Kind.MemberExpression) return parent.object === name || parent.computed;
-    return parent.type !== Kind.Property || parent.value === name || parent.shorthand;
-  });
+  const names = nodesOf(source, Kind.Identifier, outer).filter((name) => !isKey(name));
   return [...names, ...nodesOf(source, Kind.MemberExpression, outer)].map((node) => pathOf(source, node));
 }
 

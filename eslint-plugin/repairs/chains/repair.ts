@@ -13,13 +13,21 @@ import { lookUp } from '../../analysis/syntax/bindings.js';
 import { childrenOf, nodesOf } from '../../analysis/syntax/node-index.js';
 import type { Definition, Source } from '../../analysis/syntax/source.js';
 import { calleeName, lineOf, positionOf } from '../../analysis/syntax/text.js';
-import { contains, isNullish, Kind, parametersOf, unwrap, type Call, type Node } from '../../analysis/syntax/tree.js';
+import {
+  contains,
+  isKey,
+  isNullish,
+  Kind,
+  parametersOf,
+  unwrap,
+  type Call,
+  type Node,
+} from '../../analysis/syntax/tree.js';
 import type { Position } from '../../positions.js';
 import type { Edit } from '../../rule.js';
 import type { Settings } from '../../settings.js';
 import { addArgument, addOption } from '../arguments.js';
 import { optionFor, planForDrop, withoutNull } from '../forwarding.js';
-import { isKey } from '../layout.js';
 import { planForRejection } from '../safety/abort-effects.js';
 import { Obstacle, type Plan } from '../safety/plan.js';
 import type { Operation } from '../safety/rejections.js';

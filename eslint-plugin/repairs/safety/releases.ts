@@ -19,6 +19,7 @@ import {
   isCall,
   isCallTo,
   isFunction,
+  isKey,
   isNamed,
   Kind,
   memberOn,
@@ -52,6 +53,7 @@ export const isUndoing = (call: Call): boolean =>
 /** The variables of functions that a piece of code names. */
 const localsIn = (source: Source, node: Node): Variable[] =>
   nodesOf(source, Kind.Identifier, node).flatMap((name) => {
+    if (isKey(name)) return [];
     const variable = variableOf(source, name);
     const isUse = variable?.references.some(({ identifier }) => identifier === name);
     return variable && isUse && isFunction(variable.scope.variableScope.block) ? [variable] : [];
@@ -153,7 +155,7 @@ export function skippedRelease(source: Source, place: Node, bound: Node): Node |
     !run.some((block) => textOf(source, block).includes(textOf(source, node)));
   // With no types, only its name can show that a value is a resource.
   const names = nodesOf(source, Kind.Identifier, bound).filter(
-    ({ name }) => source.services.program ?? conventions.teardown.test(name),
+    ({ name, range }) => range[0] >= place.range[1] && (source.services.program ?? conventions.teardown.test(name)),
   );
   return [
     names.find((name) => isSkipped(name) && handsOnResource(source, name, place, home)),

@@ -17,6 +17,7 @@ import {
   isCall,
   isCallTo,
   isFunction,
+  isKey,
   keyOf,
   Kind,
   methodOf,
@@ -47,8 +48,7 @@ const deepest = 3;
 /** Whether a piece of code reads the error, or something worked out from it. */
 export function readsError(source: Source, node: Node, failure: Failure, depth = 0): boolean {
   return nodesOf(source, Kind.Identifier, node).some((name) => {
-    const isKey = name.parent.type === Kind.MemberExpression && name.parent.object !== name;
-    const variable = isKey ? undefined : variableOf(source, name);
+    const variable = isKey(name) ? undefined : variableOf(source, name);
     if (!variable || failure.errors.has(variable)) return variable !== undefined;
     return (
       depth < deepest &&

@@ -90,6 +90,7 @@ function usesAfter(source: Source, abort: Call, home: Home): UseAfterAbort[] {
   const isFollowed = fn && nodesOf(source, Kind.CallExpression, fn).some((call) => call.range[0] > abort.range[1]);
   if (!isFollowed) return [];
   exitsOf<boolean>(fn, false, {
+    from: abort.range[0],
     join: (a, b) => a || b,
     assume: (test, _, isAborted) => isAborted && !conventions.abortWords.test(textOf(source, test)),
     after(node, isAborted) {

@@ -132,7 +132,8 @@ const carriersAmong: Query<Call, Node[]> = perKey([], (source, call: Call): Node
 
 /** Whether the signal reaches a call in any way: as an argument, through the receiver, or in the callee's closure. */
 export function isGivenSignal(source: Source, call: Call, except?: Node): boolean {
-  if (carriersAmong(source, call).some((each) => each !== except)) return true;
+  // A signal is most often among the last arguments.
+  if (call.arguments.findLast((each) => each !== except && carriesSignal(source, each))) return true;
   const callee = unwrap(call.callee);
   return carriesSignal(source, callee.type === Kind.MemberExpression ? callee.object : callee);
 }

@@ -57,3 +57,6 @@ export const mayListen = ({ text }: Source): boolean => /['"`]abort['"`]|onabort
 export const importsEvents = ({ text }: Source): boolean => /['"](node:)?events['"]/.test(text);
 
 export const mentionsControllers = perFile(({ text }) => /abort_?controller/i.test(text));
+
+/** Whether a file may hand a function to something that calls it with requests. */
+export const servesFetch = perFile(({ text }) => /Deno\.serve|['"`]fetch['"`]|onfetch/.test(text));

@@ -3,17 +3,17 @@
 //   const add = (a, b) => a + b;   // no
 
 import { typeWrittenOn } from '../../syntax/annotations.js';
+import { readsOf, type Parameter, type Variable } from '../../syntax/bindings.js';
 import { perFile } from '../../syntax/cache.js';
 import type { Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
-import type { FunctionNode, Node } from '../../syntax/tree.js';
-import { hasCue } from './cues.js';
+import { Kind, wrapped, type FunctionNode, type Node } from '../../syntax/tree.js';
+import { hasCue, servesFetch } from './cues.js';
 import { holdingsWritten } from './written-types.js';
 
 /** Whether a signal may be given by something outside a function: its JSDoc, or the place where it is put. */
 const hasOuterCue = perFile(
-  ({ text }) =>
-    /@param\s+\{[^}]*(Abort|Request|FetchEvent)/.test(text) || /Deno\.serve|['"]fetch['"]|onfetch/.test(text),
+  (source) => /@param\s+\{[^}]*(Abort|Request|FetchEvent)/.test(source.text) || servesFetch(source),
 );
 
 function declaresCue(source: Source, parameter: Node): boolean {
@@ -27,3 +27,18 @@ function declaresCue(source: Source, parameter: Node): boolean {
 /** A quick test, for a file with no types, that spares most functions a look at how each parameter is used. */
 export const mayBeGivenSignal = (source: Source, fn: FunctionNode): boolean =>
   hasCue(source, fn) || hasOuterCue(source) || fn.params.some((parameter) => declaresCue(source, parameter));
+
+/** Whether a cue stands right at a read: in the key that is read from it, or in the pattern that takes it apart. */
+function isReadWithCue(source: Source, read: Node): boolean {
+  const { parent } = wrapped(read);
+  if (parent?.type === Kind.LogicalExpression) return isReadWithCue(source, parent);
+  if (parent?.type === Kind.MemberExpression) return hasCue(source, parent.property);
+  return parent?.type === Kind.VariableDeclarator && hasCue(source, parent.id);
+}
+
+/** The same test for one parameter of such a function. */
+export const mayHoldSignal = (source: Source, variable: Variable, { node }: Parameter): boolean =>
+  hasCue(source, node) ||
+  hasOuterCue(source) ||
+  declaresCue(source, node) ||
+  readsOf(variable).some((read) => isReadWithCue(source, read));

@@ -29,7 +29,7 @@ import {
 import { typesOf, type Holding, type Slot } from './checked-types.js';
 import { mentionsSignals } from './cues.js';
 import { actsAsSignal, isLookalike, isLookalikeParameter, isReadAsSignal } from './lookalikes.js';
-import { mayBeGivenSignal } from './parameter-cues.js';
+import { mayBeGivenSignal, mayHoldSignal } from './parameter-cues.js';
 import { isSignalName } from './recognition.js';
 import { holdingOfRequest } from './requests.js';
 import { holdingsInText, holdingsWritten, isVagueText, natureOfAnnotation } from './written-types.js';
@@ -122,8 +122,8 @@ function holdingsAnnotated(source: Source, variable: Variable, { fn, node, keys 
 
 function holdingsOf(source: Source, variable: Variable, parameter: Parameter): Holding[] {
   const name = variable.identifiers[0];
-  if (!name || isPrimitiveAnnotation(name)) return [];
   const types = typesOf(source);
+  if (!name || isPrimitiveAnnotation(name) || !(types ?? mayHoldSignal(source, variable, parameter))) return [];
   const typed = types?.holdingsOf(name) ?? [];
   const read = (): Holding[] => holdingsRead(source, variable);
   if (typed.length > 0) return typed[0]?.ambient === 'test' ? read() : typed;
@@ -132,7 +132,7 @@ function holdingsOf(source: Source, variable: Variable, parameter: Parameter): H
   if (nature === 'controller') return [];
   if (nature === 'other') return read();
 
-  const request = holdingOfRequest(source, variable);
+  const request = holdingOfRequest(source, variable, parameter, written);
   if (request) return [request];
   const annotated = holdingsAnnotated(source, variable, parameter);
   if (annotated.length > 0) return annotated;

@@ -5,7 +5,7 @@
 import { conventions } from '../../../known-apis/conventions.js';
 import { usesOf } from '../../flow/uses.js';
 import { annotationOf } from '../../syntax/annotations.js';
-import { lookUp, parameterOf, type Variable } from '../../syntax/bindings.js';
+import { lookUp, type Parameter, type Variable } from '../../syntax/bindings.js';
 import { apiAt, apiOf } from '../../syntax/imports.js';
 import { nodesOf } from '../../syntax/node-index.js';
 import { isElementKey, pathOf, resolve, rootNode, rootVariable, type Path } from '../../syntax/paths.js';
@@ -23,6 +23,7 @@ import {
 } from '../../syntax/tree.js';
 import { shapeOf } from '../work/signal-takers.js';
 import { typesOf, type Holding } from './checked-types.js';
+import { servesFetch } from './cues.js';
 import { mayBeRequestText } from './written-types.js';
 
 const request: Holding = { keys: ['signal'], ambient: 'request' };
@@ -30,9 +31,8 @@ const fetchEvent: Holding = { keys: ['request', 'signal'], ambient: 'request' };
 
 /** What a function that answers requests is given first, by where it is put or by the name that frameworks call. */
 function holdingOfHandler(source: Source, fn: FunctionNode, name: string): Holding | undefined {
-  for (const call of usesOf(source, fn).flatMap((use) =>
-    use.kind === 'passed' && use.keys.length === 0 ? [use.call] : [],
-  )) {
+  const uses = servesFetch(source) ? usesOf(source, fn) : [];
+  for (const call of uses.flatMap((use) => (use.kind === 'passed' && use.keys.length === 0 ? [use.call] : []))) {
     if (nameOf(call.callee) === 'addEventListener' && stringOf(call.arguments[0]) === 'fetch') return fetchEvent;
     if (apiOf(source, call.callee)?.name === 'Deno.serve') return request;
   }
@@ -42,10 +42,12 @@ function holdingOfHandler(source: Source, fn: FunctionNode, name: string): Holdi
 }
 
 /** The signal of a parameter that is a `Request` or a fetch event, as far as a file shows that with no checker. */
-export function holdingOfRequest(source: Source, variable: Variable): Holding | undefined {
-  const parameter = parameterOf(source, variable);
-  if (!parameter) return undefined;
-  const written = annotationOf(source, { root: variable, keys: [] });
+export function holdingOfRequest(
+  source: Source,
+  variable: Variable,
+  parameter: Parameter,
+  written: string | undefined,
+): Holding | undefined {
   if (written === 'FetchEvent') return fetchEvent;
   if (written === 'NextRequest') return request;
   if (written === 'Request') {

@@ -3,9 +3,9 @@
 //   const client = axios.create();
 //   client.get(url);   // the row for `get` of axios
 
-import { promisified, spellings } from '../../../known-apis/signal-takers.js';
+import { otherLastNames, promisified, spellings } from '../../../known-apis/signal-takers.js';
 import type { Settings } from '../../../settings.js';
-import { possibleValues } from '../../flow/values.js';
+import { isForeignMember, possibleValues } from '../../flow/values.js';
 import { annotationOf } from '../../syntax/annotations.js';
 import { lookUp } from '../../syntax/bindings.js';
 import { apiAt, type Api } from '../../syntax/imports.js';
@@ -58,14 +58,21 @@ class Table<Row extends Api> {
     this.#anywhere = new Set(rows.filter(({ module }) => module === '*').map(({ name }) => name.split('.').at(-1)));
   }
 
-  /** Whether a path can be that of a row. A method of a local object cannot, unless some row has its name. */
+  /** Whether a row can be spelled with this last name. */
+  hasName(name: string | undefined): boolean {
+    return this.#methods.has(name) || otherLastNames.has(name);
+  }
+
+  /** Whether a path can be that of a row. A method cannot, unless some row has its name. */
   mayHave(path: Path): boolean {
     const key = path.keys.at(-1);
-    return key === undefined || this.#methods.has(key) || apiAt(path) !== undefined;
+    return key === undefined || this.hasName(key);
   }
 
   spelled(written: string | undefined): Row | undefined {
     if (written === undefined || this.#unknown.has(written)) return undefined;
+    // No other spelling leads from a module of the project to a row.
+    if (written.startsWith('.')) return this.#rows.get(written) ?? this.#rows.get(`${written}default`);
     let meant = written;
     for (const { pattern, replacement } of spellings) meant = meant.replace(pattern, replacement);
     const row = this.#rows.get(written) ?? this.#rows.get(meant.endsWith(' ') ? `${meant}default` : meant);
@@ -93,6 +100,7 @@ export function rowFinder<Row extends Api>(
   return (source, call, settings) => {
     let table = tables.get(settings);
     if (!table) tables.set(settings, (table = new Table(rowsOf(settings))));
+    if (!table.hasName(nameOf(call.callee)) && isForeignMember(source, call.callee)) return undefined;
     let found: Row | undefined;
     for (const path of possibleValues(source, call.callee)) {
       const row = table.mayHave(path) ? table.spelled(spell(source, path)) : undefined;

@@ -12,7 +12,7 @@ import { nodesOf } from '../../syntax/node-index.js';
 import { pathOf, resolve, rootVariable } from '../../syntax/paths.js';
 import type { Caller, Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
-import { isNullish, Kind, type Call, type FunctionNode, type Node, type NodeOf } from '../../syntax/tree.js';
+import { isKey, isNullish, Kind, type Call, type FunctionNode, type Node, type NodeOf } from '../../syntax/tree.js';
 import { holdsSignal } from '../signals/carriers.js';
 import { hasCue } from '../signals/cues.js';
 import type { Given } from '../signals/parameters.js';
@@ -74,8 +74,7 @@ const isKeyOfLiteral = (name: Node): boolean =>
 
 /** As in `kill(signal) { … }`, where the name means something else. */
 function isInnerParameter(source: Source, name: NodeOf<Kind.Identifier>, fn: FunctionNode): boolean {
-  const isKey = name.parent.type === Kind.MemberExpression && name.parent.object !== name;
-  const variable = isKey ? undefined : variableOf(source, name);
+  const variable = isKey(name) ? undefined : variableOf(source, name);
   const owner = variable && parameterOf(source, variable)?.fn;
   return owner !== undefined && owner !== fn;
 }

@@ -31,6 +31,7 @@ import {
   isCall,
   isCallTo,
   isFunction,
+  isKey,
   isLoop,
   keyOf,
   Kind,
@@ -64,10 +65,7 @@ function movesOn(source: Source, loop: Loop, call: Call): boolean {
   const mentioned = new Set<Variable>();
   const mention = (node: Node): void => {
     for (const name of nodesOf(source, Kind.Identifier, node)) {
-      const variable =
-        name.parent.type === Kind.MemberExpression && name.parent.object !== name && !name.parent.computed
-          ? undefined
-          : variableOf(source, name);
+      const variable = isKey(name) ? undefined : variableOf(source, name);
       if (variable) mentioned.add(variable);
     }
   };
@@ -230,6 +228,7 @@ class RetrySearch {
   /** Runs a function. The failure begins at `start`, or is there from the beginning. Says whether it can come out at the end. */
   run(fn: FunctionNode | NodeOf<Kind.Program>, start?: Node): boolean {
     const exits = exitsOf(fn, start ? calm : failed, {
+      from: start && Math.min(start.range[0], this.#call.range[0]),
       join: (a, b) => a | b,
       after: (node, state) => this.#after(node, state, start),
       seesLeaves: true,
