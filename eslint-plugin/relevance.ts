@@ -13,21 +13,29 @@ const requestHandler =
 /** "Abort" alone is no sign: transactions, requests and child processes have such a method too. */
 const signalWords = /signal|abort(_?c(ontroller|tr?l)|ed|able|options|listener|handler|lint)|onabort|['"`]abort['"`]/i;
 
-let last = { text: '', namesSignals: false };
+let last = { text: '', namesSignals: false, retriesFetch: false };
 
 /** Each rule asks about the same text in turn. */
-function namesSignals(text: string): boolean {
-  if (last.text !== text) last = { text, namesSignals: signalWords.test(text) };
-  return last.namesSignals;
+function signsIn(text: string): typeof last {
+  if (last.text !== text)
+    last = {
+      text,
+      namesSignals: signalWords.test(text),
+      retriesFetch: text.includes('fetch(') && /retr[yi]|attempt/i.test(text),
+    };
+  return last;
 }
 
-/** A signal that is never named can only be given to one of the user's known APIs, or be that of a request, which an option makes count. */
+/**
+ * A signal that is never named can be among the options of a `fetch` that is tried again, or be given to one of the
+ * user's known APIs, or be that of a request, which an option makes count.
+ */
 export function mayHaveUnnamedSignals(
   text: string,
   options: object | undefined,
   knownApis: Settings['knownApis'],
 ): boolean {
-  if (knownApis.some((row) => isNamedIn(text, row))) return true;
+  if (signsIn(text).retriesFetch || knownApis.some((row) => isNamedIn(text, row))) return true;
   return (
     options !== undefined &&
     Reflect.get(options, 'requestSignals') === true &&
@@ -41,4 +49,4 @@ export const mayHaveSignals = (
   text: string,
   options: object | undefined,
   knownApis: Settings['knownApis'] = [],
-): boolean => namesSignals(text) || mayHaveUnnamedSignals(text, options, knownApis);
+): boolean => signsIn(text).namesSignals || mayHaveUnnamedSignals(text, options, knownApis);

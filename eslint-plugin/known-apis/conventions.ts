@@ -158,6 +158,8 @@ export const conventions = {
   search: /^(includes|has|test|match|startsWith|endsWith)$/,
   /** `axios.create(defaults)` and the like keep their options for all later requests. */
   clientFactory: /^(create|extend)$/,
+  /** An object of such a class, or from such a factory, serves many calls over a long time. */
+  client: /(Client|Api|API|Sdk|SDK|Service|Provider|Gateway|Repository|Fetcher)$/,
   /** A subprocess that such a function starts only answers a question, such as whether a command is installed. */
   probe: /^[#_]?(is|has)[A-Z]|^checkIf|Exists|Available|Installed|Version/,
   /** A command that only prints its version, or looks another one up. */

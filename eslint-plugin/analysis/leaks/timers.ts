@@ -5,6 +5,7 @@
 //   clearTimeout(timer);
 
 import { keepsRunning } from '../../known-apis/installed.js';
+import { callersOf } from '../flow/callers.js';
 import { largestValue } from '../flow/numbers.js';
 import { levelsAround } from '../flow/operations.js';
 import { usesOf } from '../flow/uses.js';
@@ -15,7 +16,7 @@ import { shortLimit } from '../model/work/durations.js';
 import { noticeable } from '../model/work/sleeps.js';
 import { nodesOf } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
-import { ancestors, contains, isFunction, Kind, type Call, type Node } from '../syntax/tree.js';
+import { ancestors, contains, isFunction, Kind, type Call, type FunctionNode, type Node } from '../syntax/tree.js';
 import { coverageOf } from './callback-coverage.js';
 import type { Duty, Ending } from './duty.js';
 import { verdictOn } from './verdicts.js';
@@ -66,7 +67,19 @@ function isHarmless(source: Source, timer: Call, { kind }: Ending): boolean {
   return (isSoonOver || runsInBrowser(source)) && keepsRunning(source.filename);
 }
 
-function leakOf(source: Source, timer: Call, controller: Controller): LeakedTimer | [] {
+/** A helper that returns the means to clear its timer leaves that to each of its callers. */
+function leaksInCallers(source: Source, timer: Call, helper: FunctionNode, undo: string[][]): LeakedTimer[] {
+  return callersOf(source, helper).flatMap((call) => {
+    const duty: Duty = { kind: 'timer', node: call, signal: call.callee, signals: [], undo };
+    const verdict = verdictOn(source, duty);
+    if (verdict.kind !== 'skipped') return [];
+    const clears = undo.flatMap((keys) => usesOf(source, call, keys));
+    const isClearedOnSuccess = clears.some(({ node }) => !followsFailure(source, node));
+    return { duty, ending: verdict.ending, isClearedOnSuccess, isHarmless: isHarmless(source, timer, verdict.ending) };
+  });
+}
+
+function leaksOf(source: Source, timer: Call, controller: Controller): LeakedTimer | LeakedTimer[] {
   const duty: Duty = {
     kind: 'timer',
     node: timer,
@@ -80,6 +93,7 @@ function leakOf(source: Source, timer: Call, controller: Controller): LeakedTime
   if (!operation || !contains(operation, controller.node)) return [];
   if (timer.arguments[1] && largestValue(source, timer.arguments[1]) <= noticeable) return [];
   const verdict = verdictOn(source, duty);
+  if (verdict.kind === 'returned') return leaksInCallers(source, timer, operation, verdict.undo);
   if (verdict.kind !== 'skipped' && verdict.kind !== 'neglected') return [];
   const isClearedOnSuccess =
     verdict.kind === 'skipped' && clearsOf(source, timer).some((clear) => !followsFailure(source, clear));
@@ -89,5 +103,5 @@ function leakOf(source: Source, timer: Call, controller: Controller): LeakedTime
 
 export const leakedTimersIn = (source: Source): LeakedTimer[] =>
   controllersIn(source).flatMap((controller) =>
-    timersOf(source, controller).flatMap((timer) => leakOf(source, timer, controller)),
+    timersOf(source, controller).flatMap((timer) => leaksOf(source, timer, controller)),
   );

@@ -72,3 +72,17 @@ describe('in an application that keeps running', () => {
     expect(count(manifest, code, { harmless: true })).toBe(1);
   });
 });
+
+const limited = (body) =>
+  `function limit(ms) { const c = new AbortController(); const t = setTimeout(() => c.abort(), ms); return { signal: c.signal, clear: () => clearTimeout(t) }; }
+export async function f(url) { ${body} }`;
+
+describe('a helper that returns the means to clear its timer', () =>
+  flags(rule, {
+    'a rejection': limited('const { signal, clear } = «limit(9000); await fetch(url, { signal }); clear();'),
+    'a finally': limited(
+      'const c = limit(9000); try { await fetch(url, { signal: c.signal }); } finally { c.clear(); }',
+    ),
+    'never cleared': limited('return fetch(url, { signal: limit(9000).signal });'),
+    'handed on': limited('const c = limit(9000); return { reply: fetch(url, { signal: c.signal }), done: c.clear };'),
+  }));

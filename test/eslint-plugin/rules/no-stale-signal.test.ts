@@ -82,3 +82,23 @@ test('the message names the retry', () => {
     'Once the timeout has ended one try, the retry on line 4 gives `fetch` the same aborted signal, so every further try fails at once. Make a new timeout for each try, or stop when the signal has aborted.',
   ]);
 });
+
+describe('a timeout that is made with a client', () =>
+  flags('no-stale-signal', {
+    'in a field':
+      'export class Api { signal = AbortSignal.timeout(9000); get(url) { return «fetch(url, { signal: this.signal }); } }',
+    'in options that a constructor keeps':
+      'export class MailClient { constructor(ms) { this.init = { signal: AbortSignal.timeout(ms) }; } get(url) { return «fetch(url, { ...this.init }); } }',
+    'in a factory':
+      'export function createClient(ms) { const signal = AbortSignal.timeout(ms); return { get: (url) => «fetch(url, { signal }) }; }',
+    'in spread defaults of the module':
+      'const usual = { signal: AbortSignal.timeout(9000) }; export const get = (url) => «fetch(url, { ...usual });',
+    'in an object for one piece of work':
+      'export class Crawl { signal = AbortSignal.timeout(9000); get(url) { return fetch(url, { signal: this.signal }); } }',
+    'as a deadline that the object watches':
+      'export class Api { signal = AbortSignal.timeout(9000); get(url) { this.signal.throwIfAborted(); return fetch(url, { signal: this.signal }); } }',
+    'anew for each call':
+      'export class Api { signal = AbortSignal.timeout(9000); get(url) { this.signal = AbortSignal.timeout(9000); return fetch(url, { signal: this.signal }); } }',
+    'for the request that the factory makes':
+      'export function createClient(url) { const signal = AbortSignal.timeout(9000); return fetch(url, { signal }).then(() => fetch(url, { signal })); }',
+  }));

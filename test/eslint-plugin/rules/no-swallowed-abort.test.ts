@@ -67,3 +67,11 @@ describe('a handler on a promise', () =>
     'that the loop waits for': `export async function f(url, signal) { for (;;) { const reply = await ${get}.«catch(() => undefined); if (reply) return reply; } }`,
     'that the loop only collects': `export async function f(queue, signal) { const all = new Set(); while (queue.isOpen) { const url = await queue.take(); all.add(${get}.catch((reason) => ({ reason }))); } return all; }`,
   }));
+
+describe('in a file that never names a signal', () =>
+  flags(rule, {
+    'options that go to fetch as they are':
+      'export async function get(url, init, retries) { try { return await fetch(url, init); } «catch { return get(url, init, retries - 1); } }',
+    'when no caller passes one':
+      "async function get(url, init, retries) { try { return await fetch(url, init); } catch { return get(url, init, retries - 1); } } export const home = () => get('/', { method: 'GET' }, 3);",
+  }));

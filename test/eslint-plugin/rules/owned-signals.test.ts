@@ -11,6 +11,8 @@ describe('forward-signal: a signal that is no parameter', () =>
     'a controller that is passed in to be aborted': `async function f(url, stop: AbortController) { stop.abort(); await fetch(url); }`,
     'a controller that a component gets for its Stop button': `function Form({ stop }: { stop: AbortController }) { const [a] = useState(); return { halt: () => stop.abort(), send: async () => { await fetch(a); } }; }`,
     'a controller whose signal a component reads': `function Form({ stop }: { stop: AbortController }) { const [a] = useState(); return async () => { stop.signal.throwIfAborted(); await «fetch(a); }; }`,
+    'a controller that is only put away for a Stop button': `export class A { async f(url) { this.c = new AbortController(); await «fetch(url); } stop() { this.c.abort(); } }`,
+    'the same in a store': `export const store = (set, get) => ({ async send(url) { const c = new AbortController(); set({ c }); await «fetch(url); }, stop: () => get().c.abort() });`,
     'an unused parameter': `${fs} async function f(url, _signal: AbortSignal) { await readFile(url); await «fetch(url); }`,
     'a field that is read': `class A { c = new AbortController(); async f(url) { await fetch(url, { signal: this.c.signal }); await «fetch(url); } }`,
     'a field that is taken apart': `class A { c = new AbortController(); async f(url) { const { signal } = this.c; signal.throwIfAborted(); await «fetch(url); } }`,

@@ -34,6 +34,8 @@ function hintsAtSignal(source: Source, argument: Node): boolean {
       return cueWords.test(node.name) || hintedReads(source).has(node);
     case Kind.MemberExpression:
       return cueWords.test(keyOf(node) ?? '');
+    case Kind.SpreadElement:
+      return hintsAtSignal(source, node.argument);
     case Kind.Property:
       return cueWords.test(keyOf(node) ?? '') || hintsAtSignal(source, node.value);
     case Kind.ObjectExpression:

@@ -5,7 +5,7 @@
 
 import { conventions } from '../../../known-apis/conventions.js';
 import { usesOfNamed } from '../../flow/uses.js';
-import { functionsOf, partsOf } from '../../flow/values.js';
+import { functionsOf, partsOf, storedIn } from '../../flow/values.js';
 import { readsOf, variableOf, writesOf, type Variable } from '../../syntax/bindings.js';
 import { perKey, perLink, type Query } from '../../syntax/cache.js';
 import { globalOf } from '../../syntax/imports.js';
@@ -159,7 +159,7 @@ export const usesSignal: Query<FunctionNode, boolean> = perKey(false, (source, f
 );
 
 /** The expressions for the signals that a value is, or has inside it. A key takes the place of the spreads before it. */
-function signalsIn(source: Source, expression: Node, seen = new Set<Variable>()): Node[] {
+function signalsIn(source: Source, expression: Node, seen = new Set<Variable | Node>()): Node[] {
   const node = unwrap(expression);
   const own =
     node.type === Kind.ObjectExpression
@@ -169,6 +169,13 @@ function signalsIn(source: Source, expression: Node, seen = new Set<Variable>())
   if (parts) return parts.flatMap((part) => signalsIn(source, part, seen));
   if (node.type !== Kind.Identifier && node.type !== Kind.MemberExpression && !isCall(node)) return [];
   if (isSignal(source, node)) return [node];
+  if (node.type === Kind.MemberExpression && node.object.type === Kind.ThisExpression && !seen.has(node)) {
+    seen.add(node);
+    const options = storedIn(source, pathOf(source, node.object), keyOf(node) ?? '').filter(
+      ({ type }) => type === Kind.ObjectExpression,
+    );
+    return options.flatMap((value) => signalsIn(source, value, seen));
+  }
   const variable = node.type === Kind.Identifier ? variableOf(source, node) : undefined;
   if (!variable || seen.has(variable)) return [];
   seen.add(variable);

@@ -150,7 +150,11 @@ function stopsItsMaker(source: Source, controller: Controller, fn: FunctionNode)
   const interrupts = aborts.filter((abort) => !isOnTheWayOut(abort));
   if (interrupts.length + escapes.length === 0 || (uses.length > 0 && uses.every(removesListener))) return false;
   const reads = within(membersNamed(source, 'signal'), fn).map(({ object }) => object);
+  // It is put where other code can abort it, and nothing in sight does anything else with it.
+  const isOnlyForStopping =
+    escapes.length > 0 && membersNamed(source, 'signal').length === 0 && methodCalls(source, 'abort').length > 0;
   return (
+    isOnlyForStopping ||
     interrupts.some((abort) => contains(fn, abort)) ||
     usesOf(source, node, ['signal']).some(({ keys }) => keys.length === 0) ||
     reads.some((read) => possibleValues(source, read).some((path) => path.root === node))

@@ -9,7 +9,7 @@ import { platform } from '../../../known-apis/platform.js';
 import type { Settings } from '../../../settings.js';
 import { callersOf, callRunning } from '../../flow/callers.js';
 import { cleanUpsOf, effectAround } from '../../flow/effects.js';
-import { levelsAround } from '../../flow/operations.js';
+import { isConstructor, levelsAround } from '../../flow/operations.js';
 import { chainedOn } from '../../flow/promises.js';
 import { keysOfState, setterOf, stateMadeBy } from '../../flow/state-holders.js';
 import { usesOf } from '../../flow/uses.js';
@@ -23,6 +23,7 @@ import {
   callTaking,
   contains,
   enclosingFunction,
+  functionName,
   isCall,
   isCallTo,
   Kind,
@@ -39,12 +40,13 @@ import { callsHintingAtSignal } from './argument-cues.js';
 import { signalsGivenTo } from './carriers.js';
 import { controllerAt, controllersIn, timersOf } from './controllers.js';
 import { sourcesOf } from './origins.js';
+import { directChecksIn } from './recognition.js';
 
 export interface StaleSignal {
   /**
    * - `aborted`: the same run of code has just aborted it.
    * - `retry`: its timeout ends one try, and the next gets it too.
-   * - `module`: its timeout is set once for all calls.
+   * - `module`: its timeout is set once for all calls, in a module or a client.
    * - `effect`: the clean-up of an effect aborts it, and the effect runs again.
    * - `kept`: a component keeps it after a handler has aborted it.
    */
@@ -130,6 +132,26 @@ function ofModule(source: Source, call: Call, signal: Node): StaleSignal | undef
     !controller ||
     timersOf(source, controller).some((timer) => contains(levelsAround(source, call).at(-1)?.fn ?? fn, timer));
   return isLimitOfCall && isCalledLater(source, fn) ? { cause: 'module', call, signal, culprit } : undefined;
+}
+
+/** The class or the factory of a client, if a node runs once for each client that it makes. */
+function clientMaking(node: Node): Node | undefined {
+  const fn = enclosingFunction(node);
+  if (fn && !isConstructor(fn)) return !fn.async && conventions.client.test(functionName(fn) ?? '') ? fn : undefined;
+  const body = [...ancestors(node)].find((above) => above.type === Kind.ClassBody);
+  return body && conventions.client.test(body.parent.id?.name ?? '') ? body : undefined;
+}
+
+/** A timeout that is made along with a client, and is given to the requests of its methods. */
+function ofClient(source: Source, call: Call, signal: Node): StaleSignal | undefined {
+  const [origin, ...others] = sourcesOf(source, signal).filter(({ kind }) => kind !== 'outside');
+  const culprit = origin?.kind === 'timeout' && others.length === 0 ? origin.node : undefined;
+  const [maker, method] = [culprit && clientMaking(culprit), levelsAround(source, call).at(-1)?.fn];
+  if (!culprit || !maker || !method || method === enclosingFunction(culprit)) return undefined;
+  // Code that looks at the signal means it as a deadline for all that the object does.
+  const isDeadline = within(directChecksIn(source), maker).length > 0;
+  const isKept = usesOf(source, method).some(({ kind }) => kind === 'stored' || kind === 'returned');
+  return isKept && !isDeadline && contains(maker, method) ? { cause: 'module', call, signal, culprit } : undefined;
 }
 
 const isExportedValue = (source: Source, node: Node): boolean =>
@@ -219,6 +241,9 @@ export function staleSignalsIn(source: Source, settings: Settings): StaleSignal[
     ...among(timeouts.length > 0 ? retryCandidatesIn(source) : [], (signal, call) => inRetry(source, call, signal)),
     ...among(timeouts.some(isMadeOnLoad) ? callsHintingAtSignal(source) : [], (signal, call) =>
       ofModule(source, call, signal),
+    ),
+    ...among(timeouts.some(clientMaking) ? nodesOf(source, Kind.CallExpression) : [], (signal, call) =>
+      ofClient(source, call, signal),
     ),
     ...among(
       isInComponent ? callsHintingAtSignal(source) : [],
