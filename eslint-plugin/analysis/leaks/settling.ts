@@ -3,15 +3,20 @@
 //   new Promise((resolve) => { const done = () => resolve(); socket.on('end', done); });   // through `done`
 
 import { promiseExecutedBy } from '../flow/callers.js';
+import { isStreamConstruction } from '../flow/operations.js';
 import { isDeferred, settlingUses } from '../flow/promises.js';
 import { callableUses, siteOf, usesOf, type Use } from '../flow/uses.js';
+import { possiblePaths } from '../flow/values.js';
 import { listenersOf } from '../model/aborts/registrations.js';
 import { membersNamed, nodesOf, within } from '../syntax/node-index.js';
+import { mentionsIn, rootNode } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
   ancestors,
   assignmentTo,
+  contains,
   enclosingFunction,
+  isCall,
   isFunction,
   Kind,
   type Call,
@@ -76,8 +81,23 @@ export function settlingsOf(source: Source, duty: Duty, root: FunctionNode): Set
     if (fn === root) found.endings.push(settling);
     else if (fn && !found.settlers.has(fn) && [...ancestors(fn)].includes(root)) {
       found.settlers.add(fn);
-      follow(usesOf(source, fn), fn);
+      // The listener goes wherever an object that holds it goes, only so that it can be removed.
+      const isListener = listenersOf(source, duty).includes(fn);
+      follow(
+        usesOf(source, fn).filter(({ keys }) => !isListener || keys.length === 0),
+        fn,
+      );
     }
   }
   return found;
+}
+
+/** Whether the promise is resolved with a stream that the operation makes, so that the work goes on until that ends. */
+export function handsOverStream(source: Source, { use, through }: Settling, root: FunctionNode): boolean {
+  const [result] = through === 'resolve' && use.kind === 'called' ? use.call.arguments : [];
+  if (!result) return false;
+  const named = mentionsIn(source, result).flatMap((path) => possiblePaths(source, path).map(rootNode));
+  return [...named, ...nodesOf(source, Kind.NewExpression, result)].some(
+    (made) => isCall(made) && isStreamConstruction(made) && contains(root, made),
+  );
 }

@@ -33,7 +33,7 @@ import { coverageOf } from './callback-coverage.js';
 import type { Attempt, Discharges } from './discharges.js';
 import type { Duty, Ending } from './duty.js';
 import { awaitsOtherCallback, branchFilter, isMutable } from './feasible-branches.js';
-import { settlingsOf, type Settling, type Settlings } from './settling.js';
+import { handsOverStream, settlingsOf, type Settling, type Settlings } from './settling.js';
 
 // What holds on one path through a function.
 const open = 1;
@@ -134,8 +134,10 @@ class Trace {
   }
 
   /** The ending at which a settling leaves the duty open, if it does. */
-  #endingOf({ use, through }: Settling): Ending | undefined {
-    if (awaitsOtherCallback(this.#source, use.node)) return undefined;
+  #endingOf(settling: Settling): Ending | undefined {
+    const { use, through } = settling;
+    if (awaitsOtherCallback(this.#source, use.node) || handsOverStream(this.#source, settling, this.#level.fn))
+      return undefined;
     if (typeof through === 'string') return { kind: through, node: use.node };
     if (!this.#skipped.has(through)) {
       this.#skipped.set(through, undefined);

@@ -1046,3 +1046,38 @@ sound(
     }
   }`,
 );
+
+describe('a waiter that holds its own listener', () => {
+  const waiting = (start: string) => `export function turn(queue, signal) {
+    return new Promise((resolve, reject) => {
+      const waiter = {
+        start: () => { ${start} resolve(); },
+        abort: () => reject(signal.reason),
+      };
+      queue.push(waiter);
+      signal.addEventListener('abort', waiter.abort);
+    });
+  }`;
+  sound('and removes it when it starts', waiting("signal.removeEventListener('abort', waiter.abort);"));
+  it('and does not', () => expect(lint(waiting(''))).toHaveLength(1));
+});
+
+describe('a promise that resolves with a stream', () => {
+  const relaying = (result: string) => `export function relay(port, signal) {
+    return new Promise((resolve, reject) => {
+      const stop = () => port.close();
+      port.on('message', (message) => {
+        if (message.head) {
+          const body = message.isEmpty ? null : new ReadableStream({ cancel: stop });
+          resolve(${result});
+          return;
+        }
+        signal.removeEventListener('abort', stop);
+        if (message.error) reject(message.error);
+      });
+      signal.addEventListener('abort', stop);
+    });
+  }`;
+  sound('needs its listener until that ends', relaying('new Response(body)'));
+  it('unlike one that resolves with a value', () => expect(lint(relaying('message.head'))).toHaveLength(1));
+});
