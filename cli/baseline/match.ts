@@ -1,7 +1,7 @@
 // Pairs findings with the entries of a baseline.
 import { groupBy } from '../../eslint-plugin/engine.js';
 import type { LineReader } from '../files/lines.js';
-import { byPlace, isOnlySeen, type Finding } from '../findings/finding.js';
+import { codeOf, byPlace, isOnlySeen, type Finding } from '../findings/finding.js';
 import { digest, essenceOf, stemFor, stemOf } from '../findings/fingerprint.js';
 import type { Suppression } from './baseline-file.js';
 
@@ -44,11 +44,11 @@ export function candidatesOf(findings: Finding[], linesOf: LineReader, pathOf = 
     const outline = outlineOf(lines);
     const own = pathOf(file);
     return ofFile.map((finding): Candidate => {
-      const { rule, line, excerpt, fingerprint, needs, despite } = finding;
+      const { rule, line, fingerprint, needs, despite } = finding;
       const entry: Suppression = {
         file: own,
         rule,
-        code: excerpt?.lines[line - excerpt.line]?.trim(),
+        code: codeOf(finding),
         stem: own === file ? stemOf(fingerprint) : stemFor(rule, own, lines[line - 1] ?? ''),
         within: digestOfHeadings(outline[line - 1]),
         evidence: isOnlySeen(finding) ? 'runtime' : 'static',

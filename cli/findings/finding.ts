@@ -82,3 +82,6 @@ export const compareText = (a: string, b: string): number => (a < b ? -1 : Numbe
 
 export const byPlace = (a: Draft, b: Draft): number =>
   compareText(a.file, b.file) || a.line - b.line || a.column - b.column || compareText(a.rule, b.rule);
+
+/** The line of code that a finding starts on. */
+export const codeOf = ({ excerpt, line }: Finding): string | undefined => excerpt?.lines[line - excerpt.line]?.trim();

@@ -9,20 +9,6 @@ import { packageOf, relativePath } from '../files/paths.js';
 import { tsNodeOf } from '../project/types/node-map.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 
-/** The members of interfaces and base classes that a method implements, however far up. */
-function inheritedBy(checker: ts.TypeChecker, member: ts.Node): ts.Declaration[] {
-  const { parent } = member;
-  const name = ts.getNameOfDeclaration(member as ts.Declaration);
-  const clauses = ts.isClassLike(parent) || ts.isInterfaceDeclaration(parent) ? (parent.heritageClauses ?? []) : [];
-  const bases = ts.isObjectLiteralExpression(parent)
-    ? [checker.getContextualType(parent)]
-    : clauses.flatMap(({ types }) => types.map((base) => checker.getTypeAtLocation(base)));
-  return bases
-    .flatMap((type) => (name && ts.isIdentifier(name) ? (type?.getProperty(name.text)?.declarations ?? []) : []))
-    .filter((declaration) => declaration !== member)
-    .flatMap((declaration) => [declaration, ...inheritedBy(checker, declaration)]);
-}
-
 /** The declarations with parameters behind a member: a method itself, or the function type of a property. */
 function signaturesBehind(checker: ts.TypeChecker, member: ts.Node): ts.Node[] {
   const type = checker.getNonNullableType(checker.getTypeAtLocation(member));
@@ -51,7 +37,9 @@ export function declarationsIn(project: TypedProject, cwd: string): Declarations
 
     const member = ts.isMethodDeclaration(own) ? own : own.parent;
     const isMember = ts.isClassElement(member) || ts.isObjectLiteralElement(member);
-    const inherited = (isMember ? inheritedBy(checker, member) : []).flatMap((each) => signaturesBehind(checker, each));
+    const inherited = (isMember ? [...project.inheritedBy(member)] : []).flatMap((each) =>
+      signaturesBehind(checker, each),
+    );
     const signatures: Signature[] = [];
     for (const declaration of new Set([...calledAs, ...inherited])) {
       if (declaration === own || !ts.isFunctionLike(declaration)) continue;

@@ -3,6 +3,7 @@ import { Obstacle, repairChain } from '../../eslint-plugin/engine.js';
 import { relativePath } from '../files/paths.js';
 import type { Problem } from '../findings/report.js';
 import type { FixLevel } from '../invocation/arguments.js';
+import { SettingsTree } from '../invocation/settings-tree.js';
 import type { LintSetup } from '../project/lint.js';
 import { Exclusions } from '../project/exclusions.js';
 import { profileOf } from '../project/profiles.js';
@@ -28,7 +29,7 @@ async function offersFor(setup: Setup, hasTypes: boolean): Promise<Offers> {
   const { fix, cwd } = setup;
   // TypeScript is loaded only for a project that has types.
   const compiler = hasTypes && fix === 'suggestions' ? await import('./declarations.js') : undefined;
-  const exclusions = new Exclusions(cwd);
+  const exclusions = new Exclusions(cwd, new SettingsTree(cwd));
   return {
     suggested(finding) {
       const { message, file } = finding;
@@ -48,7 +49,7 @@ async function offersFor(setup: Setup, hasTypes: boolean): Promise<Offers> {
         const ignored = [...chain.edits.keys()].find((each) => each !== file && exclusions.hides(each, false));
         if (ignored === undefined) return { finding, edits: chain.edits, affects: chain.callers };
         return new Obstacle(
-          `Its chain leads into ${relativePath(cwd, ignored)}, which Git ignores, so it may be generated.`,
+          `Its chain leads into ${relativePath(cwd, ignored)}, which is ignored, so it may be generated.`,
         );
       } catch (error) {
         return new Obstacle(`This is a fault of abortlint's own: ${causeOf(error)}`);

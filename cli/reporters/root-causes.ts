@@ -34,6 +34,3 @@ export function describeRootCause({ finding, alike }: Entry): string | undefined
       : '';
   return `Start with ${name} at ${placeOf(cause)}, which does the slow work and takes no signal.${others}`;
 }
-
-/** The line of code that a finding is on. */
-export const codeOf = ({ excerpt, line }: Finding): string => excerpt?.lines[line - excerpt.line]?.trim() ?? '';

@@ -1,7 +1,7 @@
 // The report for a terminal.
 import { codeFrameColumns, type BabelCodeFrameOptions } from '@babel/code-frame';
 import { groupBy } from '../../eslint-plugin/engine.js';
-import type { Finding } from '../findings/finding.js';
+import { codeOf, type Finding } from '../findings/finding.js';
 import type { Counts, Report } from '../findings/report.js';
 import type { Paint } from '../terminal/colour.js';
 import { printable } from '../terminal/printable.js';
@@ -17,7 +17,7 @@ import {
   placeOf,
   verdictOf,
 } from './phrases.js';
-import { codeOf, describeRootCause, entriesOf, type Entry } from './root-causes.js';
+import { describeRootCause, entriesOf, type Entry } from './root-causes.js';
 
 const colours = { error: 'red', warning: 'yellow' } as const;
 const framesShown = 6;
@@ -45,7 +45,9 @@ function observationOf({ runtime }: Finding, paint: Paint): string[] {
 
 function rootCauseOf(entry: Entry, paint: Paint): string[] {
   const sentence = describeRootCause(entry);
-  const others = entry.alike.map((each) => `  ${paint('cyan', printable(placeOf(each)))}  ${printable(codeOf(each))}`);
+  const others = entry.alike.map(
+    (each) => `  ${paint('cyan', printable(placeOf(each)))}  ${printable(codeOf(each) ?? '')}`,
+  );
   return sentence === undefined ? [] : [printable(sentence), ...others];
 }
 

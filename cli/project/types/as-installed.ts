@@ -9,8 +9,8 @@ export type FileView = Required<
   Pick<ts.ModuleResolutionHost, 'fileExists' | 'directoryExists' | 'readFile' | 'realpath'>
 >;
 
-/** TypeScript gives its paths with `/` on every system. */
-const inPackage = /^(.*)\/node_modules\/((?:@[^/]+\/)?[^/@][^/]*)(\/.*)?$/;
+/** Splits a path into the folder, the package and the rest. TypeScript gives its paths with `/` on every system. */
+export const inPackage = /^(.*)\/node_modules\/((?:@[^/]+\/)?[^/@][^/]*)(\/.*)?$/;
 
 export function asInstalled(disk: Disk, workspace: Workspace): FileView {
   const linked = (target: string): string => {

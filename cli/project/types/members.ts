@@ -7,6 +7,7 @@ import path from 'node:path';
 import { ts } from 'ts-morph';
 import { hasWord } from '../words.js';
 import { isNameOfDouble } from '../test-files.js';
+import { armsOf } from './callback-parameters.js';
 import { namesIn } from './node-map.js';
 import type { Compilation } from './program.js';
 import type { Repository } from './repository.js';
@@ -75,9 +76,8 @@ export class Members {
       return (owner.heritageClauses ?? []).flatMap(({ types }) => types.map((base) => checker.getTypeAtLocation(base)));
     const isLiteral = ts.isObjectLiteralExpression(owner) || ts.isJsxAttributes(owner);
     const expected = isLiteral ? checker.getContextualType(owner) : undefined;
-    if (!expected) return [];
     // What an async function returns is expected to be a `T | PromiseLike<T>`.
-    return expected.isUnion() ? expected.types : [expected];
+    return expected ? armsOf(expected) : [];
   }
 
   /** Whether `member` may be called as `signature`, with no `implements` to say so: its object has all the members. */

@@ -6,7 +6,7 @@ import { isInDependency } from '../../files/paths.js';
 import type { Disk } from '../disk.js';
 import { languageOf } from '../languages.js';
 import type { Workspace } from '../workspace.js';
-import { asInstalled, type FileView } from './as-installed.js';
+import { asInstalled, inPackage, type FileView } from './as-installed.js';
 import { BuildOutput } from './build-output.js';
 import type { Tsconfig, Tsconfigs } from './tsconfig.js';
 
@@ -122,8 +122,8 @@ export class Resolver {
 
   /** The real path of something that may not exist, in a folder that may be a link. */
   #located(target: string, view: FileView): string {
-    const [, link, rest = ''] = /^(.*\/node_modules\/(?:@[^/]+\/)?[^/@][^/]*)(\/.*)?$/.exec(target) ?? [];
-    return link === undefined ? target : view.realpath(link) + rest;
+    const [, folder, name, rest = ''] = inPackage.exec(target) ?? [];
+    return name === undefined ? target : view.realpath(`${folder ?? ''}/node_modules/${name}`) + rest;
   }
 
   #attemptsFor(config: Tsconfig): Attempts {

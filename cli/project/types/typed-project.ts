@@ -116,6 +116,11 @@ export class TypedProject {
     return file ? this.#silentSignals.verdictOn(file) : 'no';
   }
 
+  /** The members of interfaces and base classes that a member implements, however far up. */
+  inheritedBy(member: ts.Node): ReadonlySet<ts.Declaration> {
+    return this.#members.inheritedBy(member);
+  }
+
   /** Whether all that a file imports, however indirectly, could be read. */
   seesAllOf(filename: string): boolean {
     const file = this.program.getSourceFile(filename);

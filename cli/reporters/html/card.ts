@@ -1,8 +1,8 @@
 // One finding of the HTML report.
-import type { Evidence, Finding, Observation } from '../../findings/finding.js';
+import { codeOf, type Evidence, type Finding, type Observation } from '../../findings/finding.js';
 import { markedSpanOf } from '../excerpt.js';
 import { adviceOf, describeObservation, explainCommandOf, furtherPlacesOf, ownCode, placeOf } from '../phrases.js';
-import { codeOf, describeRootCause, type Entry } from '../root-causes.js';
+import { describeRootCause, type Entry } from '../root-causes.js';
 import { markup, prose, type Markup } from './markup.js';
 import { plotOf } from './plot.js';
 
@@ -51,7 +51,7 @@ function observationOf(runtime: Observation): Markup {
 function rootCauseOf(entry: Entry): Markup | undefined {
   const sentence = describeRootCause(entry);
   const others = entry.alike.map(
-    (each) => markup`<li><span class="place">${placeOf(each)}</span> <code>${codeOf(each)}</code></li>`,
+    (each) => markup`<li><span class="place">${placeOf(each)}</span> <code>${codeOf(each) ?? ''}</code></li>`,
   );
   return sentence === undefined
     ? undefined

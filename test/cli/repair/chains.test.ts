@@ -204,14 +204,17 @@ describe('a chain is declined, with the reason', () => {
   });
 });
 
-test('a chain does not lead into a file that Git ignores', async () => {
+test.each([
+  ['Git', { '.gitignore': 'load.ts' }],
+  ['the settings', { 'package.json': { abortlint: { ignore: ['load.ts'] } } }],
+])('a chain does not lead into a file that is ignored by %s', async (_, list) => {
   const files = {
     'main.ts': main('load()'),
     'load.ts': "export const load = () => fetch('/a');",
-    '.gitignore': 'load.ts',
+    ...list,
   };
   const { notes, repaired: changed } = await repaired(files);
-  expect([notes, changed]).toEqual([[expect.stringContaining('leads into load.ts, which Git ignores')], []]);
+  expect([notes, changed]).toEqual([[expect.stringContaining('leads into load.ts, which is ignored')], []]);
 });
 
 test('all the files of a chain are written, or none', async () => {
@@ -222,4 +225,19 @@ test('all the files of a chain are written, or none', async () => {
     { file: 'load.ts', message: expect.stringContaining('the other files of its chain were left too') },
   ]);
   expect([changed, read('main.ts'), fs.readFileSync(at('load.ts'))]).toEqual([[], main('load()'), load]);
+});
+
+test('the signature that a method implements is changed too where its object is expected as one of a union', async () => {
+  const { notes, read, errors } = await repaired({
+    'store.ts': `export interface Store { load(): Promise<Response> }
+export async function open(): Promise<Store> {
+  return { load() { return fetch('/a'); } };
+}`,
+    'main.ts': `import type { Store } from './store';
+export async function run(store: Store, signal: AbortSignal) {
+  await store.load();
+}`,
+  });
+  expect([notes, errors('store.ts'), errors('main.ts')]).toEqual([[], [], []]);
+  expect(read('store.ts').match(/load\(signal\?: AbortSignal\)/g)).toHaveLength(2);
 });
