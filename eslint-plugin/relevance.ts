@@ -15,15 +15,15 @@ const signalWords = /signal|abort(_?c(ontroller|tr?l)|ed|able|options|listener|h
 
 let last = { text: '', namesSignals: false, retriesFetch: false };
 
-/** Each rule asks about the same text in turn. */
+/** Each rule asks about the same text in turn. Most texts are done with after one quick search. */
 function signsIn(text: string): typeof last {
-  if (last.text !== text)
-    last = {
-      text,
-      namesSignals: signalWords.test(text),
-      retriesFetch: text.includes('fetch(') && /retr[yi]|attempt/i.test(text),
-    };
-  return last;
+  if (last.text === text) return last;
+  const isWorthReading = /abort|signal|fetch/i.test(text);
+  return (last = {
+    text,
+    namesSignals: isWorthReading && signalWords.test(text),
+    retriesFetch: isWorthReading && text.includes('fetch(') && /retr[yi]|attempt/i.test(text),
+  });
 }
 
 /**
@@ -39,7 +39,7 @@ export function mayHaveUnnamedSignals(
   return (
     options !== undefined &&
     Reflect.get(options, 'requestSignals') === true &&
-    /Request\b|[Ff]etch|Deno|GET|POST|PUT|PATCH|DELETE|HEAD/.test(text) &&
+    /Request|[Ff]etch|Deno\.|\breq(\W.|uest)/.test(text) &&
     requestHandler.test(text)
   );
 }

@@ -50,7 +50,8 @@ import {
   usesOfSignal,
   type Controller,
 } from './controllers.js';
-import { around, cuesIn, hasCue, mentionsControllers } from './cues.js';
+import { around, cuesIn } from './cues.js';
+import { mayBeGivenController } from './parameter-cues.js';
 import { parameterVariablesOf, type Given } from './parameters.js';
 import { natureOf } from './recognition.js';
 import { natureOfAnnotation } from './written-types.js';
@@ -94,20 +95,9 @@ function keysOfControllers(source: Source, parameter: Node, variable?: Variable)
   return [...new Set([...typed, ...declared, ...read])];
 }
 
-/** A quick test for a file with no types: the function names a controller, or has a parameter of a type that does. */
-function mayBeGivenController(source: Source, fn: FunctionNode): boolean {
-  const hasOne = (type: Node | undefined): boolean =>
-    type !== undefined && [...membersOfType(source, type).values()].some((member) => hasCue(source, member));
-  return fn.params.some(
-    (parameter) =>
-      hasCue(source, parameter) || (typeWrittenOn(parameter) ? hasOne(typeWrittenOn(parameter)) : hasCue(source, fn)),
-  );
-}
-
 /** The signals of the controllers among a function's parameters, or among their properties. */
 function ofParameters(source: Source, fn: FunctionNode): Owned[] {
-  if (fn.params.length === 0 || !(typesOf(source) ?? (mentionsControllers(source) && mayBeGivenController(source, fn))))
-    return [];
+  if (fn.params.length === 0 || !(typesOf(source) ?? mayBeGivenController(source, fn))) return [];
   // A component or a hook is handed a controller in order to abort it, unless it looks at the signal.
   if (usesHooks(source, fn) && within(membersNamed(source, 'signal'), fn).length === 0) return [];
   const owned = (holder: Given['holder'], root: Path['root'], keys: string[]): Owned => ({

@@ -2,13 +2,13 @@
 //
 //   const add = (a, b) => a + b;   // no
 
-import { typeWrittenOn } from '../../syntax/annotations.js';
+import { isPrimitiveAnnotation, membersOfType, typeWrittenOn } from '../../syntax/annotations.js';
 import { readsOf, type Parameter, type Variable } from '../../syntax/bindings.js';
 import { perFile } from '../../syntax/cache.js';
 import type { Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
 import { Kind, wrapped, type FunctionNode, type Node } from '../../syntax/tree.js';
-import { hasCue, servesFetch } from './cues.js';
+import { hasCue, mentionsControllers, servesFetch } from './cues.js';
 import { holdingsWritten } from './written-types.js';
 
 /** Whether a signal may be given by something outside a function: its JSDoc, or the place where it is put. */
@@ -17,6 +17,7 @@ const hasOuterCue = perFile(
 );
 
 function declaresCue(source: Source, parameter: Node): boolean {
+  if (isPrimitiveAnnotation(parameter)) return false;
   const type = typeWrittenOn(parameter);
   return (
     /\b(req|request|(Next)?Request(Init)?|FetchEvent)\b/.test(textOf(source, parameter)) ||
@@ -42,3 +43,13 @@ export const mayHoldSignal = (source: Source, variable: Variable, { node }: Para
   hasOuterCue(source) ||
   declaresCue(source, node) ||
   readsOf(variable).some((read) => isReadWithCue(source, read));
+
+/** The same for a controller: the function names one, or has a parameter of a type that does. */
+export function mayBeGivenController(source: Source, fn: FunctionNode): boolean {
+  if (!mentionsControllers(source)) return false;
+  return fn.params.some((parameter) => {
+    const type = typeWrittenOn(parameter);
+    if (hasCue(source, type ? parameter : fn)) return true;
+    return type !== undefined && [...membersOfType(source, type).values()].some((member) => hasCue(source, member));
+  });
+}
