@@ -18,6 +18,7 @@ import {
   nameOf,
   type Call,
   type FunctionNode,
+  type Node,
 } from '../syntax/tree.js';
 import { keysOfState } from './state-holders.js';
 import { usesOf, type Use } from './uses.js';
@@ -26,8 +27,11 @@ import { functionsOf } from './values.js';
 /** The names under which a function may be called: its own, and those of the variables and keys that it is put in. */
 function namesOf(source: Source, fn: FunctionNode): Set<string | undefined> {
   const names = new Set([functionName(fn)]);
+  const seen = new Set<Node>();
   const note = (uses: Use[]): void => {
     for (const use of uses) {
+      if (seen.has(use.node)) continue;
+      seen.add(use.node);
       if (use.kind === 'called') names.add(nameOf(use.call.callee));
       else if (use.kind === 'stored') names.add(use.keys.at(-1) ?? use.key);
       else if (use.kind === 'passed' && use.keys.length === 0 && keysOfState(use.call))

@@ -217,11 +217,13 @@ export function usesOfNamed(source: Source, expression: Node): Use[] {
 export const siteOf = (use: Use): Node => (use.kind === 'called' || use.kind === 'passed' ? use.call : use.node);
 
 /** The uses of a function, through `bind`, `call` and `apply`. */
-export function callableUses(source: Source, uses: Use[]): Use[] {
+export function callableUses(source: Source, uses: Use[], bound = new Set<Call>()): Use[] {
   return uses.flatMap((use): Use[] => {
     if (use.kind !== 'read') return use.kind === 'awaited' ? [] : [use];
     const [call, key] = [callOf(use.member), keyOf(use.member)];
-    if (call && key === 'bind') return callableUses(source, usesOf(source, call));
+    // `stop = stop.bind(this)` leads back to itself.
+    if (call && key === 'bind')
+      return bound.has(call) ? [] : callableUses(source, usesOf(source, call), bound.add(call));
     return call && (key === 'call' || key === 'apply') ? [{ kind: 'called', node: use.node, keys: [], call }] : [];
   });
 }

@@ -187,7 +187,7 @@ function removalsOfTimer(source: Source, timer: Call): Removals {
 /** Where the file takes a duty's listener off by naming it. */
 export function removalsOf(source: Source, duty: Duty): Removals {
   if (duty.kind === 'onabort') return { nodes: handlerResets(source, duty), handedOn: false };
-  if (duty.kind === 'timer' && isCall(duty.node)) return removalsOfTimer(source, duty.node);
+  if (duty.kind === 'timer' && duty.undo.length === 0 && isCall(duty.node)) return removalsOfTimer(source, duty.node);
   if (!duty.listener) return { nodes: [], handedOn: false };
 
   const uses = usesOfNamed(source, unwrap(duty.listener));

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { findingsOf } from '../flagged.js';
 import { lint } from './no-leaked-listener/lint.js';
 
 const lineWith = (code: string, pattern: RegExp) => code.split('\n').findIndex((line) => pattern.test(line)) + 1;
@@ -1080,4 +1081,19 @@ describe('a promise that resolves with a stream', () => {
   }`;
   sound('needs its listener until that ends', relaying('new Response(body)'));
   it('unlike one that resolves with a value', () => expect(lint(relaying('message.head'))).toHaveLength(1));
+});
+
+it('a function that is bound in its own place is followed once', () => {
+  const code = `let listen = (signal, job) => {
+    let stop = () => job.cancel();
+    let done = () => signal.removeEventListener('abort', stop);
+    done = done.bind(job);
+    signal.addEventListener('abort', stop);
+    return job.result.finally(done);
+  };
+  listen = listen.bind(null);
+  export const run = (signal, job) => listen(signal, job);`;
+  expect(findingsOf({ 'no-leaked-listener': 2, 'check-aborted-first': 2 }, code).map(({ ruleId }) => ruleId)).toEqual([
+    'abortlint/check-aborted-first',
+  ]);
 });

@@ -83,6 +83,7 @@ describe('a helper that returns the means to clear its timer', () =>
     'a finally': limited(
       'const c = limit(9000); try { await fetch(url, { signal: c.signal }); } finally { c.clear(); }',
     ),
+    'kept whole': limited('const c = «limit(9000); await fetch(url, { signal: c.signal }); c.clear();'),
     'never cleared': limited('return fetch(url, { signal: limit(9000).signal });'),
     'handed on': limited('const c = limit(9000); return { reply: fetch(url, { signal: c.signal }), done: c.clear };'),
   }));
