@@ -5,9 +5,7 @@
 // To type `row`, the checker resolves the whole call, the callback's body included. The type of `rows.map` shows for
 // much less that `row` is a `Row`, whichever overload is meant.
 import { ts } from 'ts-morph';
-import { nameOf } from './members.js';
-
-export const armsOf = (type: ts.Type): ts.Type[] => (type.isUnion() ? type.types : [type]);
+import { armsOf, nameOf } from './members.js';
 
 /** The types of an object's properties, other than methods. */
 export const typesHeldBy = (type: ts.Type, checker: ts.TypeChecker): ts.Type[] =>

@@ -7,13 +7,14 @@ import path from 'node:path';
 import { ts } from 'ts-morph';
 import { hasWord } from '../words.js';
 import { isNameOfDouble } from '../test-files.js';
-import { armsOf } from './callback-parameters.js';
 import { namesIn } from './node-map.js';
 import type { Compilation } from './program.js';
 import type { Repository } from './repository.js';
 
 /** What can give a method its code. */
 type Provider = ts.ClassElement | ts.ObjectLiteralElementLike | ts.JsxAttribute;
+
+export const armsOf = (type: ts.Type): ts.Type[] => (type.isUnion() ? type.types : [type]);
 
 export function nameOf(declaration: ts.Node): string | undefined {
   const name = (declaration as ts.NamedDeclaration).name;

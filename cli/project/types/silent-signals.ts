@@ -6,7 +6,8 @@
 // The question is put to TypeScript's tree, which the program has anyway. A file for which the answer is no is spared a
 // second tree, its scopes and the rules. The answer errs toward yes.
 import { ts } from 'ts-morph';
-import { armsOf, typesHeldBy, typesOfferedTo } from './callback-parameters.js';
+import { typesHeldBy, typesOfferedTo } from './callback-parameters.js';
+import { armsOf } from './members.js';
 import type { Compilation } from './program.js';
 
 /** `unknown`: a parameter of an async function has a type that could not be found, which may hold a signal. */
