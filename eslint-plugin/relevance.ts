@@ -10,9 +10,6 @@ export const isNamedIn = (text: string, { module, name }: { module: string; name
 const requestHandler =
   /[:{]\s*((Next)?Request|FetchEvent)\b|Deno\.serve|['"]fetch['"]|onfetch|\b(fetch|GET|POST|PUT|PATCH|DELETE|HEAD)\b[^;)]{0,80}\breq/;
 
-/** "Abort" alone is no sign: transactions, requests and child processes have such a method too. */
-const signalWords = /signal|abort(_?c(ontroller|tr?l)|ed|able|options|listener|handler|lint)|onabort|['"`]abort['"`]/i;
-
 let last = { text: '', namesSignals: false, retriesFetch: false };
 
 /** Each rule asks about the same text in turn. Most texts are done with after one quick search. */
@@ -21,7 +18,7 @@ function signsIn(text: string): typeof last {
   const isWorthReading = /abort|signal|fetch/i.test(text);
   return (last = {
     text,
-    namesSignals: isWorthReading && signalWords.test(text),
+    namesSignals: isWorthReading && /abort|signal/i.test(text),
     retriesFetch: isWorthReading && text.includes('fetch(') && /retr[yi]|attempt/i.test(text),
   });
 }
