@@ -41,14 +41,21 @@ export function isOlderThan(name: string, [major, minor]: [number, number], file
   return parts ? (Number(parts[1]) - major || Number(parts[2] ?? 0) - minor) < 0 : undefined;
 }
 
+/** The nearest package.json that lists dependencies. */
+function packageOf(file: string): Record<string, unknown> | undefined {
+  for (const folder of foldersAround(file)) {
+    const manifest = manifestIn(folder);
+    if (dependencyLists.some((list) => list in manifest)) return manifest;
+  }
+  return undefined;
+}
+
 /**
  * Whether a file belongs to a server, a front end, a desktop application or an editor's extension. A package with a
  * command, or with exports for others, may well run in a process that ought to exit.
  */
 export function keepsRunning(file: string): boolean {
-  const manifest = foldersAround(file)
-    .map(manifestIn)
-    .find((each) => dependencyLists.some((list) => list in each));
+  const manifest = packageOf(file);
   if (!manifest || ['bin', 'exports', 'types', 'typings'].some((key) => key in manifest)) return false;
   const has = (list: string, name: string): boolean => name in Object(manifest[list]);
   return (

@@ -12,7 +12,6 @@ import {
   callTaking,
   functionName,
   isCallTo,
-  keyOf,
   Kind,
   methodOf,
   nameOf,
@@ -21,7 +20,7 @@ import {
   type Node,
 } from '../syntax/tree.js';
 import { keysOfState } from './state-holders.js';
-import { usesOf, type Use } from './uses.js';
+import { callableUses, usesOf, type Use } from './uses.js';
 import { functionsOf } from './values.js';
 
 /** The names under which a function may be called: its own, and those of the variables and keys that it is put in. */
@@ -29,15 +28,13 @@ function namesOf(source: Source, fn: FunctionNode): Set<string | undefined> {
   const names = new Set([functionName(fn)]);
   const seen = new Set<Node>();
   const note = (uses: Use[]): void => {
-    for (const use of uses) {
+    for (const use of callableUses(source, uses)) {
       if (seen.has(use.node)) continue;
       seen.add(use.node);
       if (use.kind === 'called') names.add(nameOf(use.call.callee));
       else if (use.kind === 'stored') names.add(use.keys.at(-1) ?? use.key);
       else if (use.kind === 'passed' && use.keys.length === 0 && keysOfState(use.call))
         note(usesOf(source, use.call, keysOfState(use.call)));
-      else if (use.kind === 'read' && keyOf(use.member) === 'bind')
-        note(usesOf(source, callOf(use.member) ?? use.member));
     }
   };
   note(usesOf(source, fn));

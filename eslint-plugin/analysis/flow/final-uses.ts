@@ -176,9 +176,10 @@ class Tracer extends Follower {
     return calls !== undefined;
   }
 
-  /** Whether a loop or a spread that takes the value's holder apart could be followed. */
+  /** Whether a loop, or a spread into a list, that takes the value's holder apart could be followed. */
   #takenApart({ parent }: Node, [key = '', ...rest]: string[]): boolean {
-    if (parent?.type === Kind.SpreadElement && !isCall(parent.parent)) this.value(parent.parent, [key, ...rest]);
+    if (parent?.type === Kind.SpreadElement && parent.parent.type === Kind.ArrayExpression)
+      this.value(parent.parent, [key, ...rest]);
     else if (parent?.type === Kind.ForOfStatement && parent.left.type === Kind.VariableDeclaration && isAnyKey(key))
       this.#element(parent.left.declarations[0].id, rest, parent.left);
     else return false;

@@ -98,8 +98,6 @@ function keysOfControllers(source: Source, parameter: Node, variable?: Variable)
 /** The signals of the controllers among a function's parameters, or among their properties. */
 function ofParameters(source: Source, fn: FunctionNode): Owned[] {
   if (fn.params.length === 0 || !(typesOf(source) ?? mayBeGivenController(source, fn))) return [];
-  // A component or a hook is handed a controller in order to abort it, unless it looks at the signal.
-  if (usesHooks(source, fn) && within(membersNamed(source, 'signal'), fn).length === 0) return [];
   const owned = (holder: Given['holder'], root: Path['root'], keys: string[]): Owned => ({
     fn,
     holder,
@@ -122,7 +120,9 @@ function ofParameters(source: Source, fn: FunctionNode): Owned[] {
         .filter((key) => pattern.properties.every((each) => each.type === Kind.Property && keyOf(each) !== key))
         .map((key) => owned(pattern, pattern, [key]));
     });
-  return [...named, ...leftOut];
+  const all = [...named, ...leftOut];
+  // A component or a hook is handed a controller in order to abort it, unless it looks at the signal.
+  return all.length > 0 && usesHooks(source, fn) && within(membersNamed(source, 'signal'), fn).length === 0 ? [] : all;
 }
 
 /** Whether a controller can be aborted while the function that makes it is still at work, in order to stop that work. */

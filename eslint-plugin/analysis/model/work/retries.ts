@@ -264,10 +264,13 @@ function retryByHandler(source: Source, call: Call, cause: Cause): Retry | undef
   const search = new RetrySearch(source, call, { ...cause, errors: new Set(error && [error]) });
   if (handler.kind === 'clause' || search.enter(handler.fn)) search.run(fn ?? source.ast, handler.node);
   const { repeated } = search;
+  if (!repeated) return undefined;
   // A loop that does not wait for the failure goes round for some other reason.
-  const isWaitedFor =
-    handler.kind === 'clause' || promiseUses(source, handler.node).some(({ kind }) => kind === 'awaited');
-  return repeated && (isWaitedFor || !isLoop(repeated)) ? { node: handler.node, repeated } : undefined;
+  const goesOnRegardless =
+    isLoop(repeated) &&
+    handler.kind === 'callback' &&
+    !promiseUses(source, handler.node).some(({ kind }) => kind === 'awaited');
+  return goesOnRegardless ? undefined : { node: handler.node, repeated };
 }
 
 /** Whether a library is told nothing by which it could tell an abort from a failure. */
