@@ -50,9 +50,13 @@ export const directiveState = perFile(() => ({
 }));
 
 /** Whether a comment hides a finding of `rule` which starts at `offset`. */
-export function isHidden(source: Source, rule: string, offset: number): boolean {
+function isHidden(source: Source, rule: string, offset: number): boolean {
   const state = directiveState(source);
   const directive = state.areIgnored ? undefined : directiveHiding(source, rule, offset);
   if (directive) state.used.add(directive);
   return directive !== undefined;
 }
+
+/** Those of a rule's problems that the user has not set aside. */
+export const withoutHidden = <T extends { range: Range }>(source: Source, rule: string, problems: T[]): T[] =>
+  problems.filter(({ range }) => !isHidden(source, rule, range[0]));

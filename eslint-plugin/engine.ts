@@ -2,6 +2,7 @@
 
 export { isProse } from './analysis/model/signals/cues.js';
 export { perFile } from './analysis/syntax/cache.js';
+export type { FindingHooks, FindingKey, Place } from './analysis/syntax/finding-hooks.js';
 export { functionsIn, nodesOf } from './analysis/syntax/node-index.js';
 export {
   createSource,
@@ -9,9 +10,8 @@ export {
   type Callers,
   type Definition,
   type Doubt,
-  type FindingKey,
   type Host,
-  type Place,
+  type Project,
   type Services,
   type Source,
 } from './analysis/syntax/source.js';

@@ -1,3 +1,6 @@
+import type { TSESLint } from '@typescript-eslint/utils';
+import { cuesIn } from './analysis/model/signals/cues.js';
+import { createSource, type Services, type Source } from './analysis/syntax/source.js';
 import type { Settings } from './settings.js';
 
 /** Whether a text may use a known API: it has its module or, for one that is not imported, its last name. */
@@ -47,3 +50,27 @@ export const mayHaveSignals = (
   options: object | undefined,
   knownApis: Settings['knownApis'] = [],
 ): boolean => signsIn(text).namesSignals || mayHaveUnnamedSignals(text, options, knownApis);
+
+/**
+ * When `CI` is set, typescript-eslint answers a second parse of a file, as after a fix, with a program of that file
+ * alone. It resolves no import and has no `AbortSignal`, and its checker can throw, so the file is read without types.
+ */
+const withUsableTypes = (services: Services = {}): Services =>
+  services.program?.getCompilerOptions().noResolve && !services.abortlint ? {} : services;
+
+/** Nothing for a file in which a rule can find nothing. Types can reveal a signal that is never named. */
+export function sourceOf(
+  {
+    sourceCode,
+    filename,
+    options,
+  }: Pick<TSESLint.RuleContext<string, [object?]>, 'sourceCode' | 'filename' | 'options'>,
+  settings: Settings,
+): Source | undefined {
+  const { text, ast, scopeManager } = sourceCode;
+  const services = withUsableTypes(sourceCode.parserServices);
+  const matters = Boolean(services.program) || mayHaveSignals(text, options[0], settings.knownApis);
+  const source = matters && scopeManager ? createSource({ filename, text, ast, scopeManager, services }) : undefined;
+  const isNamedOnlyInComments = source && !services.program && cuesIn(source).length === 0;
+  return isNamedOnlyInComments && !mayHaveUnnamedSignals(text, options[0], settings.knownApis) ? undefined : source;
+}

@@ -25,7 +25,7 @@ function draftOf(message: Message, name: string, cwd: string, project?: TypedPro
     file: relativePath(cwd, place.file),
     function: place === end ? project?.functionAt(place) : undefined,
   }));
-  return { ...draft, related };
+  return { ...draft, related, harmless: message.harmless };
 }
 
 function remarksOnComments(source: Source, setup: Setup, project?: TypedProject): Remark[] {

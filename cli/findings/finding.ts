@@ -66,6 +66,8 @@ export interface Finding extends Location, Conditions {
   fingerprint: string;
   /** The dependency that `file` belongs to. */
   package?: string;
+  /** A sentence on why the fault does no harm as the project stands. */
+  harmless?: string;
   related?: Related[];
   runtime?: Observation;
   excerpt?: Excerpt;

@@ -6,8 +6,8 @@ import {
   directivesIn,
   directiveState,
   locatorOf,
+  type FindingHooks,
   type FindingKey,
-  type Host,
   type Place,
   type Position,
   type Source,
@@ -19,7 +19,7 @@ export interface LintSetup extends Profiles {
   inlineConfig: boolean;
 }
 
-export type Message = Eslint.LintMessage & { ruleId: string; related?: Place[] };
+export type Message = Eslint.LintMessage & { ruleId: string; related?: Place[]; harmless?: string };
 
 // The two libraries describe the same rule objects with types that do not meet.
 const plugins = { abortlint: { rules: Object.fromEntries(catalogue) } as unknown as ESLint.Plugin };
@@ -72,15 +72,15 @@ export function faultInOptions({ rules, settings }: Profile): string | undefined
 }
 
 /** What the rules add to the findings of the file that is being linted. ESLint's messages have no room for it. */
-const additions = new Map<string, { related?: Place[]; loweredBecause?: string }>();
+const additions = new Map<string, { related?: Place[]; harmless?: string }>();
 const keyOf = ({ rule, line, column }: FindingKey): string => `${rule}:${line}:${column}`;
 
-export const findingHooks: Pick<Host, 'relate' | 'lower'> = {
+export const findingHooks: FindingHooks = {
   relate(finding, related) {
     additions.set(keyOf(finding), { ...additions.get(keyOf(finding)), related });
   },
-  lower(finding, loweredBecause) {
-    additions.set(keyOf(finding), { ...additions.get(keyOf(finding)), loweredBecause });
+  lower(finding, harmless) {
+    additions.set(keyOf(finding), { ...additions.get(keyOf(finding)), harmless });
   },
 };
 
@@ -126,8 +126,8 @@ export function lint(source: Source, setup: LintSetup): Message[] {
   return verify(source.text, source.filename, setup, parserOf(source)).flatMap((message): Message[] => {
     const { ruleId, line, column } = message;
     if (!ruleId?.startsWith(rulePrefix) || setup.rules.only?.includes(withoutPrefix(ruleId)) === false) return [];
-    const { related, loweredBecause } = additions.get(keyOf({ rule: withoutPrefix(ruleId), line, column })) ?? {};
+    const { related, harmless } = additions.get(keyOf({ rule: withoutPrefix(ruleId), line, column })) ?? {};
     const whole = { ...message, ruleId, related };
-    return [loweredBecause ? { ...whole, severity: 1, message: `${message.message} ${loweredBecause}` } : whole];
+    return [harmless ? { ...whole, severity: 1, harmless } : whole];
   });
 }

@@ -2,7 +2,7 @@
 import { analyze } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import { visitorKeys, type Comment } from 'oxc-parser';
-import { createSource, locatorOf, type Services, type Source } from '../../eslint-plugin/engine.js';
+import { createSource, locatorOf, type Project, type Services, type Source } from '../../eslint-plugin/engine.js';
 import { catalogue, rulePrefix } from '../catalogue.js';
 import { FileError } from '../files/source-file.js';
 import { findingHooks } from './lint.js';
@@ -71,11 +71,12 @@ export function toSource(filename: string, { code, result }: Parsed, services: S
   return createSource({ filename, text: code, ast, scopeManager, services });
 }
 
-/** A file on its own: no call leads out of it, and none is known to lead in. */
-export const untypedSource = (filename: string, parsed: Parsed): Source =>
+/** A file with no types. Without `project` it is on its own: no call leads out of it, and none is known to lead in. */
+export const untypedSource = (filename: string, parsed: Parsed, project?: Project): Source =>
   toSource(filename, parsed, {
     abortlint: {
       ...findingHooks,
+      project,
       definitionOf: () => undefined,
       callersOf: () => ({
         calls: [],

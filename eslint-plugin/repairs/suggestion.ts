@@ -2,11 +2,14 @@
 
 import type { Source } from '../analysis/syntax/source.js';
 import { bisect } from '../lists.js';
-import type { Edit, Problem } from '../rule.js';
+import type { Edit, Wording } from '../rule.js';
 import { Obstacle, type Plan } from './safety/plan.js';
 
+/** The best first: `--fix-suggestions` applies that one. */
+export type Repair<Id extends string> = (Wording<Id> & { edits: Edit[] })[];
+
 /** The suggestions that are worded by one table of messages. */
-export type Suggestions<Messages> = NonNullable<Problem<keyof Messages & string>['suggestions']>;
+export type Suggestions<Messages> = Repair<keyof Messages & string>;
 
 function losesComment({ ast, text }: Source, { range: [start, end] }: Edit, written: string): boolean {
   const comments = start === end ? [] : (ast.comments ?? []);

@@ -27,7 +27,7 @@ export const checkAbortedFirst = defineRule({
         range: headOf(registration.node),
         data: { signal: excerptOf(source, registration.signal), ...(since && { line: lineOf(source, since) }) },
         related: since && [{ node: since, message: 'The signal may abort between its check and this.' }],
-        suggestions: repairCheck(source, registration),
+        repair: () => repairCheck(source, registration),
       };
     }),
 });

@@ -55,7 +55,7 @@ export const forwardSignal = defineRule({
           whose: excerptOf(source, other) === nameOfGiven(signal) ? "the caller's " : '',
           advice: adviceOnDrop(source, drop),
         },
-        suggestions: repairDrop(source, drop),
+        repair: () => repairDrop(source, drop),
       };
     }),
 });

@@ -25,6 +25,6 @@ export const keepAbortReason = defineRule({
       messageId: answer.value === 'event' ? 'event' : answer.kind,
       range: answer.node.range,
       data: { signal: excerptOf(source, answer.signals[0]) },
-      suggestions: repairReason(source, answer),
+      repair: () => repairReason(source, answer),
     })),
 });

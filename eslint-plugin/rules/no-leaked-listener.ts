@@ -64,14 +64,14 @@ function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
       ending,
       line: lineOf(source, node),
     },
-    suggestions: repairLeak(source, duty, leak),
+    repair: () => repairLeak(source, duty, leak),
     related: [
       { node, message: ending ? `The listener stays when ${ending}.` : 'This call does not remove it.' },
       ...(supply.kind === 'lasting'
         ? [{ ...supply.made, message: 'The signal is made here, and outlives the call.' }]
         : []),
     ],
-    harmlessToday:
+    harmless:
       supply.kind === 'fresh' ? 'Every caller makes a new signal for the call, so nothing piles up today.' : undefined,
   };
 }

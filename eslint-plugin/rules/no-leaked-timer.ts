@@ -17,11 +17,10 @@ export const noLeakedTimer = defineRule({
   options: {
     properties: {
       neverCleared: { type: 'boolean', description: 'Also report a timer that is not cleared when the work succeeds.' },
-      harmless: { type: 'boolean', description: 'Also report a timer that holds no process open and stops no work.' },
     },
-    defaults: { neverCleared: false, harmless: false },
+    defaults: { neverCleared: false },
   },
-  strictOptions: { neverCleared: true, harmless: true },
+  strictOptions: { neverCleared: true },
   messages: {
     skipped:
       'This timer keeps running when {{ending}} (line {{line}}), which skips its `clearTimeout`. It still fires, and keeps Node from exiting until then. Clear it in a `finally`.',
@@ -34,7 +33,6 @@ export const noLeakedTimer = defineRule({
       .filter(
         ({ duty, isClearedOnSuccess }) => (isClearedOnSuccess || options.neverCleared) && !isInTest(source, duty.node),
       )
-      .filter(({ isHarmless }) => !isHarmless || options.harmless)
       .map((timer) => {
         const { duty, ending, isClearedOnSuccess } = timer;
         const { words, node } = describeEnding(ending);
@@ -43,7 +41,8 @@ export const noLeakedTimer = defineRule({
           messageId: isClearedOnSuccess ? 'skipped' : 'neverCleared',
           data: { ending: words, line: lineOf(source, node) },
           related: [{ node, message: `The timer keeps running when ${words}.` }],
-          suggestions: repairTimer(source, timer),
+          harmless: timer.isHarmless ? 'It holds no process open and stops no work.' : undefined,
+          repair: () => repairTimer(source, timer),
         };
       }),
 });

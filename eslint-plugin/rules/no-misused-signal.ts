@@ -82,7 +82,7 @@ export const noMisusedSignal = defineRule({
           messageId: misuse.kind,
           range: headOf(node),
           data,
-          suggestions: repairMisuse(source, misuse),
+          repair: () => repairMisuse(source, misuse),
         };
       },
     );

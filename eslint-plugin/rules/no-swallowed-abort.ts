@@ -60,7 +60,7 @@ export const noSwallowedAbort = defineRule({
         messageId: 'retried',
         data: { signal: nameOfGiven(signal), callee: calleeName(source, call), line: lineOf(source, call) },
         related: [{ node: call, message: 'This fails at once on every try after the abort.' }],
-        suggestions: repairRetry(source, call, retry, signal),
+        repair: () => repairRetry(source, call, retry, signal),
       };
     });
   },

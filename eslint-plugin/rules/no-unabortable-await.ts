@@ -23,6 +23,6 @@ export const noUnabortableAwait = defineRule({
       about: [wait.node],
       messageId: wait.kind,
       data: { signal: nameOfGiven(wait.signal) },
-      suggestions: repairWait(source, wait),
+      repair: () => repairWait(source, wait),
     })),
 });

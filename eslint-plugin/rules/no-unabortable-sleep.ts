@@ -24,6 +24,6 @@ export const noUnabortableSleep = defineRule({
       about: [wait.node],
       messageId: 'sleep',
       data: { signal: nameOfGiven(wait.signal) },
-      suggestions: repairWait(source, wait),
+      repair: () => repairWait(source, wait),
     })),
 });

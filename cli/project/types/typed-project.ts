@@ -22,6 +22,7 @@ import { blindSpotsOf } from './blind-spots.js';
 import { Callees } from './callees.js';
 import { Members } from './members.js';
 import { callNodeOf, functionNodeOf, nodesAround, tsNodeOf } from './node-map.js';
+import { OtherFiles } from './other-files.js';
 import { compile, type Compilation, type Plan as ProgramPlan } from './program.js';
 import type { Repository } from './repository.js';
 import { SilentSignals, type Verdict } from './silent-signals.js';
@@ -47,6 +48,7 @@ export class TypedProject {
   readonly #plan: Plan;
   readonly #callees: Callees;
   readonly #silentSignals: SilentSignals;
+  readonly #others: OtherFiles;
   /** A test's tree lives only as long as it is in use. Any other is kept, since more calls may lead into it. */
   readonly #sources = new Map<ts.SourceFile, WeakRef<Source> | FileError>();
   readonly #kept: Source[] = [];
@@ -61,6 +63,13 @@ export class TypedProject {
     this.#members = new Members(this.#compilation, plan.repository);
     this.#callees = new Callees(this.#compilation, this.#members);
     this.#silentSignals = new SilentSignals(this.#compilation);
+    this.#others = new OtherFiles(plan.repository, {
+      textOf: (file) => this.textOf(file),
+      sourceOf: (file) => {
+        const tree = this.program.getSourceFile(file);
+        return tree && this.#consult(tree);
+      },
+    });
   }
 
   /**
@@ -183,7 +192,10 @@ export class TypedProject {
     const callersOf = remembering((fn: FunctionNode) => this.#callersOf(file.fileName, fn));
     const typed = { program: this.program, esTreeNodeToTSNodeMap: { get: (node: Node) => tsNodeOf(file, node) } };
     // ts-morph has its own copy of TypeScript's declarations, and enums of two copies never match.
-    return { ...(typed as unknown as Services), abortlint: { ...findingHooks, definitionOf, callersOf } };
+    return {
+      ...(typed as unknown as Services),
+      abortlint: { ...findingHooks, project: this.#others, definitionOf, callersOf },
+    };
   }
 
   #definitionOf(call: ts.Node | undefined): Definition | undefined {

@@ -1,17 +1,8 @@
 import type { ScopeManager } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import type { Program, Node as TsNode } from 'typescript';
+import type { FindingHooks } from './finding-hooks.js';
 import type { Call, FunctionNode } from './tree.js';
-
-/** A further place that explains a finding: the ending that leaks, or a link of a chain. */
-export interface Place {
-  /** An absolute path. */
-  file: string;
-  line: number;
-  /** From 1. */
-  column: number;
-  message: string;
-}
 
 export interface Definition {
   source: Source;
@@ -47,22 +38,27 @@ export interface Callers {
   doubts: Doubt[];
 }
 
-/** The finding that `rule` reports at `line` and `column` (from 1) of the file that is being checked. */
-export interface FindingKey {
-  rule: string;
-  line: number;
-  column: number;
+/** The other files of the repository, whichever package they are in. All paths are absolute. */
+export interface Project {
+  /** The source files that have `word` in their text. */
+  filesNaming(word: string): string[];
+  textOf(file: string): string | undefined;
+  /** It has types if it is part of the same program. Nothing for a file that does not parse. */
+  sourceOf(file: string): Source | undefined;
+  /** The repository's file that an import means. Nothing for a dependency. */
+  resolve(specifier: string, importer: string): string | undefined;
+  isTest(file: string): boolean;
+  /** The files that the package of `file` offers to others: none if it is private or an application. */
+  entryPointsAround(file: string): string[] | 'unknown';
 }
 
 /**
  * What a program that sees the whole project offers the rules, as `parserServices.abortlint`.
  * ESLint itself offers none of it, so every rule must work without.
  */
-export interface Host {
-  /** Takes the further places of a finding. */
-  relate(finding: FindingKey, places: Place[]): void;
-  /** Makes a finding a warning. `reason` is a sentence, and is added to its message. */
-  lower(finding: FindingKey, reason: string): void;
+export interface Host extends FindingHooks {
+  /** Absent where a file is checked by itself. */
+  project?: Project;
   /**
    * The project's function that a call of this file runs, in this file or another. For a method of an interface or an
    * abstract class, that is its only implementation outside tests.
