@@ -7,8 +7,10 @@ import { narrowedTo, needOfCommand, type Covered } from './findings/covered.js';
 import { isOnlySeen, type Finding } from './findings/finding.js';
 import { buildReport, type Coverage, type Problem, type Report } from './findings/report.js';
 import type { Invocation } from './invocation/invocation.js';
-import { render, type Surroundings } from './reporters/index.js';
+import { listsHarmless, selectRules } from './invocation/rule-selection.js';
+import { render } from './reporters/index.js';
 import { describeProblem, verdictOf } from './reporters/phrases.js';
+import type { Surroundings } from './reporters/reporter.js';
 import { paintFor, plain } from './terminal/colour.js';
 import { tell } from './terminal/messages.js';
 import { causeOf } from './user-error.js';
@@ -27,6 +29,17 @@ export interface Outcome {
   covered: Covered[];
   /** For a finding that a baseline has let through already. Matched again, it would take its hidden twin's entry. */
   isKnownToBeNew?: (finding: Finding) => boolean;
+  /** For a harmless finding that a saved report lists. It stays listed. */
+  wasListed?: (finding: Finding) => boolean;
+}
+
+/** A harmless finding is listed only if the flags, or the settings of its folder, ask for that. */
+function listingFor({ cwd, options, settingsTree }: Invocation, { wasListed }: Outcome): (finding: Finding) => boolean {
+  return (finding) => {
+    if (finding.harmless === undefined || options.includeHarmless || wasListed?.(finding)) return true;
+    const { settings } = settingsTree.effectiveIn(path.dirname(path.resolve(cwd, finding.file)));
+    return listsHarmless(selectRules(options, settings.rules), finding.rule);
+  };
 }
 
 /** A step of a GitHub workflow may run in a folder below the checkout's root. */
@@ -39,8 +52,8 @@ function repositoryPathsFrom(cwd: string): Surroundings['inRepository'] {
 /** Resolves to whether the report went where it was meant to. If not, it is shown, so that nothing is lost. */
 async function deliver(report: Report, { command, cwd, options }: Invocation): Promise<boolean> {
   const { format, outputFile } = options;
-  // Standard output is the watched program's.
-  const stream = command === 'run' ? process.stderr : process.stdout;
+  // Standard output is the watched program's, or the patch's.
+  const stream = command === 'run' || options.diff ? process.stderr : process.stdout;
   const inRepository = repositoryPathsFrom(cwd);
   if (outputFile === undefined) {
     stream.write(await render(format, report, { inRepository, paint: paintFor(stream) }));
@@ -66,17 +79,27 @@ export async function finish(invocation: Invocation, outcome: Outcome): Promise<
   const wanted = outcome.findings
     .filter(({ rule }) => rules.only?.includes(rule) ?? true)
     .map((each) => (command === 'run' && isOnlySeen(each) ? { ...each, needs: [needOfCommand(operands)] } : each));
-  const { findings, problems: ofBaseline } = await applyBaseline(invocation, {
+  const isListed = listingFor(invocation, outcome);
+  const { findings: left, problems: ofBaseline } = await applyBaseline(invocation, {
     findings: wanted,
     covered,
     isKnownToBeNew,
+    isListed,
   });
+  const findings = left.filter(isListed);
+  const harmless = left.filter((finding) => !isListed(finding));
   const problems = [...outcome.problems, ...ofBaseline];
   const shown = findings.filter(({ severity }) => severity === 'error' || !options.quiet);
-  const suppressed = (outcome.suppressed ?? 0) + wanted.length - findings.length;
+  const suppressed = (outcome.suppressed ?? 0) + wanted.length - left.length;
   const warningsHidden = (outcome.warningsHidden ?? 0) + findings.length - shown.length || undefined;
   const report: Report = {
-    ...buildReport(shown, problems, { suppressed, warningsHidden, ...outcome.coverage }),
+    ...buildReport(shown, problems, {
+      suppressed,
+      warningsHidden,
+      harmless: harmless.length || undefined,
+      ...outcome.coverage,
+    }),
+    harmless: harmless.length > 0 ? harmless : undefined,
     blindSpots: blindSpots.length > 0 ? blindSpots : undefined,
     // A warning that is left out must not be taken for one that was fixed.
     covered: covered.length > 0 && !warningsHidden ? covered : undefined,

@@ -19,6 +19,8 @@ interface Evidence {
   findings: Finding[];
   covered: Covered[];
   isKnownToBeNew?: (finding: Finding) => boolean;
+  /** A finding that is only counted is not recorded, though it keeps an entry that it has. */
+  isListed: (finding: Finding) => boolean;
 }
 
 interface Matched {
@@ -97,7 +99,7 @@ export async function applyBaseline(
   invocation: Invocation,
   evidence: Evidence,
 ): Promise<{ findings: Finding[]; problems: Problem[] }> {
-  const { findings, covered } = evidence;
+  const { findings, covered, isListed } = evidence;
   const problems: Problem[] = [];
   const note = (error: unknown): [] => {
     if (!(error instanceof UserError)) throw error;
@@ -118,10 +120,12 @@ export async function applyBaseline(
   let left = findings.filter((finding) => !hidden.has(finding));
   for (const matched of all) {
     const records = invocation.options.baseline === 'record' && matched.baseline.file === files[0];
-    const added = matched.candidates.filter(({ finding }) => !hidden.has(finding)).map(({ entry }) => entry);
+    const added = matched.candidates
+      .filter(({ finding }) => !hidden.has(finding) && isListed(finding))
+      .map(({ entry }) => entry);
     try {
       await update(matched, covered, invocation, records ? added : undefined);
-      if (records) left = [];
+      if (records) left = left.filter((finding) => !isListed(finding));
     } catch (error) {
       note(error);
     }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { groupBy } from '../../eslint-plugin/engine.js';
 import { lineReaderIn } from '../files/lines.js';
 import { relativePath, statOf } from '../files/paths.js';
-import type { CheckedFiles, Covered } from '../findings/covered.js';
+import { listingOption, type CheckedFiles, type Covered } from '../findings/covered.js';
 import { stemFor } from '../findings/fingerprint.js';
 import type { Suppression } from './baseline-file.js';
 import type { Baseline } from './locate.js';
@@ -14,7 +14,11 @@ export type Fate = 'fixed' | 'unproven' | 'elsewhere';
 function couldFind({ rules, despite }: CheckedFiles, entry: Suppression): boolean {
   const has = Object.hasOwn(rules, entry.rule) ? rules[entry.rule] : undefined;
   const seesAsMuch = despite === undefined || despite === entry.despite;
-  return has !== undefined && seesAsMuch && entry.needs?.every((need) => has.includes(need)) === true;
+  return (
+    has !== undefined &&
+    seesAsMuch &&
+    entry.needs?.every((need) => need === listingOption || has.includes(need)) === true
+  );
 }
 
 export function judgeOf(

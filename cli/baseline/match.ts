@@ -69,13 +69,15 @@ const exactKey = (entry: Suppression): string => `${looseKey(entry)}\0${entry.wi
  */
 export function match(candidates: Candidate[], entries: Suppression[]): Map<Candidate, Suppression> {
   const pairs = new Map<Candidate, Suppression>();
+  const isHarmless = ({ finding }: Candidate): number => Number(finding.harmless !== undefined);
+  const gravestFirst = candidates.toSorted((a, b) => isHarmless(a) - isHarmless(b));
   for (const keyOf of [exactKey, looseKey]) {
     const taken = new Set(pairs.values());
     const free = groupBy(
       entries.filter((entry) => !taken.has(entry)),
       keyOf,
     );
-    for (const candidate of candidates) {
+    for (const candidate of gravestFirst) {
       const entry = pairs.has(candidate) ? undefined : free.get(keyOf(candidate.entry))?.pop();
       if (entry) pairs.set(candidate, entry);
     }

@@ -22,8 +22,13 @@ export async function report(invocation: Invocation): Promise<number> {
     throw new UserError('Cannot prune: a baseline has hidden findings in these reports, so they would look fixed.');
   const leftByBaseline = new Set(filtered.flatMap(({ findings }) => findings.map(({ fingerprint }) => fingerprint)));
 
+  const listed = new Set(reports.flatMap(({ findings }) => findings.map(({ fingerprint }) => fingerprint)));
+
   return finish(invocation, {
-    findings: mergeFindings(reports.flatMap(({ findings }) => findings)),
+    findings: mergeFindings([
+      ...reports.flatMap(({ findings }) => findings),
+      ...reports.flatMap(({ harmless = [] }) => harmless),
+    ]),
     problems: [...new Map(problems.map((problem) => [describeProblem(problem), problem])).values()],
     coverage,
     suppressed: reports.reduce((sum, { hiddenByEslint = 0 }) => sum + hiddenByEslint, total('suppressed')),
@@ -31,6 +36,7 @@ export async function report(invocation: Invocation): Promise<number> {
     blindSpots: [...new Set(reports.flatMap(({ blindSpots }) => blindSpots))],
     // A report that could not be read may have held a finding that the others lack.
     covered: unusable.length > 0 ? [] : reports.flatMap(({ covered }) => covered),
+    wasListed: ({ fingerprint }) => listed.has(fingerprint),
     isKnownToBeNew: ({ fingerprint }) => leftByBaseline.has(fingerprint),
   });
 }

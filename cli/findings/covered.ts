@@ -17,13 +17,18 @@ export interface CheckedFiles {
 /** Files, or a command that was tracked to a good end. */
 export type Covered = CheckedFiles | { command: string };
 
+/** An option that changes only what is listed. Release 0.1.0 took it for a condition, so stored entries may name it. */
+export const listingOption = 'harmless';
+
 /** All that can make a rule find more. Types can also make it find less, so to have none is a condition too. */
 export function needsOf(
   rule: string,
   { rules, settings }: Profile,
   how: { typed: boolean; inlineConfig: boolean },
 ): string[] {
-  const options = Object.entries(rules.enabled[rule]?.options ?? {}).filter(([, value]) => value !== false);
+  const options = Object.entries(rules.enabled[rule]?.options ?? {}).filter(
+    ([key, value]) => value !== false && key !== listingOption,
+  );
   return [
     how.typed ? 'types' : 'no-types',
     ...(how.inlineConfig ? [] : ['no-inline-config']),

@@ -29,6 +29,7 @@ function combine(earlier: Finding, later: Finding): Finding {
     // A verdict that is doubtful alone is not when the rule flags the same line.
     severity: isGraver || evidence === 'both' ? 'error' : earlier.severity,
     evidence,
+    harmless: other.harmless === undefined ? undefined : main.harmless,
     package: main.package ?? other.package,
     related: main.related ?? other.related,
     runtime: addObservations(earlier.runtime, later.runtime),

@@ -30,6 +30,8 @@ export interface Summary extends Counts, Coverage {
   suppressed: number;
   /** Warnings that `--quiet` leaves out, if there are any. No other count includes them. */
   warningsHidden?: number;
+  /** Harmless findings that are not listed, if there are any. No other count includes them. */
+  harmless?: number;
   ownCode: Counts;
   dependencies: Counts;
   byRule: Record<string, Counts>;
@@ -40,6 +42,8 @@ export interface Summary extends Counts, Coverage {
 export interface Report {
   version: typeof reportVersion;
   findings: Finding[];
+  /** The harmless findings that are only counted. A merge needs them, since a run may show one to do harm. */
+  harmless?: Finding[];
   problems: Problem[];
   summary: Summary;
   /** What kept the check from seeing all of the code, in sentences. It does not change the exit code. */
@@ -64,7 +68,7 @@ const isStatic = (finding: Finding): number => Number(finding.evidence === 'stat
 export function buildReport(
   unsorted: Finding[],
   problems: Problem[],
-  totals: Coverage & Pick<Summary, 'suppressed' | 'warningsHidden'>,
+  totals: Coverage & Pick<Summary, 'suppressed' | 'warningsHidden' | 'harmless'>,
 ): Report {
   // What was seen to happen comes before what might.
   const findings = unsorted.toSorted((a, b) => isStatic(a) - isStatic(b) || byPlace(a, b));

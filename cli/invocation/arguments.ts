@@ -11,9 +11,12 @@ export interface Options {
   /** From `--rule`, as typed. Empty when the presets and settings decide. */
   onlyRules: string[];
   strict: boolean;
+  includeHarmless: boolean;
   types: boolean;
   inlineConfig: boolean;
   fix: FixLevel;
+  /** Whether the repairs are printed as a patch, and not made. Standard output then holds nothing else. */
+  diff: boolean;
   format: Format;
   outputFile?: string;
   maxWarnings: number;
@@ -106,6 +109,7 @@ function maxWarningsOf(text = '-1'): number {
 const clashes: [FlagName, FlagName[]][] = [
   ['suppress-all', ['prune-suppressions']],
   ['staged', ['changed']],
+  ['diff', ['suppress-all', 'prune-suppressions']],
   ['stdin-filename', ['staged', 'changed', 'fix', 'fix-suggestions', 'suppress-all', 'prune-suppressions']],
 ];
 
@@ -122,12 +126,16 @@ function optionsOf(given: Given): Options {
     const other = given.has(name) && others.find((each) => given.has(each));
     if (other) throw new UserError(`Give --${name} or --${other}, not both.`);
   }
+  if (given.has('diff') && !given.has('fix') && !given.has('fix-suggestions'))
+    throw new UserError('--diff shows repairs, so it needs --fix or --fix-suggestions.');
   return {
     onlyRules: given.get('rule') ?? [],
     strict: given.has('strict'),
+    includeHarmless: given.has('include-harmless'),
     types: !given.has('no-types'),
     inlineConfig: !given.has('no-inline-config'),
     fix: given.has('fix-suggestions') ? 'suggestions' : given.has('fix') ? 'fixes' : 'none',
+    diff: given.has('diff'),
     format: formatOf(last('format')),
     outputFile: last('output-file'),
     maxWarnings: maxWarningsOf(last('max-warnings')),

@@ -30,6 +30,7 @@ export const flagGroups = {
   Rules: {
     rule: { only: reporting, value: 'ID', help: 'Use only this rule. Repeat the flag for more' },
     strict: { only: reading, help: 'Add the strict rules and options' },
+    'include-harmless': { only: reporting, help: 'Also list the findings that do no harm today, as warnings' },
     'no-types': { only: reading, help: 'Check each file on its own. Faster, but it finds less' },
     'no-inline-config': { only: reading, help: 'Ignore comments that disable or configure rules' },
   },
@@ -49,6 +50,7 @@ export const flagGroups = {
   Repairs: {
     fix: { only: check, help: 'Apply the fixes that cannot change what the program does' },
     'fix-suggestions': { only: check, help: "Also apply each finding's first suggestion" },
+    diff: { only: check, help: 'Print the repairs as a patch, and change no file' },
   },
   Output: {
     format: { only: reporting, value: 'NAME', short: 'f', help: `One of ${formats.join(', ')} (default: text)` },

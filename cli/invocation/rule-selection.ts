@@ -35,7 +35,7 @@ export function knownRule(id: string, where: string): string {
 
 /** The preset decides, unless the settings say otherwise. `--rule` overrides both on which rules run. */
 export function selectRules(
-  { onlyRules, strict }: Pick<Options, 'onlyRules' | 'strict'>,
+  { onlyRules, strict, includeHarmless }: Pick<Options, 'onlyRules' | 'strict' | 'includeHarmless'>,
   configured: Settings['rules'],
 ): RuleSelection {
   const only = onlyRules.length > 0 ? onlyRules.map((id) => knownRule(id, '--rule')) : undefined;
@@ -49,10 +49,17 @@ export function selectRules(
     const severity = level === undefined ? byPreset : severities[level];
     if (severity === 'off' && !only) continue;
     const presetOptions = strict ? docs.strictOptions : undefined;
+    const byFlag = includeHarmless ? { harmless: true } : undefined;
     enabled[name] = {
       severity: severity === 'off' ? docs.severity : severity,
-      options: (presetOptions ?? ownOptions) && { ...presetOptions, ...ownOptions },
+      options: (presetOptions ?? ownOptions ?? byFlag) && { ...presetOptions, ...ownOptions, ...byFlag },
     };
   }
   return { enabled, only };
+}
+
+/** Whether the harmless findings of a rule are listed, and not only counted. */
+export function listsHarmless({ enabled }: RuleSelection, rule: string): boolean {
+  const options = enabled[rule]?.options ?? {};
+  return 'harmless' in options && options.harmless === true;
 }

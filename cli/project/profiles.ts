@@ -17,7 +17,7 @@ export interface Profiles extends Profile {
 }
 
 export function profilesFor(files: string[], { cwd, options, rules, settings, settingsTree }: Invocation): Profiles {
-  const choice = { onlyRules: rules.only ?? [], strict: options.strict };
+  const choice = { ...options, onlyRules: rules.only ?? [] };
   const folders = new Set([cwd, ...files.map((file) => path.dirname(file))]);
   const levels = new Map(
     [...folders].map((each) => settingsTree.effectiveIn(each)).map((each) => [each.folder, each.settings]),

@@ -1,8 +1,16 @@
 // Workflow commands, which GitHub Actions shows as annotations.
 import type { Finding } from '../findings/finding.js';
 import { printable } from '../terminal/printable.js';
-import type { Reporter } from './index.js';
-import { adviceOf, describeObservation, explainCommandOf, furtherPlacesOf, placeOf, verdictOf } from './phrases.js';
+import {
+  adviceOf,
+  describeHarmless,
+  describeObservation,
+  explainCommandOf,
+  furtherPlacesOf,
+  placeOf,
+  verdictOf,
+} from './phrases.js';
+import type { Reporter } from './reporter.js';
 
 /** Of errors, and again of warnings. The rest are only in the log. */
 const shownPerStep = 10;
@@ -22,6 +30,7 @@ function annotationOf(finding: Finding, file: string): string {
   const { severity, rule, line, column, endLine, endColumn, message, runtime } = finding;
   const details = [
     message,
+    describeHarmless(finding),
     ...furtherPlacesOf(finding).map((place) => `${placeOf(place)}: ${place.message}`),
     runtime && describeObservation(runtime),
     adviceOf(finding),

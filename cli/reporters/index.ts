@@ -1,15 +1,7 @@
 // Loads the reporter of a format.
 import type { Report } from '../findings/report.js';
 import type { Format } from '../invocation/flags.js';
-import type { Paint } from '../terminal/colour.js';
-
-export interface Surroundings {
-  paint: Paint;
-  /** Turns a report's path into one that GitHub can find, which starts at the repository's root. */
-  inRepository: (file: string) => string;
-}
-
-export type Reporter = (report: Report, surroundings: Surroundings) => string;
+import type { Reporter, Surroundings } from './reporter.js';
 
 const reporters: Record<Format, () => Promise<Reporter>> = {
   text: async () => (await import('./text.js')).text,

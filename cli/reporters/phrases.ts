@@ -23,6 +23,9 @@ export function describeObservation({ verdict, count, tasks }: Observation): str
   return `Seen at run time (${verdict}): ${counted(count, 'listener')}${leftBy}.`;
 }
 
+export const describeHarmless = ({ harmless }: Finding): string | undefined =>
+  harmless && `Harmless today: ${harmless}`;
+
 /** What to do. A reader cannot edit a dependency, so the rule's advice is of no use there. */
 export function adviceOf(finding: Finding): string | undefined {
   if (finding.package === undefined || !finding.runtime) return docsOf(finding.rule)?.advice;
@@ -53,7 +56,7 @@ export function verdictOf({ summary, problems, blindSpots }: Report): string {
     listenersSeen !== undefined && `${counted(listenersSeen, 'abort listener')} seen`,
   ].filter(Boolean);
   const found = describeCounts(summary);
-  const { warningsHidden } = summary;
+  const { warningsHidden, harmless } = summary;
   const none = `No ${suppressed > 0 ? 'new ' : ''}${warningsHidden ? 'errors' : 'findings'}`;
   const head =
     coverage.length > 0
@@ -63,6 +66,8 @@ export function verdictOf({ summary, problems, blindSpots }: Report): string {
     head,
     suppressed > 0 && `The baseline hides ${counted(suppressed, 'finding')}.`,
     warningsHidden && `--quiet hides ${counted(warningsHidden, 'warning')}.`,
+    harmless &&
+      `--include-harmless lists ${counted(harmless, 'finding')} that ${harmless === 1 ? 'does' : 'do'} no harm today.`,
     blindSpots && 'Some code could not be seen, so findings may be missing.',
     problems.length > 0 && `Incomplete: ${counted(problems.length, 'problem')}.`,
   ]

@@ -8,9 +8,9 @@ import type { Finding, Related } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
 import { withoutLocalLinks } from '../rule-pages.js';
 import { counted } from '../wording.js';
-import type { Reporter, Surroundings } from './index.js';
 import { json } from './json.js';
-import { describeObservation, describeProblem, furtherPlacesOf } from './phrases.js';
+import { describeHarmless, describeObservation, describeProblem, furtherPlacesOf } from './phrases.js';
+import type { Reporter, Surroundings } from './reporter.js';
 
 type Span = Partial<Pick<Finding, 'line' | 'column' | 'endLine' | 'endColumn'>> & { file: string };
 
@@ -58,7 +58,7 @@ function resultOf(finding: Finding, ruleIndex: number, surroundings: Surrounding
   const links = places.map(
     (place, index) => `[${withBracesDoubled(withBracketsEscaped(place.message))}](${index + 1})`,
   );
-  const said = runtime ? `${message}\n${describeObservation(runtime)}` : message;
+  const said = [message, describeHarmless(finding), runtime && describeObservation(runtime)].filter(Boolean).join('\n');
   const chain = [{ ...finding, message: 'The finding is here.' }, ...related].map((place) => ({
     location: locate(place),
   }));

@@ -6,10 +6,10 @@ import type { Counts, Report } from '../findings/report.js';
 import type { Paint } from '../terminal/colour.js';
 import { printable } from '../terminal/printable.js';
 import { markedSpanOf } from './excerpt.js';
-import type { Reporter } from './index.js';
 import {
   adviceOf,
   describeCounts,
+  describeHarmless,
   describeObservation,
   explainCommandOf,
   furtherPlacesOf,
@@ -17,6 +17,7 @@ import {
   placeOf,
   verdictOf,
 } from './phrases.js';
+import type { Reporter } from './reporter.js';
 import { describeRootCause, entriesOf, type Entry } from './root-causes.js';
 
 const colours = { error: 'red', warning: 'yellow' } as const;
@@ -57,7 +58,7 @@ function describe(entry: Entry, paint: Paint): string[] {
   const advice = adviceOf(finding);
   const frame = frameOf(finding, paint);
   const details = [
-    ...message.split('\n').map(printable),
+    ...[...message.split('\n'), describeHarmless(finding) ?? []].flat().map(printable),
     ...(frame.length > 0 ? ['', ...frame, ''] : []),
     ...furtherPlacesOf(finding).map(
       (place) => `${paint('cyan', printable(placeOf(place)))}  ${printable(place.message)}`,

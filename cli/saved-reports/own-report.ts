@@ -9,6 +9,7 @@ import { reportVersion, type Coverage, type Problem } from '../findings/report.j
 /** What a merge needs of a report. The counts by rule and package are made anew. */
 export interface SavedReport {
   findings: Finding[];
+  harmless?: Finding[];
   problems: Problem[];
   summary: Coverage & { suppressed: number; warningsHidden?: number };
   blindSpots: string[];
@@ -53,6 +54,7 @@ const finding = v.object({
   ),
   runtime: v.optional(observation),
   package: v.optional(v.string()),
+  harmless: v.optional(v.string()),
   fingerprint: v.string(),
   needs: v.optional(texts),
   despite: v.optional(v.string()),
@@ -62,6 +64,7 @@ const finding = v.object({
 const report = v.object({
   version: v.literal(reportVersion),
   findings: v.array(finding),
+  harmless: v.optional(v.array(finding)),
   problems: v.optional(v.array(v.object({ ...v.partial(location).entries, message: v.string() })), []),
   summary: v.optional(
     v.object({

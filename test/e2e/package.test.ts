@@ -25,6 +25,7 @@ describe('the public surface', () => {
       './jest-jsdom',
       './mocha',
       './node-test',
+      './ava',
       './package.json',
     ]);
   });
@@ -75,6 +76,7 @@ describe('the public surface', () => {
     expect(listed).toEqual([
       '--rule',
       '--strict',
+      '--include-harmless',
       '--no-types',
       '--no-inline-config',
       '--staged',
@@ -85,6 +87,7 @@ describe('the public surface', () => {
       '--cache-location',
       '--fix',
       '--fix-suggestions',
+      '--diff',
       '--format',
       '--output-file',
       '--quiet',

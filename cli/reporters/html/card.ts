@@ -1,7 +1,15 @@
 // One finding of the HTML report.
 import { codeOf, type Evidence, type Finding, type Observation } from '../../findings/finding.js';
 import { markedSpanOf } from '../excerpt.js';
-import { adviceOf, describeObservation, explainCommandOf, furtherPlacesOf, ownCode, placeOf } from '../phrases.js';
+import {
+  adviceOf,
+  describeHarmless,
+  describeObservation,
+  explainCommandOf,
+  furtherPlacesOf,
+  ownCode,
+  placeOf,
+} from '../phrases.js';
 import { describeRootCause, type Entry } from '../root-causes.js';
 import { markup, prose, type Markup } from './markup.js';
 import { plotOf } from './plot.js';
@@ -62,6 +70,7 @@ export function cardOf(entry: Entry): Markup {
   const { finding } = entry;
   const command = explainCommandOf(finding.rule);
   const { severity, rule, evidence, message, runtime } = finding;
+  const harmless = describeHarmless(finding);
   const advice = adviceOf(finding);
   const data = Object.entries(facets).map(([name, valueOf]) => markup` data-${name}="${valueOf(finding)}"`);
   return markup`<article class="finding ${severity}"${data}>
@@ -72,6 +81,7 @@ export function cardOf(entry: Entry): Markup {
       <span class="badge evidence ${evidence}">${evidenceLabels[evidence]}</span>
     </header>
     <p>${prose(message)}</p>
+    ${harmless && markup`<p>${prose(harmless)}</p>`}
     ${frameOf(finding)}
     ${chainOf(finding)}
     ${runtime && observationOf(runtime)}

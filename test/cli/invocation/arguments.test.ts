@@ -24,6 +24,8 @@ test('flags become options', () => {
   expect(parse(`${line} --max-warnings 3 --suppress-all --suppressions-location old.json`)).toHaveProperty('options', {
     onlyRules: ['a', 'b'],
     strict: true,
+    includeHarmless: false,
+    diff: false,
     types: false,
     inlineConfig: false,
     fix: 'suggestions',
