@@ -70,6 +70,20 @@ function mocha(survey: Survey): Way {
   };
 }
 
+function ava(survey: Survey): Way {
+  const own = survey.fileAmong(['js', 'cjs', 'mjs'].map((each) => `ava.config.${each}`));
+  const file = own ?? 'package.json';
+  // AVA refuses to start if package.json has settings beside a config that a script names.
+  const isPlain = !scriptsMatch(survey, /\bava\b.*--config/);
+  return {
+    isDone: survey.mentions(file, /abortlint\/ava/),
+    instructions: `Add this to ${isPlain ? file : "AVA's config"}:${indented(own || !isPlain ? "require: ['abortlint/ava']" : runners.ava.setUp)}`,
+    edit: isPlain
+      ? editing(file, (config) => changeKey(config, [...(own ? [] : ['ava']), 'require'], addToList('abortlint/ava')))
+      : undefined,
+  };
+}
+
 const startsNodeTest = /\b(node|tsx)(?= (?:[^&|;]* )?--test(?:\s|$))/;
 
 function nodeTest(survey: Survey): Way {
@@ -85,7 +99,7 @@ function nodeTest(survey: Survey): Way {
 const scriptsMatch = ({ scripts }: Survey, pattern: RegExp): boolean =>
   Object.values(scripts).some((script) => pattern.test(script));
 
-const ways: Record<RunnerId, (survey: Survey) => Way> = { vitest, jest, mocha, 'node-test': nodeTest };
+const ways: Record<RunnerId, (survey: Survey) => Way> = { vitest, jest, mocha, 'node-test': nodeTest, ava };
 
 export function runnerSteps(survey: Survey): Step[] {
   return (Object.keys(ways) as RunnerId[]).flatMap((id): Step[] => {

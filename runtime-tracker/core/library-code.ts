@@ -24,7 +24,7 @@ const passingOn = [
 ];
 
 /** The frames under a test's own, which tell a reader nothing. */
-const runnerCode = /\/node_modules\/(vitest|@vitest\/[^/]+|jest-(circus|each|runner)|mocha)\//;
+const runnerCode = /\/node_modules\/(vitest|@vitest\/[^/]+|jest-(circus|each|runner)|mocha|ava)\//;
 
 const listedIn =
   (patterns: RegExp[]) =>

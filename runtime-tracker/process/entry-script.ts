@@ -11,10 +11,11 @@ const runnerPackages = new Map<string | undefined, RunnerId>([
   ['jest', 'jest'],
   ['jest-cli', 'jest'],
   ['mocha', 'mocha'],
+  ['ava', 'ava'],
 ]);
 
 /** Besides those, the packages whose scripts are what a runner starts in its workers. */
-const workerPackages = new Set<string | undefined>(['tinypool', 'jest-worker', 'ava', 'playwright']);
+const workerPackages = new Set<string | undefined>(['tinypool', 'jest-worker', 'playwright']);
 
 const launcher = /^(npm|npx|pnpm|pnpx|yarn|yarnpkg|corepack|cross-env)(-cli|-shell|-[\d.]+)?(\.[cm]?js)?$/;
 

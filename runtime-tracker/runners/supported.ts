@@ -5,6 +5,7 @@ export const runners = {
   jest: { name: 'Jest', oldest: '28', setUp: "testEnvironment: 'abortlint/jest'" },
   mocha: { name: 'Mocha', oldest: '8', setUp: 'mocha --require abortlint/mocha' },
   'node-test': { name: 'node:test', oldest: '20.19', setUp: 'node --import abortlint/node-test --test' },
+  ava: { name: 'AVA', oldest: '6', setUp: '"ava": { "require": ["abortlint/ava"] }' },
 } as const;
 
 export type RunnerId = keyof typeof runners;
