@@ -21,6 +21,7 @@ export { packageFactsOf } from './known-apis/installed.js';
 export { bisect, groupBy } from './lists.js';
 export { packageRoot, version } from './manifest.js';
 export { locatorOf, splitLines, type Position } from './positions.js';
+export { rulesRelatedTo } from './related-rules.js';
 export { mayHaveSignals } from './relevance.js';
 export type { Signature } from './repairs/chains/parameters.js';
 export { repairChain, signatureAt, type Declarations } from './repairs/chains/repair.js';

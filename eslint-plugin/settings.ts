@@ -31,11 +31,12 @@ const acceptedLeak = v.pipe(
     file: v.optional(text),
     package: v.optional(text),
     function: v.optional(text),
+    caller: v.optional(text),
     reason: v.optional(v.string()),
   }),
   v.check(
-    (entry) => (entry.file ?? entry.package ?? entry.function) !== undefined,
-    'Expected "file", "package" or "function"',
+    (entry) => (entry.file ?? entry.package ?? entry.function ?? entry.caller) !== undefined,
+    'Expected "file", "package", "function" or "caller"',
   ),
 );
 

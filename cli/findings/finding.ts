@@ -15,14 +15,19 @@ export interface Location {
 /** A further place that explains a finding: the ending that leaks, or a link of a chain. */
 export interface Related extends Location {
   message: string;
+  /** Whether the fault is mended here. Findings that share such a place are shown together. */
+  isCause?: boolean;
   /** For the last link of a chain, the name of the function that it is in. */
   function?: string;
 }
 
+/** The gravest first. The last two are about work that goes on after an abort, and the others about listeners. */
+export const verdicts = ['leaked', 'pile-up', 'latent', 'restarted', 'running'] as const;
+
 /** What the tracker saw of one line. */
 export interface Observation {
-  verdict: 'leaked' | 'latent' | 'pile-up';
-  /** How many listeners the line left. */
+  verdict: (typeof verdicts)[number];
+  /** How many listeners the line left, or how many timers, requests and processes it started. */
   count: number;
   /** Names of the first few tasks that left one. */
   tasks: string[];
@@ -68,6 +73,10 @@ export interface Finding extends Location, Conditions {
   package?: string;
   /** A sentence on why the fault does no harm as the project stands. */
   harmless?: string;
+  /** The class of its repair, where that has been worked out and the checked text does not have it yet. */
+  repair?: 'same-effect' | 'stops-more';
+  /** Why a run that makes repairs has left it, and what to change. Both are sentences. */
+  notRepaired?: { reason: string; remedy: string };
   related?: Related[];
   runtime?: Observation;
   excerpt?: Excerpt;
@@ -79,6 +88,8 @@ export type Draft = Omit<Finding, 'fingerprint' | 'excerpt'>;
 /** Whether only a run reports it. A check does not look into dependencies. */
 export const isOnlySeen = ({ evidence, package: dependency }: Draft): boolean =>
   evidence === 'runtime' || (evidence === 'both' && dependency !== undefined);
+
+export const isAboutWork = ({ verdict }: Observation): boolean => verdict === 'running' || verdict === 'restarted';
 
 export const compareText = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
 

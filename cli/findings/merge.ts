@@ -1,10 +1,9 @@
 // Makes one finding of all that the rules and the tracker say about the same fault.
-import type { Finding, Observation } from './finding.js';
+import { verdicts, type Finding, type Observation } from './finding.js';
 import { stemOf } from './fingerprint.js';
 
 /** Enough names to find the leak by. */
 const maxTasks = 5;
-const gravity: Observation['verdict'][] = ['leaked', 'pile-up', 'latent'];
 /** No call's head is longer, and a damaged report must not make the index huge. */
 const maxLinesOfHead = 100;
 
@@ -14,7 +13,7 @@ const wasSeen = ({ evidence }: Finding): boolean => evidence !== 'static';
 /** Counts add up. Stacks and timelines cannot, so those of the graver verdict, or of the larger count, stand for both. */
 function addObservations(a: Observation | undefined, b: Observation | undefined): Observation | undefined {
   if (!a || !b) return a ?? b;
-  const order = gravity.indexOf(a.verdict) - gravity.indexOf(b.verdict) || b.count - a.count;
+  const order = verdicts.indexOf(a.verdict) - verdicts.indexOf(b.verdict) || b.count - a.count;
   const tasks = [...new Set([...a.tasks, ...b.tasks])].slice(0, Math.max(maxTasks, a.tasks.length));
   return { ...(order <= 0 ? a : b), count: a.count + b.count, tasks };
 }

@@ -48,8 +48,8 @@ export const flagGroups = {
     'cache-location': { only: check, value: 'PATH', help: `Where to keep the cache (default: ${defaultCache})` },
   },
   Repairs: {
-    fix: { only: check, help: 'Apply the fixes that cannot change what the program does' },
-    'fix-suggestions': { only: check, help: "Also apply each finding's first suggestion" },
+    fix: { only: check, help: "Make the repairs that leave an abort's effect as it is" },
+    'fix-suggestions': { only: check, help: 'Also make those that let an abort stop more' },
     diff: { only: check, help: 'Print the repairs as a patch, and change no file' },
   },
   Output: {

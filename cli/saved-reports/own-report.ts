@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { packageOf } from '../files/paths.js';
 import { refuseNewer, validated } from '../files/validate.js';
 import type { Covered } from '../findings/covered.js';
-import type { Finding } from '../findings/finding.js';
+import { verdicts, type Finding } from '../findings/finding.js';
 import { reportVersion, type Coverage, type Problem } from '../findings/report.js';
 
 /** What a merge needs of a report. The counts by rule and package are made anew. */
@@ -32,7 +32,7 @@ const covered = v.union([
 ]);
 
 const observation = v.object({
-  verdict: v.picklist(['leaked', 'latent', 'pile-up']),
+  verdict: v.picklist(verdicts),
   count,
   tasks: v.optional(v.array(v.string()), []),
   stack: v.optional(v.array(v.string()), []),
@@ -50,11 +50,20 @@ const finding = v.object({
   endColumn: v.optional(fromOne),
   evidence: v.picklist(['static', 'runtime', 'both']),
   related: v.optional(
-    v.array(v.object({ ...location.entries, message: v.string(), function: v.optional(v.string()) })),
+    v.array(
+      v.object({
+        ...location.entries,
+        message: v.string(),
+        isCause: v.optional(v.boolean()),
+        function: v.optional(v.string()),
+      }),
+    ),
   ),
   runtime: v.optional(observation),
   package: v.optional(v.string()),
   harmless: v.optional(v.string()),
+  repair: v.optional(v.picklist(['same-effect', 'stops-more'])),
+  notRepaired: v.optional(v.object({ reason: v.string(), remedy: v.string() })),
   fingerprint: v.string(),
   needs: v.optional(texts),
   despite: v.optional(v.string()),
