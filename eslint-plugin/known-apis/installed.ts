@@ -19,6 +19,9 @@ function foldersAround(file: string): string[] {
   return folder === path.dirname(folder) ? [folder] : [folder, ...foldersAround(folder)];
 }
 
+/** The package.json of each folder around a file, the nearest first. It is empty for a folder that has none. */
+export const manifestsAround = (file: string): Record<string, unknown>[] => foldersAround(file).map(manifestIn);
+
 const dependencyLists = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies'];
 
 function rangeIn(folder: string, name: string): unknown {
@@ -42,13 +45,8 @@ export function isOlderThan(name: string, [major, minor]: [number, number], file
 }
 
 /** The nearest package.json that lists dependencies. */
-function packageOf(file: string): Record<string, unknown> | undefined {
-  for (const folder of foldersAround(file)) {
-    const manifest = manifestIn(folder);
-    if (dependencyLists.some((list) => list in manifest)) return manifest;
-  }
-  return undefined;
-}
+const packageOf = (file: string): Record<string, unknown> | undefined =>
+  manifestsAround(file).find((manifest) => dependencyLists.some((list) => list in manifest));
 
 /**
  * Whether a file belongs to a server, a front end, a desktop application or an editor's extension. A package with a

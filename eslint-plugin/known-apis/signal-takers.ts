@@ -11,12 +11,16 @@ export type AbortEffect = 'rejects' | 'emitsError' | 'callsBack' | 'endsQuietly'
 export interface Taker {
   /** A package with no `node:`, `globalThis`, or `*` for a function of this name wherever it comes from. */
   module: string;
-  /** The export, with dots for members and `()` for what a call gives: `open().readFile`. */
+  /** The export, with dots for members and `()` for what a call gives: `open().readFile`. A last `*` is any method. */
   name: string;
   /** The index of the argument when none before it is left out. `last` comes after any number of others. */
   argument: number | 'last';
   /** The key of that argument under which the signal goes. With none, the argument is the signal. */
   key?: string;
+  /** The key of that argument which holds the options, where they are one level down: `{ config: { abortSignal } }`. */
+  under?: string;
+  /** A builder takes no signal as an argument. It gets one by a call of this method, anywhere later in its chain. */
+  chained?: string;
   /** `slow` is the network, a subprocess, a sleep, a stream or a wait for an event. `brief` is one local file. */
   duration: 'slow' | 'brief';
   onAbort: AbortEffect;
@@ -70,7 +74,17 @@ const execa: Partial<Taker> = {
   before: { version: [9, 0], differences: { key: 'signal' } },
 };
 const mayStream: Taker['mode'] = { key: 'stream', usually: false, ...quiet };
-const ofClient = (...names: string[]): string[] => names.map((name) => `client().${name}`);
+const members = (owner: string, names: string[]): string[] => names.map((name) => `${owner}.${name}`);
+const ofClient = (...names: string[]): string[] => members('client()', names);
+const abortSignal = { key: 'abortSignal', sendsData: true } as const;
+const openAi: Partial<Taker> = {
+  sendsData: true,
+  mode: mayStream,
+  before: { version: [7, 6], differences: { leavesListener: true } },
+};
+const mcp = { sendsData: true, leavesListener: true } as const;
+/** Supabase gives every failure, an abort included, as the `error` of its result. */
+const supabase = { sendsData: true, ...quiet } as const;
 
 export const signalTakers: Taker[] = [
   ...rows(['globalThis', 'undici'], ['fetch', 'Request'], { argument: 1, work: 'request' }),
@@ -123,17 +137,29 @@ export const signalTakers: Taker[] = [
   ...rows(['axios'], ['default'], { argument: 1, optional: 'url' }),
   ...rows(['axios'], ['request'], { argument: 0 }),
   ...rows(['axios'], ['get', 'delete', 'head', 'options'], { argument: 1 }),
-  ...rows(['axios'], ['post', 'put', 'patch', 'postForm', 'putForm', 'patchForm'], { argument: 2, sendsData: true }),
+  ...rows(['axios'], ['post', 'put', 'patch', 'query', 'postForm', 'putForm', 'patchForm'], {
+    argument: 2,
+    sendsData: true,
+  }),
   ...rows(['ky'], ['default', ...verbs], { argument: 1, work: 'request' }),
   ...rows(['ofetch'], ['ofetch', 'ofetch.raw'], { argument: 1, work: 'request', displaces: 'timeout' }),
-  ...rows(['got'], ['default', 'paginate', 'paginate.all', ...verbs], { argument: 1, optional: 'url' }),
-  ...rows(['got'], ['stream'], { argument: 1, optional: 'url', ...emits }),
+  ...rows(['got'], ['default', 'paginate', 'paginate.all', 'paginate.each', ...verbs], {
+    argument: 1,
+    optional: 'url',
+  }),
+  ...rows(['got'], ['stream', ...members('stream', verbs)], { argument: 1, optional: 'url', ...emits }),
   ...rows(['undici'], ['request', 'stream', 'connect', 'upgrade'], { argument: 1, optional: 'url' }),
   ...rows(['undici'], ['pipeline'], { argument: 1, optional: 'url', ...emits }),
   ...rows(['undici'], ['Client().request', 'Pool().request', 'Agent().request'], { argument: 0 }),
 
   ...rows(['execa'], ['execa', 'execaNode', '$'], { argument: 2, optional: 'list', ...execa }),
   ...rows(['execa'], ['execaCommand'], { argument: 1, ...execa }),
+  ...rows(['zx'], ['$'], { argument: 0, binds: true, mode: { key: 'nothrow', usually: false, ...quiet } }),
+  ...rows(['glob'], ['glob', 'globIterate'], {
+    argument: 1,
+    before: { version: [15, 0], differences: { leavesListener: true } },
+  }),
+  ...rows(['@microsoft/fetch-event-source'], ['fetchEventSource'], { argument: 1, leavesListener: true, ...quiet }),
   ...rows(['delay'], ['default'], { argument: 1 }),
   ...rows(['p-retry'], ['default'], { argument: 1 }),
   ...rows(['p-map'], ['default'], { argument: 2, work: 'watch' }),
@@ -144,14 +170,23 @@ export const signalTakers: Taker[] = [
     ofClient(
       ...['chat.completions.create', 'chat.completions.parse', 'chat.completions.stream', 'completions.create'],
       ...['responses.create', 'responses.parse', 'responses.stream', 'embeddings.create', 'moderations.create'],
-      ...['images.generate', 'images.edit', 'audio.speech.create', 'audio.transcriptions.create', 'files.create'],
+      ...['images.generate', 'images.edit', 'images.createVariation', 'videos.create', 'responses.compact'],
+      ...['audio.speech.create', 'audio.transcriptions.create', 'audio.translations.create', 'models.retrieve'],
+      ...members('files', ['create', 'content', 'list', 'retrieve']),
+      ...members('batches', ['create', 'list', 'retrieve']),
+      ...['chat.completions.runTools', 'beta.chat.completions.parse', 'beta.chat.completions.stream'],
+      ...['conversations.create', 'beta.threads.create', 'beta.threads.createAndRun', 'vectorStores.create'],
     ),
-    {
-      argument: 1,
-      sendsData: true,
-      mode: mayStream,
-      before: { version: [7, 6], differences: { leavesListener: true } },
-    },
+    { argument: 1, ...openAi },
+  ),
+  ...rows(['openai'], ofClient('models.list'), { argument: 0, ...openAi }),
+  ...rows(
+    ['openai'],
+    ofClient(
+      ...['responses.retrieve', 'vectorStores.search', 'beta.threads.messages.create', 'beta.threads.messages.list'],
+      ...members('beta.threads.runs', ['create', 'createAndPoll', 'stream']),
+    ),
+    { argument: 2, ...openAi },
   ),
   ...rows(
     ['@anthropic-ai/sdk'],
@@ -161,7 +196,59 @@ export const signalTakers: Taker[] = [
     ),
     { argument: 1, sendsData: true, mode: mayStream },
   ),
-  ...rows(['@aws-sdk'], ofClient('send'), { argument: 1, key: 'abortSignal', sendsData: true }),
+  ...rows(
+    ['ai'],
+    [
+      ...['generateText', 'generateObject', 'generateImage', 'generateSpeech', 'generateVideo', 'transcribe'],
+      ...['embed', 'embedMany', 'rerank', 'ToolLoopAgent().generate'],
+    ],
+    { argument: 0, ...abortSignal },
+  ),
+  ...rows(['ai'], ['streamText', 'streamObject', 'ToolLoopAgent().stream'], { argument: 0, ...abortSignal, ...quiet }),
+  ...rows(['@langchain'], members('runnable()', ['invoke', 'stream', 'batch', 'streamEvents']), {
+    argument: 1,
+    sendsData: true,
+  }),
+  ...rows(
+    ['@modelcontextprotocol/sdk'],
+    ofClient(
+      'connect',
+      'complete',
+      'getPrompt',
+      'readResource',
+      'listTools',
+      'listPrompts',
+      'listResources',
+      'listResourceTemplates',
+    ),
+    { argument: 1, ...mcp },
+  ),
+  ...rows(['@modelcontextprotocol/sdk'], ofClient('callTool', 'request'), { argument: 2, ...mcp }),
+
+  ...rows(['@aws-sdk'], ofClient('send', '*'), { argument: 1, ...abortSignal }),
+  ...rows(['@aws-sdk'], ['paginate'], { argument: 2, ...abortSignal }),
+  ...rows(['@aws-sdk'], ['waitUntil'], { argument: 0, ...abortSignal }),
+  ...rows(['@azure/storage-blob'], ofClient('exists', 'getProperties', 'listBlobsFlat'), {
+    argument: 0,
+    ...abortSignal,
+  }),
+  ...rows(['@azure/storage-blob'], ofClient('uploadData', 'uploadFile', 'listBlobsByHierarchy'), {
+    argument: 1,
+    ...abortSignal,
+  }),
+  ...rows(['@azure/storage-blob'], ofClient('download', 'upload'), { argument: 2, ...abortSignal }),
+  ...rows(['@azure/storage-blob'], ofClient('downloadToFile', 'uploadStream', 'uploadBlockBlob'), {
+    argument: 3,
+    ...abortSignal,
+  }),
+  ...rows(['@azure/keyvault-secrets'], ['SecretClient().getSecret'], { argument: 1, ...abortSignal }),
+  ...rows(['@azure/cosmos'], ['container().item().read'], { argument: 0, ...abortSignal }),
+  ...rows(['@azure/cosmos'], members('container().items', ['query', 'create', 'upsert']), {
+    argument: 1,
+    ...abortSignal,
+  }),
+  ...rows(['@supabase'], ofClient('functions.invoke'), { argument: 1, ...supabase }),
+  ...rows(['@supabase'], ofClient('storage.from().download', 'storage.from().list'), { argument: 2, ...supabase }),
 ];
 
 /** Other spellings of an API, each written `module name`. They are applied in this order. */
@@ -170,17 +257,51 @@ export const spellings: { pattern: RegExp; replacement: string }[] = [
   { pattern: /^globalThis Bun\./, replacement: 'bun ' },
   { pattern: /^got got\b\.?/, replacement: 'got ' },
   { pattern: /^node-fetch fetch$/, replacement: 'node-fetch ' },
+  { pattern: /^globalThis \$fetch/, replacement: 'ofetch ofetch' },
+  { pattern: /^ai experimental_/, replacement: 'ai ' },
   // A client with defaults of its own has the methods of the module.
-  { pattern: /^(axios|ky|got) ((create|extend)\(\)\.?)+/, replacement: '$1 ' },
-  { pattern: /^ofetch (ofetch|\$fetch)(\.create\(\))*/, replacement: 'ofetch ofetch' },
-  { pattern: /^(execa [\w$]+)(\(\))+$/, replacement: '$1' },
+  { pattern: /^(axios|ky|got) ((create|extend|Axios|AxiosInstance|KyInstance|Got)\(\)\.?)+/, replacement: '$1 ' },
+  { pattern: /^ofetch (ofetch|\$fetch|\$Fetch\(\))(\.create\(\))*/, replacement: 'ofetch ofetch' },
+  { pattern: /^((execa|zx) [\w$]+)(\(\))+$/, replacement: '$1' },
   // A client is an object of the package's main class, which is its default export too.
-  { pattern: /^(p-queue|openai|@anthropic-ai\/sdk) ((Azure)?OpenAI|Anthropic)?\(\)/, replacement: '$1 client()' },
-  { pattern: /^@aws-sdk\/(client|lib)-\S+ \w+(\.from)?\(\)/, replacement: '@aws-sdk client()' },
+  {
+    pattern: /^(p-queue|openai|@anthropic-ai\/sdk) ((Azure)?OpenAI|Anthropic)?\(\)(\.withOptions\(\))*/,
+    replacement: '$1 client()',
+  },
+  { pattern: /^(@modelcontextprotocol\/sdk)\/client\S* Client\(\)/, replacement: '$1 client()' },
+  // A model, and whatever is piped or compiled. A prompt or a parser alone has the same methods, and answers at once.
+  {
+    pattern:
+      /^@?langchain\S* (\w*Chat(?!Prompt|Message)\w*|RunnableSequence\S*|create\w*Agent|AgentExecutor\S*|\S+\.(pipe|compile))\(\)(\.(bind|with)\w*\(\))*\./,
+    replacement: '@langchain runnable().',
+  },
+  { pattern: /^(octokit|@octokit\/\w+|@actions\/github) (get)?Octokit\(\)/, replacement: 'octokit client()' },
+  { pattern: /^@octokit\/(request|graphql) \1(\.defaults\(\))*$/, replacement: 'octokit client().$1' },
+  {
+    pattern: /^octokit client\(\)\.(rest\.)?(?!paginate|hook|log|request|graphql)\w+\.\w+$/,
+    replacement: 'octokit client().rest.*',
+  },
+  // `new S3()` has a method for each command that `new S3Client()` sends.
+  {
+    pattern:
+      /^@aws-sdk\/client-\S+ (?!\w*(Client|Command|Exception)\()[A-Z]\w*\(\)\.(?!destroy|paginate|waitUntil)\w+$/,
+    replacement: '@aws-sdk client().*',
+  },
+  { pattern: /^@aws-sdk\/(client|lib)-\S+ \w+(\.from)?\(\)\.send$/, replacement: '@aws-sdk client().send' },
+  { pattern: /^@aws-sdk\/(client|lib)-\S+ (paginate|waitUntil)\w+$/, replacement: '@aws-sdk $2' },
+  {
+    pattern: /^(@azure\/storage-blob) \w+Client(\.fromConnectionString)?\(\)(\.get\w+Client\(\))*/,
+    replacement: '$1 client()',
+  },
+  { pattern: /^(@azure\/cosmos) (Container|\S+\.container)\(\)/, replacement: '$1 container()' },
+  { pattern: /^@supabase\/\S+ (create\w*|Supabase)Client\(\)(\.schema\(\))?/, replacement: '@supabase client()' },
 ];
 
 /** The last names of those spellings that no row has. */
 export const otherLastNames: ReadonlySet<string | undefined> = new Set(['default', 'got', '$fetch']);
+
+/** In a file that names one of these packages, a function of any name may be one of those spellings. */
+export const packagesWithAnyName = /@aws-sdk\/|octokit/i;
 
 /** What `util.promisify` makes of the functions that it does not merely relieve of their callback. */
 export const promisified: Record<string, string> = {

@@ -10,7 +10,7 @@ import { Kind, nameOf, stringOf, unwrap, type Node } from './tree.js';
 
 /** Something that this file did not make. */
 export interface Api {
-  /** The module with no `node:`, or `globalThis`. */
+  /** The module with no `node:`, `npm:` or version, or `globalThis`. */
   module: string;
   /** The keys read from it, joined by dots, less a leading `default`. Empty for the module or its default export. */
   name: string;
@@ -45,13 +45,23 @@ function originOf(path: Path): { module: string; key?: string } | undefined {
   return module === undefined ? undefined : { module };
 }
 
+/** Deno and browsers import a package as `npm:ky@1`, `jsr:@scope/name@^2/part`, or by an address that has its version. */
+function packageOf(specifier: string): string {
+  if (!specifier.includes(':')) return specifier;
+  const [, name, part = ''] =
+    /^(?:(?:npm|jsr):\/?|https:\/\/[^/]+\/(?:npm\/)?)((?:@[^/]+\/)?[^/@]+)@[^/?]+(?:\/\+esm|(\/[^?]*))?/.exec(
+      specifier,
+    ) ?? [];
+  return name ? name + part : specifier.replace(/^(node|npm|jsr):/, '');
+}
+
 /** The import or global that a path starts from, with its keys. */
 export function apiAt(path: Path): Api | undefined {
   const origin = originOf(path);
   if (!origin) return undefined;
   const keys = origin.key === undefined ? path.keys : [origin.key].concat(path.keys);
   return {
-    module: origin.module.replace(/^(node|npm):/, ''),
+    module: packageOf(origin.module),
     name: (keys[0] === 'default' ? keys.slice(1) : keys).join('.'),
   };
 }

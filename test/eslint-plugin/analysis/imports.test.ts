@@ -36,3 +36,15 @@ test.each([
 ])('knows no API in %s', (code) => {
   expect(api(code)).toBeUndefined();
 });
+
+test.each([
+  ['npm:ky', 'ky'],
+  ['npm:ky@1.2', 'ky'],
+  ['npm:@scope/name@^2/client/index.js', '@scope/name/client/index.js'],
+  ['jsr:@scope/name', '@scope/name'],
+  ['https://cdn.example/@scope/name@2?target=deno', '@scope/name'],
+  ['https://cdn.example/npm/ky@1/+esm', 'ky'],
+  ['https://cdn.example/ky', 'https://cdn.example/ky'],
+])('takes %s for %s', (specifier, module) => {
+  expect(api(`import all from '${specifier}'; probe(all);`)).toEqual({ module, name: '' });
+});

@@ -174,7 +174,7 @@ export const examples: Record<string, Example> = {
   'readline/promises createInterface().question': ({ args }) =>
     promised(readline.promises.createInterface({ input: ending('yes\n') }).question(...args('?'))),
 
-  ...each('axios', ['default', 'options', 'postForm', 'putForm', 'patchForm', ...verbs], (world, name) =>
+  ...each('axios', ['default', 'options', 'query', 'postForm', 'putForm', 'patchForm', ...verbs], (world, name) =>
     promised(at(axios.create({ proxy: false }), name)(...world.args(url(world)))),
   ),
   'axios request': (world) => promised(axios.request(...world.args({ url: url(world), proxy: false }))),
@@ -185,11 +185,14 @@ export const examples: Record<string, Example> = {
   ...each('got', ['default', 'paginate.all', ...verbs], (world, name) =>
     promised(at(got, name)(...world.args(url(world)))),
   ),
-  'got paginate': (world) => promised(first(got.paginate(...world.args(url(world))))),
-  'got stream': (world) => {
-    const download = got.stream(...world.args(url(world)));
+  ...each('got', ['paginate', 'paginate.each'], (world, name) =>
+    promised(first(at(got, name)(...world.args(url(world))))),
+  ),
+  ...each('got', ['stream', ...verbs.map((verb) => `stream.${verb}`)], (world, name) => {
+    const download = at(got, name)(...world.args(url(world)));
+    if (/post|put|patch|delete/.test(name)) download.end();
     return emitted(download.on('end', () => download.destroy()).resume());
-  },
+  }),
   'undici request': (world) => promised(undici.request(...world.args(url(world))).then(({ body }) => body.text())),
   'undici stream': (world) =>
     promised(undici.stream(...world.args(url(world)), () => new stream.PassThrough().resume())),

@@ -23,6 +23,11 @@ const messagesOn = (...given) => findingsOn(...given).map(({ message }) => messa
 
 const asks = (place: string) => [expect.stringContaining(place)];
 const execa = "import { $, execa } from 'execa';";
+const langchain =
+  "import { ChatOpenAI } from '@langchain/openai'; import { ChatPromptTemplate } from '@langchain/core/prompts';";
+const azure =
+  "import { BlobServiceClient as Blobs } from '@azure/storage-blob'; const service = Blobs.fromConnectionString(key);";
+const supabase = "import { createClient } from 'jsr:@supabase/supabase-js@2'; const db = createClient(address, key);";
 const undici = "import { request } from 'undici';";
 
 test.each([
@@ -37,6 +42,36 @@ test.each([
   ["import { OpenAI } from 'openai'; let ai: OpenAI;", 'ai.responses.create(body)', '`signal` in the second'],
   ["import A from '@anthropic-ai/sdk'; const ai = new A();", 'ai.messages.create(body)', '`signal` in the second'],
   ["import { S3Client } from '@aws-sdk/client-s3'; const s3 = new S3Client();", 's3.send(get)', '`abortSignal` in the'],
+  ["import { S3 } from '@aws-sdk/client-s3'; const s3 = new S3();", 's3.getObject(key)', '`abortSignal` in the second'],
+  [
+    "import * as s3 from '@aws-sdk/client-s3';",
+    'all(s3.paginateListObjectsV2({ client }, key))',
+    '`abortSignal` in the third',
+  ],
+  [
+    "import { waitUntilBucketExists } from '@aws-sdk/client-s3';",
+    'waitUntilBucketExists({ client }, key)',
+    'the first',
+  ],
+  ["import type { AxiosInstance } from 'axios'; let api: AxiosInstance;", 'api.get(url)', '`signal` in the second'],
+  ["import axios from 'npm:axios@^1.7';", 'axios.get(url)', '`signal` in the second'],
+  ["import AI from 'openai'; const ai = new AI();", 'ai.withOptions({}).models.list()', '`signal` in the first'],
+  ['', '$fetch(url)', '`signal` in the second'],
+  ["import { generateText } from 'ai';", 'generateText({ model })', '`abortSignal` in the first'],
+  ["import { experimental_transcribe as hear } from 'ai';", 'hear({ model })', '`abortSignal` in the first'],
+  [langchain, 'new ChatOpenAI().bindTools(tools).invoke(url)', '`signal` in the second'],
+  [langchain, 'ChatPromptTemplate.fromTemplate(url).pipe(model).stream(url)', '`signal` in the second'],
+  ["import { Client } from '@modelcontextprotocol/sdk/client/index.js';", 'new Client(me).callTool(call)', 'the third'],
+  [azure, 'service.getContainerClient(url).getBlobClient(url).download()', '`abortSignal` in the third'],
+  [
+    "import { Container } from '@azure/cosmos'; let all: Container;",
+    'all.item(url).read()',
+    '`abortSignal` in the first',
+  ],
+  [supabase, "db.functions.invoke('sum')", '`signal` in the second'],
+  ["import { fetchEventSource } from '@microsoft/fetch-event-source';", 'fetchEventSource(url, {})', 'the second'],
+  ["import { glob } from 'glob';", "glob('**')", '`signal` in the second'],
+  ["import { $ } from 'zx';", '$({ cwd })`make`', 'Give the tag `({ signal })`'],
   [execa, "execa({ cwd })('ls')", '`cancelSignal`'],
   [execa, 'execa`make all`', 'Give the tag `({ cancelSignal })`'],
   [execa, '$({ cwd })`ls`', 'Give the tag `({ cancelSignal })`'],
@@ -50,6 +85,10 @@ test.each([
 test.each([
   [execa, "execa({ input, cancelSignal: signal })('sort', ['-'])"],
   [execa, 'execa({ cancelSignal: signal })`make all`'],
+  [langchain, 'ChatPromptTemplate.fromTemplate(url).invoke(url)'],
+  ["import { S3, S3Client } from '@aws-sdk/client-s3';", 'all([new S3().destroy(), new S3Client().getObject(key)])'],
+  ["import { generateText } from 'ai';", 'generateText({ ...settings })'],
+  ["import { $ } from 'zx';", '$({ signal })`make`'],
   [execa, "execa(defaults)('ls')"],
   [execa, '$({ ...defaults })`ls`'],
   [undici, "request({ origin: url, method: 'POST', signal })"],

@@ -76,10 +76,28 @@ describe.each(runnable)('$module $name', (row) => {
   });
 });
 
-test('the only rows with no example are of other runtimes, and of large SDKs', () => {
+test('the only rows with no example are of other runtimes, and of packages that are not installed for the tests', () => {
   const owners = others.map(({ module, name }) => (module === 'globalThis' ? name.split('.')[0] : module));
   expect(new Set(owners)).toEqual(
-    new Set(['navigator', 'scheduler', 'bun', 'Deno', 'openai', '@anthropic-ai/sdk', '@aws-sdk']),
+    new Set([
+      'navigator',
+      'scheduler',
+      'bun',
+      'Deno',
+      'openai',
+      '@anthropic-ai/sdk',
+      '@aws-sdk',
+      'zx',
+      'glob',
+      '@microsoft/fetch-event-source',
+      'ai',
+      '@langchain',
+      '@modelcontextprotocol/sdk',
+      '@azure/storage-blob',
+      '@azure/keyvault-secrets',
+      '@azure/cosmos',
+      '@supabase',
+    ]),
   );
 });
 

@@ -3,18 +3,19 @@
 //   const client = axios.create();
 //   client.get(url);   // the row for `get` of axios
 
-import { otherLastNames, promisified, spellings } from '../../../known-apis/signal-takers.js';
+import { otherLastNames, packagesWithAnyName, promisified, spellings } from '../../../known-apis/signal-takers.js';
 import type { Settings } from '../../../settings.js';
 import { isForeignMember, possibleValues } from '../../flow/values.js';
 import { annotationOf } from '../../syntax/annotations.js';
 import { lookUp } from '../../syntax/bindings.js';
+import { perFile } from '../../syntax/cache.js';
 import { apiAt, type Api } from '../../syntax/imports.js';
 import { pathOf, rootNode, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import { isCall, Kind, nameOf, unwrap, withoutAwait, type Call, type Node } from '../../syntax/tree.js';
 
 /** Keeps `client = client.extend()` and long chains of calls from being followed for ever. */
-const mostCalls = 4;
+const mostCalls = 6;
 
 const mostKeys = 4;
 
@@ -42,6 +43,8 @@ function spell(source: Source, path: Path, calls = 0): string | undefined {
   return original && path.keys.length === 0 ? (promisified[original] ?? original) : undefined;
 }
 
+const allowsAnyName = perFile(({ text }) => packagesWithAnyName.test(text));
+
 /** The rows of one set of settings, by `module name`. A later row wins. */
 class Table<Row extends Api> {
   readonly #rows: Map<string, Row>;
@@ -59,14 +62,14 @@ class Table<Row extends Api> {
   }
 
   /** Whether a row can be spelled with this last name. */
-  hasName(name: string | undefined): boolean {
-    return this.#methods.has(name) || otherLastNames.has(name);
+  hasName(source: Source, name: string | undefined): boolean {
+    return this.#methods.has(name) || otherLastNames.has(name) || allowsAnyName(source);
   }
 
   /** Whether a path can be that of a row. A method cannot, unless some row has its name. */
-  mayHave(path: Path): boolean {
+  mayHave(source: Source, path: Path): boolean {
     const key = path.keys.at(-1);
-    return key === undefined || this.hasName(key);
+    return key === undefined || this.hasName(source, key);
   }
 
   spelled(written: string | undefined): Row | undefined {
@@ -100,10 +103,10 @@ export function rowFinder<Row extends Api>(
   return (source, call, settings) => {
     let table = tables.get(settings);
     if (!table) tables.set(settings, (table = new Table(rowsOf(settings))));
-    if (!table.hasName(nameOf(call.callee)) && isForeignMember(source, call.callee)) return undefined;
+    if (!table.hasName(source, nameOf(call.callee)) && isForeignMember(source, call.callee)) return undefined;
     let found: Row | undefined;
     for (const path of possibleValues(source, call.callee)) {
-      const row = table.mayHave(path) ? table.spelled(spell(source, path)) : undefined;
+      const row = table.mayHave(source, path) ? table.spelled(spell(source, path)) : undefined;
       if (!row || row !== (found ?? row)) return table.named(call.callee);
       found = row;
     }
