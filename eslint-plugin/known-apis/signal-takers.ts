@@ -205,6 +205,18 @@ export const signalTakers: Taker[] = [
     { argument: 0, ...abortSignal },
   ),
   ...rows(['ai'], ['streamText', 'streamObject', 'ToolLoopAgent().stream'], { argument: 0, ...abortSignal, ...quiet }),
+  ...rows(
+    ['@google/genai'],
+    members('GoogleGenAI().models', [
+      'generateContent',
+      'generateContentStream',
+      'generateImages',
+      'generateVideos',
+      'embedContent',
+      'countTokens',
+    ]),
+    { argument: 0, under: 'config', ...abortSignal },
+  ),
   ...rows(['@langchain'], members('runnable()', ['invoke', 'stream', 'batch', 'streamEvents']), {
     argument: 1,
     sendsData: true,
@@ -225,6 +237,8 @@ export const signalTakers: Taker[] = [
   ),
   ...rows(['@modelcontextprotocol/sdk'], ofClient('callTool', 'request'), { argument: 2, ...mcp }),
 
+  ...rows(['octokit'], ofClient('request', 'graphql'), { argument: 1, optional: 'url', under: 'request' }),
+  ...rows(['octokit'], ofClient('rest.*'), { argument: 0, under: 'request' }),
   ...rows(['@aws-sdk'], ofClient('send', '*'), { argument: 1, ...abortSignal }),
   ...rows(['@aws-sdk'], ['paginate'], { argument: 2, ...abortSignal }),
   ...rows(['@aws-sdk'], ['waitUntil'], { argument: 0, ...abortSignal }),
@@ -249,6 +263,7 @@ export const signalTakers: Taker[] = [
   }),
   ...rows(['@supabase'], ofClient('functions.invoke'), { argument: 1, ...supabase }),
   ...rows(['@supabase'], ofClient('storage.from().download', 'storage.from().list'), { argument: 2, ...supabase }),
+  ...rows(['@supabase'], ofClient('from().select', 'rpc'), { argument: 'last', chained: 'abortSignal', ...supabase }),
 ];
 
 /** Other spellings of an API, each written `module name`. They are applied in this order. */

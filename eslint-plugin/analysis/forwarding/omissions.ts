@@ -25,6 +25,7 @@ import {
   isNullish,
   keyOf,
   Kind,
+  propertyOf,
   memberOn,
   unwrap,
   wrapped,
@@ -201,7 +202,11 @@ function omissionAt(
   }
   const keys = callee.slots.flatMap((slot) => (slot.index === index ? (slot.key ?? []) : []));
   if (keys.length === 0) return undefined;
-  return omissionInOptions(source, node, keys.concat(callee.taker?.formerKey ?? []), callee, operation);
+  const { under, formerKey = [] } = callee.taker ?? {};
+  if (under === undefined) return omissionInOptions(source, node, keys.concat(formerKey), callee, operation);
+  const outer = unwrap(node);
+  const inner = outer.type === Kind.ObjectExpression ? propertyOf(outer, under)?.value : undefined;
+  return omissionInOptions(source, inner ?? node, inner ? keys : [under], callee, operation);
 }
 
 /** The slot in which a call should put a signal, if it is certain that none of its slots gets one. */

@@ -26,7 +26,8 @@ export interface ExpectedPlace extends Slot {
 const listenerOptions: ExpectedPlace = { index: 2, key: 'signal', isKnown: false, takesAnything: true, watches: false };
 
 function placeOfKnown(source: Source, call: Call, taker: Taker, slot: Slot | undefined): ExpectedPlace | undefined {
-  const { work, sendsData, formerKey, key } = taker;
+  const { work, sendsData, formerKey, key, under, chained } = taker;
+  if (under ?? chained) return undefined;
   // `spawn('ls', signal)` fits none of the forms, so the signal stands for the options.
   const last = call.arguments.at(-1);
   const index = slot?.index ?? (last && isProvenSignal(source, last) ? call.arguments.length - 1 : undefined);

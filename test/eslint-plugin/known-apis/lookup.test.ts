@@ -28,6 +28,8 @@ const langchain =
 const azure =
   "import { BlobServiceClient as Blobs } from '@azure/storage-blob'; const service = Blobs.fromConnectionString(key);";
 const supabase = "import { createClient } from 'jsr:@supabase/supabase-js@2'; const db = createClient(address, key);";
+const gemini = "import { GoogleGenAI } from '@google/genai'; const ai = new GoogleGenAI({});";
+const octokit = "import { Octokit } from '@octokit/rest'; const github = new Octokit();";
 const undici = "import { request } from 'undici';";
 
 test.each([
@@ -68,6 +70,11 @@ test.each([
     'all.item(url).read()',
     '`abortSignal` in the first',
   ],
+  [supabase, "db.from('posts').select().eq('id', url).single()", 'is not given `signal`'],
+  [gemini, 'ai.models.generateContent({ model })', '`abortSignal`'],
+  [gemini, 'ai.models.generateContent({ model, config: { seed } })', '`abortSignal`'],
+  [octokit, 'github.rest.repos.get({ owner })', '`signal`'],
+  [octokit, "github.request('GET /user')", 'the second'],
   [supabase, "db.functions.invoke('sum')", '`signal` in the second'],
   ["import { fetchEventSource } from '@microsoft/fetch-event-source';", 'fetchEventSource(url, {})', 'the second'],
   ["import { glob } from 'glob';", "glob('**')", '`signal` in the second'],
@@ -89,6 +96,11 @@ test.each([
   ["import { S3, S3Client } from '@aws-sdk/client-s3';", 'all([new S3().destroy(), new S3Client().getObject(key)])'],
   ["import { generateText } from 'ai';", 'generateText({ ...settings })'],
   ["import { $ } from 'zx';", '$({ signal })`make`'],
+  [supabase, "db.from('posts').select().eq('id', url).abortSignal(signal).single()"],
+  [supabase, "paged(db.from('posts').select())"],
+  [gemini, 'ai.models.generateContent({ model, config: { abortSignal: signal } })'],
+  [gemini, 'ai.models.generateContent({ model, config })'],
+  [octokit, 'github.repos.get({ owner, request: { signal } })'],
   [execa, "execa(defaults)('ls')"],
   [execa, '$({ ...defaults })`ls`'],
   [undici, "request({ origin: url, method: 'POST', signal })"],

@@ -97,6 +97,8 @@ test('the only rows with no example are of other runtimes, and of packages that 
       '@azure/keyvault-secrets',
       '@azure/cosmos',
       '@supabase',
+      '@google/genai',
+      'octokit',
     ]),
   );
 });

@@ -19,6 +19,7 @@ import {
   isNamed,
   keyOf,
   Kind,
+  memberOn,
   nameOf,
   wrapped,
   type Call,
@@ -138,12 +139,21 @@ function hasNoPlace(
   return bound.some((each) => maySet(source, each, [key, formerKey]));
 }
 
+/** Whether a builder's chain of calls ends in an `await`, with no call of `method` on the way. */
+function isAwaitedWithout(builder: Node, method: string): boolean {
+  const member = memberOn(builder);
+  const next = member && callOf(member);
+  if (!member || !next) return wrapped(builder).parent?.type === Kind.AwaitExpression;
+  return keyOf(member) !== method && isAwaitedWithout(next, method);
+}
+
 /** Where this call of a known API takes its signal. Nothing where the arguments do not show which form is meant. */
 export function slotOf(source: Source, call: Call, taker: Taker): Slot | undefined {
   const { argument, key, optional, callback } = taker;
   const given = call.arguments;
   if (hasNoPlace(source, call, taker)) return undefined;
   if (isTemplateCall(call)) return { index: 0, key };
+  if (taker.chained) return isAwaitedWithout(call, taker.chained) ? { index: given.length } : undefined;
   if (argument === 'last') {
     const last = given.at(-1);
     if (!last || last.type === Kind.SpreadElement) return undefined;
