@@ -1,5 +1,5 @@
 // The rules, as the command line knows them.
-import { projectRules, rules, type Docs, type Rule } from '../eslint-plugin/engine.js';
+import { packageRoot, projectRules, rules, type Docs, type Rule } from '../eslint-plugin/engine.js';
 
 /** What stands before a rule's name in ESLint. */
 export const rulePrefix = 'abortlint/';
@@ -21,5 +21,17 @@ export const ruleNames: readonly string[] = [...catalogue.keys(), workRule];
 
 export const withoutPrefix = (id: string): string => (id.startsWith(rulePrefix) ? id.slice(rulePrefix.length) : id);
 
+/** What is said of a rule. A `url` with a fragment means that section of a page. */
+export type RuleDocs = Docs & { url?: string };
+
+const docsOfWork: RuleDocs = {
+  description: 'Warn when a test aborts a signal and the work that it started goes on',
+  advice: 'Pass the signal to the timer, request or process, or stop that when the signal aborts.',
+  preset: 'recommended',
+  severity: 'warning',
+  url: new URL('docs/tracker.md#work-that-goes-on', packageRoot).href,
+};
+
 /** Nothing for a rule of another version, which a merged report may name. */
-export const docsOf = (name: string): (Docs & { url?: string }) | undefined => catalogue.get(name)?.meta.docs;
+export const docsOf = (name: string): RuleDocs | undefined =>
+  name === workRule ? docsOfWork : catalogue.get(name)?.meta.docs;

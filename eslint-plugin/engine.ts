@@ -16,7 +16,10 @@ export {
   type Source,
 } from './analysis/syntax/source.js';
 export { Kind, type Call, type FunctionNode, type Node } from './analysis/syntax/tree.js';
-export { directivesIn, directiveState } from './directives.js';
+export { digest, essenceOf, stemFor, surroundingsIn } from './baseline/identity.js';
+export { match, type Sought } from './baseline/match.js';
+export { defaultBaseline } from './baseline/recorded.js';
+export { coverOf, directivesIn, directiveState } from './directives.js';
 export { packageFactsOf } from './known-apis/installed.js';
 export { bisect, groupBy } from './lists.js';
 export { packageRoot, version } from './manifest.js';

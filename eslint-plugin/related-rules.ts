@@ -19,3 +19,9 @@ const families = [
 
 export const rulesRelatedTo = (rule: string): string[] =>
   [...new Set(families.filter((family) => family.includes(rule)).flat())].filter((other) => other !== rule);
+
+/**
+ * Whether a rule came after those that it is related to, and took findings over from them. A comment that turns one of
+ * those off for the rest of a file then covers this rule too. Among the older rules it covers only the one that it names.
+ */
+export const isSuccessor = (rule: string): boolean => rule === 'no-ineffective-timeout' || rule === 'work-after-abort';

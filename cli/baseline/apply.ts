@@ -1,5 +1,6 @@
 // Hides the findings that baselines list, and records or prunes when asked to.
 import path from 'node:path';
+import { match } from '../../eslint-plugin/engine.js';
 import { lineReaderIn } from '../files/lines.js';
 import { relativePath } from '../files/paths.js';
 import { writeAtomically } from '../files/write.js';
@@ -11,9 +12,9 @@ import { tell } from '../terminal/messages.js';
 import { causeOf, UserError } from '../user-error.js';
 import { counted } from '../wording.js';
 import { formatBaseline, type Suppression } from './baseline-file.js';
+import { candidatesOf, type Candidate } from './candidates.js';
 import { judgeOf } from './fixed.js';
 import { baselineFilesFor, openBaseline, type Baseline } from './locate.js';
-import { candidatesOf, match, type Candidate } from './match.js';
 
 interface Evidence {
   findings: Finding[];
@@ -39,7 +40,7 @@ function matchWith(baseline: Baseline, { findings, isKnownToBeNew }: Evidence, c
 
 /** An entry that has just been found again learns what it lacked of how it can be found. */
 function refreshed(entry: Suppression, found: Suppression | undefined): Suppression {
-  if (!found?.needs || found.evidence !== entry.evidence) return entry;
+  if (!found?.needs || found.rule !== entry.rule || found.evidence !== entry.evidence) return entry;
   // A leak that two commands show is fixed only when neither does.
   if (entry.evidence === 'runtime') return { ...entry, needs: [...new Set([...(entry.needs ?? []), ...found.needs])] };
   const isAlike = entry.needs === undefined || entry.needs.join() === found.needs.join();

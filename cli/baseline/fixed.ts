@@ -1,10 +1,9 @@
 // Whether an entry that matches no finding has been fixed, or was only out of this command's sight.
 import path from 'node:path';
-import { groupBy } from '../../eslint-plugin/engine.js';
+import { groupBy, stemFor } from '../../eslint-plugin/engine.js';
 import { lineReaderIn } from '../files/lines.js';
 import { relativePath, statOf } from '../files/paths.js';
 import { listingOption, type CheckedFiles, type Covered } from '../findings/covered.js';
-import { stemFor } from '../findings/fingerprint.js';
 import type { Suppression } from './baseline-file.js';
 import type { Baseline } from './locate.js';
 

@@ -1,7 +1,7 @@
 // Finds and opens the baselines that bear on a command.
 import path from 'node:path';
+import { defaultBaseline } from '../../eslint-plugin/engine.js';
 import { fileNamedBy, foldersUpFrom, isWithin, relativePath, repositoryOf, statOf } from '../files/paths.js';
-import { defaultBaseline } from '../invocation/flags.js';
 import type { Invocation } from '../invocation/invocation.js';
 import { readBaseline, type BaselineContent } from './baseline-file.js';
 

@@ -1,27 +1,27 @@
 // `abortlint explain`: prints a rule's page, or lists the rules.
-import fs from 'node:fs';
-import { catalogue, docsOf } from '../catalogue.js';
+import { docsOf, ruleNames, workRule } from '../catalogue.js';
 import type { Invocation } from '../invocation/invocation.js';
-import { knownRule } from '../invocation/rule-selection.js';
-import { withLinksResolved } from '../rule-pages.js';
+import { knownRule, severitySetFor } from '../invocation/rule-selection.js';
+import { readPage, withLinksResolved } from '../rule-pages.js';
 import { paintFor, type Paint } from '../terminal/colour.js';
 import { causeOf, UserError } from '../user-error.js';
 
-function listOfRules({ rules }: Invocation, paint: Paint): string {
-  const entries = [...catalogue.keys()].map((name) => {
+function listOfRules({ rules, settings }: Invocation, paint: Paint): string {
+  const entries = ruleNames.map((name) => {
     const state =
-      rules.enabled[name]?.severity ?? (docsOf(name)?.preset === 'strict' ? 'off, part of --strict' : 'off');
+      name === workRule
+        ? `${severitySetFor(name, settings.rules) ?? 'warning'}, in abortlint run`
+        : (rules.enabled[name]?.severity ?? (docsOf(name)?.preset === 'strict' ? 'off, part of --strict' : 'off'));
     return `${paint('bold', name)} (${state})\n  ${docsOf(name)?.description ?? ''}.\n`;
   });
   return `${entries.join('')}\nTo read about one, run: abortlint explain RULE\n`;
 }
 
 function pageOf(id: string, paint: Paint): string {
-  const url = new URL(docsOf(knownRule(id, 'explain'))?.url ?? '');
+  const rule = knownRule(id, 'explain');
+  const url = new URL(docsOf(rule)?.url ?? '');
   try {
-    return withLinksResolved(fs.readFileSync(url, 'utf8'), url).replace(/^#+ .*/gm, (heading) =>
-      paint('bold', heading),
-    );
+    return withLinksResolved(readPage(rule, url), url).replace(/^#+ .*/gm, (heading) => paint('bold', heading));
   } catch (error) {
     throw new UserError(`The page of ${id} cannot be read: ${causeOf(error)}. Install abortlint again.`);
   }

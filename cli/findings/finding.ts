@@ -75,8 +75,8 @@ export interface Finding extends Location, Conditions {
   harmless?: string;
   /** The class of its repair, where that has been worked out and the checked text does not have it yet. */
   repair?: 'same-effect' | 'stops-more';
-  /** Why a run that makes repairs has left it, and what to change. Both are sentences. */
-  notRepaired?: { reason: string; remedy: string };
+  /** Why a run that makes repairs has left it, and what to change. Both are sentences. The rule's advice holds where there is no remedy. */
+  notRepaired?: { reason: string; remedy?: string };
   related?: Related[];
   runtime?: Observation;
   excerpt?: Excerpt;

@@ -1,17 +1,11 @@
 // Gives a finding an identity that stays the same when its line moves.
-import { createHash } from 'node:crypto';
+import { essenceOf, stemFor } from '../../eslint-plugin/engine.js';
 import type { Draft } from './finding.js';
 
-export const digest = (...parts: string[]): string =>
-  createHash('sha256').update(parts.join('\0')).digest('hex').slice(0, 16);
+export { digest } from '../../eslint-plugin/engine.js';
 
-/** A line less what a formatter changes. */
-export const essenceOf = (line: string): string => line.replace(/[\s;'"`]+/g, '');
-
-/** What twins share: findings of one rule on lines of one file that read the same. */
+/** What `stemFor` gave. */
 export const stemOf = (fingerprint: string): string => fingerprint.replace(/:[\d.]+$/, '');
-
-export const stemFor = (rule: string, file: string, line: string): string => digest(rule, file, essenceOf(line));
 
 /**
  * Fingerprints the findings of one file, which must come in the order of the text.

@@ -1,6 +1,8 @@
 // Makes one finding of all that the rules and the tracker say about the same fault.
-import { verdicts, type Finding, type Observation } from './finding.js';
+import { leakRule, workRule } from '../catalogue.js';
+import { verdicts, type Finding, type Observation, type Related } from './finding.js';
 import { stemOf } from './fingerprint.js';
+import { explainerAmong } from './work.js';
 
 /** Enough names to find the leak by. */
 const maxTasks = 5;
@@ -18,6 +20,11 @@ function addObservations(a: Observation | undefined, b: Observation | undefined)
   return { ...(order <= 0 ? a : b), count: a.count + b.count, tasks };
 }
 
+function addPlaces(a: Related[] | undefined, b: Related[] | undefined): Related[] | undefined {
+  if (!a || !b) return a ?? b;
+  return [...a, ...b.filter(({ message }) => !a.some((known) => known.message === message))];
+}
+
 /** The earlier one's words are kept, unless neither comes from a rule and the later is graver. */
 function combine(earlier: Finding, later: Finding): Finding {
   const isGraver = earlier.severity === 'warning' && later.severity === 'error';
@@ -26,11 +33,11 @@ function combine(earlier: Finding, later: Finding): Finding {
   return {
     ...main,
     // A verdict that is doubtful alone is not when the rule flags the same line.
-    severity: isGraver || evidence === 'both' ? 'error' : earlier.severity,
+    severity: isGraver || (evidence === 'both' && main.rule === leakRule) ? 'error' : earlier.severity,
     evidence,
     harmless: other.harmless === undefined ? undefined : main.harmless,
-    package: main.package ?? other.package,
-    related: main.related ?? other.related,
+    package: main.package ?? (main.file === other.file ? other.package : undefined),
+    related: wasSeen(other) ? addPlaces(main.related, other.related) : (main.related ?? other.related),
     runtime: addObservations(earlier.runtime, later.runtime),
     excerpt: main.excerpt ?? other.excerpt,
   };
@@ -91,7 +98,14 @@ class Ledger {
 export function mergeFindings(findings: Finding[]): Finding[] {
   const ledger = new Ledger();
   for (const finding of findings) if (wasRead(finding)) ledger.add(finding);
-  for (const finding of findings) if (!wasRead(finding)) ledger.add(finding);
+  const slots = new Map(ledger.slots.map((slot) => [slot.finding, slot]));
+  const explainerOf = explainerAmong([...slots.keys()]);
+  for (const seen of findings.filter((finding) => !wasRead(finding))) {
+    const explainer = seen.rule === workRule ? explainerOf(seen) : undefined;
+    const slot = explainer && slots.get(explainer);
+    if (slot) slot.finding = combine(slot.finding, seen);
+    else ledger.add(seen);
+  }
   return ledger.slots.map(({ finding }) => finding);
 }
 

@@ -1,12 +1,11 @@
 // The commands and flags that there are, with the words that --help has for them.
+import { defaultBaseline } from '../../eslint-plugin/engine.js';
 
 export const commandNames = ['check', 'run', 'report', 'init', 'explain'] as const;
 export type CommandName = (typeof commandNames)[number];
 
 export const formats = ['text', 'json', 'sarif', 'github', 'html'] as const;
 export type Format = (typeof formats)[number];
-
-export const defaultBaseline = 'abortlint-suppressions.json';
 
 export const defaultCache = '.abortlintcache';
 

@@ -1,6 +1,6 @@
 // Decides which rules run, and how severe their findings are.
 import { severityIn, type Settings } from '../../eslint-plugin/engine.js';
-import { catalogue, docsOf, withoutPrefix } from '../catalogue.js';
+import { catalogue, ruleNames, withoutPrefix } from '../catalogue.js';
 import type { Severity } from '../findings/finding.js';
 import { UserError } from '../user-error.js';
 import { didYouMean } from '../wording.js';
@@ -26,11 +26,16 @@ const severities = {
 /** The name of a rule, with no prefix. Throws a `UserError` that starts with `where`. */
 export function knownRule(id: string, where: string): string {
   const name = withoutPrefix(id);
-  if (catalogue.has(name)) return name;
-  const names = [...catalogue.keys()];
+  if (ruleNames.includes(name)) return name;
   throw new UserError(
-    `${where}: Unknown rule "${id}".${didYouMean(name, names) || ` The rules are ${names.join(', ')}.`}`,
+    `${where}: Unknown rule "${id}".${didYouMean(name, ruleNames) || ` The rules are ${ruleNames.join(', ')}.`}`,
   );
+}
+
+/** Nothing where the settings do not name the rule. */
+export function severitySetFor(rule: string, configured: Settings['rules']): Severity | 'off' | undefined {
+  const entry = configured[rule];
+  return entry === undefined ? undefined : severities[Array.isArray(entry) ? entry[0] : entry];
 }
 
 /** The preset decides, unless the settings say otherwise. `--rule` overrides both on which rules run. */
@@ -41,12 +46,11 @@ export function selectRules(
   const only = onlyRules.length > 0 ? onlyRules.map((id) => knownRule(id, '--rule')) : undefined;
   const enabled: RuleSelection['enabled'] = {};
   for (const name of only ?? catalogue.keys()) {
-    const docs = docsOf(name);
+    const docs = catalogue.get(name)?.meta.docs;
     if (!docs) continue;
     const entry = configured[name];
-    const [level, ownOptions] = Array.isArray(entry) ? entry : [entry];
-    const byPreset = severityIn(strict ? 'strict' : 'recommended', docs);
-    const severity = level === undefined ? byPreset : severities[level];
+    const ownOptions = Array.isArray(entry) ? entry[1] : undefined;
+    const severity = severitySetFor(name, configured) ?? severityIn(strict ? 'strict' : 'recommended', docs);
     if (severity === 'off' && !only) continue;
     const presetOptions = strict ? docs.strictOptions : undefined;
     const byFlag = includeHarmless ? { harmless: true } : undefined;

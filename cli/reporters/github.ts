@@ -1,15 +1,8 @@
 // Workflow commands, which GitHub Actions shows as annotations.
 import type { Finding } from '../findings/finding.js';
 import { printable } from '../terminal/printable.js';
-import {
-  adviceOf,
-  describeHarmless,
-  describeObservation,
-  explainCommandOf,
-  furtherPlacesOf,
-  placeOf,
-  verdictOf,
-} from './phrases.js';
+import { wordingOf } from './advice.js';
+import { describeObservation, explainCommandOf, furtherPlacesOf, placeOf, verdictOf } from './phrases.js';
 import type { Reporter } from './reporter.js';
 
 /** Of errors, and again of warnings. The rest are only in the log. */
@@ -27,13 +20,14 @@ function command(name: string, properties: Record<string, string | number | unde
 }
 
 function annotationOf(finding: Finding, file: string): string {
-  const { severity, rule, line, column, endLine, endColumn, message, runtime } = finding;
+  const { severity, rule, line, column, endLine, endColumn, runtime } = finding;
+  const { problem, repair, advice } = wordingOf(finding);
   const details = [
-    message,
-    describeHarmless(finding),
+    ...problem,
     ...furtherPlacesOf(finding).map((place) => `${placeOf(place)}: ${place.message}`),
     runtime && describeObservation(runtime),
-    adviceOf(finding),
+    repair,
+    advice,
     explainCommandOf(rule)?.replace(/^/, 'To read more, run: '),
   ];
   // GitHub takes columns only for an annotation of one line.

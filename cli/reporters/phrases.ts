@@ -1,6 +1,6 @@
 // What more than one format says, so that all say it alike.
 import { docsOf } from '../catalogue.js';
-import type { Finding, Location, Observation, Related } from '../findings/finding.js';
+import { isAboutWork, type Finding, type Location, type Observation, type Related } from '../findings/finding.js';
 import type { Counts, Problem, Report } from '../findings/report.js';
 import { counted } from '../wording.js';
 
@@ -18,18 +18,13 @@ export function describeCounts({ errors, warnings }: Counts): string {
   return parts.filter(Boolean).join(', ');
 }
 
-export function describeObservation({ verdict, count, tasks }: Observation): string {
-  const leftBy = tasks.length > 0 ? `, left by ${tasks.map((task) => `"${task}"`).join(', ')}` : '';
-  return `Seen at run time (${verdict}): ${counted(count, 'listener')}${leftBy}.`;
-}
-
-export const describeHarmless = ({ harmless }: Finding): string | undefined =>
-  harmless && `Harmless today: ${harmless}`;
-
-/** What to do. A reader cannot edit a dependency, so the rule's advice is of no use there. */
-export function adviceOf(finding: Finding): string | undefined {
-  if (finding.package === undefined || !finding.runtime) return docsOf(finding.rule)?.advice;
-  return `Update ${finding.package}, or report the leak there. Until then, give each call a signal of its own.`;
+export function describeObservation(observation: Observation): string {
+  const { verdict, count, tasks } = observation;
+  const names = tasks.map((task) => `"${task}"`).join(', ');
+  if (!isAboutWork(observation))
+    return `Seen at run time (${verdict}): ${counted(count, 'listener')}${names && `, left by ${names}`}.`;
+  const what = verdict === 'running' ? 'work went on' : 'new work started';
+  return `Seen at run time: ${what} after an abort${count > 1 ? `, ${counted(count, 'time')}` : ''}${names && `, in ${names}`}.`;
 }
 
 /** The command that prints a rule's page. Nothing for a rule of another version. */

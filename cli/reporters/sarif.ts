@@ -1,15 +1,14 @@
 // SARIF 2.1.0, with what GitHub code scanning reads.
-import { fileURLToPath } from 'node:url';
 import type * as Sarif from 'sarif';
 import { version } from '../../eslint-plugin/engine.js';
-import { catalogue, docsOf } from '../catalogue.js';
-import { textIfReadable } from '../files/source-file.js';
+import { docsOf, ruleNames } from '../catalogue.js';
 import type { Finding, Related } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
-import { withoutLocalLinks } from '../rule-pages.js';
+import { readPage, withoutLocalLinks } from '../rule-pages.js';
 import { counted } from '../wording.js';
+import { wordingOf } from './advice.js';
 import { json } from './json.js';
-import { describeHarmless, describeObservation, describeProblem, furtherPlacesOf } from './phrases.js';
+import { describeObservation, describeProblem, furtherPlacesOf } from './phrases.js';
 import type { Reporter, Surroundings } from './reporter.js';
 
 type Span = Partial<Pick<Finding, 'line' | 'column' | 'endLine' | 'endColumn'>> & { file: string };
@@ -32,11 +31,19 @@ function locationOf(span: Span, { inRepository }: Surroundings): Sarif.Location 
   return { physicalLocation: { artifactLocation: { uri, uriBaseId: '%SRCROOT%' }, region } };
 }
 
+function pageIfReadable(id: string, url = ''): string | undefined {
+  try {
+    return readPage(id, new URL(url));
+  } catch {
+    return undefined;
+  }
+}
+
 function ruleOf(id: string): Sarif.ReportingDescriptor {
   const docs = docsOf(id);
   if (!docs) return { id };
   const text = `${docs.description.replace(/\.?$/, '.')} ${docs.advice}`;
-  const page = docs.url && textIfReadable(fileURLToPath(docs.url));
+  const page = pageIfReadable(id, docs.url);
   return {
     id,
     shortDescription: { text: docs.description },
@@ -48,7 +55,7 @@ function ruleOf(id: string): Sarif.ReportingDescriptor {
 }
 
 function resultOf(finding: Finding, ruleIndex: number, surroundings: Surroundings): Sarif.Result {
-  const { rule, severity, message, fingerprint, evidence, runtime, related = [] } = finding;
+  const { rule, severity, fingerprint, evidence, runtime, related = [] } = finding;
   const locate = (place: Related): Sarif.Location => ({
     ...locationOf(place, surroundings),
     message: { text: literal(place.message) },
@@ -58,7 +65,8 @@ function resultOf(finding: Finding, ruleIndex: number, surroundings: Surrounding
   const links = places.map(
     (place, index) => `[${withBracesDoubled(withBracketsEscaped(place.message))}](${index + 1})`,
   );
-  const said = [message, describeHarmless(finding), runtime && describeObservation(runtime)].filter(Boolean).join('\n');
+  const { problem, repair, advice } = wordingOf(finding);
+  const said = [...problem, runtime && describeObservation(runtime), repair, advice].filter(Boolean).join('\n');
   const chain = [{ ...finding, message: 'The finding is here.' }, ...related].map((place) => ({
     location: locate(place),
   }));
@@ -98,7 +106,7 @@ export const sarif: Reporter = ({ findings: all, problems, blindSpots = [] }, su
     all.toSorted((a, b) => Number(b.severity === 'error') - Number(a.severity === 'error'));
   const findings = all.length > resultsTaken ? errorsFirst().slice(0, resultsTaken) : all;
   const warnings = [...blindSpots, describeOverflow(all.length) ?? []].flat();
-  const ids = [...new Set([...catalogue.keys(), ...findings.map(({ rule }) => rule)])];
+  const ids = [...new Set([...ruleNames, ...findings.map(({ rule }) => rule)])];
   const run: Sarif.Run = {
     tool: { driver: { name: 'abortlint', version, semanticVersion: version, rules: ids.map(ruleOf) } },
     invocations: [

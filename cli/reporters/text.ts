@@ -5,11 +5,11 @@ import { codeOf, type Finding } from '../findings/finding.js';
 import type { Counts, Report } from '../findings/report.js';
 import type { Paint } from '../terminal/colour.js';
 import { printable } from '../terminal/printable.js';
+import { wordingOf } from './advice.js';
+import { describeCause, entriesOf, type Entry } from './entries.js';
 import { markedSpanOf } from './excerpt.js';
 import {
-  adviceOf,
   describeCounts,
-  describeHarmless,
   describeObservation,
   explainCommandOf,
   furtherPlacesOf,
@@ -18,7 +18,6 @@ import {
   verdictOf,
 } from './phrases.js';
 import type { Reporter } from './reporter.js';
-import { describeRootCause, entriesOf, type Entry } from './root-causes.js';
 
 const colours = { error: 'red', warning: 'yellow' } as const;
 const framesShown = 6;
@@ -44,31 +43,42 @@ function observationOf({ runtime }: Finding, paint: Paint): string[] {
   return [printable(describeObservation(runtime)), ...stack.map((frame) => paint('dim', frame))];
 }
 
-function rootCauseOf(entry: Entry, paint: Paint): string[] {
-  const sentence = describeRootCause(entry);
-  const others = entry.alike.map(
+function causeOf(entry: Entry, paint: Paint): string[] {
+  const sentence = describeCause(entry);
+  const others = entry.sameCause.map(
     (each) => `  ${paint('cyan', printable(placeOf(each)))}  ${printable(codeOf(each) ?? '')}`,
   );
   return sentence === undefined ? [] : [printable(sentence), ...others];
 }
 
-function describe(entry: Entry, paint: Paint): string[] {
+const headOf = (finding: Finding, paint: Paint): string =>
+  `${paint(colours[finding.severity], finding.severity)}  ${paint('bold', printable(finding.rule))}  ${printable(placeOf(finding))}`;
+
+function detailsOf(entry: Entry, frame: string[], paint: Paint): string[] {
   const { finding } = entry;
-  const { severity, rule, message } = finding;
-  const advice = adviceOf(finding);
-  const frame = frameOf(finding, paint);
-  const details = [
-    ...[...message.split('\n'), describeHarmless(finding) ?? []].flat().map(printable),
+  const { problem, repair, advice } = wordingOf(finding);
+  return [
+    ...problem.flatMap((sentences) => sentences.split('\n')).map(printable),
     ...(frame.length > 0 ? ['', ...frame, ''] : []),
     ...furtherPlacesOf(finding).map(
       (place) => `${paint('cyan', printable(placeOf(place)))}  ${printable(place.message)}`,
     ),
     ...observationOf(finding, paint),
-    ...rootCauseOf(entry, paint),
+    ...causeOf(entry, paint),
+    ...(repair ? [printable(repair)] : []),
     ...(advice ? [`${paint('green', 'What to do:')} ${printable(advice)}`] : []),
   ];
-  const head = `${paint(colours[severity], severity)}  ${paint('bold', printable(rule))}  ${printable(placeOf(finding))}`;
-  return [`  ${head}`, ...details.map((line) => line && `    ${line}`), ''];
+}
+
+const indented = (lines: string[]): string[] => lines.map((line) => line && `  ${line}`);
+
+function describe(entry: Entry, paint: Paint): string[] {
+  const others = entry.sameLine.flatMap((finding) => [
+    `On the same line: ${headOf(finding, paint)}`,
+    ...indented(detailsOf({ finding, sameLine: [], sameCause: [] }, [], paint)),
+  ]);
+  const details = [...detailsOf(entry, frameOf(entry.finding, paint), paint), ...others];
+  return indented([headOf(entry.finding, paint), ...indented(details), '']);
 }
 
 function describeFile([file, entries]: [string, Entry[]], paint: Paint): string[] {

@@ -63,7 +63,7 @@ const finding = v.object({
   package: v.optional(v.string()),
   harmless: v.optional(v.string()),
   repair: v.optional(v.picklist(['same-effect', 'stops-more'])),
-  notRepaired: v.optional(v.object({ reason: v.string(), remedy: v.string() })),
+  notRepaired: v.optional(v.object({ reason: v.string(), remedy: v.optional(v.string()) })),
   fingerprint: v.string(),
   needs: v.optional(texts),
   despite: v.optional(v.string()),

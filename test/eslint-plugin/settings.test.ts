@@ -15,7 +15,7 @@ test.each([
   [{ knownApis: [{ ...row, argument: -1 }] }, 'here.knownApis[0].argument: '],
   [{ knownApis: [{ ...row, kind: 'takes' }] }, 'here.knownApis[0].kind: Expected ("takes-signal" | "returns-duty")'],
   [{ knownApis: [{ ...row, kind: 'returns-duty', undo: 'clear' }] }, 'here.knownApis[0].undo: Expected "call"'],
-  [{ accept: [{ reason: 'known' }] }, 'here.accept[0]: Expected "file", "package" or "function".'],
+  [{ accept: [{ reason: 'known' }] }, 'here.accept[0]: Expected "file", "package", "function" or "caller".'],
   [[], 'here: Expected an object'],
   ['strict', 'here: Expected Object'],
 ])('names the fault in %j', (settings, message) => {

@@ -1,16 +1,9 @@
-// One finding of the HTML report.
-import { codeOf, type Evidence, type Finding, type Observation } from '../../findings/finding.js';
+// One entry of the HTML report.
+import { codeOf, isAboutWork, type Evidence, type Finding, type Observation } from '../../findings/finding.js';
+import { wordingOf } from '../advice.js';
+import { describeCause, type Entry } from '../entries.js';
 import { markedSpanOf } from '../excerpt.js';
-import {
-  adviceOf,
-  describeHarmless,
-  describeObservation,
-  explainCommandOf,
-  furtherPlacesOf,
-  ownCode,
-  placeOf,
-} from '../phrases.js';
-import { describeRootCause, type Entry } from '../root-causes.js';
+import { describeObservation, explainCommandOf, furtherPlacesOf, ownCode, placeOf } from '../phrases.js';
 import { markup, prose, type Markup } from './markup.js';
 import { plotOf } from './plot.js';
 
@@ -52,13 +45,13 @@ function observationOf(runtime: Observation): Markup {
   const stack = markup`<details open><summary>Stack</summary><pre>${runtime.stack.join('\n')}</pre></details>`;
   return markup`<div class="seen">
     <div><p>${describeObservation(runtime)}</p>${runtime.stack.length > 0 && stack}</div>
-    ${plotOf(runtime)}
+    ${!isAboutWork(runtime) && plotOf(runtime)}
   </div>`;
 }
 
-function rootCauseOf(entry: Entry): Markup | undefined {
-  const sentence = describeRootCause(entry);
-  const others = entry.alike.map(
+function causeOf(entry: Entry): Markup | undefined {
+  const sentence = describeCause(entry);
+  const others = entry.sameCause.map(
     (each) => markup`<li><span class="place">${placeOf(each)}</span> <code>${codeOf(each) ?? ''}</code></li>`,
   );
   return sentence === undefined
@@ -66,27 +59,42 @@ function rootCauseOf(entry: Entry): Markup | undefined {
     : markup`<p>${prose(sentence)}</p>${others.length > 0 && markup`<ul class="alike">${others}</ul>`}`;
 }
 
-export function cardOf(entry: Entry): Markup {
+function accountOf(entry: Entry, frame?: Markup): Markup {
   const { finding } = entry;
-  const command = explainCommandOf(finding.rule);
-  const { severity, rule, evidence, message, runtime } = finding;
-  const harmless = describeHarmless(finding);
-  const advice = adviceOf(finding);
-  const data = Object.entries(facets).map(([name, valueOf]) => markup` data-${name}="${valueOf(finding)}"`);
-  return markup`<article class="finding ${severity}"${data}>
-    <header>
+  const { severity, rule, evidence, runtime } = finding;
+  const { problem, repair, advice } = wordingOf(finding);
+  const command = explainCommandOf(rule);
+  return markup`<header>
       <span class="badge severity">${severity}</span>
       <h3>${rule}</h3>
       <span class="place">${placeOf(finding)}</span>
       <span class="badge evidence ${evidence}">${evidenceLabels[evidence]}</span>
     </header>
-    <p>${prose(message)}</p>
-    ${harmless && markup`<p>${prose(harmless)}</p>`}
-    ${frameOf(finding)}
+    ${problem.map((sentences) => markup`<p>${prose(sentences)}</p>`)}
+    ${frame}
     ${chainOf(finding)}
     ${runtime && observationOf(runtime)}
-    ${rootCauseOf(entry)}
+    ${causeOf(entry)}
+    ${repair && markup`<p>${prose(repair)}</p>`}
     ${advice && markup`<p class="advice"><strong>What to do</strong> ${prose(advice)}</p>`}
-    ${command && markup`<p class="more">To read more, run <code>${command}</code></p>`}
+    ${command && markup`<p class="more">To read more, run <code>${command}</code></p>`}`;
+}
+
+/** The values of a facet that an entry's card is shown for. */
+export const valuesOf = ({ finding, sameLine }: Entry, valueOf: (finding: Finding) => string): string[] => [
+  ...new Set([finding, ...sameLine].map(valueOf)),
+];
+
+export function cardOf(entry: Entry): Markup {
+  const data = Object.entries(facets).map(
+    ([name, valueOf]) => markup` data-${name}="${valuesOf(entry, valueOf).join('|')}"`,
+  );
+  const others = entry.sameLine.map(
+    (finding) =>
+      markup`<section class="same-line ${finding.severity}" aria-label="On the same line">${accountOf({ finding, sameLine: [], sameCause: [] })}</section>`,
+  );
+  return markup`<article class="finding ${entry.finding.severity}"${data}>
+    ${accountOf(entry, frameOf(entry.finding))}
+    ${others}
   </article>`;
 }

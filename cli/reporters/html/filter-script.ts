@@ -10,7 +10,7 @@ function filter() {
   const words = text.toLowerCase().split(/\\s+/);
   const chosen = Object.entries(facets).filter(([, value]) => value !== '');
   for (const [card, content] of cards) {
-    const fits = chosen.every(([name, value]) => card.dataset[name] === value);
+    const fits = chosen.every(([name, value]) => ('|' + card.dataset[name] + '|').includes('|' + value + '|'));
     card.hidden = !fits || !words.every((word) => content.includes(word));
   }
   for (const file of document.querySelectorAll('.file')) file.hidden = !file.querySelector('.finding:not([hidden])');

@@ -1,12 +1,11 @@
 // The HTML report.
 import { createHash } from 'node:crypto';
 import { groupBy, version } from '../../../eslint-plugin/engine.js';
-import type { Finding } from '../../findings/finding.js';
 import type { Counts, Report } from '../../findings/report.js';
+import { entriesOf, type Entry } from '../entries.js';
 import { describeProblem, ownCode, verdictOf } from '../phrases.js';
 import type { Reporter } from '../reporter.js';
-import { entriesOf, type Entry } from '../root-causes.js';
-import { cardOf, facets } from './card.js';
+import { cardOf, facets, valuesOf } from './card.js';
 import { filterScript } from './filter-script.js';
 import { Markup, markup } from './markup.js';
 import { style } from './style.js';
@@ -46,9 +45,10 @@ function noticeOf(title: string, tone: string, sentences: string[] = []): Markup
   );
 }
 
-function filtersOf(findings: Finding[]): Markup {
+function filtersOf(entries: Entry[]): Markup {
   const selects = Object.entries(facets).map(([name, valueOf]) => {
-    const options = [...groupBy(findings, valueOf)].map(
+    const values = entries.flatMap((entry) => valuesOf(entry, valueOf));
+    const options = [...groupBy(values, String)].map(
       ([value, { length }]) => markup`<option value="${value}">${value} (${length})</option>`,
     );
     return markup`<select name="${name}" aria-label="${name}"><option value="">Any ${name}</option>${options}</select>`;
@@ -73,7 +73,7 @@ function findingsOf({ findings, summary }: Report): Markup {
       ${tableOf('Rule', Object.entries(summary.byRule))}
       ${tableOf('Package', [[ownCode, summary.ownCode], ...Object.entries(summary.byPackage)])}
     </div>
-    ${filtersOf(entries.map(({ finding }) => finding))}
+    ${filtersOf(entries)}
     ${[...groupBy(entries, ({ finding }) => finding.file)].map(fileOf)}
     <p class="no-match" hidden>No finding matches these filters.</p>
     <script>${new Markup(filterScript)}</script>`;

@@ -74,6 +74,7 @@ mark { background: none; color: inherit; font-weight: 700; text-decoration: unde
 .chain li::before { content: ''; position: absolute; top: 0.65rem; left: -5px; width: 8px; height: 8px;
   border-radius: 50%; background: var(--accent); }
 .chain .place { margin-right: 0.4rem; color: var(--accent); }
+.same-line { display: grid; gap: 0.75rem; padding-top: 0.75rem; border-top: 1px solid var(--border); }
 .alike { padding-left: 1.25rem; }
 .more { font-size: 13px; }
 .seen { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)); gap: 1rem;

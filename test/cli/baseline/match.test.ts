@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { formatBaseline } from '../../../cli/baseline/baseline-file.js';
-import { candidatesOf, match } from '../../../cli/baseline/match.js';
+import { candidatesOf } from '../../../cli/baseline/candidates.js';
+import { match } from '../../../eslint-plugin/baseline/match.js';
 import { splitLines } from '../../../eslint-plugin/positions.js';
 import { findingsIn, leak, read } from '../samples.js';
 

@@ -93,3 +93,31 @@ test('a report puts what was seen first, and tells dependencies from own code', 
     byPackage: { x: { errors: 1, warnings: 0 } },
   });
 });
+
+test('a harmless finding that a run confirms is harmless no more, and keeps the places of both', () => {
+  const at = (message: string) => [{ file: 'a.js', line: 1, column: 1, message }];
+  const harmless = inLeak(read({ severity: 'warning', harmless: 'Nothing piles up.', related: at('Ends.') }));
+  expect(mergeFindings([...harmless, ...harmless])).toMatchObject([{ harmless: 'Nothing piles up.' }]);
+  expect(mergeFindings([...harmless, ...inLeak(seen({ related: at('Calls.') }))])).toMatchObject([
+    { harmless: undefined, severity: 'error', related: [{ message: 'Ends.' }, { message: 'Calls.' }] },
+  ]);
+});
+
+test.each([
+  ['on its line', { line: 3 }, [], ['3:3 both warning Read. 1']],
+  [
+    'on a line that led to it',
+    { file: 'sleep.js' },
+    ['sleep (sleep.js:3:10)', 'wait (a.js:3:9)'],
+    ['3:3 both warning Read. 1'],
+  ],
+  ['elsewhere', { line: 4 }, ['a.js:4:10'], ['3:3 static warning Read.', '4:10 runtime warning Seen. 1']],
+])('work that goes on, and a rule about work %s', (_, place, stack, expected) => {
+  const work = seen(
+    { rule: 'work-after-abort', severity: 'warning', ...place },
+    { verdict: 'running', count: 1, stack },
+  );
+  const gap = read({ rule: 'no-signal-gap', severity: 'warning' });
+  expect(brief(mergeFindings([...inLeak(work), ...inLeak(gap)]))).toEqual(expected);
+  expect(mergeFindings([...inLeak(work), ...inLeak(read())])).toHaveLength(2);
+});

@@ -17,13 +17,16 @@ const related = [
 ];
 const observed = { tasks: ['GET /'], stack: ['wait (x.js:3:10)'], calledFrom: { file: 'a.js', line: 1, column: 1 } };
 const report = reportOf(
-  findingsIn(leak(), read({ related }), seen({ file: 'node_modules/x/x.js', severity: 'warning' }, observed)),
+  findingsIn(
+    leak(),
+    read({ related, message: 'Read. Mend it.' }),
+    seen({ file: 'node_modules/x/x.js', severity: 'warning' }, observed),
+  ),
 );
-const advice = docsOf('no-leaked-listener')!.advice;
 
 describe('text', () => {
   test('shows each finding under its file, with its code, its other places and what to do', async () => {
-    expect((await as('text', report)).replaceAll(advice, '…')).toMatchInlineSnapshot(`
+    expect(await as('text', report)).toMatchInlineSnapshot(`
       "node_modules/x/x.js (in the dependency x)
         warning  no-leaked-listener  node_modules/x/x.js:3:10
           Seen.
@@ -53,7 +56,7 @@ describe('text', () => {
 
           a.js:4:3  It ends here.
           b [1].js:9:1  And here.
-          What to do: …
+          What to do: Mend it.
 
       By rule
         no-leaked-listener  1 error, 1 warning
@@ -94,7 +97,7 @@ describe('SARIF', () => {
     expect(results[0].occurrenceCount).toBe(10);
     expect(results[1]).toMatchObject({
       level: 'error',
-      message: { text: 'Read.\n[It ends here.](1)\n[And here.](2)' },
+      message: { text: 'Read.\nMend it.\n[It ends here.](1)\n[And here.](2)' },
       locations: [
         { physicalLocation: { artifactLocation: { uri: 'app/a.js' }, region: { startLine: 3, startColumn: 3 } } },
       ],
@@ -137,7 +140,7 @@ describe('GitHub annotations', () => {
   test('give a line to each finding', async () => {
     expect((await as('github', report)).split('\n').slice(1)).toEqual([
       '::error file=app/a.js,line=3,col=3,endColumn=26,title=abortlint%3A no-leaked-listener::' +
-        `Read.%0Aa.js:4:3: It ends here.%0Ab [1].js:9:1: And here.%0A${advice}%0ATo read more, run: abortlint explain no-leaked-listener`,
+        `Read.%0Aa.js:4:3: It ends here.%0Ab [1].js:9:1: And here.%0AMend it.%0ATo read more, run: abortlint explain no-leaked-listener`,
       '1 error, 1 warning (1 file checked).',
       '',
     ]);
@@ -196,6 +199,71 @@ test.each(['text', 'html'] as const)(
     expect(shown).toContain('3 errors');
   },
 );
+
+describe('what to do', () => {
+  const adviceOn = async (draft) => /What to do: (.*)/.exec(await as('text', reportOf(findingsIn(leak(), draft))))?.[1];
+
+  test.each([
+    ["It never sees the timeout. Test for 'TimeoutError'.", "Test for 'TimeoutError'."],
+    ['It goes on (a.js:3). So does `b`. Call `log("Done. Bye")` first.', 'Call `log("Done. Bye")` first.'],
+    ['It goes on. `load` takes the signal as its last argument.', '`load` takes the signal as its last argument.'],
+    ['One sentence, e.g. this one.', undefined],
+  ])('is the last sentence of %j', async (message, expected) => {
+    expect(await adviceOn(read({ message }))).toBe(expected);
+  });
+
+  test("is the rule's own for a leak that only a run has seen", async () => {
+    expect(await adviceOn(seen({ message: 'It stays. It piles up.' }))).toBe(docsOf('no-leaked-listener')!.advice);
+  });
+
+  test('is the remedy for a finding that was not repaired, if it has one', async () => {
+    const declined = (remedy?: string) => read({ message: 'Read. Mend it.', notRepaired: { reason: 'No.', remedy } });
+    expect([await adviceOn(declined('Move it.')), await adviceOn(declined())]).toEqual(['Move it.', 'Mend it.']);
+  });
+});
+
+test.each(formats.filter((format) => format !== 'json'))('%s says all that is known of a finding', async (format) => {
+  const drafts = [
+    read({ line: 1, harmless: 'Nothing aborts it.' }),
+    read({ line: 2, repair: 'stops-more' }),
+    read({ line: 3, notRepaired: { reason: 'A lock is held.' } }),
+    seen({ line: 4, rule: 'work-after-abort', message: 'It ran on. Stop it.' }, { verdict: 'running', tasks: ['t'] }),
+  ];
+  const shown = await as(format, reportOf(findingsIn(leak(), ...drafts)));
+  for (const words of [
+    'Harmless today: Nothing aborts it.',
+    'Repair: lets an abort stop more',
+    'Not repaired: A lock is held.',
+    'work went on after an abort, 10 times',
+    'Stop it.',
+  ])
+    expect(shown).toContain(words);
+  expect(shown).not.toMatch(/10 listeners|<svg/);
+});
+
+describe.each(['text', 'html'] as const)('%s shows as one entry', (format) => {
+  const framesIn = (shown: string) => shown.match(/^ +> \d|<mark>/gm)?.length;
+
+  test('two rules on one line, with the error first', async () => {
+    const warning = read({ rule: 'check-aborted-first', severity: 'warning', message: 'Unchecked. Check it.' });
+    const shown = await as(format, reportOf(findingsIn(leak(), warning, read({ message: 'Leaks. Remove it.' }))));
+    expect(framesIn(shown)).toBe(1);
+    expect(shown).toMatch(
+      /Leaks\.[^]*Remove it\.[^]*On the same line[^]*check-aborted-first[^]*Unchecked\.[^]*Check it\./,
+    );
+  });
+
+  test('two calls through one helper, but not two that only share a signal', async () => {
+    const calls = (isCause: boolean) =>
+      [2, 4].map((line) =>
+        read({ line, related: [{ file: 'link.js', line: 7, column: 1, message: 'Here.', isCause }] }),
+      );
+    const shown = await as(format, reportOf(findingsIn(leak(), ...calls(true))));
+    expect(framesIn(shown)).toBe(1);
+    expect(shown).toMatch(/at link\.js:7:1, causes this in 1 other call:[^]*a\.js:4:3/);
+    expect(framesIn(await as(format, reportOf(findingsIn(leak(), ...calls(false)))))).toBe(2);
+  });
+});
 
 test('JSON keeps text as it is', async () => {
   expect(JSON.parse(await as('json', hostileReport())).findings[0].message).toBe(hostile);
