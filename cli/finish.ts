@@ -8,6 +8,7 @@ import { isOnlySeen, type Finding } from './findings/finding.js';
 import { buildReport, type Coverage, type Problem, type Report } from './findings/report.js';
 import type { Invocation } from './invocation/invocation.js';
 import { listsHarmless, selectRules } from './invocation/rule-selection.js';
+import { setTemplatesAside } from './project/templates.js';
 import { render } from './reporters/index.js';
 import { describeProblem, verdictOf } from './reporters/phrases.js';
 import type { Surroundings } from './reporters/reporter.js';
@@ -74,7 +75,9 @@ async function deliver(report: Report, { command, cwd, options }: Invocation): P
 /** Resolves to the exit code. */
 export async function finish(invocation: Invocation, outcome: Outcome): Promise<number> {
   const { command, operands, rules, options } = invocation;
-  const { blindSpots = [], isKnownToBeNew } = outcome;
+  const { isKnownToBeNew } = outcome;
+  const own = command === 'check' ? setTemplatesAside(outcome.problems, invocation) : { ...outcome, blindSpots: [] };
+  const blindSpots = [...(outcome.blindSpots ?? []), ...own.blindSpots];
   const covered = narrowedTo(rules.only, outcome.covered);
   const wanted = outcome.findings
     .filter(({ rule }) => rules.only?.includes(rule) ?? true)
@@ -88,7 +91,7 @@ export async function finish(invocation: Invocation, outcome: Outcome): Promise<
   });
   const findings = left.filter(isListed);
   const harmless = left.filter((finding) => !isListed(finding));
-  const problems = [...outcome.problems, ...ofBaseline];
+  const problems = [...invocation.settingsTree.problems, ...own.problems, ...ofBaseline];
   const shown = findings.filter(({ severity }) => severity === 'error' || !options.quiet);
   const suppressed = (outcome.suppressed ?? 0) + wanted.length - left.length;
   const warningsHidden = (outcome.warningsHidden ?? 0) + findings.length - shown.length || undefined;

@@ -3,7 +3,7 @@ import { version } from '../eslint-plugin/engine.js';
 import { WorkerProcess } from './checker/worker-process.js';
 import { parseArguments, type CommandRequest } from './invocation/arguments.js';
 import type { CommandName } from './invocation/flags.js';
-import { help } from './invocation/help.js';
+import { helpFor } from './invocation/help.js';
 import type { Invocation } from './invocation/invocation.js';
 import { tell } from './terminal/messages.js';
 import { UserError } from './user-error.js';
@@ -30,7 +30,7 @@ async function perform(request: CommandRequest): Promise<number> {
 async function dispatch(argv: string[]): Promise<number> {
   const request = parseArguments(argv);
   if (request.kind !== 'command') {
-    process.stdout.write(request.kind === 'help' ? help : `${version}\n`);
+    process.stdout.write(request.kind === 'help' ? helpFor(request.command) : `${version}\n`);
     return 0;
   }
   if (request.command !== 'check') return perform(request);

@@ -14,3 +14,11 @@ export function didYouMean(typed: string, names: readonly string[]): string {
   const meant = isNear ? nearest : names.find((name) => typed.length > 3 && name.includes(typed));
   return meant === undefined ? '' : ` Did you mean "${meant}"?`;
 }
+
+const mostNames = 5;
+
+/** "a, b, c, d, e and 3 more". */
+export function listOf(names: string[]): string {
+  const more = names.length - mostNames;
+  return names.slice(0, mostNames).join(', ') + (more > 0 ? ` and ${more} more` : '');
+}

@@ -12,7 +12,7 @@ import { tell } from '../terminal/messages.js';
 import { causeOf, UserError } from '../user-error.js';
 import { counted } from '../wording.js';
 import { formatBaseline, type Suppression } from './baseline-file.js';
-import { candidatesOf, type Candidate } from './candidates.js';
+import { candidatesOf, withFormerReading, type Candidate } from './candidates.js';
 import { judgeOf } from './fixed.js';
 import { baselineFilesFor, openBaseline, type Baseline } from './locate.js';
 
@@ -33,7 +33,7 @@ interface Matched {
 function matchWith(baseline: Baseline, { findings, isKnownToBeNew }: Evidence, cwd: string): Matched {
   const pathOf = (file: string): string =>
     baseline.root === cwd ? file : relativePath(baseline.root, path.resolve(cwd, file));
-  const candidates = candidatesOf(findings, lineReaderIn(cwd), pathOf);
+  const candidates = candidatesOf(findings, lineReaderIn(cwd), pathOf).map((each) => withFormerReading(each, cwd));
   const eligible = candidates.filter(({ finding }) => !isKnownToBeNew?.(finding));
   return { baseline, candidates, pairs: match(eligible, baseline.content.suppressions) };
 }

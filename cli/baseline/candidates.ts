@@ -1,6 +1,9 @@
 // The entries that would record findings.
+import path from 'node:path';
 import { groupBy, stemFor, surroundingsIn, type Sought } from '../../eslint-plugin/engine.js';
+import { asWestern } from '../files/encoding.js';
 import type { LineReader } from '../files/lines.js';
+import { fileIfReadable } from '../files/source-file.js';
 import { codeOf, byPlace, isOnlySeen, type Finding } from '../findings/finding.js';
 import { stemOf } from '../findings/fingerprint.js';
 import type { Suppression } from './baseline-file.js';
@@ -29,7 +32,14 @@ export function candidatesOf(findings: Finding[], linesOf: LineReader, pathOf = 
         needs,
         despite,
       };
-      return { finding, entry, text, isHarmless: harmless !== undefined };
+      return { finding, entry, texts: [text], isHarmless: harmless !== undefined };
     });
   });
+}
+
+/** Entries of release 0.1.0 rest on how that read a line in a legacy code page. */
+export function withFormerReading(candidate: Candidate, cwd: string): Candidate {
+  const [text = ''] = candidate.texts;
+  const file = /\P{ASCII}/u.test(text) ? fileIfReadable(path.resolve(cwd, candidate.finding.file)) : undefined;
+  return file ? { ...candidate, texts: [text, asWestern(text, file)] } : candidate;
 }

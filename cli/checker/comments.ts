@@ -1,13 +1,13 @@
 // Warnings about the comments that disable rules: one that names no rule, and one that hides nothing.
 import { directivesIn, locatorOf, type Position, type Source } from '../../eslint-plugin/engine.js';
-import { catalogue, withoutPrefix } from '../catalogue.js';
+import { catalogue, ruleNames, withoutPrefix } from '../catalogue.js';
 import { idleCommentsOf, type LintSetup } from '../project/lint.js';
 import { didYouMean } from '../wording.js';
 
 export type Remark = Position & { message: string };
 
 export const describeUnknownRule = (id: string): string =>
-  `This comment names the unknown rule "${id}".${didYouMean(withoutPrefix(id), [...catalogue.keys()])}`;
+  `This comment names the unknown rule "${id}".${didYouMean(withoutPrefix(id), ruleNames)}`;
 
 /** Of our own comments. ESLint points out an unknown rule in one of its own. */
 export function remarksOnNames(source: Source): Remark[] {
@@ -16,7 +16,7 @@ export function remarksOnNames(source: Source): Remark[] {
     const isBare = rules.length === 0 && kind !== 'enable';
     const messages = isBare
       ? ['This comment names no rule, so it hides the findings of all of them. Name the rule that it is meant for.']
-      : rules.filter((name) => !catalogue.has(name)).map(describeUnknownRule);
+      : rules.filter((name) => !ruleNames.includes(name)).map(describeUnknownRule);
     return messages.map((message) => ({ ...positionAt(range[0]), message }));
   });
 }

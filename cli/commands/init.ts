@@ -1,14 +1,16 @@
 // `abortlint init`: says how to set abortlint up in this project, and with `--write` does what it safely can.
 import path from 'node:path';
 import { encode } from '../files/encoding.js';
-import { statOf } from '../files/paths.js';
+import { repositoryOf, statOf } from '../files/paths.js';
 import { readSourceFile } from '../files/source-file.js';
 import { writeAtomically } from '../files/write.js';
 import { changeKey, editing, setText } from '../init/config-edits.js';
 import { linterSteps } from '../init/linters.js';
 import { indented, Survey, type Step } from '../init/survey.js';
 import { runnerSteps } from '../init/test-runners.js';
+import { defaultCache } from '../invocation/flags.js';
 import type { Invocation } from '../invocation/invocation.js';
+import { isListedInGitignore } from '../project/git.js';
 import { paintFor } from '../terminal/colour.js';
 import { tell } from '../terminal/messages.js';
 import { printable } from '../terminal/printable.js';
@@ -22,6 +24,19 @@ function commandLineStep({ scripts }: Survey): Step {
     instructions: `Add a script to package.json, and run it in CI. It needs no config:${indented('"lint:abort": "abortlint"')}`,
     edit: editing('package.json', (config) => changeKey(config, ['scripts', 'lint:abort'], change)),
   };
+}
+
+function cacheStep(survey: Survey): Step[] {
+  const file = survey.fileAmong(['.gitignore'], true) ?? (repositoryOf(survey.cwd) && '.gitignore');
+  if (!file) return [];
+  const change = (text = ''): string => {
+    const lineEnd = text.includes('\r\n') ? '\r\n' : '\n';
+    return text + (/(^|\n)$/.test(text) ? '' : lineEnd) + defaultCache + lineEnd;
+  };
+  const isDone =
+    survey.mentions(file, /^\/?\.abortlintcache/m) || isListedInGitignore(path.join(survey.cwd, defaultCache));
+  const instructions = `Add the file that --cache writes to ${file}:${indented(defaultCache)}`;
+  return [{ title: 'Git', isDone, instructions, edit: { file, change } }];
 }
 
 function installStep(survey: Survey, steps: Step[]): Step[] {
@@ -49,7 +64,7 @@ function editedBytes({ edit }: Step, cwd: string): Buffer | undefined {
 
 export async function init({ cwd, options }: Invocation): Promise<number> {
   const survey = new Survey(cwd);
-  const steps = [commandLineStep(survey), ...linterSteps(survey), ...runnerSteps(survey)];
+  const steps = [commandLineStep(survey), ...linterSteps(survey), ...runnerSteps(survey), ...cacheStep(survey)];
   const paint = paintFor(process.stdout);
   const state = { couldWrite: false, failed: false };
 

@@ -1,15 +1,11 @@
 // Tells which encoding a file is in, and turns its bytes into text and back.
 import { isUtf8 } from 'node:buffer';
-import { createRequire } from 'node:module';
-import type Iconv from 'iconv-lite';
+import { codePageOf, iconv, westernPageOf, type CodePage } from './code-pages.js';
 
 export interface Encoding {
-  name: 'utf8' | 'utf16le' | 'utf16be' | 'utf32le' | 'utf32be' | 'windows1252' | 'latin1';
+  name: 'utf8' | 'utf16le' | 'utf16be' | 'utf32le' | 'utf32be' | CodePage;
   hasMark: boolean;
 }
-
-/** Loaded on demand: nearly every file is UTF-8. */
-const iconv = (): typeof Iconv => createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
 
 /** The mark of UTF-32 LE starts with that of UTF-16 LE, so it comes first. */
 const marks: [Encoding['name'], number[]][] = [
@@ -20,9 +16,6 @@ const marks: [Encoding['name'], number[]][] = [
   ['utf16be', [0xfe, 0xff]],
 ];
 
-/** Windows-1252 gives these bytes no character, so it could not write them back. */
-const gapsOfWindows1252 = [0x81, 0x8d, 0x8f, 0x90, 0x9d];
-
 function encodingOf(bytes: Buffer): Encoding {
   const marked = marks.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte));
   if (marked) return { name: marked[0], hasMark: true };
@@ -30,7 +23,7 @@ function encodingOf(bytes: Buffer): Encoding {
   if (bytes.length % 2 === 0 && (bytes[0] === 0) !== (bytes[1] === 0))
     return { name: bytes[0] === 0 ? 'utf16be' : 'utf16le', hasMark: false };
   if (isUtf8(bytes)) return { name: 'utf8', hasMark: false };
-  return { name: gapsOfWindows1252.some((byte) => bytes.includes(byte)) ? 'latin1' : 'windows1252', hasMark: false };
+  return { name: codePageOf(bytes), hasMark: false };
 }
 
 /** Nothing in a file's bytes says which code page it is in. */
@@ -47,3 +40,7 @@ export function encode(text: string, { name, hasMark }: Encoding): Buffer {
   const marked = hasMark ? `\ufeff${text}` : text;
   return name === 'utf8' ? Buffer.from(marked) : iconv().encode(marked, name);
 }
+
+/** A line of a file as release 0.1.0 read it, which took every code page for a Western one. */
+export const asWestern = (line: string, { bytes, encoding }: { bytes: Buffer; encoding: Encoding }): string =>
+  isGuess(encoding) ? iconv().decode(encode(line, encoding), westernPageOf(bytes)) : line;

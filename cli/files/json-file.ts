@@ -14,7 +14,7 @@ export function readJson(file: string, name: string): unknown {
   }
   const { text, encoding } = decode(bytes);
   if (isGuess(encoding))
-    tell('warning', `${name}: It is not in Unicode, so it is read as Windows-1252. Save it as UTF-8.`);
+    tell('warning', `${name}: It is not in Unicode, so it is read as ${encoding.name}. Save it as UTF-8.`);
   if (text.trim() === '') throw new UserError(`${name}: The file is empty.`);
   try {
     return JSON.parse(text);

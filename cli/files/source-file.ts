@@ -60,10 +60,12 @@ export function readSourceFile(path: string): SourceFile {
 }
 
 /** For a file that the job can do without. */
-export function textIfReadable(path: string): string | undefined {
+export function fileIfReadable(path: string): SourceFile | undefined {
   try {
-    return readSourceFile(path).text;
+    return readSourceFile(path);
   } catch {
     return undefined;
   }
 }
+
+export const textIfReadable = (path: string): string | undefined => fileIfReadable(path)?.text;

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { groupBy } from '../../eslint-plugin/engine.js';
 import { relativePath } from '../files/paths.js';
-import { counted } from '../wording.js';
+import { counted, listOf } from '../wording.js';
 
 export type BlindSpot =
   /** A package, an alias or an absolute path that leads nowhere. `weight` is how many files it matters to. */
@@ -22,13 +22,6 @@ export const typesOfNode = '@types/node';
 /** The name of a blind spot as seen from `folder`. */
 export const nameFrom = (folder: string, { name }: BlindSpot): string =>
   path.isAbsolute(name) ? relativePath(folder, name) || '.' : name;
-
-const mostNames = 5;
-
-function listOf(names: string[]): string {
-  const more = names.length - mostNames;
-  return names.slice(0, mostNames).join(', ') + (more > 0 ? ` and ${more} more` : '');
-}
 
 /** A sentence or two for each kind, however many projects and files have it. */
 export function describeBlindSpots(spots: BlindSpot[], cwd: string): string[] {

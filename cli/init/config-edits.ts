@@ -4,11 +4,13 @@ import {
   parseSync,
   type Argument,
   type ArrayExpression,
+  type ArrowFunctionExpression,
   type Expression,
   type ObjectExpression,
   type Program,
+  type Span,
 } from 'oxc-parser';
-
+import { styleOf, type Style } from './style.js';
 import type { Step } from './survey.js';
 
 export interface Config {
@@ -18,6 +20,7 @@ export interface Config {
   /** What the file exports, or all of a JSON file. */
   value: Expression;
   program: Program;
+  style: Style;
 }
 
 type List = ArrayExpression | ObjectExpression;
@@ -51,6 +54,7 @@ export function readConfig(name: string, text: string): Config | undefined {
       isJson,
       isCommonJs,
       program,
+      style: styleOf(text, program, isJson),
       value: valueOf(node, program),
     });
     if (statement.type === 'ExportDefaultDeclaration') return found(statement.declaration as Expression);
@@ -77,20 +81,46 @@ export function argumentsOfHelper({ value, text }: Config): Argument[] | undefin
 const splice = (config: Config, start: number, end: number, added: string): string =>
   config.text.slice(0, start - shiftOf(config)) + added + config.text.slice(end - shiftOf(config));
 
-/** Adds an item after `last`, on a line of its own if that is. */
-export function insertAfter(config: Config, last: { start: number; end: number }, item: string): string {
-  const indentation = /\r?\n[ \t]*$/.exec(config.text.slice(0, last.start - shiftOf(config)))?.[0] ?? ' ';
-  return splice(config, last.end, last.end, `,${indentation}${item}`);
+/** The line end and the indentation before a node that begins a line. */
+const breakBefore = (config: Config, { start }: Span): string | undefined =>
+  /\r?\n[ \t]*$/.exec(config.text.slice(0, start - shiftOf(config)))?.[0];
+
+/** Adds an item after `last`, on a line of its own if that is. A line end in `item` is followed by no indentation. */
+export function insertAfter(config: Config, last: Span, item: string): string {
+  const lineBreak = breakBefore(config, last);
+  if (lineBreak === undefined) return splice(config, last.end, last.end, `, ${item}`);
+  // A comment at the end of the line is about `last`, and stays with it.
+  const [rest = '', comma = '', comment = ''] =
+    /^([ \t]*,)?([ \t]*\/\/.*)?/.exec(config.text.slice(last.end - shiftOf(config))) ?? [];
+  return splice(
+    config,
+    last.end,
+    last.end + rest.length,
+    `,${comment}${lineBreak}${item.replaceAll('\n', lineBreak)}${comma.trim()}`,
+  );
 }
 
+const lastOf = (list: List): Span | undefined =>
+  (list.type === 'ArrayExpression' ? list.elements : list.properties).findLast((each) => each !== null);
+
 export function append(config: Config, list: List, item: string): string {
-  const last = (list.type === 'ArrayExpression' ? list.elements : list.properties).findLast((each) => each !== null);
+  const last = lastOf(list);
   if (last) return insertAfter(config, last, item);
   return splice(config, list.start + 1, list.start + 1, list.type === 'ArrayExpression' ? item : ` ${item} `);
 }
 
-const quoted = ({ isJson }: Pick<Config, 'isJson'>, text: string): string =>
-  isJson ? JSON.stringify(text) : `'${text}'`;
+export const quoted = ({ style: { quote } }: Config, text: string): string =>
+  quote === '"' ? JSON.stringify(text) : `'${text}'`;
+
+/** Adds a line before the file's imports, and after `'use strict'` and the comments that may speak for the whole file. */
+export function withImport({ text, program, style }: Config, line: string): string | undefined {
+  const first = program.body.find((statement) => !('directive' in statement && statement.directive));
+  const isImport = first?.type === 'ImportDeclaration' || /require\(/.test(text.slice(first?.start, first?.end));
+  const directive = program.body.findLast((each) => each.end <= (first?.start ?? 0));
+  const afterDirectives = directive ? text.indexOf('\n', directive.end) + 1 : 0;
+  const at = isImport ? (first?.start ?? 0) : afterDirectives;
+  return program.hashbang ? undefined : text.slice(0, at) + line + style.lineEnd + text.slice(at);
+}
 
 /** How to change one key. */
 export interface Change {
@@ -115,13 +145,41 @@ function changeIn(
   );
   if (own) return deeper.length > 0 ? changeIn(config, own.value, deeper, change) : change.existing(config, own.value);
   const keyOf = (name: string): string => (config.isJson || !/^\w+$/.test(name) ? quoted(config, name) : name);
-  const value = deeper.reduceRight((inner, name) => `{ ${keyOf(name)}: ${inner} }`, change.fresh(config));
+  const last = lastOf(object);
+  const { step, trailingComma } = config.style;
+  const wrap = (property: string): string =>
+    last && breakBefore(config, last)
+      ? `{${`\n${property}`.replaceAll('\n', `\n${step}`)}${trailingComma}\n}`
+      : `{ ${property} }`;
+  const value = deeper.reduceRight((inner, name) => wrap(`${keyOf(name)}: ${inner}`), change.fresh(config));
   return append(config, object, `${keyOf(key)}: ${value}`);
+}
+
+/** The object that a function gives, if it has one way to end. */
+function resultOf({ body }: ArrowFunctionExpression, { text }: Config): Expression | null | undefined {
+  if (body.type !== 'BlockStatement') return body;
+  const last = body.body.at(-1);
+  const isOnlyEnding = !/\breturn\b/.test(text.slice(body.start, last?.start));
+  return last?.type === 'ReturnStatement' && isOnlyEnding ? last.argument : undefined;
+}
+
+/** The settings themselves, within `defineConfig(…)`, a function that gives them, or the last part of a `mergeConfig`. */
+function settingsIn(config: Config, node: Argument | null | undefined): Expression | undefined {
+  if (!node || node.type === 'SpreadElement') return undefined;
+  const value = valueOf(node, config.program);
+  if (value.type === 'ArrowFunctionExpression') {
+    const result = resultOf(value, config);
+    // A name there may be the function's own, and not the constant that `valueOf` would find.
+    return result?.type === 'Identifier' ? undefined : settingsIn(config, result);
+  }
+  if (value.type !== 'CallExpression') return value;
+  const isMerge = value.callee.type === 'Identifier' && value.callee.name === 'mergeConfig';
+  return settingsIn(config, isMerge ? value.arguments[1] : argumentsOfHelper({ ...config, value })?.[0]);
 }
 
 /** Changes the value that `keys` lead to in the config's object, and adds the keys that are missing. */
 export const changeKey = (config: Config, keys: string[], change: Change): string | undefined =>
-  changeIn(config, argumentsOfHelper(config)?.[0] ?? config.value, keys, change);
+  changeIn(config, settingsIn(config, config.value), keys, change);
 
 export const replaced = (config: Config, node: Expression, code: string): string =>
   splice(config, node.start, node.end, code);

@@ -8,7 +8,9 @@ import {
   changeKey,
   editing,
   insertAfter,
+  quoted,
   readConfig,
+  withImport,
   type Config,
 } from './config-edits.js';
 import { indented, scriptsNamed, type Step, type Survey } from './survey.js';
@@ -17,8 +19,8 @@ const plugin = 'abortlint/eslint-plugin';
 const preset = 'abortlint.configs.recommended';
 const oldestEslint = '9.15';
 
-const importOf = (isCommonJs: boolean): string =>
-  isCommonJs ? `const abortlint = require('${plugin}');` : `import abortlint from '${plugin}';`;
+const importOf = (isCommonJs: boolean, from = `'${plugin}'`, end = ';'): string =>
+  isCommonJs ? `const abortlint = require(${from})${end}` : `import abortlint from ${from}${end}`;
 
 function freshConfig(isTypeScript: boolean): string {
   if (!isTypeScript) return `${importOf(false)}\n\nexport default [${preset}];`;
@@ -38,16 +40,9 @@ function withPreset(config: Config): string | undefined {
   const last = given?.at(-1);
   const text =
     list?.type === 'ArrayExpression' ? append(config, list, preset) : last && insertAfter(config, last, preset);
-  // After `'use strict'` and the comments at the top, which may speak for the whole file.
-  const first = config.program.body.find((statement) => !('directive' in statement && statement.directive));
-  const isImport = first?.type === 'ImportDeclaration' || /require\(/.test(config.text.slice(first?.start, first?.end));
-  const at = isImport
-    ? (first?.start ?? 0)
-    : (config.program.body.findLast((each) => each.end <= (first?.start ?? 0))?.end ?? -1) + 1;
-  const lineEnd = config.text.includes('\r\n') ? '\r\n' : '\n';
-  return text && !config.program.hashbang
-    ? text.slice(0, at) + importOf(config.isCommonJs) + lineEnd + text.slice(at)
-    : undefined;
+  // The import goes before the list, so the offsets that it needs are still right.
+  const line = importOf(config.isCommonJs, quoted(config, plugin), config.style.semicolon);
+  return text && withImport({ ...config, text }, line);
 }
 
 function eslintStep(survey: Survey): Step | undefined {

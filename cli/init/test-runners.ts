@@ -1,7 +1,7 @@
 // How to make a test fail when it leaks a listener, in the runner that a project uses.
 import path from 'node:path';
 import { runners, type RunnerId } from '../../runtime-tracker/engine.js';
-import { addToList, changeKey, editing, setText } from './config-edits.js';
+import { addToList, changeKey, editing, setText, type Config } from './config-edits.js';
 import { indented, scriptsNamed, type Step, type Survey } from './survey.js';
 
 type Way = Omit<Step, 'title'>;
@@ -9,11 +9,13 @@ type Way = Omit<Step, 'title'>;
 function vitest(survey: Survey): Way {
   const file = survey.fileAmong([...scriptsNamed('vitest.config'), ...scriptsNamed('vite.config')]);
   const line = `test: { ${runners.vitest.setUp} }`;
-  // Projects do not inherit the setting, and Vite's own `defineConfig` has no type for it.
+  // Projects do not inherit the setting.
   const isPlain =
     !survey.mentions(file, /\b(projects|workspace)\s*:/) &&
     !survey.fileAmong([...scriptsNamed('vitest.workspace'), 'vitest.workspace.json']);
-  const knowsVitest = survey.mentions(file, /vitest|\btest\s*:/) || /\.[cm]?js$/.test(file ?? '');
+  // Vite's own `defineConfig` has no type for `test`. The reference adds one, and a build does not load Vitest for it.
+  const needsTypes = /^vite\.config\.[cm]?ts$/.test(file ?? '') && !survey.mentions(file, /['"]vitest(\/config)?['"]/);
+  const reference = '/// <reference types="vitest/config" />';
   const fresh = `import { defineConfig } from 'vitest/config';\n\nexport default defineConfig({ ${line} });\n`;
   // A new config would take the place of one that a script names, or that Vitest finds further up.
   const mayCreate =
@@ -21,13 +23,15 @@ function vitest(survey: Survey): Way {
     !file &&
     !survey.fileAmong(scriptsNamed('vitest.config'), true) &&
     !scriptsMatch(survey, /vitest.*(--config|\s-c\b)/);
-  const added =
-    file && isPlain && knowsVitest
-      ? editing(file, (config) => changeKey(config, ['test', 'setupFiles'], addToList('abortlint/vitest')))
-      : undefined;
+  const withAdapter = (config: Config): string | undefined => {
+    const text = changeKey(config, ['test', 'setupFiles'], addToList('abortlint/vitest'));
+    return text && needsTypes ? reference + config.style.lineEnd + text : text;
+  };
+  const added = file && isPlain ? editing(file, withAdapter) : undefined;
+  const code = needsTypes ? `// On the first line:\n${reference}\n\n// In the config:\n${line},` : line;
   return {
     isDone: survey.mentions(file, /abortlint\/vitest/),
-    instructions: `Add this to ${isPlain ? (file ?? 'vitest.config.mjs') : 'the config of each Vitest project'}:${indented(line)}`,
+    instructions: `Add this to ${isPlain ? (file ?? 'vitest.config.mjs') : 'the config of each Vitest project'}:${indented(code)}`,
     edit: mayCreate ? { file: 'vitest.config.mjs', change: () => fresh } : added,
   };
 }

@@ -65,31 +65,41 @@ function checkFlag(token: { name: string; rawName: string; value?: string; inlin
   return name;
 }
 
-/** `abortlint init` checked a folder of that name before there was such a command, and still does. */
-function commandOf(word: string): CommandName | undefined {
-  const command = commandNames.find((name) => name === word);
-  return (command === 'init' || command === 'explain') && statOf(word) ? undefined : command;
+/** These words named a folder to check before there were such commands, and still do where there is one. */
+const laterCommands = ['init', 'explain', 'help'];
+
+function commandOf(word: string): CommandName | 'help' | undefined {
+  const command = [...commandNames, 'help' as const].find((name) => name === word);
+  return laterCommands.includes(word) && statOf(word) ? undefined : command;
 }
 
-function split(argv: string[]): { command: CommandName; operands: string[]; given: Given } {
+/** `named` is the command, if one was typed. */
+function split(argv: string[]): { named?: CommandName | 'help'; operands: string[]; given: Given } {
   const given: Given = new Map();
   const operands: string[] = [];
-  let command: CommandName | undefined;
+  let named: CommandName | 'help' | undefined;
   for (const token of parseArgs({ args: argv, options: grammar, strict: false, tokens: true }).tokens) {
     if (token.kind === 'option') {
       const name = checkFlag(token);
       given.set(name, [...(given.get(name) ?? []), token.value ?? '']);
-    } else if (token.kind === 'option-terminator' || command === 'run') {
+    } else if (token.kind === 'option-terminator' || named === 'run') {
       // The rest is not ours to read: `abortlint run node --version` asks node.
       const rest = argv.slice(token.kind === 'positional' ? token.index : token.index + 1);
-      return { command: command ?? 'check', operands: operands.concat(rest), given };
+      return { named, operands: operands.concat(rest), given };
     } else {
-      const named = command ? undefined : commandOf(token.value);
-      command ??= named ?? 'check';
-      if (!named) operands.push(token.value);
+      const command = named || operands.length > 0 ? undefined : commandOf(token.value);
+      if (command) named = command;
+      else operands.push(token.value);
     }
   }
-  return { command: command ?? 'check', operands, given };
+  return { named, operands, given };
+}
+
+function topicOf(word: string | undefined): CommandName | undefined {
+  const command = commandNames.find((name) => name === word);
+  if (command || word === undefined || word === 'help') return command;
+  const hint = didYouMean(word, commandNames) || ` To read about a rule, run: abortlint explain RULE`;
+  throw new UserError(`There is no command "${word}".${hint}`);
 }
 
 function formatOf(name = 'text'): Format {
@@ -149,12 +159,17 @@ function optionsOf(given: Given): Options {
   };
 }
 
-export function parseArguments(argv: string[]): CommandRequest | { kind: 'help' | 'version' } {
-  const { command, operands, given } = split(argv);
-  if (given.has('help')) return { kind: 'help' };
+export function parseArguments(
+  argv: string[],
+): CommandRequest | { kind: 'help'; command?: CommandName } | { kind: 'version' } {
+  const { named, operands, given } = split(argv);
+  if (named === 'help') return { kind: 'help', command: topicOf(operands[0]) };
+  if (given.has('help')) return { kind: 'help', command: named };
+  const command = named ?? 'check';
   if (given.has('version')) return { kind: 'version' };
   for (const name of given.keys()) {
-    if (flags[name].only?.includes(command) === false) throw new UserError(`"${command}" does not take --${name}.`);
+    if (flags[name].only?.includes(command) === false)
+      throw new UserError(`"${command}" does not take --${name}. See abortlint help ${command}.`);
   }
   if (operands.length === 0 && command === 'run')
     throw new UserError('No command to run. Give one after "--", as in: abortlint run -- npm test');

@@ -5,6 +5,7 @@ import { parseSettings, SettingsError, type Settings } from '../../eslint-plugin
 import { readJson } from '../files/json-file.js';
 import { isInDependency, isWithin, relativePath, statOf } from '../files/paths.js';
 import { textIfReadable } from '../files/source-file.js';
+import type { Problem } from '../findings/report.js';
 import { UserError } from '../user-error.js';
 import { knownRule } from './rule-selection.js';
 
@@ -43,6 +44,8 @@ function join({ folder, settings: outer }: Level, inner: Settings, given: object
 }
 
 export class SettingsTree {
+  /** Of the files below the working folder that are not JSON. Their folders get the settings of those above. */
+  readonly problems: Problem[] = [];
   readonly #cwd: string;
   readonly #levels = new Map<string, Level | undefined>();
 
@@ -74,10 +77,20 @@ export class SettingsTree {
 
   #read(folder: string): { value: object; settings: Settings } | undefined {
     const file = path.join(folder, 'package.json');
-    // A broken one that has nothing to say to us is no reason to stop.
-    if (!statOf(file) || !textIfReadable(file)?.includes('"abortlint"')) return undefined;
+    // A broken one that has no settings is no reason to stop: a template may well list abortlint as a dependency.
+    const text = statOf(file) ? textIfReadable(file) : undefined;
+    if (!text?.includes('"abortlint"')) return undefined;
     const name = relativePath(this.#cwd, file);
-    const manifest = readJson(file, name);
+    let manifest: unknown;
+    try {
+      manifest = readJson(file, name);
+    } catch (error) {
+      if (!/"abortlint"\s*:\s*\{/.test(text)) return undefined;
+      if (!(error instanceof UserError) || isWithin(folder, this.#cwd)) throw error;
+      this.problems.push({
+        message: `${error.message} Its settings are not used. If it is a template, add its folder to "ignore".`,
+      });
+    }
     if (typeof manifest !== 'object' || manifest === null || !('abortlint' in manifest)) return undefined;
     try {
       const settings = parseSettings(manifest.abortlint, `${name}: abortlint`);

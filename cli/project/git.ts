@@ -1,7 +1,7 @@
 // What Git says of a repository's files: which it ignores, and which have changed.
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
-import { relativePath, repositoryOf } from '../files/paths.js';
+import { relativePath, repositoryOf, statOf } from '../files/paths.js';
 import { causeOf, UserError } from '../user-error.js';
 
 /** In a hook these point at the repository of the commit, which is wrong for any other, such as a submodule. */
@@ -42,13 +42,23 @@ export function ignoredByGit(root: string): Set<string> | undefined {
   }
 }
 
+/** Whether a pattern matches a file, even one that Git tracks and so does not ignore. */
+export function isListedInGitignore(file: string): boolean {
+  try {
+    git(path.dirname(file), ['check-ignore', '--quiet', '--no-index', '--', `./${path.basename(file)}`], outsideHooks);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 function rootFor(flag: string, cwd: string): string {
   const root = repositoryOf(cwd);
   if (root === undefined) throw new UserError(`${flag} needs a Git repository, and this folder is not in one.`);
   return root;
 }
 
-const diff = ['diff', '-z', '--name-only', '--no-renames', '--diff-filter=d'];
+const diff = ['diff', '-z', '--name-only', '--no-renames', '--diff-filter=d', '--ignore-submodules=none'];
 
 export interface Staged {
   files: string[];
@@ -66,20 +76,43 @@ export function stagedFiles(cwd: string): Staged {
   };
 }
 
-/** What differs from where the branch left `ref`, with the files that Git does not track yet. */
+const isRepository = (folder: string): boolean => statOf(path.join(folder, '.git')) !== undefined;
+
+/** Nothing if the repository has no such object. */
+function objectNamed(name: string, root: string, env?: NodeJS.ProcessEnv): string | undefined {
+  try {
+    return git(root, ['rev-parse', '--verify', '--quiet', name], env).toString().trim();
+  } catch {
+    return undefined;
+  }
+}
+
+/** With no commit to compare with, every file is new. A submodule is compared with the commit that `base` had it at. */
+function changedSince(base: string | undefined, root: string, env?: NodeJS.ProcessEnv): string[] {
+  const listed = (...args: string[]): string[] => pathsIn(git(root, args, env), root);
+  const tracked = base === undefined ? listed('ls-files', '-z') : listed(...diff, base, '--');
+  return [...tracked, ...listed('ls-files', '-z', '--others', '--exclude-standard')].flatMap((each) => {
+    if (!isRepository(each)) return each;
+    const recorded = base && objectNamed(`${base}:${relativePath(root, each)}`, root, env);
+    return changedSince(recorded && objectNamed(`${recorded}^{commit}`, each, outsideHooks), each, outsideHooks);
+  });
+}
+
+/**
+ * What differs from where the branch left `ref`, with the files that Git does not track yet. A submodule that is not
+ * checked out is given as its folder.
+ */
 export function changedFiles(cwd: string, ref: string): string[] {
   const root = rootFor('--changed', cwd);
-  const listed = (...args: string[]): string[] => pathsIn(git(root, args), root);
-  const untracked = listed('ls-files', '-z', '--others', '--exclude-standard');
-  let base: string;
+  let base: string | undefined;
   try {
     base = git(root, ['merge-base', '--end-of-options', ref, 'HEAD']).toString().trim();
   } catch {
-    // Before the first commit, every file is new.
-    if (ref === 'HEAD') return [...listed('ls-files', '-z'), ...untracked];
-    throw new UserError(
-      `--changed: Git finds no commit that "${ref}" and HEAD share. Check the name, or fetch more history.`,
-    );
+    // Before the first commit there is no HEAD.
+    if (ref !== 'HEAD')
+      throw new UserError(
+        `--changed: Git finds no commit that "${ref}" and HEAD share. Check the name, or fetch more history.`,
+      );
   }
-  return [...listed(...diff, base, '--'), ...untracked];
+  return changedSince(base, root);
 }

@@ -1,8 +1,9 @@
 // The files that a check is asked about: paths, what Git says has changed, or standard input.
+import fs from 'node:fs';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { decode } from '../files/encoding.js';
-import { statOf } from '../files/paths.js';
+import { isWithin, relativePath, statOf } from '../files/paths.js';
 import { useUnsavedTexts } from '../files/source-file.js';
 import type { Invocation } from '../invocation/invocation.js';
 import { tell } from '../terminal/messages.js';
@@ -22,6 +23,10 @@ function useStagedTexts(files: string[], { bytesIfEdited }: Staged): void {
   if (texts.length > 0)
     tell('note', `For ${counted(texts.length, 'file')} edited after staging, the staged version is checked.`);
 }
+
+/** A link to a folder is a file to Git. */
+const isFolder = (target: string): boolean =>
+  statOf(target)?.isDirectory() === true && !fs.lstatSync(target).isSymbolicLink();
 
 export async function inputOf({ operands, cwd, options, settingsTree }: Invocation): Promise<Found> {
   const { input, forceExclude } = options;
@@ -48,5 +53,12 @@ export async function inputOf({ operands, cwd, options, settingsTree }: Invocati
     .filter((file) => isAsked(file) && isWanted(file, exclusions) && isThere(file))
     .sort();
   if (readsStaged) useStagedTexts(files, staged);
-  return { problems: [], warnings: [], ...named, files };
+  // The only folders that Git lists are submodules.
+  const unseen = listed
+    .filter((each) => isWithin(cwd, each) && isFolder(each) && !exclusions.hides(each, true))
+    .map(
+      (folder) =>
+        `${relativePath(cwd, folder)}: This submodule has changed, and its files are not checked. ${staged ? 'Run abortlint in it.' : 'Run "git submodule update --init" first.'}`,
+    );
+  return { files, problems: named?.problems ?? [], warnings: [...(named?.warnings ?? []), ...unseen] };
 }

@@ -24,6 +24,12 @@ function recordIn(text: string | undefined, parse: (text: string) => unknown): M
 const parseYaml = (text: string): unknown =>
   (createRequire(import.meta.url)('yaml') as typeof Yaml).parse(text.replace(/\r\n?/g, '\n'), { logLevel: 'error' });
 
+/** JSON with comments and trailing commas, as Rush writes it. Strings are matched first, so that they stay whole. */
+const parseLooseJson = (text: string): unknown =>
+  JSON.parse(
+    text.replace(/("(?:[^"\\]|\\.)*")|\/\/.*|\/\*[^]*?\*\//g, '$1').replace(/("(?:[^"\\]|\\.)*")|,(?=\s*[}\]])/g, '$1'),
+  );
+
 const dependencyLists = ['peerDependencies', 'optionalDependencies', 'devDependencies', 'dependencies'];
 
 /** The version or the path that a manifest gives for each of its dependencies, of any kind. */
@@ -99,8 +105,14 @@ export class Workspace {
     const { workspaces } = this.manifestIn(root) ?? {};
     const ofPnpm = recordIn(this.#disk.text(path.join(root, 'pnpm-workspace.yaml')), parseYaml)?.packages;
     // Yarn also takes `{ "packages": [] }`.
-    const list = ofPnpm ?? (isRecord(workspaces) && 'packages' in workspaces ? workspaces.packages : workspaces);
+    const ofManifest = isRecord(workspaces) && 'packages' in workspaces ? workspaces.packages : workspaces;
+    const list = this.#foldersOfRush(root) ?? ofPnpm ?? ofManifest;
     return Array.isArray(list) ? list.filter((each) => typeof each === 'string') : [];
+  }
+
+  #foldersOfRush(root: string): unknown[] | undefined {
+    const projects = recordIn(this.#disk.text(path.join(root, 'rush.json')), parseLooseJson)?.projects;
+    return Array.isArray(projects) ? projects.filter(isRecord).map(({ projectFolder }) => projectFolder) : undefined;
   }
 
   #foldersBelow(folder: string, depth: number): string[] {

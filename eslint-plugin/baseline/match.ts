@@ -14,8 +14,8 @@ export interface Identity {
 export interface Sought {
   /** The entry that would record the finding. */
   entry: Identity;
-  /** The text of its line. */
-  text: string;
+  /** The text of its line, in each way that it may have been read when it was recorded. */
+  texts: string[];
   isHarmless: boolean;
 }
 
@@ -42,11 +42,12 @@ function matchTwins<S extends Sought, E extends Identity>(twins: S[], entries: E
  */
 export function match<S extends Sought, E extends Identity>(sought: S[], entries: E[]): Map<S, E> {
   const byStem = groupBy(entries, ({ file, rule, stem }) => keyOf(file, rule, stem));
-  const entriesFor = ({ entry: { file, rule, stem }, text }: S): E[] =>
-    [
-      keyOf(file, rule, stem),
-      ...rulesRelatedTo(rule).map((other) => keyOf(file, other, stemFor(other, file, text))),
-    ].flatMap((key) => byStem.get(key) ?? []);
+  const entriesFor = ({ entry: { file, rule, stem }, texts }: S): E[] => {
+    const others = [rule, ...rulesRelatedTo(rule)].flatMap((name) =>
+      texts.map((text) => keyOf(file, name, stemFor(name, file, text))),
+    );
+    return [...new Set([keyOf(file, rule, stem), ...others])].flatMap((key) => byStem.get(key) ?? []);
+  };
   const groups = groupBy(sought, ({ entry }) => keyOf(entry.file, entry.rule, entry.stem));
   return new Map(
     [...groups.values()].flatMap((twins) => [...matchTwins(twins, twins.slice(0, 1).flatMap(entriesFor))]),

@@ -82,7 +82,7 @@ export function recordedAmong<T extends { range: Range; harmless?: string }>(
         const { line } = positionOf(source, problem.range[0]);
         const text = lines[line - 1] ?? '';
         const identity = { file, rule, stem: stemFor(rule, file, text), within: surroundingsOf(line) };
-        return { problem, text, entry: identity, isHarmless: problem.harmless !== undefined };
+        return { problem, texts: [text], entry: identity, isHarmless: problem.harmless !== undefined };
       });
     return [...match(sought, entries).keys()].map(({ problem }) => problem);
   });

@@ -118,3 +118,19 @@ test('explain lists the rules or prints a page, unless a folder has that name', 
   write({ 'explain/a.js': leak() });
   expect(abortlint('explain', fast).stdout).toContain('explain/a.js:3');
 });
+
+test('--changed looks into a submodule, and --staged says that it does not', () => {
+  const library = project({ 'old.js': leak(), 'edited.js': '' });
+  const { git, write, json } = project({});
+  for (const step of [['init'], ['add', '.'], ['commit', '-m', 'First']]) library.git(...step);
+  git('init');
+  git('-c', 'protocol.file.allow=always', 'submodule', 'add', library.root, 'lib');
+  git('commit', '-m', 'First');
+  write({ 'lib/committed.js': leak() });
+  git('-C', 'lib', 'add', '.');
+  git('-C', 'lib', 'commit', '-m', 'Second');
+  write({ 'lib/edited.js': leak(), 'lib/new.js': leak() });
+  expect(json('--changed', fast).places).toEqual(['lib/committed.js:3', 'lib/edited.js:3', 'lib/new.js:3']);
+  git('add', 'lib');
+  expect(json('--staged', fast).stderr).toContain('lib: This submodule has changed');
+});

@@ -49,7 +49,7 @@ test.each([
     'eslint',
     'eslint.config.js',
     "// @ts-check\r\nimport js from 'js';\r\nexport default [\r\n  js.all, // Ours.\r\n];",
-    `// @ts-check\r\n${importLine}\r\nimport js from 'js';\r\nexport default [\r\n  js.all,\r\n  abortlint.configs.recommended, // Ours.\r\n];`,
+    `// @ts-check\r\n${importLine}\r\nimport js from 'js';\r\nexport default [\r\n  js.all, // Ours.\r\n  abortlint.configs.recommended,\r\n];`,
   ],
   [
     'eslint',
@@ -81,6 +81,32 @@ test.each([
     "module.exports = { testEnvironment: 'jsdom' };",
     "module.exports = { testEnvironment: 'abortlint/jest-jsdom' };",
   ],
+  [
+    'eslint',
+    'eslint.config.js',
+    'import js from "js"\n\nexport default defineConfig([\n  js.all\n])\n',
+    'import abortlint from "abortlint/eslint-plugin"\nimport js from "js"\n\nexport default defineConfig([\n  js.all,\n  abortlint.configs.recommended\n])\n',
+  ],
+  [
+    'vitest',
+    'vite.config.ts',
+    "import { defineConfig } from 'vite'\n\nexport default defineConfig({\n  plugins: [],\n})\n",
+    "/// <reference types=\"vitest/config\" />\nimport { defineConfig } from 'vite'\n\nexport default defineConfig({\n  plugins: [],\n  test: {\n    setupFiles: ['abortlint/vitest'],\n  },\n})\n",
+  ],
+  [
+    'vitest',
+    'vite.config.js',
+    'export default defineConfig(({ mode }) => {\r\n\treturn {\r\n\t\tbase: "/"\r\n\t};\r\n});',
+    'export default defineConfig(({ mode }) => {\r\n\treturn {\r\n\t\tbase: "/",\r\n\t\ttest: {\r\n\t\t\tsetupFiles: ["abortlint/vitest"]\r\n\t\t}\r\n\t};\r\n});',
+  ],
+  [
+    'vitest',
+    'vitest.config.ts',
+    "export default mergeConfig(vite, defineConfig({ test: { root: '.' } }));",
+    "export default mergeConfig(vite, defineConfig({ test: { root: '.', setupFiles: ['abortlint/vitest'] } }));",
+  ],
+  ['ava', 'ava.config.js', 'export default {};', "export default { require: ['abortlint/ava'] };"],
+  ['none', '.gitignore', 'dist\r\n*.log', 'dist\r\n*.log\r\n.abortlintcache\r\n'],
   ['mocha', '.mocharc.json', '{\n\t"spec": "test"\n}', '{\n\t"spec": "test",\n\t"require": ["abortlint/mocha"]\n}'],
 ])('--write adds to the config of %s, once: %s', (tool, file, before, after) => {
   const { abortlint, read } = project({ 'package.json': using(tool), [file]: before });
@@ -91,7 +117,7 @@ test.each([
 
 test('it edits package.json and the config of oxlint', () => {
   const { abortlint, read } = project({
-    'package.json': { scripts: { test: 'tsc && node --test' } },
+    'package.json': { scripts: { test: 'tsc && node --test' }, ...using('ava') },
     '.oxlintrc.json': '{ "rules": { "eqeqeq": "warn" } }',
   });
   abortlint('init', '--write');
@@ -99,6 +125,7 @@ test('it edits package.json and the config of oxlint', () => {
     test: 'tsc && node --import abortlint/node-test --test',
     'lint:abort': 'abortlint',
   });
+  expect(JSON.parse(read('package.json')).ava).toEqual({ require: ['abortlint/ava'] });
   expect(JSON.parse(read('.oxlintrc.json'))).toMatchObject({
     jsPlugins: ['abortlint/eslint-plugin'],
     rules: { eqeqeq: 'warn', 'abortlint/forward-signal': 'error' },
@@ -109,6 +136,7 @@ test.each([
   [{ eslint: '*' }, 'eslint.config.js', 'export default build({ react: true });', 'abortlint.configs.recommended'],
   [{ eslint: '^8.57.0' }, '.eslintrc.json', '{}', 'An .eslintrc file cannot load it'],
   [{ vitest: '*' }, 'vitest.config.js', 'export default { test: { ...shared } };', 'setupFiles'],
+  [{ vitest: '*' }, 'vite.config.ts', 'export default () => { if (a) return b; return {}; };', '<reference'],
   [{ vitest: '^1.6.0' }, 'vitest.config.js', 'export default {};', 'update it first'],
   [{ jest: '*' }, 'jest.config.js', "module.exports = { testEnvironment: './ours.js' };", 'withAbortlint'],
   [{ jest: '*' }, 'jest.config.js', "module.exports = { preset: 'react-native' };", 'withAbortlint'],

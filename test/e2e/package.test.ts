@@ -26,6 +26,7 @@ describe('the public surface', () => {
       './mocha',
       './node-test',
       './ava',
+      './settings.schema.json',
       './package.json',
     ]);
   });
@@ -135,6 +136,9 @@ it('the tarball holds the build and the manual, and nothing else', () => {
   expect(paths).toEqual(
     expect.arrayContaining([
       'README.md',
+      'CHANGELOG.md',
+      'package.schema.json',
+      'settings.schema.json',
       'dist/cli/bin.js',
       'dist/runtime-tracker/package.json',
       'docs/rules/no-leaked-listener.md',
@@ -143,7 +147,9 @@ it('the tarball holds the build and the manual, and nothing else', () => {
   expect(
     paths.filter(
       (path) =>
-        !/^(LICENSE|README\.md|package\.json|docs\/.+\.(md|png)|dist\/.+\.([cm]?js|d\.[cm]?ts|json))$/.test(path),
+        !/^(LICENSE|(README|CHANGELOG)\.md|package\.json|\w+\.schema\.json|docs\/.+\.(md|png)|dist\/.+\.([cm]?js|d\.[cm]?ts|json))$/.test(
+          path,
+        ),
     ),
   ).toEqual([]);
 });

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { decode, encode } from '../../../cli/files/encoding.js';
 
@@ -29,4 +30,21 @@ test('the bytes of any other code page survive', () => {
     return encode(text, encoding).equals(bytes);
   };
   fc.assert(fc.property(fc.uint8Array(), survives), { seed: 1252, numRuns: 300 });
+});
+
+test.each([
+  ['Shift_JIS', '// 設定を読み込む\nconst label = "表示する機能";'],
+  ['Shift_JIS', "const label = '表';"],
+  ['Shift_JIS', 'const label = `チ`;'],
+  ['Shift_JIS', "<template>a</template>\n<script>const label = '能';</script>"],
+  ['EUC-JP', '// 設定を読み込む\nconst label = "表示する機能";'],
+  ['GBK', '// 读取用户设置\nconst label = "显示功能";'],
+  ['Big5', "// 讀取使用者設定\nconst label = '成功';"],
+  ['EUC-KR', '// 설정을 읽는다\nconst label = "표시";'],
+  ['Windows-1251', '// Прочитать настройки\nconst счётчик = "Готово";'],
+  ['Windows-1252', 'const order = `café`, dash = `–`, item = "•\\n", heat = `${n}°`; // Don’t. AÇÃO, ação'],
+])('%s is told by its words, or by the syntax: %s', (name, code) => {
+  const bytes = iconv.encode(code, name);
+  expect(decode(bytes)).toEqual({ text: code, encoding: { name, hasMark: false } });
+  expect(encode(code, decode(bytes).encoding)).toEqual(bytes);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseArguments } from '../../../cli/invocation/arguments.js';
-import { flags } from '../../../cli/invocation/flags.js';
-import { help } from '../../../cli/invocation/help.js';
+import { commandNames, flags } from '../../../cli/invocation/flags.js';
+import { helpFor } from '../../../cli/invocation/help.js';
 import { UserError } from '../../../cli/user-error.js';
 
 const parse = (line: string) => parseArguments(line.split(' ').filter(Boolean));
@@ -61,6 +61,10 @@ test.each([
   ['run --fix -- node', '"run" does not take --fix'],
   ['run --', 'No command to run'],
   ['report', 'No report to merge'],
+  ['--diff', 'needs --fix or --fix-suggestions'],
+  ['--fix --diff --suppress-all', 'not both'],
+  ['help rnu', 'Did you mean "run"?'],
+  ['help forward-signal', 'abortlint explain'],
 ])('"%s" is refused', (line, message) => {
   expect(() => parse(line)).toThrow(UserError);
   expect(() => parse(line)).toThrow(message);
@@ -70,6 +74,14 @@ test('the flags are a promise, and the help lists each', () => {
   const promised = `rule strict no-types no-inline-config fix fix-suggestions format output-file max-warnings
     suppress-all prune-suppressions suppressions-location help version`.split(/\s+/);
   expect(Object.keys(flags)).toEqual(expect.arrayContaining(promised));
-  for (const name of Object.keys(flags)) expect(help).toMatch(new RegExp(`--${name}[ []`));
-  expect([parse('run --help'), parse('-v')]).toEqual([{ kind: 'help' }, { kind: 'version' }]);
+  for (const name of Object.keys(flags)) expect(helpFor()).toMatch(new RegExp(`--${name}[ []`));
+  expect([parse('--help'), parse('-v')]).toEqual([{ kind: 'help' }, { kind: 'version' }]);
+});
+
+test.each(commandNames)('the help of %s has its flags and no others, and examples that it takes', (command) => {
+  for (const line of [`help ${command}`, `${command} --help`]) expect(parse(line)).toEqual({ kind: 'help', command });
+  const help = helpFor(command);
+  const taken = Object.entries(flags).filter(([, { only }]) => only?.includes(command));
+  expect(help.match(/(?<=^ +(-\w, )?--)[a-z-]+/gm) ?? []).toEqual(taken.map(([name]) => name));
+  for (const example of help.match(/(?<=^ {2}abortlint )[^>\n]+/gm)!) expect(parse(example)).toMatchObject({ command });
 });

@@ -23,6 +23,13 @@ describe('a package of the repository resolves to its source', () => {
   test.each([
     ['npm', { 'package.json': { workspaces: ['app', './libs/*'] } }],
     ['Yarn', { 'package.json': { workspaces: { packages: ['libs/**'] } } }],
+    [
+      'Rush',
+      {
+        'rush.json':
+          '/** Ours. */ { "$schema": "https://a/b", "projects": [ // All.\n{ "projectFolder": "libs/store" }, ] }',
+      },
+    ],
     ['pnpm', { 'pnpm-workspace.yaml': "packages:\n  - 'libs/*' # Ours.\n  - '!libs/old'\n" }],
     ['a path', { 'app/package.json': { name: 'app', dependencies: { '@shop/store': 'file:../libs/store' } } }],
   ])('by %s, built or not', (_, declared) => {
