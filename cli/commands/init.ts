@@ -16,11 +16,11 @@ import { tell } from '../terminal/messages.js';
 import { printable } from '../terminal/printable.js';
 import { causeOf } from '../user-error.js';
 
-function commandLineStep({ scripts }: Survey): Step {
+function commandLineStep({ scriptsAround }: Survey): Step {
   const change = setText((present) => (present === undefined ? 'abortlint' : undefined));
   return {
     title: 'The command line',
-    isDone: Object.values(scripts).some((script) => /\babortlint(?!\/)/.test(script)),
+    isDone: scriptsAround.some((script) => /\babortlint(?!\/)/.test(script)),
     instructions: `Add a script to package.json, and run it in CI. It needs no config:${indented('"lint:abort": "abortlint"')}`,
     edit: editing('package.json', (config) => changeKey(config, ['scripts', 'lint:abort'], change)),
   };

@@ -99,11 +99,12 @@ function oxlintStep(survey: Survey): Step | undefined {
         const next = text === undefined ? undefined : readConfig(name, text);
         return next && changeKey(next, ['rules', rule], { fresh: () => JSON.stringify(level), existing: () => text });
       },
-      changeKey(config, ['jsPlugins'], addToList(plugin)),
+      config.text.includes(plugin) ? config.text : changeKey(config, ['jsPlugins'], addToList(plugin)),
     );
   return {
     title: 'oxlint',
-    isDone: survey.mentions(file, /abortlint/),
+    // With no preset to follow, a config lacks the rules that came after it was written.
+    isDone: levels.every(([rule]) => survey.mentions(file, new RegExp(rule))),
     instructions: `${file ? 'Add these to' : 'Create'} ${name}:${indented(fresh)}`,
     edit: file ? editing(file, withRules) : { file: name, change: () => `${fresh}\n` },
   };

@@ -5,7 +5,7 @@ import { foldersUpFrom, relativePath, statOf } from '../files/paths.js';
 import { textIfReadable } from '../files/source-file.js';
 import { Disk } from '../project/disk.js';
 import { sourceFilesIn } from '../project/find-files.js';
-import { dependenciesOf, Workspace } from '../project/workspace.js';
+import { dependenciesOf, Workspace, type Manifest } from '../project/workspace.js';
 import { UserError } from '../user-error.js';
 
 /** One thing to set up. */
@@ -29,6 +29,11 @@ const lockFiles = {
   'package-lock.json': 'npm',
 };
 
+export function scriptsOf(manifest: Manifest): Record<string, string> {
+  const scripts = Object.entries(typeof manifest.scripts === 'object' ? { ...manifest.scripts } : {});
+  return Object.fromEntries(scripts.map(([name, script]) => [name, String(script)]));
+}
+
 export class Survey {
   readonly scripts: Record<string, string>;
   readonly manifest: Record<string, unknown>;
@@ -46,8 +51,7 @@ export class Survey {
     // For its errors, which say where the file is broken.
     readJson(file, 'package.json');
     this.manifest = this.#workspace.manifestIn(cwd) ?? {};
-    const scripts = Object.entries(typeof this.manifest.scripts === 'object' ? { ...this.manifest.scripts } : {});
-    this.scripts = Object.fromEntries(scripts.map(([name, script]) => [name, String(script)]));
+    this.scripts = scriptsOf(this.manifest);
     const root = foldersUpFrom(cwd).find((folder) => this.#workspace.membersOf(folder).size > 0);
     this.isWorkspaceRoot = root === cwd;
     this.#folders = [...new Set([cwd, root ?? cwd])];
@@ -61,12 +65,15 @@ export class Survey {
     return Object.hasOwn(this.#dependencies, dependency);
   }
 
-  /** The folders of the workspace's packages that depend on something themselves. */
-  membersWith(dependency: string): string[] {
+  /** The folders of the workspace's packages whose own package.json passes a test. */
+  membersWhere(test: (manifest: Manifest) => boolean): string[] {
     const members = [...this.#workspace.membersOf(this.cwd).values()];
-    return members.filter(
-      (each) => each !== this.cwd && dependency in dependenciesOf(this.#workspace.manifestIn(each)),
-    );
+    return members.filter((each) => each !== this.cwd && test(this.#workspace.manifestIn(each) ?? {}));
+  }
+
+  /** Those of this package, and of its workspace's root. */
+  get scriptsAround(): string[] {
+    return this.#folders.flatMap((folder) => Object.values(scriptsOf(this.#workspace.manifestIn(folder) ?? {})));
   }
 
   /** A range that names no version is not too old. */

@@ -1,8 +1,9 @@
 // How to make a test fail when it leaks a listener, in the runner that a project uses.
 import path from 'node:path';
 import { runners, type RunnerId } from '../../runtime-tracker/engine.js';
+import { dependenciesOf, type Manifest } from '../project/workspace.js';
 import { addToList, changeKey, editing, setText, type Config } from './config-edits.js';
-import { indented, scriptsNamed, type Step, type Survey } from './survey.js';
+import { indented, scriptsNamed, scriptsOf, type Step, type Survey } from './survey.js';
 
 type Way = Omit<Step, 'title'>;
 
@@ -105,11 +106,18 @@ const scriptsMatch = ({ scripts }: Survey, pattern: RegExp): boolean =>
 
 const ways: Record<RunnerId, (survey: Survey) => Way> = { vitest, jest, mocha, 'node-test': nodeTest, ava };
 
+const uses = (id: RunnerId, manifest: Manifest): boolean =>
+  id === 'node-test'
+    ? Object.values(scriptsOf(manifest)).some((script) => startsNodeTest.test(script))
+    : id in dependenciesOf(manifest);
+
 export function runnerSteps(survey: Survey): Step[] {
   return (Object.keys(ways) as RunnerId[]).flatMap((id): Step[] => {
     const { name, oldest, setUp } = runners[id];
     const title = `${name} (${id === 'node-test' ? 'Node ' : ''}${oldest} or later)`;
-    const members = survey.membersWith(id).map((folder) => path.relative(survey.cwd, folder));
+    const members = survey
+      .membersWhere((manifest) => uses(id, manifest))
+      .map((folder) => path.relative(survey.cwd, folder));
     const ofMembers =
       members.length > 0
         ? [
@@ -119,7 +127,7 @@ export function runnerSteps(survey: Survey): Step[] {
             },
           ]
         : [];
-    if (!(id === 'node-test' ? scriptsMatch(survey, startsNodeTest) : survey.has(id))) return ofMembers;
+    if (!(uses(id, survey.manifest) || survey.has(id))) return ofMembers;
     const way = ways[id](survey);
     if (!survey.isOlderThan(id, oldest)) return [{ title, ...way }, ...ofMembers];
     return [{ title, instructions: `This project has an older ${name}, so update it first. ${way.instructions}` }];

@@ -132,6 +132,16 @@ test('it edits package.json and the config of oxlint', () => {
   });
 });
 
+test('an oxlint config from an earlier release gets the rules that it lacks, and keeps its own choices', () => {
+  const before = { jsPlugins: ['abortlint/eslint-plugin'], rules: { 'abortlint/forward-signal': 'off' } };
+  const { abortlint, read } = project({ 'package.json': {}, '.oxlintrc.json': before });
+  abortlint('init', '--write');
+  expect(JSON.parse(read('.oxlintrc.json'))).toMatchObject({
+    ...before,
+    rules: { ...before.rules, 'abortlint/no-leaked-listener': 'error' },
+  });
+});
+
 test.each([
   [{ eslint: '*' }, 'eslint.config.js', 'export default build({ react: true });', 'abortlint.configs.recommended'],
   [{ eslint: '^8.57.0' }, '.eslintrc.json', '{}', 'An .eslintrc file cannot load it'],
@@ -144,4 +154,14 @@ test.each([
   const { abortlint, read, root } = project({ 'package.json': { devDependencies }, [file]: text });
   expect(abortlint('init', '--write').stdout).toContain(said);
   expect([read(file), fs.readdirSync(root).length]).toEqual([text, 2]);
+});
+
+test('in a workspace, the root names the packages that have tests, and its script does for all', () => {
+  const { abortlint, from } = project({
+    'package.json': { workspaces: ['*'] },
+    'a/package.json': { name: 'a', ...using('jest') },
+    'b/package.json': { name: 'b', scripts: { test: 'node --test' } },
+  });
+  expect(abortlint('init', '--write').stdout).toMatch(/Jest.*\n.* in a too[^]*node:test.*\n.* in b too/);
+  expect(from('b').abortlint('init').stdout).toMatch(/The command line\n +This is already set up/);
 });
