@@ -29,6 +29,7 @@ export { mayHaveSignals } from './relevance.js';
 export type { Signature } from './repairs/chains/parameters.js';
 export { repairChain, signatureAt, type Declarations } from './repairs/chains/repair.js';
 export { Obstacle } from './repairs/safety/plan.js';
-export { severityIn, type Docs, type Rule } from './rule.js';
+export type { Repair, RepairClass } from './repairs/suggestion.js';
+export { severityIn, type Docs, type Edit, type Rule } from './rule.js';
 export { projectRules, rules } from './rules/index.js';
 export { parseSettings, SettingsError, type Settings } from './settings.js';

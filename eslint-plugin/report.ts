@@ -10,23 +10,27 @@ export function report<Id extends string>(
   source: Source,
   problem: Problem<Id>,
 ): void {
-  const { range, related, messageId, data, harmless } = problem;
+  const { range, related, messageId, data, harmless, repair } = problem;
+  const host = source.services.abortlint;
+  const suggestions = host ? undefined : repair?.();
   const [start, end] = [positionOf(source, range[0]), positionOf(source, range[1])];
   context.report({
     messageId,
     data,
     loc: { start: { ...start, column: start.column - 1 }, end: { ...end, column: end.column - 1 } },
-    suggest: problem.repair?.().map(({ edits, ...suggestion }) => ({
-      ...suggestion,
+    suggest: (Array.isArray(suggestions) ? suggestions : []).map(({ messageId, data, edits }) => ({
+      messageId,
+      data,
       fix: (fixer) => edits.map((edit) => fixer.replaceTextRange(edit.range, edit.text)),
     })),
   });
-  if (harmless) source.services.abortlint?.lower({ rule, ...start }, harmless);
+  if (repair) host?.offer({ rule, ...start }, repair);
+  if (harmless) host?.lower({ rule, ...start }, harmless);
   if (!related?.length) return;
-  const places = related.map(({ source: its = source, node, message }) => ({
+  const places = related.map(({ source: its = source, node, ...place }) => ({
     file: its.filename,
     ...positionOf(its, node.range[0]),
-    message,
+    ...place,
   }));
-  source.services.abortlint?.relate({ rule, ...start }, places);
+  host?.relate({ rule, ...start }, places);
 }

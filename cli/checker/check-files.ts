@@ -8,12 +8,11 @@ import type { Draft } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
 import type { Invocation } from '../invocation/invocation.js';
 import { profileOf, profilesFor } from '../project/profiles.js';
-import type { Repaired } from '../repair/repair-project.js';
+
 import { startProgress } from '../terminal/progress.js';
 import { planJobs } from './jobs.js';
 import { runJobs } from './pool.js';
 import type { FileResult, Job, JobResult, Setup } from './protocol.js';
-import { repairAll } from './repair-all.js';
 
 export interface Checked {
   findings: Draft[];
@@ -22,7 +21,6 @@ export interface Checked {
   blindSpots: string[];
   /** The files that the rules got through. */
   covered: CheckedFiles[];
-  repairs: Omit<Repaired, 'problems'>;
 }
 
 async function runWithProgress(jobs: Job[], setup: Setup): Promise<JobResult[]> {
@@ -43,30 +41,26 @@ async function runCached(jobs: Job[], setup: Setup, location: string): Promise<J
   return [...known, ...done];
 }
 
-/** Takes absolute paths. After repairs, what is reported is what is left. */
+/** Takes absolute paths.  */
 export async function checkFiles(files: string[], invocation: Invocation): Promise<Checked> {
   const { cwd, options, rules } = invocation;
   const { inlineConfig, fix } = options;
   const setup = { ...profilesFor(files, invocation), cwd, inlineConfig, fix, observe: false, unsaved: unsavedTexts() };
   const cache = fix === 'none' && options.input.from !== 'stdin' ? options.cacheLocation : undefined;
   const jobs = planJobs(files, options.types);
-  const first = await (cache === undefined ? runWithProgress(jobs, setup) : runCached(jobs, setup, cache));
-  const repairs = await repairAll(fix === 'none' ? [] : first, setup);
-  // With types, a change to one file can change the findings of any other.
-  const done = repairs.repaired.length > 0 ? await runWithProgress(jobs, setup) : first;
+  const done = await (cache === undefined ? runWithProgress(jobs, setup) : runCached(jobs, setup, cache));
 
   const { problems, warnings, ...rest } = gather(files, done, setup);
   const blindRules = options.types ? [] : (rules.only ?? []).filter((name) => name in projectRules);
   return {
     ...rest,
-    problems: [...problems, ...repairs.problems],
+    problems,
     warnings: [...blindRules.map((name) => `${name} can find nothing with --no-types.`), ...warnings],
-    repairs,
   };
 }
 
 /** Puts the jobs' results in the order of `files`, and notes with each finding how it was found. */
-function gather(files: string[], done: JobResult[], setup: Setup): Omit<Checked, 'repairs'> {
+function gather(files: string[], done: JobResult[], setup: Setup): Checked {
   const { cwd, inlineConfig } = setup;
   const byFile = new Map(done.flatMap(({ results }) => results.map((result) => [result.file, result])));
   const results = files.flatMap((file) => byFile.get(file) ?? []);

@@ -1,33 +1,46 @@
 // Has a worker repair the files in which a check has found something.
+import path from 'node:path';
 import { relativePath } from '../files/paths.js';
+import type { Draft } from '../findings/finding.js';
+import type { Invocation } from '../invocation/invocation.js';
+import { profilesFor } from '../project/profiles.js';
 import type { Repaired } from '../repair/repair-project.js';
-import type { JobResult, Setup } from './protocol.js';
+import { planJobs } from './jobs.js';
 import { WorkerProcess } from './worker-process.js';
 
-/** One job at a time, since a repair may reach into the files of another. */
-export async function repairAll(done: JobResult[], setup: Setup): Promise<Repaired> {
-  const outcomes: Repaired[] = [];
+/** One job at a time, since a repair may reach into the files of another. `files` are all that were checked. */
+export async function repairAll(files: string[], findings: Draft[], invocation: Invocation): Promise<Repaired> {
+  const { cwd, options } = invocation;
+  const { inlineConfig, fix, diff } = options;
+  const faulty = new Set(findings.map(({ file }) => path.resolve(cwd, file)));
+  const common = { ...profilesFor(files, invocation), cwd, inlineConfig, fix, diff, observe: false };
+  const all: Repaired = { texts: [], made: [], fates: { before: [], after: [] }, warnings: [], problems: [] };
+  const add = ({ texts, made, fates, warnings, problems }: Repaired): void => {
+    all.texts.push(...texts);
+    all.made.push(...made);
+    all.fates = { before: all.fates.before.concat(fates.before), after: all.fates.after.concat(fates.after) };
+    all.warnings.push(...warnings);
+    all.problems.push(...problems);
+  };
+
   let worker: WorkerProcess | undefined;
   try {
-    for (const { job, results } of done) {
-      const toRepair = results.filter(({ findings }) => findings.length > 0).map(({ file }) => file);
+    for (const job of planJobs(files, options.types)) {
+      const toRepair = job.files.filter((file) => faulty.has(file));
       if (toRepair.length === 0) continue;
       worker ??= WorkerProcess.start(job.project ? 'typed' : 'short');
+      const setup = { ...common, unsaved: diff ? Object.fromEntries(all.texts) : {} };
       const death = await worker.ask({ job, setup, toRepair }, (reply) => {
-        if (reply.kind === 'repaired') outcomes.push(reply.outcome);
+        if (reply.kind === 'repaired') add(reply.outcome);
       });
       if (!death) continue;
       worker = undefined;
-      const problems = toRepair.map((file) => ({
-        file: relativePath(setup.cwd, file),
-        message: `Not fixed: ${death.cause}.`,
-      }));
-      outcomes.push({ repaired: [], notes: [], problems });
+      all.problems.push(
+        ...toRepair.map((file) => ({ file: relativePath(cwd, file), message: `Not fixed: ${death.cause}.` })),
+      );
     }
   } finally {
     worker?.stop();
   }
-  const all = <K extends keyof Repaired>(key: K): Repaired[K][number][] =>
-    outcomes.flatMap((each): Repaired[K][number][] => each[key]);
-  return { repaired: all('repaired'), notes: all('notes'), problems: all('problems') };
+  return all;
 }

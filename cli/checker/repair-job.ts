@@ -1,11 +1,16 @@
 // What a worker does with a job whose files are to be repaired.
 import path from 'node:path';
 import { groupBy } from '../../eslint-plugin/engine.js';
+import { unsavedTexts, useUnsavedTexts } from '../files/source-file.js';
 import { Disk } from '../project/disk.js';
 import { repairProject } from '../repair/repair-project.js';
 import type { Job, Reply, Setup } from './protocol.js';
 
-export async function* repairJob({ files, project }: Job, toRepair: string[], setup: Setup): AsyncGenerator<Reply> {
+export async function* repairJob(
+  { files, project }: Job,
+  toRepair: string[],
+  setup: Setup & { diff?: boolean },
+): AsyncGenerator<Reply> {
   if (!project) {
     yield { kind: 'repaired', outcome: await repairProject(toRepair, setup) };
     return;
@@ -22,7 +27,9 @@ export async function* repairJob({ files, project }: Job, toRepair: string[], se
     const wanted = toRepair.filter((file) => own.includes(file));
     if (wanted[0] === undefined) continue;
     const repository = look();
-    const typed = TypedProject.open(repository, repository.tsconfigs.ownerOf(wanted[0]), own);
-    yield { kind: 'repaired', outcome: await repairProject(wanted, setup, typed) };
+    const typed = TypedProject.open(repository, repository.tsconfigs.ownerOf(wanted[0]), wanted, { isThrifty: true });
+    const outcome = await repairProject(wanted, setup, typed);
+    if (setup.diff) useUnsavedTexts({ ...unsavedTexts(), ...Object.fromEntries(outcome.texts) });
+    yield { kind: 'repaired', outcome };
   }
 }

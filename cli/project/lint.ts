@@ -10,6 +10,7 @@ import {
   type FindingKey,
   type Place,
   type Position,
+  type Repair,
   type Source,
 } from '../../eslint-plugin/engine.js';
 import { catalogue, rulePrefix, withoutPrefix } from '../catalogue.js';
@@ -19,7 +20,14 @@ export interface LintSetup extends Profiles {
   inlineConfig: boolean;
 }
 
-export type Message = Eslint.LintMessage & { ruleId: string; related?: Place[]; harmless?: string };
+/** What the rules add to a finding. ESLint's messages have no room for it. */
+interface Additions {
+  related?: Place[];
+  harmless?: string;
+  repair?: () => Repair<string>;
+}
+
+export type Message = Eslint.LintMessage & { ruleId: string } & Additions;
 
 // The two libraries describe the same rule objects with types that do not meet.
 const plugins = { abortlint: { rules: Object.fromEntries(catalogue) } as unknown as ESLint.Plugin };
@@ -27,13 +35,13 @@ const plugins = { abortlint: { rules: Object.fromEntries(catalogue) } as unknown
 /** The rules listen only for the program, and its nodes have their parents, so ESLint is spared its walk of the tree. */
 const visitorKeys = { Program: [] };
 
-/** With `idleRule`, only that rule runs, and ESLint reports its comments that hide nothing. */
+/** With `idleRules`, only those rules run, and ESLint reports their comments that hide nothing. */
 function verify(
   code: string,
   filename: string,
   setup: LintSetup,
   parser?: Eslint.Parser,
-  idleRule?: string,
+  idleRules?: string[],
 ): Eslint.LintMessage[] {
   const { rules, settings } = profileOf(filename, setup);
   const entries = Object.entries(rules.enabled).map(([name, { severity, options }]): [string, Eslint.RuleEntry] => {
@@ -47,11 +55,11 @@ function verify(
     rules: Object.fromEntries(entries),
     settings: { abortlint: settings },
     languageOptions: parser ? { parser } : {},
-    linterOptions: { reportUnusedDisableDirectives: idleRule ? 'warn' : 'off' },
+    linterOptions: { reportUnusedDisableDirectives: idleRules ? 'warn' : 'off' },
   };
   // A comment can turn on one of ESLint's own rules, which would trip over a tree with no tokens.
   const ruleFilter = ({ ruleId }: { ruleId: string }): boolean =>
-    idleRule ? ruleId === rulePrefix + idleRule : ruleId.startsWith(rulePrefix);
+    ruleId.startsWith(rulePrefix) && (idleRules?.includes(withoutPrefix(ruleId)) ?? true);
   const options = { filename, allowInlineConfig: setup.inlineConfig, ruleFilter };
   // ESLint passes over a file outside its working folder, or under a node_modules within it.
   return new Linter({ cwd: path.dirname(filename) }).verify(code, config, options);
@@ -71,16 +79,23 @@ export function faultInOptions({ rules, settings }: Profile): string | undefined
   }
 }
 
-/** What the rules add to the findings of the file that is being linted. ESLint's messages have no room for it. */
-const additions = new Map<string, { related?: Place[]; harmless?: string }>();
+/** For the findings of the file that is being linted. */
+const additions = new Map<string, Additions>();
 const keyOf = ({ rule, line, column }: FindingKey): string => `${rule}:${line}:${column}`;
+
+function add(finding: FindingKey, more: Additions): void {
+  additions.set(keyOf(finding), { ...additions.get(keyOf(finding)), ...more });
+}
 
 export const findingHooks: FindingHooks = {
   relate(finding, related) {
-    additions.set(keyOf(finding), { ...additions.get(keyOf(finding)), related });
+    add(finding, { related });
   },
   lower(finding, harmless) {
-    additions.set(keyOf(finding), { ...additions.get(keyOf(finding)), harmless });
+    add(finding, { harmless });
+  },
+  offer(finding, repair) {
+    add(finding, { repair: repair as Additions['repair'] });
   },
 };
 
@@ -88,25 +103,26 @@ const parserOf = ({ ast, scopeManager, services }: Source): Eslint.Parser => ({
   parseForESLint: () => ({ ast, scopeManager, services, visitorKeys }),
 });
 
-/** Where the comments start that name `rule` and hide none of its findings, even with all its options on. */
-export function idleCommentsOf(rule: string, source: Source, setup: LintSetup): Position[] {
+/** The options of a rule, with all its switches on. */
+function widestOptionsOf(rule: string, given: object | undefined): object | undefined {
+  const defaults = Object.entries(catalogue.get(rule)?.meta.defaultOptions?.[0] ?? {});
+  const switches = defaults.flatMap(([key, value]) => (value === false ? [[key, true] as const] : []));
+  return switches.length > 0 ? { ...given, ...Object.fromEntries(switches) } : given;
+}
+
+/** Where the comments start that name `rule` and hide no finding of it or of the rules `alongside`, whatever the options. */
+export function idleCommentsOf(rule: string, source: Source, setup: LintSetup, alongside: string[] = []): Position[] {
   const { filename, text } = source;
   const { rules, settings } = profileOf(filename, setup);
-  const switches = Object.entries(catalogue.get(rule)?.meta.defaultOptions?.[0] ?? {}).filter(
-    ([, value]) => value === false,
+  const names = [rule, ...alongside];
+  const entries = names.map(
+    (name) =>
+      [name, { severity: 'warning' as const, options: widestOptionsOf(name, rules.enabled[name]?.options) }] as const,
   );
-  const options =
-    switches.length > 0
-      ? { ...rules.enabled[rule]?.options, ...Object.fromEntries(switches.map(([key]) => [key, true])) }
-      : rules.enabled[rule]?.options;
-  const alone = {
-    settings,
-    inlineConfig: true,
-    rules: { enabled: { [rule]: { severity: 'warning' as const, options } } },
-  };
+  const alone = { settings, inlineConfig: true, rules: { enabled: Object.fromEntries(entries) } };
   const { used } = directiveState(source);
   used.clear();
-  const ofEslint = verify(text, filename, alone, parserOf(source), rule).filter(
+  const ofEslint = verify(text, filename, alone, parserOf(source), names).filter(
     ({ ruleId, message }) =>
       !ruleId && message.startsWith('Unused eslint-disable') && message.includes(`'${rulePrefix}${rule}'`),
   );
@@ -126,8 +142,7 @@ export function lint(source: Source, setup: LintSetup): Message[] {
   return verify(source.text, source.filename, setup, parserOf(source)).flatMap((message): Message[] => {
     const { ruleId, line, column } = message;
     if (!ruleId?.startsWith(rulePrefix) || setup.rules.only?.includes(withoutPrefix(ruleId)) === false) return [];
-    const { related, harmless } = additions.get(keyOf({ rule: withoutPrefix(ruleId), line, column })) ?? {};
-    const whole = { ...message, ruleId, related };
-    return [harmless ? { ...whole, severity: 1, harmless } : whole];
+    const whole = { ...message, ruleId, ...additions.get(keyOf({ rule: withoutPrefix(ruleId), line, column })) };
+    return [whole.harmless ? { ...whole, severity: 1 } : whole];
   });
 }

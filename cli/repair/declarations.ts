@@ -33,7 +33,8 @@ export function declarationsIn(project: TypedProject, cwd: string): Declarations
     const callee = callerFile && tsNodeOf(callerFile, caller.call.callee);
     if (!own || !callee) return new Obstacle('The compiler does not have a file of its chain.');
     const calledAs = signaturesBehind(checker, callee);
-    if (calledAs.length > 1) return new Obstacle(`\`${callee.getText()}\` has overloads.`);
+    if (calledAs.length > 1)
+      return new Obstacle(`\`${callee.getText()}\` has overloads.`, 'Add the signal to each of them by hand.');
 
     const member = ts.isMethodDeclaration(own) ? own : own.parent;
     const isMember = ts.isClassElement(member) || ts.isObjectLiteralElement(member);
@@ -49,9 +50,10 @@ export function declarationsIn(project: TypedProject, cwd: string): Declarations
       else if (calledAs.includes(declaration) || declaration.parameters.length > own.parameters.length)
         return new Obstacle(
           `\`${callee.getText()}\` is declared in ${nameOfFile(declaration.getSourceFile().fileName)}, which cannot be changed.`,
+          'Hand it the signal in another way, such as through its constructor or its options.',
         );
     }
     return signatures;
   };
-  return { signaturesOf, nameOfFile };
+  return { signaturesOf };
 }

@@ -1,37 +1,56 @@
 // Applies repairs in memory, keeps those that pass review, and goes on until no finding has a repair left to try.
-import { groupBy, Obstacle, splitLines } from '../../eslint-plugin/engine.js';
+// Each version of the files costs a new program, so as many repairs as can be are tried at once.
+import { groupBy, Obstacle, type RepairClass } from '../../eslint-plugin/engine.js';
 import { relativePath } from '../files/paths.js';
-import { faultIn, newFindings, wordingOf, type Finding } from './review.js';
+import { faultIn, keyOf, newFindings, type Finding } from './review.js';
 import type { Edits, Version } from './version.js';
 
 export interface Repair {
   finding: Finding;
+  kind: RepairClass;
   edits: Edits;
-  /** Files that it does not edit, in which it may still cause an error or a finding. */
+  /** Files that it does not edit, in which it may still cause a finding. */
   affects: Iterable<string>;
 }
 
-/** Where repairs come from. */
-export interface Offers {
-  /** The repair that a finding brings along, which edits its own file. */
-  suggested(finding: Finding): Repair | undefined;
-  /** One that must be worked out and may edit many files, or why there is none. */
-  planned(version: Version, finding: Finding): Repair | Obstacle | undefined;
+/** The repair of a finding of some version, or why there is none. */
+export type Offer = (version: Version, finding: Finding) => Repair | Obstacle;
+
+/** A repair that is being tried, with those that it has called for. */
+interface Trial {
+  repair: Repair;
+  changed: Set<string>;
+  /** The changed files, and those in which findings may have come. */
+  touched: Set<string>;
 }
 
 /** How many times a repair may be followed by repairs of the findings that it brought to light. */
 const mostFollowUps = 20;
 
-const rangeOf = ({ finding, edits }: Repair): [number, number] => edits.get(finding.file)?.[0]?.range ?? [0, 0];
-
-/** Of suggestions for one file, those that do not touch. Errors go first, since a warning's repair is often a part of theirs. */
-function disjoint(repairs: Repair[]): Repair[] {
-  const kept: Repair[] = [];
-  for (const repair of repairs.toSorted((a, b) => b.finding.message.severity - a.finding.message.severity)) {
-    const [start, end] = rangeOf(repair);
-    if (kept.every((other) => end < rangeOf(other)[0] || start > rangeOf(other)[1])) kept.push(repair);
-  }
-  return kept;
+/** Those that can be made together. Of two that touch, one that keeps the abort's effect goes first, and then an error's. */
+function disjoint(repairs: Repair[], mostIn: ReadonlyMap<string, number> = new Map()): Repair[] {
+  const rank = ({ kind, finding }: Repair): number => (kind === 'same-effect' ? 2 : 0) + finding.message.severity;
+  const taken = new Map<string, [number, number][]>();
+  return repairs
+    .toSorted((a, b) => rank(b) - rank(a))
+    .filter(({ edits, affects }) => {
+      const spans = [...new Set([...edits.keys(), ...affects])].map((file) => {
+        const own = edits.get(file) ?? [];
+        return {
+          file,
+          start: own[0]?.range[0] ?? NaN,
+          end: own.at(-1)?.range[1] ?? NaN,
+          others: taken.get(file) ?? [],
+        };
+      });
+      const fits = spans.every(
+        ({ file, start, end, others }) =>
+          others.length < (mostIn.get(file) ?? Infinity) && !others.some(([from, to]) => start <= to && from <= end),
+      );
+      for (const { file, start, end, others } of fits ? spans : [])
+        taken.set(file, others).get(file)?.push([start, end]);
+      return fits;
+    });
 }
 
 function editsOf(repairs: Repair[]): Edits {
@@ -44,148 +63,113 @@ function editsOf(repairs: Repair[]): Edits {
   );
 }
 
+function noteFiles({ changed, touched }: Trial, { edits, affects }: Repair): void {
+  for (const file of edits.keys()) changed.add(file);
+  for (const file of [...edits.keys(), ...affects]) touched.add(file);
+}
+
 export class Repairer {
   version: Version;
-  /** The findings that have been repaired, each with the files that its repair changed. */
-  readonly done: { file: string; changed: string[] }[] = [];
-  readonly #offers: Offers;
+  /** The repairs that have been made, each with the files that it changed. */
+  readonly done: { finding: Finding; kind: RepairClass; changed: string[] }[] = [];
+  readonly #offer: Offer;
   readonly #cwd: string;
-  /** The findings whose suggestion failed review beside no other. Each gets one more try, with follow-ups. */
-  readonly #doubtful = new Set<string>();
-  /** Why a finding stays. */
-  readonly #refusals = new Map<string, string>();
+  /** Why a repair was taken back, by the key of its finding. */
+  readonly #refusals = new Map<string, Obstacle>();
+  /** How many repairs a file may have in one batch. That is halved until the one that spoils a batch is found. */
+  readonly #mostIn = new Map<string, number>();
+  /** The last version in which each file was looked at. Where nothing has touched it since, that still holds. */
+  readonly #seenIn = new Map<string, Version>();
 
-  constructor(version: Version, offers: Offers, cwd: string) {
+  constructor(version: Version, offer: Offer, cwd: string) {
     this.version = version;
-    this.#offers = offers;
+    this.#offer = offer;
     this.#cwd = cwd;
   }
 
-  /** Stays the same while edits elsewhere move a finding. */
-  #keyOf({ file, message }: Finding): string {
-    const { text } = this.version.sourceOf(file);
-    return [file, wordingOf(message), splitLines(text)[message.line - 1]?.trim()].join('\n');
-  }
-
-  #findingsIn(files: string[]): Finding[] {
-    return files.flatMap((file) => this.version.findingsIn(file).map((message) => ({ file, message })));
-  }
-
-  /** The findings that were not repaired for a reason, at the places that they have now. */
-  refusalsIn(files: string[]): (Finding & { reason: string })[] {
-    return this.#findingsIn(files).flatMap((finding) => {
-      const reason = this.#refusals.get(this.#keyOf(finding));
-      return reason === undefined ? [] : [{ ...finding, reason }];
-    });
-  }
-
   run(files: string[]): void {
-    // Each step takes a finding away for good, or sets one aside, so this ends.
-    for (let open = files; open.length > 0;) open = this.#applySuggestions(open);
-    for (const file of files) while (this.#tryNextAlone(file));
+    // Each round takes a finding away, sets one aside, or makes a batch smaller, so this ends.
+    for (let open = files; open.length > 0;) {
+      for (const file of open) this.#seenIn.set(file, this.version);
+      const offered = open.flatMap((file) =>
+        this.answersIn(file).flatMap(({ answer }) => (answer instanceof Obstacle ? [] : answer)),
+      );
+      const touched = offered.length > 0 ? this.#try(disjoint(offered, this.#mostIn)) : [];
+      const again = new Set([...touched, ...offered.map(({ finding }) => finding.file)]);
+      open = files.filter((file) => again.has(file));
+    }
   }
 
-  #keep(version: Version, repairs: Repair[], changed?: string[]): void {
-    this.version = version;
-    for (const { finding } of repairs) this.done.push({ file: finding.file, changed: changed ?? [finding.file] });
-  }
-
-  /** Reviews the suggestions of all files at once, since a new version costs a new checker. Gives the files to go on with. */
-  #applySuggestions(files: string[]): string[] {
-    const before = this.version;
-    const offered = this.#findingsIn(files).flatMap((finding) => {
-      const repair = this.#offers.suggested(finding);
-      return repair && (this.#doubtful.size === 0 || !this.#doubtful.has(this.#keyOf(finding))) ? repair : [];
+  /** The findings that a file has now, each with its repair or the reason why it has none. */
+  answersIn(file: string): { finding: Finding; answer: Repair | Obstacle }[] {
+    const version = this.#seenIn.get(file) ?? this.version;
+    return version.findingsIn(file).map((message) => {
+      const finding = { file, message };
+      const refusal = this.#refusals.size > 0 ? this.#refusals.get(keyOf(version, finding)) : undefined;
+      return { finding, answer: refusal ?? this.#offer(version, finding) };
     });
-    if (offered.length === 0) return [];
-    const byFile = [...groupBy(offered, ({ finding }) => finding.file)].map(([file, all]) => ({
-      file,
-      repairs: disjoint(all),
-    }));
-    const after = before.with(editsOf(byFile.flatMap(({ repairs }) => repairs)));
-    const sound = byFile.flatMap(({ file, repairs }) =>
-      faultIn(
-        before,
-        after,
-        file,
-        repairs.map(({ finding }) => finding),
-      ) === undefined
-        ? repairs
-        : this.#sift(file, [], repairs),
-    );
-    const isAll = sound.length === byFile.flatMap(({ repairs }) => repairs).length;
-    if (sound.length > 0) this.#keep(isAll ? after : before.with(editsOf(sound)), sound);
-    return byFile.map(({ file }) => file);
   }
 
-  #passes(file: string, repairs: Repair[]): boolean {
-    const findings = repairs.map(({ finding }) => finding);
-    return faultIn(this.version, this.version.with(editsOf(repairs)), file, findings) === undefined;
-  }
-
-  /** `kept`, and as many of `more` as pass with it, where all do not. One that only clashes with another waits its turn. */
-  #sift(file: string, kept: Repair[], more: Repair[]): Repair[] {
-    const [only] = more;
-    if (only && more.length === 1) {
-      if (kept.length === 0 || !this.#passes(file, more)) this.#doubtful.add(this.#keyOf(only.finding));
-      return kept;
-    }
-    const halves = [more.slice(0, more.length >> 1), more.slice(more.length >> 1)];
-    return halves.reduce(
-      (all, half) => (this.#passes(file, [...all, ...half]) ? [...all, ...half] : this.#sift(file, all, half)),
-      kept,
-    );
-  }
-
-  #repairOf(version: Version, finding: Finding): Repair | Obstacle | undefined {
-    return this.#offers.suggested(finding) ?? this.#offers.planned(version, finding);
-  }
-
-  /** Tries the next repair of a file that has not been refused. False when there is none. */
-  #tryNextAlone(file: string): boolean {
-    for (const finding of this.#findingsIn([file])) {
-      const key = this.#keyOf(finding);
-      const repair = this.#refusals.has(key) ? undefined : this.#repairOf(this.version, finding);
-      if (!repair) continue;
-      const refusal = repair instanceof Obstacle ? repair.reason : this.#tryWithFollowUps(repair);
-      if (refusal === undefined) return true;
-      this.#refusals.set(key, refusal);
-    }
-    return false;
-  }
-
-  /** A function that gets a signal has it at hand for its other calls too. So a repair may need others to be complete. */
-  #tryWithFollowUps(repair: Repair): string | undefined {
+  /** Keeps all of a batch, and gives the files that it touched. Or keeps none, and learns something for the next. */
+  #try(repairs: Repair[]): string[] {
     const before = this.version;
-    const [changed, affected] = [new Set<string>(), new Set<string>()];
-    let after = before;
-    for (let next = [repair], round = 0; next.length > 0 && round <= mostFollowUps; round++) {
-      after = after.with(editsOf(next));
-      for (const { edits, affects } of next) {
-        for (const file of edits.keys()) changed.add(file);
-        for (const file of [...edits.keys(), ...affects]) affected.add(file);
-      }
-      next = this.#followUps(before, after, [...affected]);
+    const trials = repairs.map((repair): Trial => ({ repair, changed: new Set(), touched: new Set() }));
+    for (const trial of trials) noteFiles(trial, trial.repair);
+    const after = this.#withFollowUps(before.with(editsOf(repairs)), trials);
+    const byFile = groupBy(
+      trials.flatMap((trial) => [...trial.touched].map((file) => ({ file, trial }))),
+      ({ file }) => file,
+    );
+
+    let isSound = true;
+    for (const [file, entries] of byFile) {
+      const findings = entries.map(({ trial }) => trial.repair.finding);
+      const fault = faultIn(before, after, file, findings, (finding) => this.#offer(after, finding));
+      if (fault !== undefined)
+        this.#blame(
+          file,
+          entries.map(({ trial }) => trial.repair),
+          fault,
+        );
+      isSound &&= fault === undefined;
     }
-    for (const file of affected) {
-      const fault = faultIn(before, after, file, [repair.finding]);
-      const place = file === repair.finding.file ? '' : `in ${relativePath(this.#cwd, file)} `;
-      if (fault !== undefined) return `The edit was taken back, since ${place}${fault}.`;
-    }
-    this.#keep(after, [repair], [...changed]);
-    return undefined;
+    if (!isSound) return [];
+    this.version = after;
+    for (const { repair, changed } of trials)
+      this.done.push({ finding: repair.finding, kind: repair.kind, changed: [...changed] });
+    for (const [file, most] of this.#mostIn) this.#mostIn.set(file, most * 2);
+    return [...byFile.keys()];
   }
 
-  #followUps(before: Version, after: Version, files: string[]): Repair[] {
-    const byFile = files.map((file) => newFindings(before, after, file).map((message) => ({ file, message })));
-    const suggested = byFile.flatMap((findings) =>
-      disjoint(findings.flatMap((each) => this.#offers.suggested(each) ?? [])),
-    );
-    if (suggested.length > 0) return suggested;
-    for (const finding of byFile.flat()) {
-      const repair = this.#offers.planned(after, finding);
-      if (repair && !(repair instanceof Obstacle)) return [repair];
+  #blame(file: string, suspects: Repair[], fault: Obstacle): void {
+    const [only, ...others] = suspects;
+    if (only && others.length === 0) {
+      const place = file === only.finding.file ? '' : `in ${relativePath(this.#cwd, file)} `;
+      const refusal = new Obstacle(`The edit was taken back, since ${place}${fault.reason}`, fault.remedy);
+      this.#refusals.set(keyOf(this.version, only.finding), refusal);
+      return;
     }
-    return [];
+    // A follow-up can lead repairs into a file that none of them names, and then only their own files can hold them apart.
+    const isNamed = suspects.every(({ edits, affects }) => edits.has(file) || [...affects].includes(file));
+    if (isNamed) this.#mostIn.set(file, Math.ceil(suspects.length / 2));
+    else this.#blame(file, suspects.filter(({ edits }) => !edits.has(file)).slice(-1), fault);
+  }
+
+  /** A function that gets a signal can pass it to its other calls too. So a repair may need others to be complete. */
+  #withFollowUps(first: Version, trials: Trial[]): Version {
+    let after = first;
+    for (let round = 0; round < mostFollowUps; round++) {
+      const files = new Set(trials.flatMap(({ touched }) => [...touched]));
+      const findings = [...files].flatMap((file) =>
+        newFindings(this.version, after, file).map((message) => ({ file, message })),
+      );
+      const answers = findings.map((finding) => this.#offer(after, finding));
+      const next = disjoint(answers.flatMap((answer) => (answer instanceof Obstacle ? [] : answer)));
+      if (next.length === 0) break;
+      for (const repair of next)
+        for (const trial of trials) if (trial.touched.has(repair.finding.file)) noteFiles(trial, repair);
+      after = after.with(editsOf(next));
+    }
+    return after;
   }
 }

@@ -1,8 +1,7 @@
 // Judges edits: the findings that they were for have gone, no other has come, and no new error has.
-import { groupBy } from '../../eslint-plugin/engine.js';
-import { withoutPrefix } from '../catalogue.js';
+import { groupBy, Obstacle } from '../../eslint-plugin/engine.js';
 import type { Message } from '../project/lint.js';
-import type { Version } from './version.js';
+import type { CodeError, Version } from './version.js';
 
 export interface Finding {
   /** An absolute path. */
@@ -10,15 +9,12 @@ export interface Finding {
   message: Message;
 }
 
-/** Whether a finding's repair may be to give other functions a signal. */
-export const mayHaveChain = ({ ruleId }: Message): boolean =>
-  ['no-signal-gap', 'no-unabortable-sleep'].includes(withoutPrefix(ruleId));
-
-/** Once a function has a place for a signal, a finding at another call of it is the same fault under another rule. */
-const kindOf = (message: Message): string => (mayHaveChain(message) ? 'forward-signal' : withoutPrefix(message.ruleId));
-
 /** A finding's words, less the line numbers that edits shift. */
 export const wordingOf = ({ ruleId, message }: Message): string => `${ruleId} ${message.replace(/\d+/g, '')}`;
+
+/** Stays the same while edits elsewhere move a finding. */
+export const keyOf = (version: Version, { file, message }: Finding): string =>
+  [file, wordingOf(message), version.linesOf(file)[message.line - 1]?.trim()].join('\n');
 
 /** The items of `now` that are left when each of `before` has been matched with one of the same key. */
 function surplus<T>(now: T[], before: T[], keyOf: (each: T) => string): T[] {
@@ -27,22 +23,48 @@ function surplus<T>(now: T[], before: T[], keyOf: (each: T) => string): T[] {
 }
 
 /** The findings of a file that it did not have before. */
-export const newFindings = (before: Version, after: Version, file: string): Message[] =>
-  surplus(after.findingsIn(file), before.findingsIn(file), wordingOf);
+export function newFindings(before: Version, after: Version, file: string): Message[] {
+  const now = after.findingsIn(file);
+  if (now.length === 0) return [];
+  const earlier = before.findingsIn(file);
+  // Those on a line that has not changed are matched first, or of two with one wording the wrong one could be left.
+  const isOld = new Set(earlier.map((message) => keyOf(before, { file, message })));
+  const rank = (message: Message): number => Number(!isOld.has(keyOf(after, { file, message })));
+  return surplus(
+    now.toSorted((a, b) => rank(a) - rank(b)),
+    earlier,
+    wordingOf,
+  );
+}
 
-/** What is wrong with a file after the repair of some findings, as the end of a sentence. */
-export function faultIn(before: Version, after: Version, file: string, repaired: Finding[]): string | undefined {
-  const [errors, earlierErrors] = [after.errorsIn(file), before.errorsIn(file)];
-  const [more] = surplus(errors, earlierErrors, ({ kind }) => kind);
-  if (more) {
-    const error =
-      surplus(errors, earlierErrors, ({ message }) => message).find(({ kind }) => kind === more.kind) ?? more;
-    return `it would cause the error "${error.message}"`;
-  }
-  const gone = repaired.filter((each) => each.file === file).map(({ message }) => message);
-  const left = before.findingsIn(file).filter((each) => !gone.includes(each));
-  const [extra] = surplus(after.findingsIn(file), left, kindOf);
+function newError(before: Version, after: Version, file: string): CodeError | undefined {
+  const errors = before.textOf(file) === after.textOf(file) ? [] : after.errorsIn(file);
+  const earlier = errors.length > 0 ? before.errorsIn(file) : [];
+  const [more] = surplus(errors, earlier, ({ kind }) => kind);
+  return more && (surplus(errors, earlier, ({ message }) => message).find(({ kind }) => kind === more.kind) ?? more);
+}
+
+/** What is wrong with a file after the repair of some findings. The reason is the end of a sentence. */
+export function faultIn(
+  before: Version,
+  after: Version,
+  file: string,
+  repaired: Finding[],
+  answerTo: (finding: Finding) => unknown,
+): Obstacle | undefined {
+  const error = newError(before, after, file);
+  if (error) return new Obstacle(`it would cause the error "${error.message}".`);
+  const now = after.findingsIn(file);
+  const gone = new Set(repaired.map(({ message }) => message));
+  const left = now.length > 0 ? before.findingsIn(file).filter((each) => !gone.has(each)) : [];
+  const [extra] = surplus(now, left, ({ ruleId }) => ruleId);
   if (!extra) return undefined;
-  const added = newFindings(before, after, file).find((each) => kindOf(each) === kindOf(extra));
-  return added ? `it would leave this finding: "${added.message}"` : 'the finding would still be there';
+  const added = newFindings(before, after, file).find(({ ruleId }) => ruleId === extra.ruleId);
+  if (!added) return new Obstacle('the finding would still be there.');
+  const answer = answerTo({ file, message: added });
+  const code = after.linesOf(file)[added.line - 1]?.trim().slice(0, 80) ?? '';
+  const brought = `it would bring a finding of ${added.ruleId.replace(/^.*\//, '')} at \`${code}\` that cannot be repaired.`;
+  return answer instanceof Obstacle
+    ? new Obstacle(`${brought} ${answer.reason}`, answer.remedy)
+    : new Obstacle(brought);
 }

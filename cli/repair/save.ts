@@ -10,10 +10,16 @@ export interface Change {
   text: string;
 }
 
-function bytesOf({ original: { path, bytes, text: before, encoding }, text }: Change): Buffer {
+/** Throws where the file's encoding cannot hold the text, or did not hold the old one. */
+export function encodedLike({ bytes, text: before, encoding }: SourceFile, text: string): Buffer {
   const encoded = encode(text, encoding);
   if (!encode(before, encoding).equals(bytes) || decode(encoded).text !== text)
     throw new Error(`it could not be saved as ${encoding.name} without loss`);
+  return encoded;
+}
+
+function bytesOf({ original, text }: Change): Buffer {
+  const [{ path, bytes }, encoded] = [original, encodedLike(original, text)];
   if (!fs.readFileSync(path).equals(bytes)) throw new Error('it changed while it was being checked');
   // Replacing a file needs only the right to write in its folder, and would get past a read-only mode.
   fs.accessSync(path, fs.constants.W_OK);

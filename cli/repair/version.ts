@@ -1,15 +1,20 @@
 // The files as they would be after some edits, and what the rules and the compiler say of them. Nothing is written.
-import type { Rule } from 'eslint';
-import type { Source } from '../../eslint-plugin/engine.js';
+import { splitLines, type Edit, type FindingHooks, type Source } from '../../eslint-plugin/engine.js';
+import { withoutPrefix } from '../catalogue.js';
+import { relativePath, repositoryOf } from '../files/paths.js';
 import { FileError, readSourceFile, type SourceFile } from '../files/source-file.js';
+import { listsHarmless } from '../invocation/rule-selection.js';
+import { Disk } from '../project/disk.js';
 import { lint, type LintSetup, type Message } from '../project/lint.js';
 import { parse } from '../project/parse.js';
+import { profileOf } from '../project/profiles.js';
+import { isTestFile } from '../project/test-files.js';
 import { untypedSource } from '../project/to-source.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
 
 /** By absolute path. Each file's edits are in the order of its text, and do not overlap. */
-export type Edits = ReadonlyMap<string, readonly Rule.Fix[]>;
+export type Edits = ReadonlyMap<string, readonly Edit[]>;
 
 /** An error of the parser's or the compiler's. Those of one `kind` are counted together. */
 export interface CodeError {
@@ -17,7 +22,7 @@ export interface CodeError {
   message: string;
 }
 
-function applied(text: string, edits: readonly Rule.Fix[]): string {
+function applied(text: string, edits: readonly Edit[]): string {
   const lineEnd = /\r\n|[\r\n]/.exec(text)?.[0] ?? '\n';
   // Where the ends are mixed, an edit may carry old lines of either kind, which must stay as they are.
   const isUniform = !/[\r\n]/.test(text.replaceAll(lineEnd, ''));
@@ -32,30 +37,49 @@ function applied(text: string, edits: readonly Rule.Fix[]): string {
 /** What has been worked out about one text of one file. */
 interface Facts {
   source?: Source;
+  lines?: string[];
   findings?: Message[];
   errors?: CodeError[];
 }
 
+type Setup = LintSetup & { cwd: string };
+
+/** The callers of a function are found by its name, which no repair changes. */
+const disk = new Disk();
+
 export class Version {
   readonly #facts = new Map<string, Facts>();
-  readonly #setup: LintSetup;
+  readonly #setup: Setup;
+  #project: TypedProject | (() => TypedProject) | undefined;
 
   constructor(
-    setup: LintSetup,
-    readonly project?: TypedProject,
+    setup: Setup,
+    project?: TypedProject | (() => TypedProject),
     /** The files as they were read. All the versions of a run share them. */
     readonly originals = new Map<string, SourceFile>(),
     /** The texts that differ from those. */
     readonly texts: ReadonlyMap<string, string> = new Map(),
   ) {
     this.#setup = setup;
+    this.#project = project;
+  }
+
+  /** A program is built only for a version that is asked about. */
+  get project(): TypedProject | undefined {
+    if (typeof this.#project === 'function') this.#project = this.#project();
+    return this.#project;
   }
 
   with(edits: Edits): Version {
+    const { project } = this;
     const changed = new Map([...edits].map(([file, each]) => [file, applied(this.textOf(file), each)]));
-    const typed = new Map([...changed].filter(([file]) => this.project?.textOf(file) !== undefined));
-    const project = typed.size > 0 ? this.project?.withTexts(typed) : this.project;
-    return new Version(this.#setup, project, this.originals, new Map([...this.texts, ...changed]));
+    const typed = new Map([...changed].filter(([file]) => project?.textOf(file) !== undefined));
+    const next = project && typed.size > 0 ? () => project.withTexts(typed) : project;
+    return new Version(this.#setup, next, this.originals, new Map([...this.texts, ...changed]));
+  }
+
+  linesOf(file: string): string[] {
+    return (this.#factsOf(file).lines ??= splitLines(this.textOf(file)));
   }
 
   /** Throws a `FileError`. */
@@ -74,15 +98,30 @@ export class Version {
   /** Throws a `FileError`. */
   sourceOf(file: string): Source {
     const text = this.textOf(file);
-    return (this.#factsOf(file).source ??=
-      this.project?.sourceOf({ path: file, text }) ?? untypedSource(file, parse(file, text, { recover: true })));
+    return (this.#factsOf(file).source ??= this.project?.sourceOf({ path: file, text }) ?? this.#untyped(file, text));
   }
 
-  /** None for a file that the rules do not get through. The check that follows says why. */
+  #untyped(file: string, text: string): Source {
+    const source = untypedSource(file, parse(file, text, { recover: true }));
+    const root = repositoryOf(this.#setup.cwd) ?? this.#setup.cwd;
+    const neighbours: FindingHooks['neighbours'] = {
+      filesNaming: (word) => disk.filesNaming(root, word),
+      isTest: (other) => isTestFile(relativePath(root, other)),
+      sourceOf: (other) => (this.#syntaxErrorsIn(other).length > 0 ? undefined : this.sourceOf(other)),
+    };
+    Object.assign(source.services.abortlint ?? {}, { neighbours });
+    return source;
+  }
+
+  /** Those that a report would list. None for a file that the rules do not get through. The check that follows says why. */
   findingsIn(file: string): Message[] {
     const facts = this.#factsOf(file);
     try {
-      facts.findings ??= lint(this.sourceOf(file), this.#setup).filter(({ messageId }) => messageId);
+      const { rules } = profileOf(file, this.#setup);
+      facts.findings ??= lint(this.sourceOf(file), this.#setup).filter(
+        ({ messageId, harmless, ruleId }) =>
+          messageId && (harmless === undefined || listsHarmless(rules, withoutPrefix(ruleId))),
+      );
     } catch (error) {
       Object.assign(facts, { findings: [], errors: [{ kind: 'unchecked', message: causeOf(error) }] });
     }

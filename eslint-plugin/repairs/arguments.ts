@@ -4,6 +4,7 @@ import type { Source } from '../analysis/syntax/source.js';
 import { Kind, unwrap, type Call, type Node, type NodeOf } from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
 import { breakAt, insertAt } from './layout.js';
+import { Obstacle } from './safety/plan.js';
 
 export const propertyWith = (key: string, value: string): string => (key === value ? key : `${key}: ${value}`);
 
@@ -36,6 +37,13 @@ export function addOption(source: Source, options: Node, property: string): Edit
   const isPlain = options.type === Kind.Identifier || options.type === Kind.MemberExpression;
   return surround(options, isPlain ? '{ ...' : '{ ...(', `${isPlain ? '' : ')'}, ${property} }`);
 }
+
+/** Why a signal is not added to a call that leaves out the arguments before it. */
+export const needsPadding = (callee: string): Obstacle =>
+  new Obstacle(
+    `The call leaves out optional arguments of \`${callee}\`, and would need \`undefined\` in their place.`,
+    `Give those arguments, or let \`${callee}\` take them and the signal in an object of options.`,
+  );
 
 /** Adds the argument at `index`, which lies past the last, with `undefined` for those between. */
 export function addArgument(source: Source, call: Call, index: number, text: string): Edit {

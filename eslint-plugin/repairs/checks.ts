@@ -39,11 +39,14 @@ import {
 } from './layout.js';
 import { endsPlainly, lastStepOfSetUp } from './safety/early-calls.js';
 import { earlyExitsOf, startOf } from './safety/early-exits.js';
+import { operationAround, planForListener } from './safety/listeners.js';
+import { spinningLoop } from './safety/loops.js';
+import { Places } from './safety/places.js';
 import { Obstacle, together, type Plan } from './safety/plan.js';
-import { Rejection, type Operation } from './safety/rejections.js';
+import { Rejection } from './safety/rejections.js';
 import { functionsRunBy, settlerOf, settlersRunBy } from './safety/settlers.js';
 import { accessorOf } from './signals.js';
-import { offer, type Suggestions } from './suggestion.js';
+import { anyOf, offer, type Suggestions } from './suggestion.js';
 
 /** The statement that consists of the registration alone, awaited or not. */
 function statementOf({ node }: Registration): Node | undefined {
@@ -90,17 +93,28 @@ function skipWait(source: Source, registration: Registration, accessor: string):
 }
 
 /** Makes `if (signal.aborted) listener(); else …` of a registration. */
-function actAtOnce(source: Source, registration: Registration): Edit[] | undefined {
+function actAtOnce(source: Source, registration: Registration): Plan | undefined {
   const { kind, node, signal, listener } = registration;
   const [statement, accessor] = [statementOf(registration), accessorOf(source, signal)];
-  if (!listener) return kind === 'once' && accessor ? skipWait(source, registration, accessor) : undefined;
+  if (!listener)
+    return kind === 'once' && accessor
+      ? (spinningLoop(new Places(source), node) ?? skipWait(source, registration, accessor))
+      : undefined;
   if (!statement?.parent || !accessor) return undefined;
 
   const functions = listenersOf(source, registration);
   const last = lastStepOfSetUp(source, registration, statement);
   const isReject = settlerOf(source, listener)?.rejects === true;
   const isCallable = isReject || (functions.length > 0 && functions.every((fn) => parametersOf(fn).length === 0));
-  if (!last || !isCallable || !endsPlainly(source, registration)) return undefined;
+  const byHand = 'Check `aborted` before the work starts, and end the function there as an abort would.';
+  if (!last)
+    return new Obstacle('The listener needs things that are set up only after the function may wait or leave.', byHand);
+  if (!isCallable)
+    return new Obstacle('The listener takes an event, or cannot be read, so it cannot be called by hand.', byHand);
+  if (!endsPlainly(source, registration))
+    return new Obstacle('A call of the listener at once may end the work with a partial result, or with none.', byHand);
+  const harm = planForListener(source, node, listener, { isKnown: true });
+  if (harm instanceof Obstacle) return harm;
   const text = textOf(source, listener);
   // Moving a listener that starts on a line of its own would spoil the indentation of its body.
   const isMovable = !text.includes('\n') || lineOf(source, listener) === lineOf(source, statement);
@@ -164,12 +178,12 @@ function throwFirst(source: Source, registration: Registration): Plan | undefine
     return undefined;
 
   const check = `${accessor}throwIfAborted()`;
-  const operation: Operation = { source, fn: outer ?? fn, signalFrom: 'caller', signalAt: () => undefined };
-  const plan = new Rejection(operation).thrownAt(isAtTop ? startOf(fn.body) : statement);
   // Where the listener rejects, an abort takes this way already.
-  const safe = plan instanceof Obstacle && settlers.length > 0 && !listensToWork ? [] : plan;
+  const rejection = new Rejection(operationAround(source, node, outer ?? fn), undefined, {
+    isKnown: settlers.length > 0,
+  });
   return together(
-    () => safe,
+    () => rejection.thrownAt(isAtTop ? startOf(fn.body) : statement),
     () => (isAtTop ? insertFirst(source, fn.body, check) : prepend(source, statement, [check])),
   );
 }
@@ -180,7 +194,13 @@ export const checkMessages = {
   throwFirst: 'Throw if the signal has aborted.',
 };
 
-export const repairCheck = (source: Source, registration: Registration): Suggestions<typeof checkMessages> => [
-  ...offer(source, registration.listener ? 'callListener' : 'skipWait', actAtOnce(source, registration)),
-  ...offer(source, 'throwFirst', throwFirst(source, registration)),
-];
+export const repairCheck = (source: Source, registration: Registration): Suggestions<typeof checkMessages> =>
+  anyOf<keyof typeof checkMessages>(
+    offer(
+      source,
+      'stops-more',
+      { messageId: registration.listener ? 'callListener' : 'skipWait' },
+      actAtOnce(source, registration),
+    ),
+    offer(source, 'stops-more', { messageId: 'throwFirst' }, throwFirst(source, registration)),
+  );

@@ -27,13 +27,14 @@ import {
   type Node,
 } from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
-import { addArgument, addOption, propertyWith, surround } from './arguments.js';
+import { addArgument, addOption, needsPadding, propertyWith, surround } from './arguments.js';
 import { breakAt, freeName, insertAfter, insertAt, layoutOf, placeOf, putBefore, statementAround } from './layout.js';
 import { planForSignal } from './safety/abort-effects.js';
-import { startOf } from './safety/early-exits.js';
-import { Obstacle, together, type Plan } from './safety/plan.js';
-import { waitsBetween, type Operation } from './safety/rejections.js';
-import { operationOf, spell, type Spelling } from './signals.js';
+import { startOf, waitsBetween } from './safety/early-exits.js';
+import type { Operation } from './safety/operation.js';
+import { noEdit, Obstacle, together, type Plan } from './safety/plan.js';
+import { mayRunOnNode20 } from './safety/runtimes.js';
+import { hiddenSignal, operationOf, spell, type Spelling } from './signals.js';
 import { offer, type Suggestions } from './suggestion.js';
 
 /** Whether `{ signal: undefined }` may fail to compile. Without types that is not known. */
@@ -66,7 +67,7 @@ export function optionFor(
 function combine(source: Source, other: Node, { text, missing }: Spelling): Edit[] | undefined {
   const key = other.parent?.type === Kind.Property && other.parent.shorthand ? `${textOf(source, other)}: ` : '';
   const opening = `${key}AbortSignal.any([${missing ? `...(${text} ? [${text}] : [])` : text}, `;
-  if (!isBareTimeout(source, other)) return surround(other, opening, '])');
+  if (!isBareTimeout(source, other) || !mayRunOnNode20(source)) return surround(other, opening, '])');
 
   const keepAlive = (name: string): string =>
     `${name}.addEventListener(${layoutOf(source).quoted('abort')}, () => {} /* Node 20 can collect a timeout that has no listener. */)`;
@@ -109,15 +110,28 @@ function losesDefaults(source: Source, { call, callee, slot, omission }: Drop): 
 
 const nodeModules = new Set(builtinModules);
 
-function fill(source: Source, drop: Drop, spelling: Spelling): Edit[] | undefined {
+/** The key under which the API wants its signal, where the call has no object there yet. */
+const missingLevel = ({ call, callee, omission }: Drop): string | undefined =>
+  'node' in omission && !call.arguments.some((each) => unwrap(each) === unwrap(omission.node))
+    ? undefined
+    : callee.taker?.under;
+
+function fill(source: Source, drop: Drop, spelling: Spelling): Plan | undefined {
   const { call, callee, slot, omission } = drop;
   const { taker } = callee;
-  const property = optionFor(source, slot.key ?? '', spelling, {
+  const option = optionFor(source, slot.key ?? '', spelling, {
     isRequest: taker?.work === 'request',
     isOfNode: nodeModules.has(taker?.module ?? ''),
   });
+  const level = missingLevel(drop);
+  const property = level === undefined ? option : `${level}: { ${option} }`;
   const argument = slot.key === undefined ? withoutNull(spelling) : `{ ${property} }`;
-  if (losesDefaults(source, drop)) return undefined;
+  const name = calleeName(source, call);
+  if (losesDefaults(source, drop))
+    return new Obstacle(
+      `\`${name}\` has default options, which \`${argument}\` would replace.`,
+      `Give each option of \`${name}\` a default of its own.`,
+    );
   if (isTemplateCall(call)) {
     const bound = isCall(call.callee) ? call.callee.arguments[0] : undefined;
     return bound ? addOption(source, bound, property) : [insertAt(call.callee.range[1], `(${argument})`)];
@@ -125,6 +139,7 @@ function fill(source: Source, drop: Drop, spelling: Spelling): Edit[] | undefine
   switch (omission.kind) {
     case 'absent': {
       const skipsRequired = slot.index > call.arguments.length && callee.required > call.arguments.length;
+      if (slot.index > call.arguments.length && slot.key === undefined && !taker) return needsPadding(name);
       return skipsRequired || mayBeOptions(source, drop)
         ? undefined
         : [addArgument(source, call, slot.index, argument)];
@@ -151,8 +166,14 @@ const hasRival = ({ omission }: Drop): boolean => omission.kind === 'timeout' ||
 export function planForDrop(operation: Operation, drop: Drop, spelling: Spelling): Plan | undefined {
   const { taker } = drop.callee;
   if (taker?.formerKey)
-    return new Obstacle(`Releases before ${taker.before?.version[0] ?? ''} read \`${taker.formerKey}\` instead.`);
+    return new Obstacle(
+      `Releases before ${taker.before?.version[0] ?? ''} read \`${taker.formerKey}\` instead.`,
+      `Name the release that you use in package.json.`,
+    );
+  if (taker?.chained)
+    return new Obstacle('An abort would come back as the `error` of the result, and may be taken for a failure.');
   const edits = fill(operation.source, drop, spelling);
+  if (edits instanceof Obstacle) return edits;
   const rival = hasRival(drop) ? { ownSignal: spelling.text } : {};
   return (
     edits &&
@@ -168,7 +189,7 @@ type GivenDrop = Drop & { signal: Given };
 /** Asked for the suggestion, and again for the advice. */
 const planOf = perKey(undefined, (source, drop: GivenDrop): Plan | undefined => {
   const spelling = spell(source, drop.signal, drop.call);
-  return spelling && planForDrop(operationOf(source, drop.signal), drop, spelling);
+  return spelling ? planForDrop(operationOf(source, drop.signal), drop, spelling) : hiddenSignal;
 });
 
 export const dropMessages = {
@@ -177,8 +198,8 @@ export const dropMessages = {
 };
 
 export function repairDrop(source: Source, drop: GivenDrop): Suggestions<typeof dropMessages> {
-  const names = { callee: calleeName(source, drop.call), signal: nameOfGiven(drop.signal) };
-  return offer(source, hasRival(drop) ? 'combine' : 'pass', planOf(source, drop), names);
+  const data = { callee: calleeName(source, drop.call), signal: nameOfGiven(drop.signal) };
+  return offer(source, 'stops-more', { messageId: hasRival(drop) ? 'combine' : 'pass', data }, planOf(source, drop));
 }
 
 function whereToPass(source: Source, drop: Drop): string {
@@ -188,17 +209,27 @@ function whereToPass(source: Source, drop: Drop): string {
     omission,
   } = drop;
   if (hasRival(drop)) {
-    const isTimeout = 'node' in omission && isBareTimeout(source, omission.node);
+    const isTimeout = 'node' in omission && isBareTimeout(source, omission.node) && mayRunOnNode20(source);
     return `Combine the two with \`AbortSignal.any\`${isTimeout ? ', and give the timeout a listener, or Node 20 can collect it' : ''}.`;
   }
+  const { under, chained } = drop.callee.taker ?? {};
+  if (chained) return `Add \`.${chained}(signal)\` to the query.`;
   if (isTemplateCall(call)) return `Give the tag \`({ ${key ?? ''} })\` before the template.`;
   const ordinal = ['first', 'second', 'third', 'fourth', 'fifth'][index];
   const argument = ordinal ? `the ${ordinal} argument` : `argument ${index + 1}`;
-  return key === undefined ? `Pass it as ${argument}.` : `Pass it as \`${key}\` in ${argument}.`;
+  return key === undefined
+    ? `Pass it as ${argument}.`
+    : `Pass it as \`${under === undefined ? '' : `${under}.`}${key}\` in ${argument}.`;
 }
 
-/** The last sentences of the finding's message: what to do, and what else to see to where that is not enough. */
+/**
+ * The last sentences of the finding's message: what to do and, in an editor, why that is not offered. The command line
+ * would have to search the project for the latter, so it says that only when it repairs.
+ */
 export function adviceOnDrop(source: Source, drop: GivenDrop): string {
-  const plan = planOf(source, drop);
-  return whereToPass(source, drop) + (plan instanceof Obstacle ? ` ${plan.reason}` : '');
+  const plan = source.services.abortlint ? undefined : planOf(source, drop);
+  return (
+    whereToPass(source, drop) +
+    (plan instanceof Obstacle && plan !== noEdit ? ` ${plan.reason} ${plan.remedy ?? ''}`.trimEnd() : '')
+  );
 }

@@ -18,6 +18,19 @@ import {
 import { groupBy } from '../lists.js';
 import type { Edit } from '../rule.js';
 
+/** One level of indentation: how much deeper than its block the first statement on a line of its own stands. */
+function stepIn(source: Source): string {
+  for (const block of nodesOf(source, Kind.BlockStatement)) {
+    const [first] = block.body;
+    const closing = /\n([\t ]*)\}$/.exec(
+      source.text.slice(lineStart(source, block.range[1] - 1) - 1, block.range[1]),
+    )?.[1];
+    const inner = first && closing !== undefined && startsLine(source, first) ? indentOf(source, first) : '';
+    if (inner.length > (closing?.length ?? 0)) return inner.slice(closing?.length);
+  }
+  return /^\t/m.test(source.text) ? '\t' : '  ';
+}
+
 /** How a file is written, so that a repair reads like the code around it. */
 export const layoutOf = perFile((source) => {
   const { text } = source;
@@ -29,8 +42,7 @@ export const layoutOf = perFile((source) => {
   return {
     quoted: (content: string): string => quote + content + quote,
     lineEnd: text.includes('\r\n') ? '\r\n' : '\n',
-    /** One level of indentation. */
-    step: /^(\t| +)[^\s*]/m.exec(text)?.[1] ?? '  ',
+    step: stepIn(source),
     semicolon: statement && text[statement.range[1] - 1] !== ';' ? '' : ';',
     isTypeScript: /\.[cm]?tsx?$/.test(source.filename) || hasAnnotations(source),
   };

@@ -36,8 +36,9 @@ import { propertyWith, surround } from './arguments.js';
 import { deletion, insertAt, statementAround } from './layout.js';
 import { removalOnEveryEnding } from './leaks/repair.js';
 import { planForSignal } from './safety/abort-effects.js';
-import { together, type Plan } from './safety/plan.js';
-import type { Operation } from './safety/rejections.js';
+import { planForListener } from './safety/listeners.js';
+import type { Operation } from './safety/operation.js';
+import { noEdit, Obstacle, together, type Plan } from './safety/plan.js';
 import { settlersRunBy } from './safety/settlers.js';
 import { accessorOf, operationOf } from './signals.js';
 import { offer, type Suggestions } from './suggestion.js';
@@ -91,13 +92,13 @@ function moveToSlot(source: Source, misplacement: Extract<Misplacement, { kind: 
 }
 
 /** A handler is replaced by the next, but listeners add up. So the listener must also be removed. */
-function listenInstead(source: Source, registration: Registration): Edit[] | undefined {
+function listenInstead(source: Source, registration: Registration): Plan | undefined {
   const duty: Duty = { ...registration, signals: [pathOf(source, registration.signal)], undo: [] };
   return removalOnEveryEnding(source, duty);
 }
 
 /** Gives the right name to a listener's event, and to its removals, or else removes it on every ending. */
-function renameEvent(source: Source, call: Call, name: Node): Edit[] | undefined {
+function renameEvent(source: Source, call: Call, name: Node): Plan | undefined {
   const rename = (node: Node): Edit => ({
     range: node.range,
     text: textOf(source, node).replace(stringOf(node) ?? '', 'abort'),
@@ -106,7 +107,13 @@ function renameEvent(source: Source, call: Call, name: Node): Edit[] | undefined
   if (stringOf(name) === undefined) return undefined;
   if (method?.name !== 'addEventListener' || !listener) return [rename(name)];
   // The listener has never run, so nothing but a rejection is known to be a sound answer to an abort.
-  if (!settlersRunBy(source, listener).some(({ rejects }) => rejects)) return undefined;
+  if (!settlersRunBy(source, listener).some(({ rejects }) => rejects))
+    return new Obstacle(
+      'The listener has never run, and it is not known what running it would do.',
+      "Check what it does, then name the event 'abort'.",
+    );
+  const harm = planForListener(source, call, listener);
+  if (harm instanceof Obstacle) return harm;
   const removals = methodCalls(source, 'removeEventListener').filter(
     ({ arguments: [, removed] }) => removed && samePath(pathOf(source, removed), pathOf(source, listener)),
   );
@@ -226,5 +233,5 @@ const suggestionIds: Partial<Record<string, keyof typeof misuseMessages>> = {
 
 export function repairMisuse(source: Source, misuse: Misuse): Suggestions<typeof misuseMessages> {
   const messageId = suggestionIds[misuse.kind];
-  return messageId ? offer(source, messageId, repairOf(source, misuse)) : [];
+  return messageId ? offer(source, 'stops-more', { messageId }, repairOf(source, misuse)) : noEdit;
 }

@@ -24,7 +24,7 @@ import type { Edit } from '../rule.js';
 import { surround } from './arguments.js';
 import { insertAt } from './layout.js';
 import { accessorOf } from './signals.js';
-import { offer, type Suggestions } from './suggestion.js';
+import { anyOf, offer, type Suggestions } from './suggestion.js';
 
 /** `signal.reason` as it must be written at an answer. Nothing where it cannot be, or one of several may be meant. */
 function reasonAt(source: Source, { node, signals: [signal, ...others] }: Answer): string | undefined {
@@ -88,7 +88,8 @@ export const reasonMessages = {
   addCause: "Make the signal's reason the cause of this error.",
 };
 
-export const repairReason = (source: Source, answer: Answer): Suggestions<typeof reasonMessages> => [
-  ...offer(source, 'addCause', addCause(source, answer)),
-  ...offer(source, 'passReason', passReason(source, answer)),
-];
+export const repairReason = (source: Source, answer: Answer): Suggestions<typeof reasonMessages> =>
+  anyOf<keyof typeof reasonMessages>(
+    offer(source, 'stops-more', { messageId: 'addCause' }, addCause(source, answer)),
+    offer(source, 'stops-more', { messageId: 'passReason' }, passReason(source, answer)),
+  );

@@ -7,19 +7,23 @@ import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js
 import type { Retry } from '../analysis/model/work/retries.js';
 import type { Source } from '../analysis/syntax/source.js';
 import type { Call } from '../analysis/syntax/tree.js';
-import { together, type Plan } from './safety/plan.js';
+import { Obstacle, together, type Plan } from './safety/plan.js';
 import { Rejection } from './safety/rejections.js';
-import { operationOf, spell } from './signals.js';
+import { hiddenSignal, operationOf, spell } from './signals.js';
 import { offer, type Suggestions } from './suggestion.js';
 
-/** Nothing where a helper or a library does the retrying, which knows of no signal. */
-function rethrowAbort(source: Source, call: Call, retry: Retry, signal: Given): Plan | undefined {
+function rethrowAbort(source: Source, call: Call, retry: Retry, signal: Given): Plan {
   const handler = handlerOf(source, call);
   const spelling = spell(source, signal, retry.node);
-  if (handler?.node !== retry.node || !spelling) return undefined;
-  const rejection = new Rejection(operationOf(source, signal));
+  if (handler?.node !== retry.node)
+    return new Obstacle(
+      'A helper or a library does the retrying.',
+      'Give it the signal, or tell it not to try again after an abort.',
+    );
+  if (!spelling) return hiddenSignal;
+  const rejection = new Rejection(operationOf(source, signal), call);
   return together(
-    () => rejection.rethrownBy(handler.kind === 'clause' ? handler.node.body : handler.fn.body),
+    () => rejection.rethrownBy(handler.kind === 'clause' ? handler.node.body : handler.fn.body, { isRunToday: true }),
     () => (handler.kind === 'clause' ? rejection.thrownAt(handler.node.parent) : rejection.of(handler.node)),
     () => spelling.edits,
   );
@@ -33,4 +37,9 @@ export const repairRetry = (
   retry: Retry,
   signal: Given,
 ): Suggestions<typeof retryMessages> =>
-  offer(source, 'rethrow', rethrowAbort(source, call, retry, signal), { signal: nameOfGiven(signal) });
+  offer(
+    source,
+    'stops-more',
+    { messageId: 'rethrow', data: { signal: nameOfGiven(signal) } },
+    rethrowAbort(source, call, retry, signal),
+  );

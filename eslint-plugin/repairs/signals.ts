@@ -23,7 +23,8 @@ import {
 import type { Edit } from '../rule.js';
 import { addProperty, propertyWith } from './arguments.js';
 import { freeName, layoutOf } from './layout.js';
-import type { Operation } from './safety/rejections.js';
+import { operationWith, type Operation } from './safety/operation.js';
+import { Obstacle } from './safety/plan.js';
 
 /** The name or `this` that `a.b.c` starts from. Nothing where evaluating it twice may have an effect. */
 function baseOf(expression: Node): Node | undefined {
@@ -117,6 +118,11 @@ export function spell(source: Source, { holder, keys, missing, ambient, fn }: Gi
   return { text: joined(name, missing !== undefined && !ambient, deeper), missing, edits };
 }
 
+export const hiddenSignal = new Obstacle(
+  'The signal cannot be named here, since another variable hides it or it is declared only later.',
+  'Rename the variable that hides it, or declare the signal earlier.',
+);
+
 /** The text to put before a member of the signal. */
 export const withDot = ({ text, missing }: Spelling): string => `${text}${missing ? '?' : ''}.`;
 
@@ -124,9 +130,7 @@ export const checkOf = (spelling: Spelling): string => `${withDot(spelling)}thro
 
 export function operationOf(source: Source, signal: Given): Operation {
   return {
-    source,
-    fn: signal.fn,
-    signalFrom: signal.kind === 'field' || signal.kind === 'local' ? 'itself' : 'caller',
+    ...operationWith(source, signal),
     signalAt(place) {
       const spelling = spell(source, signal, place);
       return spelling && withDot(spelling);

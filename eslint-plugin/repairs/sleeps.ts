@@ -11,8 +11,10 @@ import { isFunction, Kind, nameOf, unwrap, type Call, type FunctionNode, type No
 import type { Edit } from '../rule.js';
 import { freeName, indentOf, insertAt, layoutOf } from './layout.js';
 import { isCheckedNext } from './safety/abort-answers.js';
+import { endingEarly } from './safety/abort-effects.js';
+import type { Operation } from './safety/operation.js';
 import { Obstacle, type Plan } from './safety/plan.js';
-import { Rejection, type Operation } from './safety/rejections.js';
+import { Rejection } from './safety/rejections.js';
 import { checkOf, withDot, type Spelling } from './signals.js';
 
 /** The one expression of a function that does nothing else. */
@@ -61,11 +63,16 @@ function abortableSleep(source: Source, promise: Node, spelling: Spelling, isQui
       (range[1] <= delay.range[0] || range[0] >= delay.range[1]),
   );
   const removal = `${signal}removeEventListener(${quoted('abort')}, ${onAbort})`;
+  const block = (...statements: string[]): string[] => statements.map((each) => step + each + semicolon);
   const lines = [
     ...comments.map(({ range }) => source.text.slice(...range)),
     (isQuiet ? `if (${signal}aborted) return ${resolve}()` : checkOf(spelling)) + semicolon,
-    `const ${onAbort} = () => { clearTimeout(${handle}); ${isQuiet ? `${resolve}()` : `${reject}(${signal}reason)`}${semicolon} }${semicolon}`,
-    `const ${handle} = ${textOf(source, timer.callee)}(() => { ${removal}; ${resolve}()${semicolon} }, ${textOf(source, delay)})${semicolon}`,
+    `const ${onAbort} = () => {`,
+    ...block(`clearTimeout(${handle})`, isQuiet ? `${resolve}()` : `${reject}(${signal}reason)`),
+    `}${semicolon}`,
+    `const ${handle} = ${textOf(source, timer.callee)}(() => {`,
+    ...block(removal, `${resolve}()`),
+    `}, ${textOf(source, delay)})${semicolon}`,
     `${signal}addEventListener(${quoted('abort')}, ${onAbort}, { once: true })${semicolon}`,
   ];
   const indent = indentOf(source, executor);
@@ -85,10 +92,15 @@ function abortableSleep(source: Source, promise: Node, spelling: Spelling, isQui
 export function planForSleep(operation: Operation, promise: Node, spelling: Spelling): Plan | undefined {
   const { source } = operation;
   // A field may hold another signal by the time that the timer fires, and the listener would stay on the first.
-  if (operation.signalFrom === 'itself' && spelling.text.includes('.')) return undefined;
-  const plan = new Rejection(operation).of(promise);
+  if (operation.signalFrom === 'itself' && spelling.text.includes('.'))
+    return new Obstacle(
+      `\`${spelling.text}\` may hold another signal by the time that the sleep ends.`,
+      'Keep the signal in a constant before the sleep.',
+    );
+  const plan = new Rejection(operation, promise).of(promise);
   const isQuiet = plan instanceof Obstacle && isCheckedNext(source, promise);
   const edits = abortableSleep(source, promise, spelling, isQuiet);
-  if (!edits || isQuiet) return edits;
+  if (!edits) return undefined;
+  if (isQuiet) return endingEarly(operation, promise) ?? edits;
   return plan instanceof Obstacle ? plan : [...plan, ...edits];
 }

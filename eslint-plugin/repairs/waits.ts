@@ -11,9 +11,9 @@ import { callOf, Kind, unwrap, wrapped, type Node } from '../analysis/syntax/tre
 import { insertAfter, insertFirst } from './layout.js';
 import { startOf } from './safety/early-exits.js';
 import { isPlainData } from './safety/plain-data.js';
-import { together, type Plan } from './safety/plan.js';
+import { abortWould, together, type Plan } from './safety/plan.js';
 import { Rejection } from './safety/rejections.js';
-import { checkOf, operationOf, spell } from './signals.js';
+import { checkOf, hiddenSignal, operationOf, spell } from './signals.js';
 import { planForSleep } from './sleeps.js';
 import { offer, type Suggestions } from './suggestion.js';
 
@@ -50,8 +50,17 @@ function checkAfter(source: Source, { node, signal }: Wait): Plan | undefined {
   const body = node.type === Kind.ForOfStatement ? node.body : statement && guardedAfter(statement);
   const place = body ?? statement;
   const spelling = place && spell(source, signal, place);
-  if (!place || !spelling || (!body && mayNeedClosing(source, node))) return undefined;
-  const rejection = new Rejection(operationOf(source, signal));
+  if (!place) return undefined;
+  if (!spelling) return hiddenSignal;
+  if (!body && mayNeedClosing(source, node))
+    return abortWould(
+      'lose what the wait gave, which may have to be closed or given back',
+      'Check the signal within a `try` whose `finally` gives it back.',
+    );
+  const rejection = new Rejection(
+    operationOf(source, signal),
+    unwrap(node.type === Kind.ForOfStatement ? node.right : node.argument),
+  );
   return together(
     () => rejection.thrownAt(body ? startOf(body) : place),
     () => [
@@ -70,12 +79,12 @@ export function repairWait(source: Source, wait: Wait): Suggestions<typeof waitM
   const { kind, node, signal } = wait;
   const data = { signal: nameOfGiven(signal) };
   if (kind !== 'sleep' || node.type !== Kind.AwaitExpression)
-    return offer(source, 'check', checkAfter(source, wait), data);
+    return offer(source, 'stops-more', { messageId: 'check', data }, checkAfter(source, wait));
   const spelling = spell(source, signal, node);
   return offer(
     source,
-    'replace',
-    spelling && planForSleep(operationOf(source, signal), unwrap(node.argument), spelling),
-    data,
+    'stops-more',
+    { messageId: 'replace', data },
+    spelling ? planForSleep(operationOf(source, signal), unwrap(node.argument), spelling) : hiddenSignal,
   );
 }

@@ -1,5 +1,7 @@
 // What a rule tells the command line about a finding, beyond what a linter's message holds.
 
+import type { Project } from './source.js';
+
 /** A further place that explains a finding: the ending that leaks, or a link of a chain. */
 export interface Place {
   /** An absolute path. */
@@ -8,6 +10,8 @@ export interface Place {
   /** From 1. */
   column: number;
   message: string;
+  /** Findings that share such a place have one cause. */
+  isCause?: boolean;
 }
 
 /** The finding that `rule` reports at `line` and `column` (from 1) of the file that is being checked. */
@@ -22,4 +26,8 @@ export interface FindingHooks {
   relate(finding: FindingKey, places: Place[]): void;
   /** Marks a finding as harmless. `reason` is a sentence. */
   lower(finding: FindingKey, reason: string): void;
+  /** Takes the means to work out a finding's `Repair`, which only a run that repairs will want. */
+  offer(finding: FindingKey, repair: () => unknown): void;
+  /** The files in which a repair looks for callers, where there are no types. */
+  neighbours?: Pick<Project, 'filesNaming' | 'sourceOf' | 'isTest'>;
 }

@@ -8,6 +8,7 @@ import { dropAt } from '../../analysis/forwarding/dropped-signals.js';
 import { gapsIn, type Gap, type Link } from '../../analysis/forwarding/gaps.js';
 import { unabortableSleepsIn } from '../../analysis/forwarding/unabortable-waits.js';
 import { calleeOf } from '../../analysis/model/work/callees.js';
+import { copiesArguments } from '../../analysis/model/work/copying-boundaries.js';
 import { timerOf } from '../../analysis/model/work/sleeps.js';
 import { lookUp } from '../../analysis/syntax/bindings.js';
 import { childrenOf, nodesOf } from '../../analysis/syntax/node-index.js';
@@ -26,12 +27,14 @@ import {
 import type { Position } from '../../positions.js';
 import type { Edit } from '../../rule.js';
 import type { Settings } from '../../settings.js';
-import { addArgument, addOption } from '../arguments.js';
+import { addArgument, addOption, needsPadding } from '../arguments.js';
 import { optionFor, planForDrop, withoutNull } from '../forwarding.js';
-import { planForRejection } from '../safety/abort-effects.js';
+import { notCopyable, planForRejection } from '../safety/abort-effects.js';
+import type { Operation } from '../safety/operation.js';
+import { placeSeenFrom } from '../safety/places.js';
 import { Obstacle, type Plan } from '../safety/plan.js';
-import type { Operation } from '../safety/rejections.js';
-import { operationOf, spell, withDot, type Spelling } from '../signals.js';
+
+import { hiddenSignal, operationOf, spell, withDot, type Spelling } from '../signals.js';
 import { planForSleep } from '../sleeps.js';
 import { soundEdits } from '../suggestion.js';
 import { makeOpening, type Opening, type Signature } from './parameters.js';
@@ -43,8 +46,6 @@ export interface Declarations {
    * the interfaces that it implements. An `Obstacle` where one cannot be edited.
    */
   signaturesOf(definition: Definition, caller: { source: Source; call: Call }): Signature[] | Obstacle;
-  /** A path as the user should read it. */
-  nameOfFile(file: string): string;
 }
 
 export interface ChainRepair {
@@ -56,6 +57,8 @@ export interface ChainRepair {
 
 /** A longer chain is more change than anyone can review as one repair. */
 const mostLinks = 12;
+
+const addByHand = 'Give it a parameter for the signal by hand, and check its other calls.';
 
 /** A gap, or the call of a helper that only sleeps, which has no further link. */
 type Start = Omit<Gap, 'chain'> & { chain?: Link };
@@ -76,12 +79,16 @@ function passAt({ source, call }: Link, { index, key }: Opening, spelling: Spell
 }
 
 class ChainPlanner {
+  /** The file of the finding. */
+  readonly #home: Source;
   readonly #declarations: Declarations;
   readonly #settings: Settings;
   readonly #edits = new Map<Source, Edit[]>();
   readonly #callers = new Set<string>();
+  #first: Call | undefined;
 
-  constructor(declarations: Declarations, settings: Settings) {
+  constructor(home: Source, declarations: Declarations, settings: Settings) {
+    this.#home = home;
     this.#declarations = declarations;
     this.#settings = settings;
   }
@@ -91,14 +98,17 @@ class ChainPlanner {
   };
 
   #place(file: string, line: number): string {
-    return `${this.#declarations.nameOfFile(file)}:${line}`;
+    return placeSeenFrom(this.#home, file, line);
   }
 
   /** Takes the edits of a plan for a call, or says where its obstacle lies. */
   #take({ source, call }: Link, plan: Plan | undefined): Obstacle | undefined {
     const subject = `\`${calleeName(source, call)}\` (${this.#place(source.filename, lineOf(source, call))})`;
-    if (!plan) return new Obstacle(`The signal cannot be written into ${subject} safely.`);
-    if (plan instanceof Obstacle) return new Obstacle(`${subject} cannot simply be given the signal. ${plan.reason}`);
+    if (!plan) return new Obstacle(`abortlint has no edit that gives ${subject} the signal.`);
+    if (plan instanceof Obstacle)
+      return call === this.#first
+        ? plan
+        : new Obstacle(`The signal would go to ${subject}. ${plan.reason}`, plan.remedy);
     this.#edit(source, plan);
     return undefined;
   }
@@ -106,11 +116,11 @@ class ChainPlanner {
   /** Why one more parameter might get a value that is no signal, or change what the function does. */
   #obstacleIn({ source, fn }: Definition, name: string): Obstacle | undefined {
     const parameters = parametersOf(fn);
-    if (parameters.at(-1)?.type === Kind.RestElement) return new Obstacle(`${name} has rest parameters.`);
+    if (parameters.at(-1)?.type === Kind.RestElement) return new Obstacle(`${name} has rest parameters.`, addByHand);
     if (nodesOf(source, Kind.Identifier, fn).some((each) => each.name === 'arguments' && !isKey(each)))
-      return new Obstacle(`${name} reads \`arguments\`.`);
+      return new Obstacle(`${name} reads \`arguments\`.`, addByHand);
     if ('decorators' in fn.parent && fn.parent.decorators.length > 0)
-      return new Obstacle(`${name} has a decorator, which may depend on its arguments.`);
+      return new Obstacle(`${name} has a decorator, which may depend on its arguments.`, addByHand);
 
     const { calls = [], doubts = [] } = source.services.abortlint?.callersOf(fn) ?? {};
     const doubt = doubts.find(({ kind, inTest }) => kind !== 'outside' && !inTest);
@@ -118,6 +128,7 @@ class ChainPlanner {
       const use = doubt.kind === 'value' ? 'is used as a value' : 'may be used in code that cannot be read';
       return new Obstacle(
         `${name} ${use} (${this.#place(doubt.file, doubt.line)}), so it may be given other arguments.`,
+        doubt.kind === 'value' ? 'Wrap it there in an arrow function that names its arguments.' : addByHand,
       );
     }
     for (const { source: caller, call } of calls) {
@@ -125,6 +136,7 @@ class ChainPlanner {
       if (call.arguments.length > parameters.length || call.arguments.some(({ type }) => type === Kind.SpreadElement))
         return new Obstacle(
           `${name} may be given more arguments than it names (${this.#place(caller.filename, lineOf(caller, call))}).`,
+          addByHand,
         );
     }
     return undefined;
@@ -142,21 +154,27 @@ class ChainPlanner {
     const next = link.next ?? (definition && sleep && { source: definition.source, call: sleep });
     if (!definition || !next) return new Obstacle(`The code of ${name} cannot be changed.`);
 
+    if (copiesArguments(source, call)) return notCopyable(name);
+    const obstacle = this.#take(link, planForRejection(operation, call));
+    if (obstacle) return obstacle;
     const signatures = this.#obstacleIn(definition, name) ?? this.#declarations.signaturesOf(definition, link);
     if (signatures instanceof Obstacle) return signatures;
     if (signatures.some(({ node }) => parametersOf(node).length !== parametersOf(definition.fn).length))
-      return new Obstacle(`${name} has other parameters than the type that declares it.`);
-    const obstacle = this.#take(link, planForRejection(operation, call));
-    if (obstacle) return obstacle;
+      return new Obstacle(`${name} has other parameters than the type that declares it.`, addByHand);
 
     const opening = makeOpening(definition, signatures, link, this.#edit);
+    if (opening.index > call.arguments.length) return needsPadding(calleeName(source, call));
     this.#edit(source, [...spelling.edits, ...passAt(link, opening, spelling)]);
     const [variable = ''] = opening.spelling.text.split(/[?.]/);
     const isHidden = lookUp(next.source, variable, next.call) !== lookUp(next.source, variable, definition.fn);
     if (isHidden || !contains(definition.fn, next.call))
-      return new Obstacle(`Another \`${variable}\` hides the signal in ${name}.`);
+      return new Obstacle(`Another \`${variable}\` hides the signal in ${name}.`, 'Rename that variable.');
     const signalAt = (): string => withDot(opening.spelling);
-    return { link: next, operation: { ...definition, signalFrom: 'repair', signalAt }, spelling: opening.spelling };
+    return {
+      link: next,
+      operation: { ...definition, signalFrom: 'repair', signalAt, from: this.#home },
+      spelling: opening.spelling,
+    };
   }
 
   /** The plan for the last link. Nothing for a link that leads on. */
@@ -169,9 +187,11 @@ class ChainPlanner {
     return drop && { plan: planForDrop(operation, drop, spelling) };
   }
 
-  plan(source: Source, { call, signal, chain }: Start): ChainRepair | Obstacle {
+  plan({ call, signal, chain }: Start): ChainRepair | Obstacle {
+    const source = this.#home;
+    this.#first = call;
     const spelling = spell(source, signal, call);
-    if (!spelling) return new Obstacle('Another variable hides the signal here.');
+    if (!spelling) return hiddenSignal;
     let step: Step = { link: { source, call, next: chain }, operation: operationOf(source, signal), spelling };
     for (let links = 0; links <= mostLinks; links++) {
       const end = this.#planForEnd(step);
@@ -187,10 +207,7 @@ class ChainPlanner {
     const edits = new Map<string, Edit[]>();
     for (const [source, all] of this.#edits) {
       const sound = soundEdits(source, all);
-      if (!sound)
-        return new Obstacle(
-          `The edits to ${this.#declarations.nameOfFile(source.filename)} would clash, or lose a comment.`,
-        );
+      if (sound instanceof Obstacle) return sound;
       edits.set(source.filename, sound);
     }
     return { edits, callers: this.#callers };
@@ -214,7 +231,7 @@ export function repairChain(
     sleep && call?.type === Kind.CallExpression
       ? { call, signal: sleep.signal }
       : gapsIn(source, settings).find((gap) => isHere(gap.call));
-  return start && new ChainPlanner(declarations, settings).plan(source, start);
+  return start && new ChainPlanner(source, declarations, settings).plan(start);
 }
 
 /** The declaration with parameters, of a function or of its type, whose list of them starts at an offset. */

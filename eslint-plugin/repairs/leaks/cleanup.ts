@@ -39,8 +39,9 @@ import {
 } from '../layout.js';
 import { earlyExitsOf, isJump } from '../safety/early-exits.js';
 import { isPlainData } from '../safety/plain-data.js';
+import { Obstacle } from '../safety/plan.js';
 import type { Span } from './listener-context.js';
-import { hasRemovalAround, mayNeedListener } from './needs.js';
+import { hasRemovalAround, whyStillNeeded } from './needs.js';
 
 /** A place in the code that runs on every ending of an operation. */
 export interface Cleanup {
@@ -113,7 +114,7 @@ const isInOtherBranch = (node: Node, registration: Node): boolean =>
   });
 
 /** A `try…finally` around what follows `from` in its block, which must be the function's body or a loop's. */
-export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from: Node): Cleanup | undefined {
+export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from: Node): Cleanup | Obstacle | undefined {
   const siblings: Node[] = from.parent?.type === Kind.BlockStatement ? from.parent.body : [];
   const exits = earlyExitsOf(source, fn).filter(({ range }) => range[0] > duty.node.range[0]);
   const rest = siblings.slice(siblings.indexOf(from) + 1);
@@ -131,7 +132,18 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
     fn,
     returned.filter((value) => !hasRemovalAround(source, duty, value)),
   );
-  if (!awaits || hidesVariables(source, statements, range) || mayNeedListener(source, duty, { fn })) return undefined;
+  const need = whyStillNeeded(source, duty, { fn });
+  if (need) return need;
+  if (!awaits)
+    return new Obstacle(
+      'A promise is returned from within a `try`, and to await it there would change who catches its failure.',
+      'Write `return await` there, if the `catch` is meant to get that failure.',
+    );
+  if (hidesVariables(source, statements, range))
+    return new Obstacle(
+      'A `try` around the rest would hide a variable from code that uses it.',
+      'Declare that variable before the first wait.',
+    );
 
   // A removal after the last wait is what the `finally` now does.
   const lastWait = Math.max(
@@ -201,9 +213,21 @@ function typeArgumentFor(source: Source, promise: Node): string | undefined {
 }
 
 /** A `.finally(…)` on the promise that ends a span. */
-export function finallyCall(source: Source, duty: Duty, span: Span, promise: Node, from: Node): Cleanup | undefined {
+export function finallyCall(
+  source: Source,
+  duty: Duty,
+  span: Span,
+  promise: Node,
+  from: Node,
+): Cleanup | Obstacle | undefined {
   const type = typeArgumentFor(source, promise);
-  if (type === undefined || mayNeedListener(source, duty, span)) return undefined;
+  const need = whyStillNeeded(source, duty, span);
+  if (need) return need;
+  if (type === undefined)
+    return new Obstacle(
+      'With `.finally` behind it, the promise would lose its type.',
+      'Write the type, as in `new Promise<Result>(…)`.',
+    );
   return {
     from,
     follows: promise.range[0] > duty.node.range[1] && contains(from, duty.node) && !contains(from, promise),

@@ -10,14 +10,15 @@ import { handlingOf } from '../../analysis/model/work/result-handling.js';
 import { takerOf } from '../../analysis/model/work/signal-takers.js';
 import { readsOf, variableOf } from '../../analysis/syntax/bindings.js';
 import { globalOf } from '../../analysis/syntax/imports.js';
-import { returnedBy } from '../../analysis/syntax/node-index.js';
-import { pathOf, rootNode } from '../../analysis/syntax/paths.js';
+import { nodesOf, returnedBy } from '../../analysis/syntax/node-index.js';
+import { pathOf, resolve, rootNode } from '../../analysis/syntax/paths.js';
 import {
   callOf,
   callTaking,
   contains,
   isCall,
   isCallTo,
+  isKey,
   Kind,
   memberOn,
   methodOf,
@@ -29,15 +30,17 @@ import {
 import { conventions, longRunningWork } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
+import { isUnused } from '../safety/changes.js';
 import { promisesPlainData } from '../safety/plain-data.js';
 import type { Reach } from '../safety/reachable-work.js';
-import { isMadeForEffect, isUndoing } from '../safety/releases.js';
+
 import { settlerOf, settlersRunBy } from '../safety/settlers.js';
 import type { Target } from '../safety/targets.js';
 
 import type { ListenerContext } from './listener-context.js';
 
 import { onlyEnds } from './running-work.js';
+import { isUndoing } from './undoing.js';
 
 /** Whether a call may keep what it is given in use after the operation. */
 function mayKeep(context: ListenerContext, call: Call, reach: Reach): boolean {
@@ -47,7 +50,7 @@ function mayKeep(context: ListenerContext, call: Call, reach: Reach): boolean {
   if (
     isInert ||
     name.startsWith('Promise') ||
-    (platform.pureGlobal.test(name) && !isMadeForEffect(call)) ||
+    (platform.pureGlobal.test(name) && !isUnused(call)) ||
     settlerOf(source, call.callee)
   )
     return false;
@@ -65,7 +68,7 @@ function mayKeep(context: ListenerContext, call: Call, reach: Reach): boolean {
   const startsWork = isCallTo(call, conventions.setUp) || longRunningWork.some(({ starts }) => isCallTo(call, starts));
   if (startsWork && !takerOf(source, call, defaultSettings)) return true;
   // As in `await pool.add(socket)`: nothing comes back, so the point of the call may be to keep it.
-  const isStep = isMadeForEffect(call) && !takerOf(source, call, defaultSettings);
+  const isStep = isUnused(call) && !takerOf(source, call, defaultSettings);
   return isStep && given.some((each) => !carriesSignal(source, each) && functionsOf(source, each).length === 0);
 }
 
@@ -81,6 +84,25 @@ function isOwnPlace(context: ListenerContext, target: Node): boolean {
   if (node.type === Kind.MemberExpression) return context.isOwn(pathOf(context.source, node.object));
   const variable = node.type === Kind.Identifier ? variableOf(context.source, node) : undefined;
   return variable?.identifiers.some((name) => contains(context.home, name)) ?? false;
+}
+
+/** Whether an error takes the work along, as `new HttpError(response)` does, whose body its handler may go on to read. */
+export function escapesInError(context: ListenerContext, targets: Target[]): boolean {
+  const source = context.source;
+  const reach = context.reachOf(targets);
+  const errors = [
+    ...context.nodes(Kind.ThrowStatement).map(({ argument }) => argument),
+    ...context
+      .nodes(Kind.CallExpression)
+      .flatMap((call) => (settlerOf(source, call.callee)?.rejects ? call.arguments : [])),
+  ];
+  const isWhole = (name: Node): boolean => {
+    const member = memberOn(name);
+    return !isKey(name) && !callOf(name) && (!member || nameOf(member) === 'body');
+  };
+  return errors.some((error) =>
+    nodesOf(source, Kind.Identifier, resolve(source, error) ?? error).some((name) => isWhole(name) && reach.from(name)),
+  );
 }
 
 export function escapes(context: ListenerContext, targets: Target[]): boolean {

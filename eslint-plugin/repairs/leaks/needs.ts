@@ -16,6 +16,7 @@ import { parameterOf, readsOf } from '../../analysis/syntax/bindings.js';
 import { ownNodesOf, returnedBy } from '../../analysis/syntax/node-index.js';
 import { parameterAt, rootVariable } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
+import { excerptOf } from '../../analysis/syntax/text.js';
 import {
   ancestors,
   callOf,
@@ -33,11 +34,12 @@ import {
 } from '../../analysis/syntax/tree.js';
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
+import { Obstacle } from '../safety/plan.js';
 import { functionsRunBy } from '../safety/settlers.js';
 import type { Target } from '../safety/targets.js';
 
 import { statementAround } from '../layout.js';
-import { escapes } from './escapes.js';
+import { escapes, escapesInError } from './escapes.js';
 import { mayKeepRunning, seesEndOf } from './running-work.js';
 import { ListenerContext, type Span } from './listener-context.js';
 
@@ -119,18 +121,37 @@ function concernsOnlyThis(context: ListenerContext, target: Target): boolean {
   return (isCalledOff || seesEndOf(context, target)) && !escapes(context, [target]);
 }
 
-/** Whether an abort after the end of the span may still have something to stop. In doubt, it may. */
-export function mayNeedListener(source: Source, duty: Duty, span: Span): boolean {
+/** Why an abort after the end of the span may still have something to stop. In doubt, it may. */
+export function whyStillNeeded(source: Source, duty: Duty, span: Span): Obstacle | undefined {
   const context = new ListenerContext(source, duty, span);
-  if (isRemovedOnSuccess(context)) return false;
-  const made: Target[] = context.duty.givesSignal
-    ? [{ node: context.duty.node, path: { root: context.duty.node, keys: [] } }]
-    : [];
+  const made: Target[] = duty.givesSignal ? [{ node: duty.node, path: { root: duty.node, keys: [] } }] : [];
   const own = [...made, ...context.targets.filter(({ path }) => context.isOwn(path))];
+  const because = (target: Target | undefined, fate: string): Obstacle | undefined => {
+    const [thing, verb] = duty.kind === 'timer' ? ['timer', 'Clear'] : ['listener', 'Remove'];
+    const name = target && `\`${excerptOf(source, target.node)}\``;
+    return name === undefined
+      ? undefined
+      : new Obstacle(
+          `The ${thing} may still be needed after the function has ended: it acts on ${name}, ${fate}.`,
+          `${verb} it where that work really ends. If the work does end with the function, do so in a \`finally\`.`,
+        );
+  };
+  if (own.length > 0 && escapesInError(context, own)) return because(own[0], 'whose work an error can still lead to');
+  if (isRemovedOnSuccess(context)) return undefined;
   return (
-    context.targets.some((target) => !own.includes(target) && !concernsOnlyThis(context, target)) ||
-    own.some((target) => mayKeepRunning(context, target)) ||
-    (own.length > 0 && escapes(context, own))
+    because(
+      context.targets.find((target) => !own.includes(target) && !concernsOnlyThis(context, target)),
+      'which other code has too',
+    ) ??
+    because(
+      own.find((target) => mayKeepRunning(context, target)),
+      'which may go on by itself',
+    ) ??
+    because(
+      own.find((target) => escapes(context, [target])) ??
+        (own.length > 1 && escapes(context, own) ? own[0] : undefined),
+      'whose work may be handed on or returned',
+    )
   );
 }
 

@@ -48,6 +48,7 @@ import {
   statementAround,
 } from '../layout.js';
 import { earlyExitsOf } from '../safety/early-exits.js';
+import { noEdit, Obstacle, type Plan } from '../safety/plan.js';
 import { offer, type Suggestions } from '../suggestion.js';
 import { finallyBlock, finallyCall, type Cleanup } from './cleanup.js';
 import { resultReachesWork } from './needs.js';
@@ -99,7 +100,8 @@ function editsAround(source: Source, statement: Node, { declarations, edits }: R
 }
 
 /** Makes a clean-up undo the registration: by name where it can see the listener, else through a variable set beside it. */
-function undoneIn(source: Source, duty: Duty, cleanup: Cleanup, scope: Node): Edit[] | undefined {
+function undoneIn(source: Source, duty: Duty, cleanup: Cleanup | Obstacle, scope: Node): Plan | undefined {
+  if (cleanup instanceof Obstacle) return cleanup;
   const statement = statementOf(duty);
   const isBeside = cleanup.follows && statement === cleanup.from;
   const removal = removalOf(source, duty, scope, !isBeside);
@@ -112,7 +114,7 @@ function undoneIn(source: Source, duty: Duty, cleanup: Cleanup, scope: Node): Ed
   return putBefore(source, cleanup.from, [declaration], [...inner, ...cleanup.run(`${name}?.()`)]);
 }
 
-function repairOfFunction(source: Source, duty: Duty, fn: FunctionNode): Edit[] | undefined {
+function repairOfFunction(source: Source, duty: Duty, fn: FunctionNode): Plan | undefined {
   const isOuterBlock = (block: Node | undefined): boolean =>
     block === fn.body || (block?.type === Kind.BlockStatement && isLoop(block.parent));
   const from = [...ancestors(duty.node)].find(({ parent }) => isOuterBlock(parent));
@@ -123,7 +125,8 @@ function repairOfFunction(source: Source, duty: Duty, fn: FunctionNode): Edit[] 
 }
 
 /** `events.once` can only be called off through a signal of its own. */
-function repairOfOnce(source: Source, duty: Duty, cleanup: Cleanup, scope: Node): Edit[] | undefined {
+function repairOfOnce(source: Source, duty: Duty, cleanup: Cleanup | Obstacle, scope: Node): Plan | undefined {
+  if (cleanup instanceof Obstacle) return cleanup;
   const last = isCall(duty.node) && !duty.options ? duty.node.arguments.at(-1) : undefined;
   if (!last) return undefined;
   const name = freeName(source, 'raced', scope);
@@ -135,7 +138,7 @@ function repairOfOnce(source: Source, duty: Duty, cleanup: Cleanup, scope: Node)
   );
 }
 
-function repairOfRace(source: Source, duty: Duty, promise: Node, race: Call): Edit[] | undefined {
+function repairOfRace(source: Source, duty: Duty, promise: Node, race: Call): Plan | undefined {
   const [from, fn] = [placeOf(promise), enclosingFunction(promise)];
   const list = race.arguments[0] && resolve(source, race.arguments[0]);
   if (
@@ -171,7 +174,7 @@ function isPlainPromise(source: Source, node: Node): boolean {
 }
 
 /** For a function that is not `async`, and ends by returning a promise. */
-function repairOfResult(source: Source, duty: Duty, fn: FunctionNode): Edit[] | undefined {
+export function finallyOnResult(source: Source, duty: Duty, fn: FunctionNode): Cleanup | Obstacle | undefined {
   const from = [...ancestors(duty.node)].find(({ parent }) => parent === fn.body);
   const [last, ...others] = earlyExitsOf(source, fn).filter(({ range }) => range[0] > duty.node.range[0]);
   const promise = last?.type === Kind.ReturnStatement && last.parent === fn.body ? last.argument : undefined;
@@ -181,12 +184,21 @@ function repairOfResult(source: Source, duty: Duty, fn: FunctionNode): Edit[] | 
   const maker = path.keys.join() === 'promise' ? rootNode(path) : undefined;
   const isOwnDeferred = isDeferred(maker) && contains(fn, maker);
   if (!isOwnDeferred && !isPlainPromise(source, promise)) return undefined;
-  const cleanup = finallyCall(source, duty, isOwnDeferred ? { fn, promise, maker } : { fn }, promise, from);
+  return finallyCall(source, duty, isOwnDeferred ? { fn, promise, maker } : { fn }, promise, from);
+}
+
+function repairOfResult(source: Source, duty: Duty, fn: FunctionNode): Plan | undefined {
+  const cleanup = finallyOnResult(source, duty, fn);
   return cleanup && undoneIn(source, duty, cleanup, fn);
 }
 
+const mayNeverSettle = new Obstacle(
+  'The promise may never settle, so a `finally` on it may never run.',
+  'Hand out a way to remove the listener, and call that where the work ends.',
+);
+
 /** Edits that remove the listener on every ending, where the operation has a shape that allows it. */
-export function removalOnEveryEnding(source: Source, duty: Duty, ending?: Ending): Edit[] | undefined {
+export function removalOnEveryEnding(source: Source, duty: Duty, ending?: Ending): Plan | undefined {
   const [level] = levelsAround(source, duty.node);
   if (!level || ending?.kind === 'early') return undefined;
   const promise = duty.kind === 'once' ? duty.node : promiseExecutedBy(level.fn);
@@ -203,8 +215,9 @@ export function removalOnEveryEnding(source: Source, duty: Duty, ending?: Ending
     globalOf(source, promise.callee) === 'Promise' &&
     !usesOf(source, promise).some((use) => use.kind === 'read' && !chainedOn(use.node));
   const settlesItself = settlingUses(source, level.fn, 'resolve').some((use) => !answersAbort(source, use));
-  if (!from || !fn || !isPlain || !settlesItself || level.fn.async) return undefined;
-  if (ending?.kind === 'result' || ending?.kind === 'race') return undefined;
+  if (!settlesItself) return mayNeverSettle;
+  if (!from || !fn || !isPlain || level.fn.async) return undefined;
+  if (ending?.kind === 'result' || ending?.kind === 'race') return mayNeverSettle;
   const cleanup = finallyCall(source, duty, { fn, promise, maker: level.fn }, promise, from);
   return cleanup && undoneIn(source, duty, cleanup, fn);
 }
@@ -220,13 +233,16 @@ function goesOnAfter(source: Source, duty: Duty, removal: Node): boolean {
 }
 
 /** Edits that make a removal match its registration. */
-function repairOfNearMiss(source: Source, duty: Duty, { cause, call }: NearMiss): Edit[] | undefined {
+function repairOfNearMiss(source: Source, duty: Duty, { cause, call }: NearMiss): Plan | undefined {
   const [first, second, third] = call.arguments;
   if (!first || !duty.listener) return undefined;
   // The code means to remove the listener there, but until now an abort has gone on working after it.
   const fn = levelsAround(source, duty.node).at(-1)?.fn;
   if (fn && contains(fn, call) && (goesOnAfter(source, duty, call) || resultReachesWork(source, duty, fn)))
-    return undefined;
+    return new Obstacle(
+      'The work goes on after this removal, and an abort stops it today only because the removal fails.',
+      'Move the removal to where the work ends, and make it match there.',
+    );
   const event = layoutOf(source).quoted('abort');
   if (cause === 'noEventName') return [insertAt(first.range[0], `${event}, `)];
   if (cause === 'otherEvent') return [{ range: first.range, text: event }];
@@ -255,8 +271,18 @@ export const leakMessages = {
 
 export function repairLeak(source: Source, duty: Duty, verdict: Verdict): Suggestions<typeof leakMessages> {
   if (verdict.kind === 'missed')
-    return offer(source, 'matchTheRegistration', repairOfNearMiss(source, duty, verdict.nearMiss));
+    return offer(
+      source,
+      'same-effect',
+      { messageId: 'matchTheRegistration' },
+      repairOfNearMiss(source, duty, verdict.nearMiss),
+    );
   return 'ending' in verdict
-    ? offer(source, 'removeOnEveryEnding', removalOnEveryEnding(source, duty, verdict.ending))
-    : [];
+    ? offer(
+        source,
+        'same-effect',
+        { messageId: 'removeOnEveryEnding' },
+        removalOnEveryEnding(source, duty, verdict.ending),
+      )
+    : noEdit;
 }

@@ -31,11 +31,12 @@ import { conventions, longRunningWork } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
 import { statementAround } from '../layout.js';
-import { isUndoing } from '../safety/releases.js';
+
 import { functionsRunBy, settlerOf, settlersRunBy } from '../safety/settlers.js';
 import type { Target } from '../safety/targets.js';
 
 import type { ListenerContext } from './listener-context.js';
+import { isUndoing } from './undoing.js';
 
 function isUndoingAt(member: Node): boolean {
   const call = callOf(member);

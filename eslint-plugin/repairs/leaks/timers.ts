@@ -10,25 +10,34 @@ import { clearsOf } from '../../analysis/model/signals/controllers.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
 import { enclosingFunction, isCall, Kind, wrapped } from '../../analysis/syntax/tree.js';
-import type { Edit } from '../../rule.js';
+import { Obstacle, type Plan } from '../safety/plan.js';
 import { offer, type Suggestions } from '../suggestion.js';
 import { finallyBlock } from './cleanup.js';
+import { finallyOnResult } from './repair.js';
 
-function clearInFinally(source: Source, { duty }: LeakedTimer): Edit[] | undefined {
+function clearInFinally(source: Source, { duty }: LeakedTimer): Plan | undefined {
   const [fn, declarator] = [enclosingFunction(duty.node), wrapped(duty.node).parent];
   const clears = isCall(duty.node) ? clearsOf(source, duty.node) : [];
   const [clear] = clears;
-  if (!fn?.async || !clear || declarator?.type !== Kind.VariableDeclarator) return undefined;
+  if (!fn || !clear || declarator?.type !== Kind.VariableDeclarator) return undefined;
   const { id, parent: statement } = declarator;
   if (id.type !== Kind.Identifier || statement.kind !== 'const') return undefined;
   // The `finally` ends with the timer's block, so the code must be done with the timer by then.
   if (statement.parent !== fn.body && !clears.some((each) => wrapped(each).parent?.parent === statement.parent))
     return undefined;
-  return finallyBlock(source, duty, fn, statement)?.run(`${textOf(source, clear.callee)}(${id.name})`);
+  const cleanup = fn.async ? finallyBlock(source, duty, fn, statement) : finallyOnResult(source, duty, fn);
+  if (!fn.async && statement.parent !== fn.body) return undefined;
+  return cleanup instanceof Obstacle ? cleanup : cleanup?.run(`${textOf(source, clear.callee)}(${id.name})`);
 }
 
 export const timerMessages = { clearInFinally: 'Clear the timer on every ending.' };
 
-/** None for a timer that a success leaves running, which may be meant to limit the reading of a body too. */
+const mayLimitBody = new Obstacle(
+  'A success leaves the timer running too, so it may be meant to limit what comes afterwards, such as the reading of a body.',
+  'Use `AbortSignal.timeout`, or clear the timer once that work is over too.',
+);
+
 export const repairTimer = (source: Source, timer: LeakedTimer): Suggestions<typeof timerMessages> =>
-  offer(source, 'clearInFinally', timer.isClearedOnSuccess ? clearInFinally(source, timer) : undefined);
+  timer.isClearedOnSuccess
+    ? offer(source, 'same-effect', { messageId: 'clearInFinally' }, clearInFinally(source, timer))
+    : mayLimitBody;

@@ -8,6 +8,7 @@ import { chainedOn } from '../../analysis/flow/promises.js';
 import { dutiesWithin } from '../../analysis/leaks/duties.js';
 import { verdictOn } from '../../analysis/leaks/verdicts.js';
 import type { Callee } from '../../analysis/model/work/callees.js';
+import { copiesArguments } from '../../analysis/model/work/copying-boundaries.js';
 import { bindersOf, maySet, shapeOf, takerOf } from '../../analysis/model/work/signal-takers.js';
 import { pauseOf } from '../../analysis/model/work/sleeps.js';
 import { makersOf } from '../../analysis/model/work/streams.js';
@@ -37,9 +38,15 @@ import type { Edit } from '../../rule.js';
 import { defaultSettings } from '../../settings.js';
 import { freeName, insertAfter, insertAt, layoutOf, statementAround } from '../layout.js';
 import { catchesAbort, endsQuietly, isCheckedNext } from './abort-answers.js';
+import { Changes } from './changes.js';
+import { waitsBetween } from './early-exits.js';
+import { Interruption } from './interruptions.js';
+import { spinningLoop } from './loops.js';
+import type { Operation } from './operation.js';
+import { Places } from './places.js';
 import { abortWould, Obstacle, together, type Plan } from './plan.js';
 import { Reach } from './reachable-work.js';
-import { Rejection, waitsBetween, type Operation } from './rejections.js';
+import { Rejection } from './rejections.js';
 import { settlersRunBy } from './settlers.js';
 
 /** The name of an executor's `reject`, which it gets here if it has none. */
@@ -58,6 +65,16 @@ function executorAround(node: Node): FunctionNode | undefined {
   return fn && promiseExecutedBy(fn) ? fn : undefined;
 }
 
+const listenForError = 'Pass the signal by hand, and handle the `error` that an abort causes.';
+const usePipeline = 'Read it with `pipeline` of `node:stream/promises`, and give that the signal.';
+const checkAfterwards = 'Pass the signal by hand, and call `signal.throwIfAborted()` before you use the result.';
+
+/** Why a wait that the code follows with a check of its own must not end early. */
+export function endingEarly({ source, fn, from }: Operation, wait: Node): Obstacle | undefined {
+  const places = new Places(source, from);
+  return new Interruption(places, fn, wait).ofWork() ?? spinningLoop(places, wait);
+}
+
 class Work {
   readonly #operation: Operation;
   readonly #source: Source;
@@ -70,7 +87,7 @@ class Work {
     this.#operation = operation;
     this.#source = operation.source;
     this.#call = call;
-    this.#rejection = new Rejection(operation);
+    this.#rejection = new Rejection(operation, call);
     this.#home = enclosingFunction(call) ?? operation.source.ast;
   }
 
@@ -103,7 +120,9 @@ class Work {
     if (signal === undefined) return plan;
     // The code answers an abort in its own way straight after the wait, so the wait only has to end early.
     const handler = pauseOf(source, call) ? '() => {}' : `(error) => { if (!${signal}aborted) throw error; }`;
-    return signal.startsWith('error') ? plan : [insertAt(call.range[1], `.catch(${handler})`)];
+    return signal.startsWith('error')
+      ? plan
+      : (endingEarly(this.#operation, call) ?? [insertAt(call.range[1], `.catch(${handler})`)]);
   }
 
   /** An abort also ends the body of a response, after the promise has been fulfilled. */
@@ -113,18 +132,28 @@ class Work {
       (object) => !contains(object, this.#call) && makersOf(source, object).includes(this.#call),
     );
     const isStreamed = later.some((call) => nameOf(call.callee) === 'pipe' || subscribedEvent(source, call) === 'data');
-    if (isStreamed) return abortWould('make its body emit `error`, which `pipe` and `data` listeners do not pass on');
+    if (isStreamed)
+      return abortWould('make its body emit `error`, which `pipe` and `data` listeners do not pass on', usePipeline);
     const loops = nodesOf(source, Kind.ForOfStatement, this.#home).filter(
       (loop) => loop.await && !contains(loop.right, this.#call) && makersOf(source, loop.right).includes(this.#call),
     );
     const reads = [...later.filter((call) => isCallTo(call, platform.readsBody)), ...loops.map(({ right }) => right)];
-    return together(...[this.#call, ...reads].map((promise) => () => this.#rejection.of(promise)));
+    return together(
+      ...[this.#call, ...reads].map((promise) => () => new Rejection(this.#operation, this.#call).of(promise)),
+    );
+  }
+
+  /** For the promise that stands for the work. Where it is made around the call, what it does is a part of the work. */
+  #rejectsAs(promise: Node): Plan {
+    return new Rejection(this.#operation, contains(promise, this.#call) ? promise : this.#call).of(promise);
   }
 
   /** For a listener or a callback that is given the error. It must reject a promise with it. */
   #handedTo(handler: Node, otherwise: string): Plan {
     const settler = settlersRunBy(this.#source, handler).find(({ rejects }) => rejects);
-    return settler?.maker.type === Kind.NewExpression ? this.#rejection.of(settler.maker) : abortWould(otherwise);
+    return settler?.maker.type === Kind.NewExpression
+      ? this.#rejectsAs(settler.maker)
+      : abortWould(otherwise, listenForError);
   }
 
   callsBack(): Plan {
@@ -136,7 +165,7 @@ class Work {
     const [source, call] = [this.#source, this.#call];
     const calls = this.#methodCalls((object) => this.#is(object));
     if (calls.some(({ callee }) => nameOf(callee) === 'pipe'))
-      return abortWould('make it emit `error`, which `pipe` does not pass on, though `pipeline` does');
+      return abortWould('make it emit `error`, which `pipe` does not pass on', usePipeline);
     const loop = this.#loop();
     if (loop?.type === Kind.ForOfStatement) return this.#rejection.thrownAt(loop.right);
 
@@ -156,17 +185,18 @@ class Work {
     const subscription = calls.find((each) => subscribedEvent(source, each) !== undefined && executorAround(each));
     const executor = executorAround(call) ?? (subscription && executorAround(subscription));
     const promise = executor && promiseExecutedBy(executor);
-    if (!promise || (!contains(executor, call) && waitsBetween(source, call, promise))) return abortWould(unheard);
+    if (!promise || (!contains(executor, call) && waitsBetween(source, call, promise)))
+      return abortWould(unheard, listenForError);
     if (new Reach(source, [call]).fromResolved(executor))
-      return abortWould('make it emit `error` after the promise has been fulfilled');
+      return abortWould('make it emit `error` after the promise has been fulfilled', listenForError);
     if (this.#hasOwnPromises(executor))
-      return abortWould('reject a promise in one of its listeners, which may have no handler');
+      return abortWould('reject a promise in one of its listeners, which may have no handler', listenForError);
     if (listener) return this.#handedTo(listener, unheard);
     const reject = rejectOf(source, executor);
     const emitter = contains(executor, call) ? call : subscription && methodOf(subscription)?.object;
-    if (!reject || !emitter) return abortWould(unheard);
+    if (!reject || !emitter) return abortWould(unheard, listenForError);
     return together(
-      () => this.#rejection.of(promise),
+      () => this.#rejectsAs(promise),
       () => [...reject.edits, listen(emitter, reject.name)],
     );
   }
@@ -203,8 +233,7 @@ class Work {
     const exits = [Kind.BreakStatement, Kind.ReturnStatement].flatMap((kind): Node[] =>
       loop ? nodesOf(source, kind, loop) : [],
     );
-    if (!loop || !signal || exits.length > 0)
-      return abortWould('end it as if it were complete, unless `signal.throwIfAborted()` follows it');
+    if (!loop || !signal || exits.length > 0) return abortWould('end it as if it were complete', checkAfterwards);
     const isAwaited = wrapped(this.#call).parent?.type === Kind.AwaitExpression;
     return together(
       () => (isAwaited ? this.#rejection.of(this.#call) : []),
@@ -229,34 +258,58 @@ function effectOf(source: Source, call: Call, { onAbort, mode, callback }: Taker
   return isSet || (!mode.usually && work.isIterated()) ? mode.onAbort : onAbort;
 }
 
+/** A function that a queue or a pool is given to run. An abort frees its place there, and does not stop it. */
+function changingTaskOf({ source, fn }: Operation, call: Call): Node | undefined {
+  const changes = new Changes(source, fn);
+  const tasks = call.arguments.filter(
+    (each, index) => shapeOf(source, each) === 'function' || (index === 0 && nameOf(call.callee) === 'add'),
+  );
+  return tasks.find((task) => changes.byCallOf(task) !== 'none');
+}
+
 function planForKnownApi(operation: Operation, call: Call, taker: Taker): Plan {
   const { source } = operation;
   const { leavesListener, displaces } = taker;
   if (leavesListener)
-    return new Obstacle('It never removes its listener, so give it a signal that lives no longer than the call.');
+    return new Obstacle(
+      'It never removes its listener from a signal.',
+      'Give it a signal that follows this one, and lives no longer than the call.',
+    );
   const options = [call, ...bindersOf(source, call), ...makersOf(source, call.callee)].flatMap(
     (each) => each.arguments,
   );
   if (displaces && options.some((each) => shapeOf(source, each) === 'object' && maySet(source, each, [displaces])))
-    return new Obstacle(`It ignores \`${displaces}\` once it has a signal, so combine the two in that signal.`);
+    return new Obstacle(`It ignores \`${displaces}\` once it has a signal.`, 'Combine the two in that signal.');
+  const task = taker.onAbort === 'rejects' && taker.work === 'watch' ? changingTaskOf(operation, call) : undefined;
+  if (task)
+    return abortWould(
+      `end the wait while ${new Places(source, operation.from).quoting(task)} goes on with its changes`,
+      'Let that function heed the signal itself.',
+    );
   const work = new Work({ ...operation, isRequest: taker.work === 'request' }, call);
   const effect = effectOf(source, call, taker, work);
-  if (effect !== 'rejects' && work.feedsInput()) return abortWould('make its `stdin` emit `error` too');
+  if (effect !== 'rejects' && work.feedsInput()) return abortWould('make its `stdin` emit `error` too', listenForError);
   return work[effect]();
 }
+
+export const notCopyable = (name: string): Obstacle =>
+  new Obstacle(
+    `${name} runs in another thread or on a server, and a signal cannot be sent there.`,
+    'Stop only the wait for it, or tell it to stop by a message of its own.',
+  );
 
 /** A function that has no row is taken to reject, as is the custom, unless its body shows otherwise. */
 function planForFunction(operation: Operation, call: Call): Plan {
   const { source } = operation;
   const name = `\`${calleeName(source, call)}\``;
-  if (call.type === Kind.NewExpression)
-    return abortWould(`do to ${name} whatever it does on abort, which is not known`);
+  if (call.type === Kind.NewExpression) return new Obstacle(`What ${name} does on abort is not known.`);
+  if (copiesArguments(source, call)) return notCopyable(name);
   const helper = definitionOf(source, call);
   if (helper && (endsQuietly(helper.source, helper.fn) || catchesAbort(helper.source, helper.fn)))
-    return abortWould(`end ${name} as if it were complete, unless \`signal.throwIfAborted()\` follows it`);
+    return abortWould(`end ${name} as if it were complete`, checkAfterwards);
   const duties = helper ? dutiesWithin(helper.source, helper.fn, defaultSettings) : [];
   if (helper && duties.some((duty) => verdictOn(helper.source, duty).kind !== 'met'))
-    return new Obstacle(`${name} can leave its listener on the signal, so mend that first.`);
+    return new Obstacle(`${name} can leave its listener on the signal.`, `Mend that leak in ${name} first.`);
   return planForRejection(operation, call);
 }
 

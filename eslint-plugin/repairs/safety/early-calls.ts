@@ -27,8 +27,7 @@ import {
 } from '../../analysis/syntax/tree.js';
 import { conventions } from '../../known-apis/conventions.js';
 import { statementAround } from '../layout.js';
-import { isJump, earlyExitsOf } from './early-exits.js';
-import { waitsBetween } from './rejections.js';
+import { earlyExitsOf, isJump, waitsBetween } from './early-exits.js';
 import { functionsRunBy, settlerOf, settlersRunBy } from './settlers.js';
 import { targetsOf, type Target } from './targets.js';
 

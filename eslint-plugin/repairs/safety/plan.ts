@@ -2,12 +2,19 @@
 
 import type { Edit } from '../../rule.js';
 
+/** Both parts are whole sentences, for the user. */
 export class Obstacle {
-  /** `reason` is a whole sentence, for the user. */
-  constructor(readonly reason: string) {}
+  constructor(
+    readonly reason: string,
+    /** What to change. Without it, the finding's own advice holds. */
+    readonly remedy?: string,
+  ) {}
 }
 
-export const abortWould = (harm: string): Obstacle => new Obstacle(`An abort would then ${harm}.`);
+export const abortWould = (harm: string, remedy: string): Obstacle =>
+  new Obstacle(`An abort would then ${harm}.`, remedy);
+
+export const noEdit = new Obstacle('abortlint has no edit for code of this form.');
 
 /** The edits that make a repair safe, which may be none, or why no edits do. */
 export type Plan = Edit[] | Obstacle;

@@ -1,20 +1,25 @@
-// A repair makes a promise reject on abort. Where does that rejection go, and what must be added for it to do no harm?
+// A repair makes a promise reject on abort. Where in the project does that rejection go, and what must be added for it
+// to do no harm?
 //
 //   try { return await fetch(url); } catch { return []; }   // the `catch` must first rethrow an abort
 
-import { callersOf, promiseExecutedBy } from '../../analysis/flow/callers.js';
-import { usesOf } from '../../analysis/flow/uses.js';
+import { definitionOf, promiseExecutedBy } from '../../analysis/flow/callers.js';
+import { chainedOn } from '../../analysis/flow/promises.js';
+import { usesOf, usesOfNamed, type Use } from '../../analysis/flow/uses.js';
 import { functionsOf } from '../../analysis/flow/values.js';
-import { isGivenSignal } from '../../analysis/model/signals/carriers.js';
-import { handlingOf } from '../../analysis/model/work/result-handling.js';
+import { signalAt } from '../../analysis/model/signals/at-hand.js';
+
 import { takerOf } from '../../analysis/model/work/signal-takers.js';
+
 import { readsOf, variableOf } from '../../analysis/syntax/bindings.js';
 import { globalOf } from '../../analysis/syntax/imports.js';
 import type { Source } from '../../analysis/syntax/source.js';
-import { excerptOf, lineOf, textOf } from '../../analysis/syntax/text.js';
+import { textOf } from '../../analysis/syntax/text.js';
 import {
   ancestors,
   callOf,
+  callTaking,
+  callTakingCallback,
   contains,
   enclosingFunction,
   isCallTo,
@@ -24,7 +29,7 @@ import {
   memberOn,
   methodOf,
   nameOf,
-  suspends,
+  parametersOf,
   unwrap,
   wrapped,
   type Call,
@@ -34,119 +39,140 @@ import {
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
-import { insertFirst } from '../layout.js';
-import { answerOfHandler, catcherOf, endsQuietly, rejectsOnAbort, throwsOwnError } from './abort-answers.js';
-import { earlyExitsOf, startOf } from './early-exits.js';
+import { insertAfter, insertFirst } from '../layout.js';
+import { answerOfHandler, catcherOf, exitOnAbort, rejectsOnAbort } from './abort-answers.js';
+import { earlyExitsOf, waitsBetween } from './early-exits.js';
+import { Interruption } from './interruptions.js';
+import { spinningLoop } from './loops.js';
+import { cleanUpAt, givesNoSignal, newResult, oldAnswer, operationWith, type Operation } from './operation.js';
+import { Places, placeSeenFrom } from './places.js';
 import { abortWould, Obstacle, together, type Plan } from './plan.js';
-import { isMadeForEffect, skippedRelease } from './releases.js';
+import { callersInProject, type CallSite } from './project-callers.js';
 import { settlerOf } from './settlers.js';
 
-/** The function whose signal the repair uses. */
-export interface Operation {
-  source: Source;
-  fn: FunctionNode;
-  /** How to write `signal.` or `signal?.` at a place in it. Nothing where the signal is hidden there. */
-  signalAt(place: Node): string | undefined;
-  /**
-   * Who may abort the signal. A `caller` that gives one expects a rejection. With a signal of the function `itself`, no
-   * caller does. Where the `repair` adds the parameter, no present caller can abort.
-   */
-  signalFrom: 'caller' | 'itself' | 'repair';
-  /** The text of the signal, where the call has another too. A test for an abort is then about that other one. */
-  ownSignal?: string;
-  /** The work ends by itself before long, so it may lose a race. A wait for an event, or a deadline, may not. */
-  isRequest?: boolean;
+/** What one abort has been through, in all the functions that it has passed. */
+interface Way {
+  /** An abort that comes a moment later takes this way today, so handlers and answers are as they are meant to be. */
+  isKnown: boolean;
+  seen: Set<Node>;
 }
 
-/** Whether the function waits after `start` and before it gets to `end`. */
-export function waitsBetween(source: Source, start: Node, end: Node): boolean {
-  const fn = enclosingFunction(start);
-  const loop = [...ancestors(start)].findLast(
-    (above) => isLoop(above) && !contains(above, end) && (!fn || contains(fn, above)),
-  );
-  const from = loop ? loop.range[0] : start.range[1];
-  return (fn ? earlyExitsOf(source, fn) : []).some(
-    (node) => suspends(node) && node.range[0] >= from && node.range[0] < end.range[0] && !contains(node, end),
-  );
+/** The handler of a `try`, or the callback of a `catch` or `then` call. */
+interface Handler {
+  node: Node;
+  body: Node;
+  error: Node | null | undefined;
+  /** The plan for a rejection that leaves it. */
+  onward: () => Plan;
 }
 
-const mostSteps = 50;
+const mostSteps = 60;
 
-/** Follows one abort from where it shows to where it leaves the file. */
+const orNothing = (obstacle: Obstacle | undefined): Plan => obstacle ?? [];
+
+/** Follows one abort through one function, and has others follow it through the callers. */
 export class Rejection {
   readonly #operation: Operation;
   readonly #source: Source;
-  readonly #seen = new Set<Node>();
+  readonly #places: Places;
+  readonly #work: Node | undefined;
+  readonly #interruption: Interruption;
+  readonly #way: Way;
 
-  constructor(operation: Operation) {
+  /** `work` is the call that the abort stops. A mere check has none. */
+  constructor(operation: Operation, work?: Node, { isKnown = false, seen = new Set() }: Partial<Way> = {}) {
+    const { source, fn, from } = operation;
     this.#operation = operation;
-    this.#source = operation.source;
-  }
-
-  #line(node: Node): string {
-    return `line ${lineOf(this.#source, node)}`;
+    this.#source = source;
+    this.#places = new Places(source, from);
+    this.#work = work;
+    this.#interruption = new Interruption(this.#places, fn, work);
+    this.#way = { isKnown, seen };
   }
 
   #unhandled(node: Node): Obstacle {
-    return abortWould(`reject a promise that may have no handler (${this.#line(node)})`);
+    return unhandledAt(this.#places, node);
   }
 
-  #skipping(place: Node, bound: Node): Plan {
-    const release = skippedRelease(this.#source, place, bound);
-    if (!release) return [];
-    return abortWould(
-      `skip \`${excerptOf(this.#source, release)}\` (${this.#line(release)}), which is in no \`finally\``,
+  /** For the rejection of a promise, which is the work or comes of it. */
+  of(promise: Node): Plan {
+    return together(
+      () => this.#flowOf(promise),
+      () => orNothing(this.#interruption.ofWork()),
     );
   }
 
   /** For a throw at `place`. */
   thrownAt(place: Node): Plan {
     const [catcher, fn] = [catcherOf(place), enclosingFunction(place)];
-    const override = (fn ? earlyExitsOf(this.#source, fn) : []).find(
-      (each) =>
-        each.type === Kind.ReturnStatement &&
-        [...ancestors(each)].some(
-          (above) =>
-            above.parent?.type === Kind.TryStatement &&
-            above.parent.finalizer === above &&
-            contains(above.parent.block, place),
-        ),
-    );
-    if (override) return abortWould(`be lost to the \`return\` in a \`finally\` (${this.#line(override)})`);
+    const override = fn && returnInFinally(this.#source, fn, place);
+    if (override)
+      return abortWould(
+        `be lost to the \`return\` in a \`finally\` (${this.#places.of(override)})`,
+        'Move that `return` out of the `finally`.',
+      );
     return together(
-      () => this.#skipping(place, catcher?.block ?? fn ?? this.#source.ast),
+      () => orNothing(this.#interruption.at(place, catcher?.block ?? fn?.body ?? this.#source.ast)),
       () => {
-        if (catcher) return this.#caughtBy(catcher.handler.body, catcher.handler.param, () => this.thrownAt(catcher));
-        const promise = fn && promiseExecutedBy(fn);
-        if (!promise) return fn ? this.#resultOf(fn, place) : [];
-        return fn.async ? this.#unhandled(fn) : this.of(promise);
+        if (catcher) {
+          const { body, param: error } = catcher.handler;
+          return this.#caughtBy({ node: catcher, body, error, onward: () => this.thrownAt(catcher) });
+        }
+        if (!fn) return this.#unhandled(place);
+        const promise = promiseExecutedBy(fn);
+        if (!promise) return this.#resultOf(fn, place);
+        return fn.async ? this.#unhandled(fn) : this.#settledAs(promise);
       },
     );
   }
 
-  /** Makes an error handler rethrow an abort, before it does anything else. */
-  rethrownBy(body: Node): Plan {
+  /** Makes an error handler rethrow an abort. With `isRunToday` an abort gets there already, so its changes still run. */
+  rethrownBy(body: Node, { isRunToday = false } = {}): Plan {
+    const [source, places] = [this.#source, this.#places];
     const signal = contains(this.#operation.fn, body) ? this.#operation.signalAt(body) : undefined;
-    const edits =
-      signal !== undefined && !skippedRelease(this.#source, startOf(body), body)
-        ? insertFirst(this.#source, body, `${signal}throwIfAborted()`)
-        : undefined;
-    return edits ?? abortWould(`be taken for a failure by the error handler on ${this.#line(body)}`);
+    const change = this.#interruption.changesIn(body).at(-1);
+    const statement = change && isRunToday ? [...ancestors(change)].find(({ parent }) => parent === body) : undefined;
+    if (signal === undefined || (change && !statement))
+      return abortWould(
+        `be taken for a failure by the error handler at ${places.of(body)}${change ? `, which runs ${places.quoting(change)}` : ''}`,
+        'Make that handler tell an abort from a failure, by testing `signal.aborted`.',
+      );
+
+    const check = `${signal}throwIfAborted()`;
+    return statement ? [insertAfter(source, statement, check)] : insertFirst(source, body, check);
   }
 
-  #caughtBy(body: Node, error: Node | null | undefined, onward: () => Plan): Plan {
-    if (this.#seen.has(body)) return [];
-    this.#seen.add(body);
-    const { ownSignal } = this.#operation;
-    const text = textOf(this.#source, body);
-    const answer = answerOfHandler(this.#source, body, error);
+  #caughtBy(handler: Handler): Plan {
+    const { node, body, error, onward } = handler;
+    if (!this.#isFirstAt(body)) return [];
+    const [source, { ownSignal }] = [this.#source, this.#operation];
+    const text = textOf(source, body);
+    const answer = answerOfHandler(source, body, error);
     const isAboutRival = ownSignal !== undefined && !text.includes(ownSignal) && conventions.abortWords.test(text);
-    if (answer === 'handles' && !isAboutRival) return [];
-    return together(() => (answer === 'swallows' || isAboutRival ? this.rethrownBy(body) : []), onward);
+    if (isAboutRival || (answer === 'swallows' && !this.#way.isKnown))
+      return together(() => this.rethrownBy(body), onward);
+    const exit = exitOnAbort(source, body);
+    if (answer === 'passesOn' || exit?.type === Kind.ThrowStatement) return onward();
+
+    return orNothing(this.#endedBy(node, node.type === Kind.TryStatement ? exit : undefined));
   }
 
-  /** For the rejection of the promise that an expression gives. */
-  of(promise: Node): Plan {
+  /** The abort ends in a handler, and the function goes on from `exit`, or after the handler, sooner than it did. */
+  #endedBy(handler: Node, exit: Node | undefined): Obstacle | undefined {
+    const fn = enclosingFunction(handler);
+    const left = exit?.type === Kind.ReturnStatement ? fn?.body : exit && [...ancestors(handler)].find(isLoop);
+    return (
+      (left && this.#interruption.at(handler, left)) ??
+      spinningLoop(this.#places, handler, exit !== undefined && exit.type !== Kind.ContinueStatement) ??
+      (fn && !this.#way.isKnown ? newResult(this.#places, fn, handler, exit, this.#work) : undefined)
+    );
+  }
+
+  #isFirstAt(node: Node): boolean {
+    return !this.#way.seen.has(node) && Boolean(this.#way.seen.add(node));
+  }
+
+  #flowOf(promise: Node): Plan {
     const node = wrapped(promise);
     const { parent } = node;
     switch (parent?.type) {
@@ -164,7 +190,7 @@ export class Rejection {
       case Kind.LogicalExpression:
       case Kind.SpreadElement:
       case Kind.ArrayExpression:
-        return this.of(parent);
+        return this.#flowOf(parent);
       case Kind.MemberExpression: {
         const call = callOf(parent);
         return call ? this.#chained(call, keyOf(parent)) : this.#unhandled(node);
@@ -181,82 +207,154 @@ export class Rejection {
     }
   }
 
+  /** For a promise of this operation that rejects because the work within it did. */
+  #settledAs(promise: Node): Plan {
+    return new Rejection(this.#operation, promise, this.#way).of(promise);
+  }
+
   #chained(call: Call, method: string | undefined): Plan {
-    const handler = method === 'catch' ? call.arguments[0] : method === 'then' ? call.arguments[1] : undefined;
-    const success = method === 'then' ? call.arguments[0] : undefined;
-    if (!handler)
-      return together(
-        () => (success ? this.#skipping(call.callee, success) : []),
-        () => this.of(call),
-      );
-    const settler = settlerOf(this.#source, handler);
-    if (settler?.rejects && settler.maker.type === Kind.NewExpression) return this.of(settler.maker);
-    const [fn] = functionsOf(this.#source, handler);
-    if (!fn) return abortWould(`be taken for a failure by the error handler on ${this.#line(handler)}`);
-    return this.#caughtBy(fn.body, fn.params[0], () => this.of(call));
+    const [success, failure] =
+      method === 'catch' ? [undefined, call.arguments[0]] : method === 'then' ? call.arguments : [];
+    return together(
+      () => (success ? orNothing(this.#interruption.before(call, unwrap(success))) : []),
+      () => (failure ? this.#handledBy(call, failure) : this.#flowOf(call)),
+    );
+  }
+
+  #handledBy(call: Call, callback: Node): Plan {
+    const settler = settlerOf(this.#source, callback);
+    if (settler?.rejects && settler.maker.type === Kind.NewExpression) return this.#settledAs(settler.maker);
+    const [fn] = functionsOf(this.#source, callback);
+    if (fn) return this.#caughtBy({ node: call, body: fn.body, error: fn.params[0], onward: () => this.#flowOf(call) });
+    if (this.#way.isKnown) return orNothing(spinningLoop(this.#places, call));
+    return abortWould(
+      `reach ${this.#places.quoting(callback)}, which may take it for a failure`,
+      'If that tells an abort from a failure, pass the signal by hand. If not, test `signal.aborted` before it.',
+    );
   }
 
   #passedTo(call: Call): Plan {
     const [source, method] = [this.#source, methodOf(call)];
     const name = globalOf(source, call.callee);
     const settler = settlerOf(source, call.callee);
-    if (settler?.maker.type === Kind.NewExpression) return this.of(settler.maker);
+    if (settler?.maker.type === Kind.NewExpression) return this.#settledAs(settler.maker);
     if (method?.name === 'respondWith') return [];
     if (method?.name === 'push') return this.#keptIn(method.object, call);
-    if (name === 'Promise.race' && !this.#operation.isRequest)
-      return new Obstacle(`Where it loses the race on ${this.#line(call)}, its listener would stay on the signal.`);
+    if (name === 'Promise.race' && !this.#operation.isRequest && !this.#way.isKnown)
+      return new Obstacle(
+        `Where it loses the race at ${this.#places.of(call)}, its listener would stay on the signal.`,
+        'Give it a signal of its own that follows this one, and abort that when the race is over.',
+      );
     const passesOn = name === 'Promise.all' || name === 'Promise.race' || name === 'Promise.resolve';
-    if (passesOn || takerOf(source, call, defaultSettings)) return this.of(call);
+    if (passesOn || takerOf(source, call, defaultSettings)) return this.#flowOf(call);
     return abortWould(
-      `reach \`${excerptOf(source, call.callee)}\` (${this.#line(call)}), which may take it for a failure`,
+      `reach ${this.#places.quoting(call)}, which may drop it or take it for a failure`,
+      'Pass the signal by hand, and see that an abort is handled there.',
     );
   }
 
   /** A promise in a variable has no handler until it is used, so no wait may come before that. */
   #keptIn(target: Node, value: Node): Plan {
-    const name = unwrap(target);
+    const [name, fn] = [unwrap(target), enclosingFunction(value)];
     const variable = name.type === Kind.Identifier ? variableOf(this.#source, name) : undefined;
-    const use = (variable ? readsOf(variable) : []).find((read) => {
+    if (!variable?.identifiers.some((each) => contains(this.#operation.fn, each)))
+      return abortWould(
+        `reject the promise in ${this.#places.quoting(name)}, which others may be waiting for`,
+        'If the work is shared, let it run: stop only this wait for it, and disable the rule for this line.',
+      );
+    const uses = readsOf(variable).filter((read) => {
       const member = memberOn(read);
       return read.range[0] >= value.range[1] && (!member || (callOf(member) && nameOf(member) !== 'push'));
     });
-    const isPrompt =
-      use && enclosingFunction(use) === enclosingFunction(value) && !waitsBetween(this.#source, value, use);
-    return isPrompt ? this.of(use) : this.#unhandled(value);
+    const [first] = uses;
+    if (!first || enclosingFunction(first) !== fn || waitsBetween(this.#source, value, first))
+      return this.#unhandled(value);
+    // Each `then` makes a promise of its own, which rejects too.
+    const chains = uses.filter((use) => use === first || chainedOn(use));
+    return together(...chains.map((use) => () => this.#flowOf(use)));
   }
 
   #resultOf(fn: FunctionNode, place: Node): Plan {
-    const source = this.#source;
-    if (this.#seen.has(fn)) return [];
-    this.#seen.add(fn);
-    const { fn: owner, signalFrom } = this.#operation;
-    if (fn !== owner && contains(owner, fn)) return this.#resultOfStep(fn);
-    if (signalFrom === 'repair') return [];
-    // A caller that gives no signal sees no abort, unless the signal is the function's own.
-    const seesAbort = (call: Call): boolean => fn !== owner || signalFrom === 'itself' || isGivenSignal(source, call);
-    const callers = callersOf(source, fn).filter(seesAbort);
-    const dropped = callers.find((call) => isMadeForEffect(call) && handlingOf(source, call) === 'dropped');
-    if (dropped) return this.#unhandled(dropped);
-    // Work that is given the signal need not reject, and code that goes on to answer the abort shows that it does not.
-    if (rejectsOnAbort(source, fn) && !endsQuietly(source, fn, place)) return [];
-    if (signalFrom === 'itself' || endsQuietly(source, fn))
-      return abortWould(`make the function on ${this.#line(fn)} reject, though it is not written for that`);
-    if (throwsOwnError(source, fn))
-      return abortWould(`make the function on ${this.#line(fn)} reject with another error than it does today`);
-    if (this.#seen.size > mostSteps) return abortWould('reject more callers than can be followed');
-    return together(...callers.map((call) => () => this.of(call)));
+    const [source, operation, { isKnown, seen }] = [this.#source, this.#operation, this.#way];
+    if (!this.#isFirstAt(fn)) return [];
+    if (seen.size > mostSteps)
+      return abortWould('reach more callers than can be followed', 'Pass the signal by hand, and read the callers.');
+    const isOwner = fn === operation.fn || !contains(operation.fn, fn);
+    if (!isOwner || (operation.signalFrom === 'itself' && callTaking(fn)))
+      return together(...usesOf(source, fn).map((use) => () => this.#stepUsed(fn, use)));
+    if (operation.signalFrom === 'repair') return [];
+
+    const answer = isKnown ? undefined : oldAnswer(this.#places, fn, place, this.#work);
+    if (answer) return answer;
+    const { calls, passedAt } = this.#callersOf(fn);
+    const isExpected = operation.signalFrom === 'caller' || isKnown;
+    // Code that is handed a callback, and gives that a signal, is ready for its rejection.
+    if (passedAt && !isKnown && !(isExpected && callTakingCallback(fn)))
+      return abortWould(
+        `make the function at ${this.#places.of(fn)} reject, and it is passed on (${placeSeenFrom(this.#places.from, passedAt.file, passedAt.line)}) to code that may not expect that`,
+        'Pass the signal by hand, and see that whatever calls the function handles an abort.',
+      );
+    if (calls.length === 0 && !isExpected && !rejectsOnAbort(source, fn))
+      return abortWould(
+        `make the function at ${this.#places.of(fn)} reject, which no abort does today`,
+        'Pass the signal by hand, and catch the abort in that function.',
+      );
+    const seeing = calls.filter((site) => fn !== operation.fn || !givesNoSignal(operation, site.source, site.call));
+    return together(...seeing.map((site) => () => this.#atCaller(site)));
+  }
+
+  /** A callback of one of the project's functions is called wherever that calls its parameter. */
+  #callersOf(fn: FunctionNode): ReturnType<typeof callersInProject> {
+    const reach = callersInProject(this.#source, fn);
+    const relayed = usesOf(this.#source, fn).flatMap((use): CallSite[] => {
+      const taker = use.kind === 'passed' ? definitionOf(this.#source, use.call) : undefined;
+      const parameter = taker && use.kind === 'passed' && use.keys.length === 0 && parametersOf(taker.fn)[use.index];
+      return (parameter ? usesOfNamed(taker.source, parameter) : []).flatMap((each) =>
+        taker && each.kind === 'called' ? [{ source: taker.source, call: each.call }] : [],
+      );
+    });
+    return { ...reach, calls: [...reach.calls, ...relayed] };
+  }
+
+  #atCaller({ source, call }: CallSite): Plan {
+    const places = new Places(source, this.#places.from);
+    const cleanUp = cleanUpAt(places, call);
+    if (cleanUp) return cleanUp;
+    const [fn, given] = [enclosingFunction(call), signalAt(source, call, true)];
+    if (!fn) return unhandledAt(places, call);
+    const operation: Operation = given
+      ? operationWith(source, given)
+      : { source, fn, signalFrom: 'itself', signalAt: () => undefined };
+    const { isRequest } = this.#operation;
+    return new Rejection({ ...operation, isRequest, from: places.from }, call, this.#way).of(call);
   }
 
   /** For a function within the operation: a callback, or a step with a name. */
-  #resultOfStep(fn: FunctionNode): Plan {
-    const steps = usesOf(this.#source, fn).map((use) => (): Plan => {
-      if (use.kind === 'called') return this.of(use.call);
-      if (use.kind === 'returned') return [];
-      if (use.kind !== 'passed') return this.#unhandled(fn);
-      // A stream hands the failure of its `pull` to its reader.
-      if (isCallTo(use.call, platform.webStream)) return [];
-      return isCallTo(use.call, platform.handsOnPromises) ? this.of(use.call) : this.#passedTo(use.call);
-    });
-    return together(...steps);
+  #stepUsed(fn: FunctionNode, use: Use): Plan {
+    if (use.kind === 'called') return this.#settledAs(use.call);
+
+    if (use.kind !== 'passed') return this.#unhandled(fn);
+    // A stream hands the failure of its `pull` to its reader.
+    if (isCallTo(use.call, platform.webStream)) return [];
+    const outer = new Rejection(this.#operation, use.call, this.#way);
+    return isCallTo(use.call, platform.handsOnPromises) ? outer.of(use.call) : outer.#passedTo(use.call);
   }
 }
+
+const unhandledAt = (places: Places, node: Node): Obstacle =>
+  abortWould(
+    `reject a promise that may have no handler (${places.of(node)})`,
+    'Handle it there, with a `catch` that tests for an abort.',
+  );
+
+const returnInFinally = (source: Source, fn: FunctionNode, place: Node): Node | undefined =>
+  earlyExitsOf(source, fn).find(
+    (exit) =>
+      exit.type === Kind.ReturnStatement &&
+      [...ancestors(exit)].some(
+        (block) =>
+          block.parent?.type === Kind.TryStatement &&
+          block.parent.finalizer === block &&
+          contains(block.parent.block, place),
+      ),
+  );

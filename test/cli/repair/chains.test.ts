@@ -57,8 +57,8 @@ export async function getText(url: string, { method = 'GET'⟦, signal⟧ }: Opt
 }
 `,
   };
-  const { at, write, read, repaired: changed } = await expectRepair(marked);
-  expect(changed.map(({ findings }) => findings).sort()).toEqual([0, 0, 1]);
+  const { at, write, read, made } = await expectRepair(marked);
+  expect(made).toEqual([{ kind: 'stops-more', files: ['main.ts', 'client.ts', 'http.ts'] }]);
 
   const server = http.createServer((request, response) =>
     setTimeout(() => response.end(request.method + request.url), 20),
@@ -91,11 +91,6 @@ describe('the place for the signal', () => {
       "export const load = (⟦signal?: AbortSignal⟧) => fetch('/a'⟦, { signal }⟧);",
     ],
     [
-      'optional parameters that the call leaves out',
-      'load(⟦undefined, signal⟧)',
-      'export const load = (id = 1⟦, signal?: AbortSignal⟧) => fetch(`/${id}`⟦, { signal }⟧);',
-    ],
-    [
       'options that may be left out',
       'load(⟦{ signal }⟧)',
       'export const load = (options?: { id?: number⟦; signal?: AbortSignal⟧ }) => fetch(`/${options?.id}`⟦, { signal: options?.signal }⟧);',
@@ -110,11 +105,7 @@ describe('the place for the signal', () => {
       'load({ id: 1 }⟦, signal⟧)',
       "export const load = (options: { id: number }⟦, signal?: AbortSignal⟧) => fetch('/a', { body: JSON.stringify(options)⟦, signal⟧ });",
     ],
-    [
-      'options whose default would be lost',
-      'load(⟦undefined, signal⟧)',
-      'export const load = ({ id }: { id?: number } = { id: 1 }⟦, signal?: AbortSignal⟧) => fetch(`/${id}`⟦, { signal }⟧);',
-    ],
+
     [
       'a function that has its type from a variable',
       'load(1⟦, signal⟧)',
@@ -152,8 +143,14 @@ export async function load(⟦signal?: AbortSignal⟧) {
       'main.ts': main('load(5000⟦, signal⟧)'),
       'load.ts': `export const load = (ms: number⟦, signal?: AbortSignal⟧) => new Promise⟦<void>⟧(⟦(done) => setTimeout(done, ms)→(resolve, reject) => {
   signal?.throwIfAborted();
-  const onAbort = () => { clearTimeout(timer); reject(signal?.reason); };
-  const timer = setTimeout(() => { signal?.removeEventListener('abort', onAbort); resolve(); }, ms);
+  const onAbort = () => {
+    clearTimeout(timer);
+    reject(signal?.reason);
+  };
+  const timer = setTimeout(() => {
+    signal?.removeEventListener('abort', onAbort);
+    resolve();
+  }, ms);
   signal?.addEventListener('abort', onAbort, { once: true });
 }⟧);`,
     }));
@@ -173,6 +170,8 @@ describe('a chain is declined, with the reason', () => {
   const plain = "export async function load(id = 1) { await fetch('/a'); }";
   test.each([
     ['is used as a value (load.ts:2)', `${plain}\nexport const all = [1, 2].map(load);`],
+    ['would need `undefined`', plain],
+    ['would need `undefined`', 'export const load = ({ id }: { id?: number } = { id: 1 }) => fetch(`/${id}`);'],
     ['has rest parameters', "export async function load(...ids: number[]) { await fetch('/a'); }"],
     ['reads `arguments`', "export async function load() { await fetch('/' + arguments.length); }"],
     [
@@ -184,7 +183,7 @@ describe('a chain is declined, with the reason', () => {
       `${plain}\nexport const spread = (ids: [number]) => load(...ids);`,
     ],
     [
-      'would then skip `release()`',
+      'would then skip `release` (load.ts:2)',
       "declare function lock(): () => void;\nexport async function load() { const release = lock(); await fetch('/a'); release(); }",
     ],
     [
@@ -192,13 +191,16 @@ describe('a chain is declined, with the reason', () => {
       `${plain}\nexport const parameters: Parameters<typeof load>['length'] extends 0 | 1 ? 1 : 2 = 1;`,
     ],
     [
-      'in load.ts it would leave this finding',
+      'in load.ts it would bring a finding of forward-signal',
       "export async function load() { await fetch('/a'); await Promise.allSettled([fetch('/b')]); }",
     ],
   ])('%s', async (reason, load) => {
-    const files = { 'main.ts': main('load()'), 'load.ts': load };
+    const files = {
+      'main.ts': main(reason.includes('undefined') || !load.includes('id = 1') ? 'load()' : 'load(1)'),
+      'load.ts': load,
+    };
     const { notes, read } = await repaired(files);
-    expect(notes).toEqual([expect.stringMatching(/^main\.ts:2:\d+: Not repaired\. /)]);
+    expect(notes).toEqual([expect.stringMatching(/^main\.ts:2:\d+: /)]);
     expect(notes[0]).toContain(reason);
     expect({ 'main.ts': read('main.ts'), 'load.ts': read('load.ts') }).toEqual(files);
   });
@@ -213,14 +215,14 @@ test.each([
     'load.ts': "export const load = () => fetch('/a');",
     ...list,
   };
-  const { notes, repaired: changed } = await repaired(files);
-  expect([notes, changed]).toEqual([[expect.stringContaining('leads into load.ts, which is ignored')], []]);
+  const { notes, made: changed } = await repaired(files);
+  expect([notes, changed]).toEqual([[expect.stringContaining('go through load.ts, which is ignored')], []]);
 });
 
 test('all the files of a chain are written, or none', async () => {
   // A byte order mark for UTF-8 before a byte that is none: the file could not be saved as it was.
   const load = Buffer.from("\xef\xbb\xbfexport const load = () => fetch('/a'); // \xe9", 'latin1');
-  const { problems, repaired: changed, read, at } = await repaired({ 'main.ts': main('load()'), 'load.ts': load });
+  const { problems, made: changed, read, at } = await repaired({ 'main.ts': main('load()'), 'load.ts': load });
   expect(problems).toEqual([
     { file: 'load.ts', message: expect.stringContaining('the other files of its chain were left too') },
   ]);

@@ -34,9 +34,6 @@ export const repairable: Record<string, string> = {
   'a flag that leads to a throw': run(
     "let stopped = false;\nsignal.addEventListener('abort', () => { stopped = true; });\nfor (const ms of [10, 10]) { await task(ms).done; if (stopped) throw signal.reason; }",
   ),
-  'a signal in a field that is cleared': `class Runner { context: { signal: AbortSignal } | null = null;
-    async go() { const job = task(); this.context!.signal.addEventListener('abort', () => job.cancel()); const n = await job.done; this.context = null; return n; } }
-    export function run(signal: AbortSignal) { const runner = new Runner(); runner.context = { signal }; return runner.go(); }`,
   'a signal in a variable that is assigned again': run(
     `let current = signal;\nconst job = task();\ncurrent.addEventListener('abort', () => job.cancel());\ncurrent = new AbortController().signal;\nreturn await job.done;`,
   ),
@@ -56,8 +53,6 @@ export const repairable: Record<string, string> = {
     "signal.throwIfAborted();\nconst line = new Line();\nlet all = '';\nsignal.addEventListener('abort', () => line.destroy());\nline.on('data', (text) => (all += text));\nline.on('close', () => (signal.aborted ? reject(signal.reason) : resolve(all)));",
   ),
   'a line that is closed in any case': run(`${line}\ntry { return await line.read(); } finally { line.destroy(); }`),
-  'a promise that takes its type from a field': `const state: { ready: Promise<void> } = { ready: Promise.resolve() };
-    export function run(signal: AbortSignal) { state.ready = new Promise((resolve, reject) => { setTimeout(() => resolve(), 30); signal.addEventListener('abort', () => reject(signal.reason)); }); return state.ready; }`,
   'a race': run(
     "const stopped = new Promise<never>((_, reject) => { signal.addEventListener('abort', () => reject(signal.reason)); });\nreturn await Promise.race([task().done, stopped]);",
   ),
@@ -95,7 +90,7 @@ export const repairable: Record<string, string> = {
   ),
   'a wait whose catch gives a fallback': run("try { return await pause(30); } catch { return 'fallback'; }"),
   'a wait whose catch is chained': run("return pause(30).catch(() => 'fallback');"),
-  'a wait that is tried again': run("for (;;) { try { return await pause(30); } catch { effects.push('again'); } }"),
+  'a wait that is tried again': run('for (;;) { try { return await pause(30); } catch { continue; } }'),
   'a wait whose error is wrapped': run(
     'try { return await pause(30); } catch (error) { throw new Error(`failed: ${error}`); }',
   ),
@@ -222,8 +217,14 @@ export const unsafe: Record<string, string> = {
   'a helper that ends quietly': `async function count(signal?: AbortSignal) { let n = 0; while (n < 4 && !signal?.aborted) n += (await task(10).done) && 1; return n; }\n${run('return await count();')}`,
 };
 
-/** These have findings of the strict rules, or none. Whatever is done to them must be safe. */
+/** These have findings of the strict rules, or are repaired only in part. Whatever is done to them must be safe. */
 export const strictOnly: Record<string, string> = {
+  'a signal in a field that is cleared': `class Runner { context: { signal: AbortSignal } | null = null;
+    async go() { const job = task(); this.context!.signal.addEventListener('abort', () => job.cancel()); const n = await job.done; this.context = null; return n; } }
+    export function run(signal: AbortSignal) { const runner = new Runner(); runner.context = { signal }; return runner.go(); }`,
+  'a promise that takes its type from a field': `const state: { ready: Promise<void> } = { ready: Promise.resolve() };
+    export function run(signal: AbortSignal) { state.ready = new Promise((resolve, reject) => { setTimeout(() => resolve(), 30); signal.addEventListener('abort', () => reject(signal.reason)); }); return state.ready; }`,
+
   'a lock that is waited for': run(
     'const release = await take();\nconst mark = 1;\ntry { return await pause(30, signal); } finally { release(); }',
   ),

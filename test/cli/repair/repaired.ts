@@ -37,7 +37,7 @@ export async function repaired(files: Files, { types = true, strict = false, opt
     .map(folder.at);
   const open = () => {
     const repository = new Repository(new Disk(), folder.root, folder.root);
-    return TypedProject.open(repository, repository.tsconfigs.ownerOf(paths[0]), paths);
+    return TypedProject.open(repository, repository.tsconfigs.ownerOf(paths[0]), paths, { isThrifty: true });
   };
   const result = await repairProject(paths, setupIn(folder.root, { strict }), types ? open() : undefined);
   let after: Version | undefined;
@@ -45,6 +45,9 @@ export async function repaired(files: Files, { types = true, strict = false, opt
   return {
     ...folder,
     ...result,
+    notes: result.fates.after.map(
+      ({ file, line, column, notRepaired }) => `${file}:${line}:${column}: ${notRepaired.reason}`,
+    ),
     findings: (name: string) =>
       version()
         .findingsIn(folder.at(name))

@@ -1,10 +1,12 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { readSourceFile } from '../../../cli/files/source-file.js';
+import { offerFor } from '../../../cli/repair/offers.js';
 import { repairProject } from '../../../cli/repair/repair-project.js';
 import { Repairer } from '../../../cli/repair/repairer.js';
 import { saveTogether } from '../../../cli/repair/save.js';
 import { Version } from '../../../cli/repair/version.js';
+import { Obstacle } from '../../../eslint-plugin/engine.js';
 import { scratch } from '../scratch.js';
 import { repaired, setupIn } from './repaired.js';
 
@@ -12,31 +14,31 @@ const drop = (name: string) => `export const ${name} = (signal) => fetch('/${nam
 const mended = (name: string) => drop(name).replace("')", "', { signal })");
 
 /** Repairs `a`, `b` and `c`. For `b` the suggestion is replaced with one that writes `text` over its call. */
-function withBadSuggestion(text: string) {
+async function withBadSuggestion(text: string) {
   const { root, at } = scratch({ 'a.js': ['a', 'b', 'c'].map(drop).join('') });
-  const suggested = (finding) => {
-    const start = repairer.version.textOf(finding.file).indexOf("fetch('/b')");
-    const edit = finding.message.line === 2 ? { range: [start, start + 11], text } : finding.message.suggestions[0].fix;
-    return { finding, edits: new Map([[finding.file, [edit]]]), affects: [] };
+  const usual = await offerFor(setupIn(root), false);
+  const offer = (version, finding) => {
+    if (finding.message.messageId !== 'dropped') return new Obstacle('It has none.');
+    const start = version.textOf(finding.file).indexOf("fetch('/b')");
+    const edits = new Map([[finding.file, [{ range: [start, start + 11], text }]]]);
+    return { ...usual(version, finding), ...(finding.message.line === 2 && { edits }) };
   };
-  const offers = {
-    suggested: (finding) => (finding.message.messageId === 'dropped' ? suggested(finding) : undefined),
-    planned: () => undefined,
-  };
-  const repairer = new Repairer(new Version(setupIn(root)), offers, root);
+  const repairer = new Repairer(new Version(setupIn(root)), offer, root);
   repairer.run([at('a.js')]);
-  return { text: repairer.version.textOf(at('a.js')), refusals: repairer.refusalsIn([at('a.js')]) };
+  return { text: repairer.version.textOf(at('a.js')), left: repairer.answersIn(at('a.js')) };
 }
 
 test.each([
   ['leaves its finding', "fetch('/b') ", 'the finding would still be there'],
-  ['adds another', "fetch('/b', { abortSignal: signal })", 'would leave this finding: "`fetch` ignores `abortSignal`'],
+  ['adds another', "fetch('/b', { abortSignal: signal })", 'would bring a finding of no-misused-signal'],
   ['breaks the syntax', "fetch('/b', { signal }", 'would cause the error'],
   ['declares a name twice', "fetch('/b', { signal }); const a = 1", 'would cause the error'],
-])('an edit that %s is taken back, and the others are kept', (_, edit, reason) => {
-  const { text, refusals } = withBadSuggestion(edit);
+])('an edit that %s is taken back, and the others are kept', async (_, edit, reason) => {
+  const { text, left } = await withBadSuggestion(edit);
   expect(text).toBe(mended('a') + drop('b') + mended('c'));
-  expect(refusals).toMatchObject([{ message: { line: 2 }, reason: expect.stringContaining(reason) }]);
+  expect(left).toMatchObject([
+    { finding: { message: { line: 2 } }, answer: { reason: expect.stringContaining(reason) } },
+  ]);
 });
 
 test('an edit that adds a compiler error is taken back, and an error that was there does not count', async () => {
@@ -50,9 +52,7 @@ export const load = (signal: AbortSignal) => fetch('/a');
   const { read, notes } = await repaired({ 'a.ts': code }, { strict: true, options: { lib: ['es2020', 'dom'] } });
   expect(read('a.ts')).toBe(code.replace("'/a'", "'/a', { signal }"));
   expect(notes).toEqual([
-    expect.stringMatching(
-      /^a\.ts:3:23: Not repaired\. The edit was taken back, since it would cause the error "Expected 0-1/,
-    ),
+    expect.stringMatching(/^a\.ts:3:23: The edit was taken back, since it would cause the error "Expected 0-1/),
   ]);
 });
 
@@ -73,11 +73,21 @@ interface Job { done: Promise<number>; cancel(): void }
   ).toEqual(["removeEventListener('abort', onAbort)", "removeEventListener('abort', onAbort2)"]);
 });
 
-test('`--fix` applies no suggestion, and a file that does not parse is passed over', async () => {
-  const { root, at, read } = scratch({ 'a.js': drop('a'), 'b.js': 'signal(' });
-  const run = (fix) => repairProject([at('a.js'), at('b.js')], setupIn(root, { fix }));
-  expect(await run('fixes')).toEqual({ repaired: [], notes: [], problems: [] });
-  expect(await run('suggestions')).toEqual({ repaired: [{ file: at('a.js'), findings: 1 }], notes: [], problems: [] });
+test('`--fix` makes only the repairs that keep the effect of an abort, and a file that does not parse is passed over', async () => {
+  const timer = `export async function ping(url) {
+  const limit = new AbortController();
+  const timer = setTimeout(() => limit.abort(), 5000);
+  await fetch(url, { signal: limit.signal });
+  clearTimeout(timer);
+}
+`;
+  const { root, at, read } = scratch({ 'a.js': drop('a'), 'b.js': 'signal(', 'c.js': timer });
+  const run = (fix) => repairProject(['a.js', 'b.js', 'c.js'].map(at), setupIn(root, { fix }));
+  expect(await run('fixes')).toMatchObject({
+    made: [{ kind: 'same-effect', files: ['c.js'] }],
+    fates: { after: [{ file: 'a.js', notRepaired: { remedy: expect.stringContaining('--fix-suggestions') } }] },
+  });
+  expect(await run('suggestions')).toMatchObject({ made: [{ kind: 'stops-more', files: ['a.js'] }], problems: [] });
   expect(read('a.js')).toBe(mended('a'));
 });
 
@@ -96,7 +106,7 @@ describe('saving', () => {
   });
 
   test.each([
-    ['saved as windows1252 without loss', Buffer.from('a; // \xe9', 'latin1'), '"🛑"'],
+    ['saved as Windows-1252 without loss', Buffer.from('a; // \xe9', 'latin1'), '"🛑"'],
     ['saved as utf8 without loss', Buffer.from('\xef\xbb\xbfa; // \xe9', 'latin1'), 'b'],
   ])('leaves a file alone that cannot be %s', async (cause, bytes, text) => {
     const { at } = scratch({ 'a.js': bytes });

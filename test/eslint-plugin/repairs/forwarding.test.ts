@@ -21,7 +21,7 @@ suggests(rule, 'how the signal is written', [
   'interface O { stop: AbortSignal } const f = (url, o: O) => fetch(url⟦, { signal: o.stop }⟧);',
   'const f = ({ url⟦, signal⟧ }: { url: string; signal: AbortSignal }) => fetch(url⟦, { signal }⟧);',
   'const f = ({ url, ...o }: { url: string; signal: AbortSignal }) => fetch(url⟦, { signal: o.signal }⟧);',
-  "async function f(url, onProgress, signal: AbortSignal) { onProgress('Loading'); await fetch(url⟦, { signal }⟧); onProgress('Saving'); }",
+  "async function f(url, onProgress, signal: AbortSignal) { onProgress('Loading'); await fetch(url⟦, { signal }⟧); }",
   'const f = (urls, signal) => Promise.all(urls.map((url) => fetch(url⟦, { signal }⟧)));',
   'const f = (signal) => queue.add(({ abortSignal }) => fetch(url⟦, { signal: abortSignal }⟧), { signal });',
   'async function f(url, signal: AbortSignal) { { const signal = 9; await fetch(url); } }',
@@ -161,10 +161,8 @@ suggests(
     ],
     ['function load(id, options) { return new Promise(() => use(options?.signal)); }', 'return load(1, {⟦ signal ⟧});'],
     ['const load = (id, init) => fetch(id, { ...init, method });', 'await load(1⟦, { signal }⟧);'],
-    [
-      'async function load(this: Window, id, retries?: number, stop?: AbortSignal) {}',
-      'await load(1⟦, undefined, signal⟧);',
-    ],
+    ['async function load(this: Window, id, retries?: number, stop?: AbortSignal) {}', 'await load(1, 2⟦, signal⟧);'],
+    ['async function load(id, retries?: number, stop?: AbortSignal) {}', 'await load(1);'],
     [
       'declare function load(id: number, options?: { signal?: AbortSignal }): Promise<void>;',
       'await load(1⟦, { signal }⟧);',
@@ -242,16 +240,16 @@ test.each([
   ['await fetch(url);', 'Pass it as `signal` in the second argument.'],
   [
     'await lock(); await fetch(url); unlock();',
-    'An abort would then skip `unlock()` (line 3), which is in no `finally`.',
+    'An abort would then skip `unlock` (line 3) after `lock` (line 3) has changed something. Move what must always run',
   ],
   [
     'await Promise.allSettled([fetch(url)]);',
-    'An abort would then reach `Promise.allSettled` (line 3), which may take it for a failure.',
+    'An abort would then reach `Promise.allSettled` (line 3), which may drop it or take it for a failure.',
   ],
   [
     "await require('ofetch').ofetch(url, { timeout });",
-    'It ignores `timeout` once it has a signal, so combine the two in that signal.',
+    'It ignores `timeout` once it has a signal. Combine the two in that signal.',
   ],
-])('the message on %s ends with what to do', (body, advice) => {
-  expect(findingsOf(rule, inside(body))[0].message.slice(-advice.length)).toBe(advice);
+])('the message on %s says what to do', (body, advice) => {
+  expect(findingsOf(rule, inside(body))[0].message).toContain(advice);
 });

@@ -7,9 +7,9 @@ suggests('no-swallowed-abort', 'a check before the next try', [
     'for (;;) try { return await fetch(url, { signal }); } catch (error) { ⟦signal.throwIfAborted(); ⟧log(error); }',
   ),
   inside('return fetch(url, { signal }).catch(() => { ⟦signal.throwIfAborted(); ⟧return load(url, signal); });'),
-  // The throw would skip the release.
+  // The check comes after what the handler gives back.
   inside(
-    'for (;;) { const slot = await take(); try { return await fetch(url, { signal }); } catch { slot.release(); } }',
+    'for (;;) { const slot = await take(); try { return await fetch(url, { signal }); } catch { slot.release();⟦ signal.throwIfAborted();⟧ } }',
   ),
   `import retry from 'async-retry';\n${inside('return retry(() => fetch(url, { signal }));')}`,
 ]);

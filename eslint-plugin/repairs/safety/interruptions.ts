@@ -1,0 +1,302 @@
+// Would a throw at some place leave a change half made? No name decides that: only what comes before, and what after.
+//
+//   disableWrites();
+//   await drain();    // a throw here skips the next step, which belongs with the first
+//   enableWrites();
+
+import { readsOf, variableOf, writesOf, type Variable } from '../../analysis/syntax/bindings.js';
+import { globalOf } from '../../analysis/syntax/imports.js';
+import { nodesOf } from '../../analysis/syntax/node-index.js';
+import { parameterAt, pathOf, rootNode, samePath } from '../../analysis/syntax/paths.js';
+import type { Source } from '../../analysis/syntax/source.js';
+import { textOf } from '../../analysis/syntax/text.js';
+import {
+  ancestors,
+  callOf,
+  contains,
+  enclosingFunction,
+  isCall,
+  isCallTo,
+  isFunction,
+  isKey,
+  isLoop,
+  Kind,
+  memberOn,
+  withoutAwait,
+  wrapped,
+  type Node,
+  type NodeOf,
+} from '../../analysis/syntax/tree.js';
+import { platform } from '../../known-apis/platform.js';
+import { catcherOf } from './abort-answers.js';
+import { Changes, isUnused, stepsIn, subjectOf } from './changes.js';
+import type { Places } from './places.js';
+import { isPlainData } from './plain-data.js';
+import { abortWould, type Obstacle } from './plan.js';
+
+const ownAncestors = (node: Node): Node[] => {
+  const all = [...ancestors(node)];
+  const end = all.findIndex((above) => isFunction(above));
+  return end < 0 ? all : all.slice(0, end);
+};
+
+/** Whether the code can get from one place to a later one of the same function. */
+function leadsTo(first: Node, second: Node): boolean {
+  for (const above of ownAncestors(first)) {
+    if (contains(above, second)) {
+      const isChoice = above.type === Kind.IfStatement || above.type === Kind.ConditionalExpression;
+      return !(isChoice && contains(above.consequent, first) && above.alternate && contains(above.alternate, second));
+    }
+    const last = above.type === Kind.SwitchCase ? above.consequent.at(-1) : undefined;
+    if (last?.type === Kind.BreakStatement && above.parent && contains(above.parent, second)) return false;
+    const end = above.type === Kind.BlockStatement ? above.body.at(-1) : last;
+    if (end?.type === Kind.ReturnStatement || (end?.type === Kind.ThrowStatement && !catcherOf(end)))
+      return ownAncestors(above).some((outer) => isLoop(outer) && !contains(outer, second));
+  }
+  return true;
+}
+
+const triesAround = (place: Node): NodeOf<Kind.TryStatement>[] =>
+  ownAncestors(place).filter((above) => above.type === Kind.TryStatement);
+
+const isAwaited = (step: Node): boolean => wrapped(step).parent?.type === Kind.AwaitExpression;
+
+const isInThrow = (step: Node): boolean => ownAncestors(step).some(({ type }) => type === Kind.ThrowStatement);
+
+const useFinally =
+  'Move what must always run into a `finally`. If the steps must all be done, check the signal once before them, and disable the rule for this line.';
+
+/** A wait that an abort would newly cut short. */
+export class Interruption {
+  readonly #source: Source;
+  readonly #places: Places;
+  readonly #changes: Changes;
+  readonly #work: Node | undefined;
+  /** Where the function waits, which is not known until the throw gets there. */
+  #wait: Node | undefined;
+
+  /** `work` is the call that stops, or nothing for a mere check. `home` is the function whose variables are its own. */
+  constructor(places: Places, home: Node, work?: Node) {
+    this.#source = places.source;
+    this.#places = places;
+    this.#changes = new Changes(places.source, home);
+    this.#work = work;
+  }
+
+  /** For a throw at `place`, which skips what follows within `bound`. */
+  at(place: Node, bound: Node): Obstacle | undefined {
+    const wait = (this.#wait ??= place);
+    const run = triesAround(place).flatMap(({ handler, finalizer }) =>
+      [handler, finalizer].flatMap((block) => (block && !contains(block, place) ? block : [])),
+    );
+    const isSkipped = (node: Node): boolean =>
+      (node.range[0] >= place.range[1] ? leadsTo(place, node) : node !== place && contains(node, place)) &&
+      !run.some((block) => contains(block, node) || textOf(this.#source, block).includes(textOf(this.#source, node)));
+    // The next round of a loop is skipped too.
+    const loop = ownAncestors(place).findLast((above) => isLoop(above) && contains(bound, above));
+    const again = loop ? stepsIn(this.#source, loop).filter((step) => step.range[1] <= wait.range[0]) : [];
+    const names = nodesOf(this.#source, Kind.Identifier, bound).filter((name) => !isKey(name));
+    return (
+      this.#skipping(stepsIn(this.#source, bound).filter(isSkipped)) ??
+      (loop &&
+        this.#pairIn(
+          this.#earlier().filter((step) => !contains(loop, step)),
+          again,
+        )) ??
+      this.#losing(names.filter((name) => name.range[0] >= place.range[1] && isSkipped(name)))
+    );
+  }
+
+  /** For a `then` whose callback a rejection passes by. */
+  before(then: Node, callback: Node): Obstacle | undefined {
+    this.#wait ??= this.#work ?? then;
+    if (isFunction(callback)) return this.#skipping(stepsIn(this.#source, callback.body), callback);
+    const [first] = this.#changes.byCallOf(callback) === 'none' ? [] : this.#begun();
+    return first && this.#halfMade(first, callback);
+  }
+
+  /** Whether the work is itself the second half of a change, as a credit is after a debit. */
+  ofWork(): Obstacle | undefined {
+    const work = this.#work;
+    const change = work ? this.#changes.by(work) : 'none';
+    if (!work || change === 'none') return undefined;
+    const first = this.#earlier().find(
+      (step) => change === 'certain' || this.#changes.by(step) === 'certain' || this.#actsOnSame(step, work),
+    );
+    return (
+      first &&
+      abortWould(
+        `stop ${this.#places.quoting(work)} after ${this.#places.quoting(first)} has run, and the two may be halves of one change`,
+        'If it may stop there, pass the signal by hand. If not, check the signal once before both, and disable the rule for this line.',
+      )
+    );
+  }
+
+  /** The steps of an error handler that a throw at its start would skip. */
+  changesIn(handler: Node): Node[] {
+    return stepsIn(this.#source, handler).filter(
+      (step) =>
+        !isInThrow(step) && (this.#isClearing(step) || (isUnusedOrWrite(step) && this.#changes.by(step) !== 'none')),
+    );
+  }
+
+  #isClearing(step: Node): boolean {
+    return isCall(step) && platform.clearsTimer.test(globalOf(this.#source, step.callee) ?? '');
+  }
+
+  /** The changes made before the wait, less those that a `finally` or a `using` answers for. */
+  #earlier(): Node[] {
+    const wait = this.#wait ?? this.#work;
+    if (!wait) return [];
+    const [source, work] = [this.#source, this.#work];
+    const all = stepsIn(source, enclosingFunction(wait)?.body ?? source.ast).filter(
+      (step) =>
+        step.range[1] <= wait.range[1] &&
+        !(work && this.#isPartOf(work, step)) &&
+        !isInThrow(step) &&
+        leadsTo(step, wait) &&
+        this.#changes.by(step) !== 'none',
+    );
+    const answered = this.#guards().flatMap(({ statement, undoings }) => [
+      ...all.filter((step) => undoings.some((each) => this.#isRelated(step, each))),
+      // A call may undo anything, so it is taken to be for the step that its `try` follows.
+      ...(undoings.some(isCall) ? all.filter((step) => step.range[1] <= statement.range[0]).slice(-1) : []),
+    ]);
+    const isDisposed = (step: Node): boolean =>
+      ownAncestors(step).some((above) => above.type === Kind.VariableDeclaration && above.kind.endsWith('using'));
+    return all.filter((step) => !answered.includes(step) && !isDisposed(step)).reverse();
+  }
+
+  /** Whether a step handles the work or, as far as is known, only works out an argument for it. */
+  #isPartOf(work: Node, step: Node): boolean {
+    const isArgument = contains(work, step) && !isAwaited(step) && this.#changes.by(step) !== 'certain';
+    return isArgument || this.#mentions(step, work) || (work.type === Kind.NewExpression && contains(work, step));
+  }
+
+  /** The `try` statements around the wait whose `finally` changes something. */
+  #guards(): { statement: Node; undoings: Node[] }[] {
+    const wait = this.#wait ?? this.#work;
+    return (wait ? triesAround(wait) : []).flatMap((statement) => {
+      const steps = statement.finalizer ? stepsIn(this.#source, statement.finalizer) : [];
+      const undoings = steps.filter((step) => this.#changes.by(step) !== 'none');
+      return undoings.length > 0 ? [{ statement, undoings }] : [];
+    });
+  }
+
+  /** The same with the work itself, which may have had its effect by the time that it is stopped. */
+  #begun(): Node[] {
+    const work = this.#work;
+    const isAnswered =
+      work && this.#guards().some(({ undoings }) => undoings.some((each) => this.#mentions(each, work)));
+    return [...this.#earlier(), ...(work && !isAnswered && this.#changes.by(work) !== 'none' ? [work] : [])];
+  }
+
+  #skipping(steps: Node[], callback?: Node): Obstacle | undefined {
+    const later = steps.filter((step) => !isInThrow(step) && !(isCall(step) && this.#chainsOnWork(step)));
+    const owed = later.find(
+      (step) => this.#isClearing(step) || (this.#isOwedToCaller(step) && !this.#needsResult(step, callback)),
+    );
+    if (owed) return abortWould(`skip ${this.#places.quoting(owed)}, which is in no \`finally\``, useFinally);
+    const changing = later.filter((step) => this.#changes.by(step) !== 'none');
+    return changing.length > 0 ? this.#pairIn(this.#begun(), changing, callback) : undefined;
+  }
+
+  #chainsOnWork(call: NodeOf<Kind.CallExpression | Kind.NewExpression>): boolean {
+    return isCallTo(call, platform.continuation) && this.#work !== undefined && contains(call.callee, this.#work);
+  }
+
+  /** A step on what the function was given may finish a change that the caller began, as `job.done()` does. */
+  #isOwedToCaller(step: Node): boolean {
+    const parameter = parameterAt(this.#source, pathOf(this.#source, subjectOf(step)));
+    return (
+      parameter !== undefined &&
+      contains(parameter.fn, this.#wait ?? step) &&
+      isUnusedOrWrite(step) &&
+      this.#changes.by(step) !== 'none'
+    );
+  }
+
+  #pairIn(earlier: Node[], later: Node[], callback?: Node): Obstacle | undefined {
+    const isGuarded = this.#guards().some(({ undoings }) =>
+      undoings.some((each) => isCall(each) || this.#resets(each)),
+    );
+    for (const second of later.filter((step) => this.#changes.by(step) !== 'none')) {
+      const isWeighty = this.#changes.by(second) === 'certain' || isAwaited(second);
+      // A step that works on the result has no point without it, unless it ends something that is known to have begun.
+      const first = this.#needsResult(second, callback)
+        ? earlier.find(
+            (step) =>
+              (isWeighty && this.#changes.by(step) === 'certain' && (step === this.#work || !isGuarded)) ||
+              (isWeighty && step !== this.#work && this.#isRelated(step, second)),
+          )
+        : earlier[0];
+      if (first) return this.#halfMade(first, second);
+    }
+    return undefined;
+  }
+
+  /** Whether a write is to something that the function also writes to before it waits. */
+  #resets(write: Node): boolean {
+    const steps = stepsIn(this.#source, enclosingFunction(write)?.body ?? this.#source.ast);
+    return steps.some((step) => step.range[1] <= (this.#wait ?? write).range[0] && this.#actsOnSame(step, write));
+  }
+
+  #halfMade(first: Node, second: Node): Obstacle {
+    const verb = this.#changes.by(first) === 'certain' ? 'has' : 'may have';
+    const made = first === this.#work ? 'may have made its change' : `${verb} changed something`;
+    return abortWould(`skip ${this.#places.quoting(second)} after ${this.#places.quoting(first)} ${made}`, useFinally);
+  }
+
+  /** Whether one of these names hands on something that was taken before the wait, and that its receiver must give back. */
+  #losing(names: Node[]): Obstacle | undefined {
+    const earlier = names.length > 0 ? this.#earlier() : [];
+    const lost = names.find((name) => {
+      const maker = withoutAwait(rootNode(pathOf(this.#source, name)));
+      return maker && earlier.includes(maker) && !memberOn(name) && !callOf(name) && !isPlainData(this.#source, name);
+    });
+    return (
+      lost &&
+      abortWould(
+        `lose ${this.#places.quoting(lost)}, which was taken before the wait and may have to be given back`,
+        'Give it back in a `catch`, or take it after the wait. If it is mere data, pass the signal by hand.',
+      )
+    );
+  }
+
+  #actsOnSame(first: Node, second: Node): boolean {
+    const [a, b] = [subjectOf(first), subjectOf(second)];
+    return (
+      textOf(this.#source, a) === textOf(this.#source, b) || samePath(pathOf(this.#source, a), pathOf(this.#source, b))
+    );
+  }
+
+  #isRelated(first: Node, second: Node): boolean {
+    return this.#actsOnSame(first, second) || this.#mentions(second, first);
+  }
+
+  /** `callback` is one that is given the result. */
+  #needsResult(step: Node, callback?: Node): boolean {
+    const origin = this.#work ?? this.#wait;
+    return origin !== undefined && this.#mentions(step, origin, callback);
+  }
+
+  /** Whether a piece of code holds `origin`, or reads a variable that has been worked out from it. */
+  #mentions(node: Node, origin: Node, callback?: Node, seen = new Set<Variable>()): boolean {
+    const source = this.#source;
+    return (
+      contains(node, origin) ||
+      nodesOf(source, Kind.Identifier, node).some((name) => {
+        const variable = isKey(name) ? undefined : variableOf(source, name);
+        if (!variable || seen.has(variable) || !readsOf(variable).includes(name)) return false;
+        seen.add(variable);
+        return writesOf(source, variable).some((write) =>
+          write.kind === 'parameter'
+            ? write.fn === callback
+            : write.kind === 'value' && !isFunction(write.value) && this.#mentions(write.value, origin, callback, seen),
+        );
+      })
+    );
+  }
+}
+
+const isUnusedOrWrite = (step: Node): boolean => !isCall(step) || isUnused(step);

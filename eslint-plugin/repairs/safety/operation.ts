@@ -1,0 +1,130 @@
+// The function whose signal a repair uses, and what its callers expect of it when that signal aborts.
+//
+//   if (signal.aborted) throw new Error('Login cancelled');   // they may test for this error, so no other will do
+
+import { definitionOf } from '../../analysis/flow/callers.js';
+import { isGivenSignal } from '../../analysis/model/signals/carriers.js';
+import type { Slot } from '../../analysis/model/signals/checked-types.js';
+import type { Given } from '../../analysis/model/signals/parameters.js';
+import { aftermathAt } from '../../analysis/model/work/clean-up.js';
+import { maySet } from '../../analysis/model/work/signal-takers.js';
+import { ownNodesOf, returnedBy } from '../../analysis/syntax/node-index.js';
+import type { Source } from '../../analysis/syntax/source.js';
+import {
+  callTaking,
+  contains,
+  enclosingFunction,
+  isCallTo,
+  isNullish,
+  Kind,
+  nameOf,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../../analysis/syntax/tree.js';
+import { platform } from '../../known-apis/platform.js';
+import { abortableWaitsOf, endsQuietly, ownErrorIn, rejectsOnAbort } from './abort-answers.js';
+import { isUnused } from './changes.js';
+import { Places } from './places.js';
+import { abortWould, type Obstacle } from './plan.js';
+import { callersInProject } from './project-callers.js';
+
+export interface Operation {
+  source: Source;
+  fn: FunctionNode;
+  /** How to write `signal.` or `signal?.` at a place in it. Nothing where the signal is hidden there. */
+  signalAt(place: Node): string | undefined;
+  /**
+   * Who may abort the signal. A `caller` that gives one expects a rejection. With a signal of the function `itself`, no
+   * caller does. Where the `repair` adds the parameter, no present caller can abort.
+   */
+  signalFrom: 'caller' | 'itself' | 'repair';
+  /** Where a caller puts the signal, if that is known. */
+  slot?: Slot;
+  /** The text of the signal, where the call has another too. A test for an abort is then about that other one. */
+  ownSignal?: string;
+  /** The work ends by itself before long, so it may lose a race. A wait for an event, or a deadline, may not. */
+  isRequest?: boolean;
+  /** The file of the finding, where that is another. */
+  from?: Source;
+}
+
+/** An operation in which the repair writes nothing. */
+export const operationWith = (source: Source, { fn, kind, slot }: Given): Operation => ({
+  source,
+  fn,
+  slot,
+  signalFrom: kind === 'field' || kind === 'local' ? 'itself' : 'caller',
+  signalAt: () => undefined,
+});
+
+/** Whether a call of the operation's function shows that it gives no signal, and so sees no abort. */
+export function givesNoSignal({ slot, signalFrom }: Operation, source: Source, call: Call): boolean {
+  if (!slot || signalFrom !== 'caller' || call.arguments.some(({ type }) => type === Kind.SpreadElement)) return false;
+  const given = call.arguments[slot.index];
+  return !given || isNullish(given) || (slot.key !== undefined && !maySet(source, given, [slot.key]));
+}
+
+/** Why a function, in which `place` would newly throw on abort, must go on answering an abort as it does today. */
+export function oldAnswer(places: Places, fn: FunctionNode, place: Node, work: Node | undefined): Obstacle | undefined {
+  const { source } = places;
+  // Work that is given the signal need not reject, and code that goes on to answer the abort shows that it does not.
+  const others = abortableWaitsOf(source, fn).filter((call) => call !== work);
+  if (endsQuietly(source, fn, place) || (endsQuietly(source, fn) && !(others.length > 0 && rejectsOnAbort(source, fn))))
+    return abortWould(
+      `make the function at ${places.of(fn)} reject, though today it answers an abort by returning`,
+      'Pass the signal by hand, and catch the abort there so that the function answers as it does today.',
+    );
+  const helpers = ownNodesOf(source, Kind.CallExpression, fn).flatMap((call) =>
+    call !== work && isGivenSignal(source, call) ? (definitionOf(source, call) ?? []) : [],
+  );
+  for (const each of [{ source, fn }, ...helpers]) {
+    const error = ownErrorIn(each.source, each.fn);
+    if (error)
+      return abortWould(
+        `reject with the signal's reason, though callers may test for the error at ${new Places(each.source, places.from).of(error)}`,
+        'Pass the signal by hand, and catch the abort there to throw that same error.',
+      );
+  }
+  return undefined;
+}
+
+/** Why a call must not be stopped, if it is clean-up: its signal has often aborted by then. */
+export function cleanUpAt(places: Places, call: Call): Obstacle | undefined {
+  const fn = enclosingFunction(call);
+  const taker = fn && callTaking(fn);
+  const isHandler =
+    taker && isCallTo(taker, platform.continuation) && (nameOf(taker.callee) !== 'then' || taker.arguments[1] === fn);
+  return isHandler || aftermathAt(places.source, call) === 'clean-up'
+    ? abortWould(
+        `also stop ${places.quoting(call)}, which runs after a failure or an abort`,
+        'Give that call no signal.',
+      )
+    : undefined;
+}
+
+/**
+ * Why a handler that no abort has reached so far must not get one: the function would give a partial result, or
+ * another than its callers have ever had.
+ */
+export function newResult(
+  places: Places,
+  fn: FunctionNode,
+  handler: Node,
+  exit: Node | undefined,
+  work: Node | undefined,
+): Obstacle | undefined {
+  const { source } = places;
+  if (abortableWaitsOf(source, fn).some((call) => call !== work && contains(handler, call))) return undefined;
+  const results = returnedBy(source, fn).filter((value) => !isNullish(value));
+  const isPartial =
+    exit?.type !== Kind.ReturnStatement &&
+    results.some((value) => value.range[1] >= handler.range[1] && value.type !== Kind.Literal);
+  const isUsed = results.length > 0 && callersInProject(source, fn).calls.some(({ call }) => !isUnused(call));
+  return isPartial || isUsed
+    ? abortWould(
+        `make the function at ${places.of(fn)} give the result that its handler has for an abort, which no caller has had so far`,
+        'Check that its callers can tell that result from a whole one, and pass the signal by hand.',
+      )
+    : undefined;
+}
