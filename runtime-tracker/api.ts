@@ -4,7 +4,7 @@ import { installTracker } from './core/tracker.js';
 export { assertAbortable, type AbortableOptions } from './abortable/assert-abortable.js';
 export { assertNoLeaks, findLeaks, type LeakOptions } from './find-leaks.js';
 export { acceptLeaks, startTask, type Span } from './spans.js';
-export type { AcceptedLeak, Leak, Location } from './types.js';
+export type { AcceptedLeak, Leak, Location, Problem } from './types.js';
 
 /**
  * Starts tracking ahead of the first task, so that reports can say where older signals were made.

@@ -37,14 +37,14 @@ export function checkDuration(ms: number | undefined, name: string): void {
 
 /**
  * Runs `work` as a task named after the operation, with a controller that was made outside it.
- * `file` is the one whose own signals can have latent leaks.
+ * `work` says whether the operation is over, and so can be judged. `file` is the one whose own signals can have latent leaks.
  */
-export async function leaksOf<Result>(
+export async function leaksOf(
   { name }: Operation,
-  work: (controller: AbortController) => Result,
+  work: (controller: AbortController) => Promise<boolean>,
   { accept = [], graceMs, includeLatent }: LeakOptions,
   file?: string,
-): Promise<{ result: Awaited<Result>; leaks: RuntimeFinding[] }> {
+): Promise<RuntimeFinding[]> {
   checkDuration(graceMs, 'graceMs');
   const accepted = checkAccepted(accept, 'options.accept');
   const settings = readSettings();
@@ -58,9 +58,9 @@ export async function leaksOf<Result>(
   try {
     scope = toScope(tasks.begin('call', name || 'anonymous function', tasks.current, latentIn));
     scope.accepted.push(...accepted);
-    const result = await tasks.run(scope, () => work(controller));
+    const isOver = await tasks.run(scope, () => work(controller));
     if (ledger.blindBecause !== undefined) throw blindError(ledger.blindBecause);
-    return { result, leaks: findingsOf(await judgeScope(scope, settings, graceMs), settings) };
+    return isOver ? findingsOf(await judgeScope(scope, settings, graceMs), settings) : [];
   } finally {
     if (scope) endTask(scope);
     outliving.delete(controller.signal);
@@ -75,7 +75,8 @@ async function track(
 ): Promise<RuntimeFinding[]> {
   checkOperation(operation);
   const file = ignoreErrors(() => captureCaller(entry))?.frames[0].file;
-  return (await leaksOf(operation, ({ signal }) => operation(signal), options, file)).leaks;
+  const work = ({ signal }: AbortController): Promise<boolean> => Promise.resolve(operation(signal)).then(() => true);
+  return leaksOf(operation, work, options, file);
 }
 
 /**

@@ -28,7 +28,7 @@ function watchThread(settings: Settings, onBlind: (error: Error) => void, status
     statusFile?.write();
     monitor.conclude(stage);
   });
-  const monitor = new Monitor(settings, runJournal() ?? printingJournal(), onStake);
+  const monitor = new Monitor(settings, tracker.vigil, runJournal() ?? printingJournal(), onStake);
   ledger.observer = monitor;
   ledger.onSeen = statusFile?.count.bind(statusFile);
   ledger.onBlind = (reason) => {

@@ -1,9 +1,10 @@
 // Tasks whose caller waits for the verdict: a test, a call of `findLeaks`, or a span.
 import { platform } from './core/platform.js';
-import type { Suspect, Task } from './core/records.js';
-import { endTask } from './core/suspects.js';
+import type { Stack, Suspect, Task } from './core/records.js';
+import { endTask, isTestCode } from './core/suspects.js';
 import { installedTracker } from './core/tracker.js';
-import { finalVerdicts, type Verdict } from './core/verdicts.js';
+import { currentVerdicts, finalVerdicts, type Verdict } from './core/verdicts.js';
+import { mayEndBy, waitWhile, type Work } from './core/work.js';
 import { isAccepted } from './leaks/accept.js';
 import type { Settings } from './leaks/settings.js';
 import { loadSourceMaps } from './leaks/source-maps.js';
@@ -17,6 +18,8 @@ export interface Scope extends Task {
 }
 
 export const GRACE_MS = 100;
+/** How long a verdict waits for the work of its task to end. */
+const WORK_MS = 1000;
 const MAX_JOINED_NAME = 200;
 
 export const toScope = (task: Task): Scope => Object.assign(task, { accepted: [], spans: [] });
@@ -55,9 +58,34 @@ export function endScope(scope: Scope, { accept, root }: Settings): Suspect[] | 
   );
 }
 
+/** The running work that may yet remove a listener: any that has passed through the code that added it. */
+function workBehind({ group }: Verdict, task: Task): Work[] {
+  const files = group.stack.frames.map(({ file }) => file).filter((file) => !isTestCode(file, task));
+  const isRelated = (stack: Stack): boolean =>
+    stack.line === group.stack.line || stack.frames.some(({ file }) => files.includes(file));
+  return (group.outlivedRequest ?? task).work?.running.filter(({ stack }) => !stack || isRelated(stack)) ?? [];
+}
+
+/** A task whose work is still running has not finished, so what it has left is not yet known to be a leak. */
+export const allowingForWork = (verdicts: Verdict[], task: Task): Verdict[] =>
+  verdicts.map((verdict) =>
+    mayBeInUse(verdict) && workBehind(verdict, task).length > 0 ? { ...verdict, cause: 'at-work' } : verdict,
+  );
+
+const mayBeInUse = ({ cause }: Verdict): boolean => cause === 'outlived' || cause === 'outlived-requests';
+
+/** The verdicts on a task's suspects. Work that may end soon is waited for. */
+export async function verdictsOn(suspects: Suspect[], task: Task, graceMs = GRACE_MS): Promise<Verdict[]> {
+  const deadline = platform.now() + WORK_MS;
+  const isWorthWaiting = (verdict: Verdict): boolean =>
+    mayBeInUse(verdict) && workBehind(verdict, task).some((work) => mayEndBy(work, deadline));
+  if (task.work) await waitWhile(() => currentVerdicts(suspects).some(isWorthWaiting), WORK_MS);
+  return allowingForWork(await finalVerdicts(suspects, graceMs), task);
+}
+
 /** Ends a scope, and gives the verdicts on it and on the spans within it. */
 export async function judgeScope(scope: Scope, settings: Settings, graceMs = GRACE_MS): Promise<Verdict[]> {
   const suspects = await endScope(scope, settings);
-  const verdicts = await Promise.all([finalVerdicts(suspects, graceMs), ...scope.spans.splice(0)]);
+  const verdicts = await Promise.all([verdictsOn(suspects, scope, graceMs), ...scope.spans.splice(0)]);
   return verdicts.flat().filter(({ group }) => group.count > 0);
 }

@@ -1,14 +1,14 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 // `startTask` and `acceptLeaks`: tasks that the program marks out itself, such as one job or one message.
 import { platform } from './core/platform.js';
-import { isLongLived, type Suspect } from './core/records.js';
+import { isLongLived, type Suspect, type Task } from './core/records.js';
 import { installedTracker, installTracker } from './core/tracker.js';
-import { currentVerdicts, finalVerdicts, type Verdict } from './core/verdicts.js';
+import { currentVerdicts, type Verdict } from './core/verdicts.js';
 import { findingsOf } from './leaks/findings.js';
 import { printingJournal, runJournal } from './leaks/journal.js';
 import { checkAccepted, readSettings, type Settings } from './leaks/settings.js';
 import { createTotals } from './leaks/totals.js';
-import { endScope, GRACE_MS, scopesAround, toScope } from './scopes.js';
+import { allowingForWork, endScope, scopesAround, toScope, verdictsOn } from './scopes.js';
 import type { AcceptedLeak, Leak } from './types.js';
 
 export interface Span extends AsyncDisposable {
@@ -47,12 +47,12 @@ function watchGraces({ settings, record }: Reporter): Set<Suspect[]> {
 }
 
 /** Only the first leak of a line holds up its job for a grace period and a collection. */
-async function judgeAlone(suspects: Suspect[], shared: Reporter): Promise<Verdict[]> {
+async function judgeAlone(suspects: Suspect[], span: Task, shared: Reporter): Promise<Verdict[]> {
   if (suspects.length === 0) return [];
   const { settings, record, reportedLines } = shared;
   const inGrace = (shared.inGrace ??= watchGraces(shared)).add(suspects);
   const isKnown = suspects.every(({ group }) => reportedLines.has(group.stack.line));
-  const verdicts = isKnown ? currentVerdicts(suspects) : await finalVerdicts(suspects, GRACE_MS);
+  const verdicts = isKnown ? allowingForWork(currentVerdicts(suspects), span) : await verdictsOn(suspects, span);
   inGrace.delete(suspects);
   for (const { group } of verdicts) reportedLines.add(group.stack.line);
   record(findingsOf(verdicts, settings));
@@ -67,13 +67,15 @@ export function startTask(name: string): Span {
   const shared = (reporter ??= createReporter());
   const { tracker, uninstall } = installTracker();
   const scope = toScope(tracker.tasks.begin('span', name, tracker.tasks.current));
+  scope.work = tracker.vigil.newScope(scope.parent?.kind === 'test' ? scope.parent.work : undefined);
   tracker.tasks.enter(scope);
 
   async function judge(): Promise<Leak[]> {
     const outer = scopesAround(scope).find(({ kind }) => kind !== 'span');
     const decide = (suspects: Suspect[]): Promise<Verdict[]> =>
-      outer ? finalVerdicts(suspects, GRACE_MS) : judgeAlone(suspects, shared);
+      outer ? verdictsOn(suspects, scope) : judgeAlone(suspects, scope, shared);
     const left = endScope(scope, shared.settings);
+    tracker.vigil.ended(Array.isArray(left) && left.length > 0);
     const verdicts = Array.isArray(left) ? decide(left) : left.then(decide);
     if (!Array.isArray(left) || left.length > 0) outer?.spans.push(verdicts);
     try {

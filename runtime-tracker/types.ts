@@ -9,13 +9,15 @@ export interface Location {
   column: number;
 }
 
-/** Describes listeners that are meant to stay. A listener must match each key that is given. */
+/** Describes listeners that are meant to stay, or work that is meant to go on. It must match each key that is given. */
 export interface AcceptedLeak {
   /** A file or a folder, absolute or relative to package.json. */
   file?: string;
   /** The dependency that adds the listener. */
   package?: string;
   function?: string;
+  /** The function, or else the file, that calls the one which adds the listener. */
+  caller?: string;
   /** A note for readers. */
   reason?: string;
 }
@@ -38,4 +40,14 @@ export interface Leak extends Location {
   addedBy?: string;
   /** The entry that would accept this leak. */
   acceptWith: AcceptedLeak;
+}
+
+/** One way in which a function fails to stop. The error of `assertAbortable` lists them as `problems`. */
+export interface Problem {
+  kind: 'late' | 'running' | 'restarted' | 'unhandled' | 'timer' | 'wrong-error' | 'listener';
+  /** When the function was aborted, and what followed. */
+  message: string;
+  /** The line that started the work, added the listener or made the error, or else the call of `assertAbortable`. */
+  file: string;
+  line: number;
 }

@@ -41,8 +41,8 @@ export async function run(invocation: Invocation): Promise<number> {
       coverage: coverageOf(statuses ?? []),
       succeeded: ending.kind === 'ended' && ownCode === 0,
     });
-    for (const { leak } of verdict === 1 ? findings : []) {
-      tell('note', `${formatLocation(leak, cwd)}: ${howToAccept(leak.acceptWith)}`);
+    for (const finding of findings.filter(({ work }) => verdict === 1 && !work)) {
+      for (const way of howToAccept(finding)) tell('note', `${formatLocation(finding.leak, cwd)}: ${way}`);
     }
     for (const hint of adapterHints(statuses ?? [])) tell('note', hint);
     return ownCode || verdict;

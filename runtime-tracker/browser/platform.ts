@@ -33,6 +33,19 @@ function oneAtATime(): TaskStorage {
   };
 }
 
+/** A capturing listener on the target itself runs before those of a test runner. */
+function catchStrayErrors(claim: (error: unknown) => boolean): () => void {
+  function offer(event: PromiseRejectionEvent): void {
+    if (!claim(event.reason)) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  }
+  addEventListener('unhandledrejection', offer, true);
+  return () => {
+    removeEventListener('unhandledrejection', offer, true);
+  };
+}
+
 /** `collector` forces a garbage collection, where the browser has no `gc` of its own. */
 export function useBrowser(collector?: () => unknown): void {
   const { setTimeout, clearTimeout, MessageChannel, gc } = globalThis as typeof globalThis & { gc?: () => void };
@@ -57,6 +70,7 @@ export function useBrowser(collector?: () => unknown): void {
         };
         port2.postMessage(undefined);
       }),
+    catchStrayErrors,
     print: console.warn.bind(console),
   });
 }

@@ -6,16 +6,18 @@ import { hasFired, holdersOf, isCollected } from './records.js';
 import type { ListenerGroup, SignalRecord, Stack, Suspect, Task } from './records.js';
 import type { RuntimeCall } from './stacks.js';
 import { isWithin, testOf, type Tasks } from './tasks.js';
+import type { WorkScope } from './work.js';
 
 /** Watches a whole process. It follows the listeners that no running task answers for. */
 export interface ProcessObserver {
-  added(group: ListenerGroup, signal: AbortSignal): void;
-  removed(group: ListenerGroup): void;
+  added(group: ListenerGroup, signal: AbortSignal, listener: object): void;
+  removed(group: ListenerGroup, listener: object): void;
   /** `AbortSignal.any` has made a signal that follows `sources`. */
   derived(sources: SignalRecord[], stack: Stack): void;
   /** The stack with which a request adds `listener`. It may know that without `capture`. */
   requestStack(listener: object, capture: () => Stack | undefined): Stack | undefined;
-  requestEnded(suspects: Suspect[]): void;
+  /** `work` is absent if the request's work was not watched. */
+  requestEnded(suspects: Suspect[], work: WorkScope | undefined): void;
   /** A running task has many listeners on signals that outlive it. */
   holdsMany(task: Task): void;
   /** A signal is about to abort. */
@@ -27,6 +29,11 @@ export interface ProcessObserver {
 const RECENT_GROUPS = 8;
 const PRUNE_FROM = 64;
 export const MANY_LISTENERS = 100;
+
+const outlastsTimeout = (signal: AbortSignal, { sources = [] }: SignalRecord, options: unknown): boolean =>
+  sources.some(({ timesOut }) => !timesOut) &&
+  !ownValue(options, 'once') &&
+  platform.listeners.outlastTimeout?.(signal) === true;
 
 export class Ledger {
   observer: ProcessObserver | undefined;
@@ -64,8 +71,9 @@ export class Ledger {
   }
 
   timesOut(signal: AbortSignal): void {
-    this.made(signal, undefined).timesOut = true;
-    if (this.timeouts.push(new WeakRef(signal)) < this.#pruneTimeoutsAt) return;
+    const record = this.made(signal, undefined);
+    record.timesOut = true;
+    if (this.timeouts.push((record.ref ??= new WeakRef(signal))) < this.#pruneTimeoutsAt) return;
     this.timeouts = this.timeouts.filter((ref) => ref.deref()?.aborted === false);
     this.#pruneTimeoutsAt = PRUNE_FROM + 2 * this.timeouts.length;
   }
@@ -80,17 +88,25 @@ export class Ledger {
     Object.assign(this.#recordOf(signal), { madeAt: undefined, tasksOutlived: Infinity });
   }
 
-  aborting(signal: AbortSignal): void {
+  aborting(signal: AbortSignal, capture: () => Stack | undefined): void {
     const record = this.#recordOf(signal);
+    record.maker?.signals?.aborting(record, capture);
     this.observer?.aborting();
     record.abortOrder = Math.min(record.abortOrder, ++this.#aborts);
     this.observer?.aborted(record);
   }
 
+  /** Tells the makers of a signal, or of its sources, of a listener, whether or not it can leak. */
+  listened(signal: AbortSignal, listener: object, capture: () => Stack | undefined): void {
+    const record = this.#recordOf(signal);
+    for (const source of record.sources ?? [record]) source.maker?.signals?.listened(source, signal, listener, capture);
+  }
+
   /** Whether a call about to be made would attach a listener that can leak. */
   wouldAdd(signal: AbortSignal, listener: object, options: unknown): boolean {
     const record = this.#recordOf(signal);
-    if (isWeak(options) || (record.timesOut && !signal.aborted)) return false;
+    if (isWeak(options) || (record.timesOut && !signal.aborted && !outlastsTimeout(signal, record, options)))
+      return false;
     const until = ownValue(options, 'signal') as AbortSignal | null | undefined;
     if (until && (until.aborted || this.#recordOf(until).timesOut)) return false;
     record.captures ||= captures(options);
@@ -117,7 +133,7 @@ export class Ledger {
       (old) => old.count > 0 && old.stack === stack && old.task === task && old.late === late && old.burst === burst,
     );
     if (!group) {
-      group = { signal: record, stack, task, burst, late, count: 0, startedWork: 0 };
+      group = { signal: record, stack, task, burst, late, outlastsTimeout: record.timesOut, count: 0, startedWork: 0 };
       record.recent = [group].concat(recent.filter(({ count }) => count > 0).slice(0, RECENT_GROUPS));
       if (task) this.#charge(task, group, signal);
       if (test && test !== task) this.#charge(test, group, signal);
@@ -125,7 +141,7 @@ export class Ledger {
     group.count++;
     if (stack.via.length > 0) group.startedWork++;
     (record.groupOf ??= new WeakMap()).set(listener, group);
-    if (!task) this.observer?.added(group, signal);
+    if (!task) this.observer?.added(group, signal, listener);
     else if (group.count % MANY_LISTENERS === 0 || task.groups.length % MANY_LISTENERS === 0) observer?.holdsMany(task);
   }
 
@@ -182,7 +198,7 @@ export class Ledger {
     groupOf?.delete(listener);
     if (!group || group.count === 0) return;
     group.count--;
-    if (!group.task) this.observer?.removed(group);
+    if (!group.task) this.observer?.removed(group, listener);
   }
 
   /** Makes a task answer for a group, if any verdict could come of it. */

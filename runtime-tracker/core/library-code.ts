@@ -26,6 +26,13 @@ const passingOn = [
 /** The frames under a test's own, which tell a reader nothing. */
 const runnerCode = /\/node_modules\/(vitest|@vitest\/[^/]+|jest-(circus|each|runner)|mocha|ava)\//;
 
+/** Code whose timers serve the test: the runner's own, a fake clock's, and the delays of a mocked server. */
+const testTools = [
+  runnerCode,
+  /^node:internal\/test_runner\//,
+  /\/node_modules\/(@sinonjs|@mswjs|msw|nock|undici\/lib\/mock)\//,
+];
+
 const listedIn =
   (patterns: RegExp[]) =>
   (file: string): boolean =>
@@ -34,6 +41,7 @@ const listedIn =
 export const managesOwnListeners = listedIn(selfManaging);
 export const passesCallsOn = listedIn(passingOn);
 export const isRunnerCode = listedIn([runnerCode]);
+export const isTestTool = listedIn(testTools);
 export const isRuntime = listedIn([runtime]);
 
 /** The dependency that a file belongs to. */

@@ -1,6 +1,7 @@
 // All that the tracker needs from its surroundings. `node/platform.ts` and `browser/platform.ts` provide it, and each
 // entry point loads one of them first.
 import type { Task } from './records.js';
+import type { WorkWatcher } from './work.js';
 
 /** A global object, with the runtime's own signals or those of a DOM library. */
 export type Realm = Pick<typeof globalThis, 'AbortController' | 'AbortSignal' | 'FinalizationRegistry'>;
@@ -19,6 +20,8 @@ export interface ListenerLists {
   /** Where the runtime has no list to read, these hear of each call, so that one can be kept. */
   added?(signal: AbortSignal, listener: object, options: unknown): void;
   removed?(signal: AbortSignal, listener: object, options: unknown): void;
+  /** Whether a listener without `once` would stay on this signal from `AbortSignal.any` after a timeout aborts it. */
+  outlastTimeout?(signal: AbortSignal): boolean;
   /** Says what is wrong, if the private parts that `of` reads do not work for this realm's signals. */
   check?(realm: Realm): string | undefined;
 }
@@ -39,11 +42,6 @@ export interface Files {
   load?(file: string): Promise<void>;
 }
 
-export interface TimerWatcher {
-  run<Result>(work: () => Result): Result;
-  stop(): void;
-}
-
 export interface Platform {
   /** An object that every copy of the package in this thread can reach. */
   home: object;
@@ -60,8 +58,12 @@ export interface Platform {
   startTimer(callback: () => void, ms: number): () => void;
   /** Waits for one turn of the event loop. */
   turn(): Promise<void>;
-  /** Calls `onTimer` whenever work that was started through the watcher starts a timer. */
-  watchTimers?(onTimer: () => void): TimerWatcher;
+  /** Calls `callback` after `ms`, unless the process has nothing else to wait for. */
+  inBackground?(callback: () => void, ms: number): void;
+  /** Absent where the runtime cannot show work. */
+  readonly work?: WorkWatcher;
+  /** Offers `claim` each error that nothing has handled, until the function returned is called. One it takes is gone. */
+  catchStrayErrors(claim: (error: unknown) => boolean): () => void;
   /** Calls `callback` as the process exits, when nothing can be waited for any more. */
   onExit?(callback: () => void): void;
   /** Shows a message to the user, without going through anything that an exit could cut off. */

@@ -1,5 +1,6 @@
 // What the tracker remembers of tasks, signals and listeners. None of it keeps a signal or a listener alive.
 import type { Location } from '../types.js';
+import type { WorkScope } from './work.js';
 
 export interface Frame extends Location {
   function: string | undefined;
@@ -7,6 +8,8 @@ export interface Frame extends Location {
   mapped: Location | undefined;
   /** This frame's line in that stack trace. */
   printed: string | undefined;
+  /** It is not a caller, but an `await` that waits for the frames above it. */
+  isAsync?: boolean;
 }
 
 /** Plain data, shared by all calls from the same frames. A real stack would keep its receivers alive. */
@@ -34,6 +37,18 @@ export interface Task {
   groups: ListenerGroup[];
   /** It ran beside another task where the two cannot be told apart. */
   overlaps?: true;
+  /** Absent unless its timers, requests and child processes are watched. */
+  work?: WorkScope;
+  signals?: SignalWatcher;
+}
+
+/** Hears what becomes of the signals that a task makes. */
+export interface SignalWatcher {
+  made(record: SignalRecord, madeAt: Stack | undefined): void;
+  /** `signal` is that of `source`, or derived from it. */
+  listened(source: SignalRecord, signal: AbortSignal, listener: object, capture: () => Stack | undefined): void;
+  /** It is about to abort, or a timeout will abort it after `inMs`. */
+  aborting(record: SignalRecord, capture: () => Stack | undefined, inMs?: number): void;
 }
 
 export interface SignalRecord {
@@ -67,6 +82,8 @@ export interface ListenerGroup {
   burst: number | undefined;
   /** Added after the abort, so they will never fire. */
   late: boolean;
+  /** A timeout will fire them, but Node keeps them even so, until another source of their signal aborts. */
+  outlastsTimeout: boolean;
   /** How many have not been removed. A group that reaches 0 is not used again. */
   count: number;
   /** How many of its calls into the runtime may still lead to a listener that the runtime adds later. */
@@ -107,7 +124,8 @@ const abortOrderOf = (group: ListenerGroup): number =>
   holdersOf(group).reduce((first, { abortOrder }) => Math.min(first, abortOrder), Infinity);
 
 export const hasFired = (group: ListenerGroup): boolean =>
-  !group.late && (abortOrderOf(group) < Infinity || group.signal.ref?.deref()?.aborted === true);
+  !group.late &&
+  (abortOrderOf(group) < Infinity || (!group.outlastsTimeout && group.signal.ref?.deref()?.aborted === true));
 
 /**
  * Whether something other than `holder` has fired the listeners. That frees them from `holder`, as surely as a

@@ -21,6 +21,7 @@ interface CallSite {
   getLineNumber(): number | null;
   getColumnNumber(): number | null;
   getFunctionName(): string | null;
+  isAsync?(): boolean;
 }
 
 interface PrintedFrame {
@@ -40,6 +41,8 @@ const SHALLOW = 2;
 const USUAL = 10;
 /** Enough to get from inside a dependency to the user's line that called it. */
 const DEEP = 64;
+/** For the start of a piece of work. `fetch` alone puts some 30 frames above its caller. */
+const WORK = 80;
 const MAX_KNOWN = 2000;
 
 /** Bun drops the frame of a tail call, and may be left with none. The listener is there all the same. */
@@ -97,10 +100,17 @@ function callSitesIn(trace: unknown, depth: number): CallSite[] {
   }));
 }
 
+const isShown = (file: string): boolean => file !== '' && !passesCallsOn(file) && !platform.files.isTrackers(file);
+
+function stackOf(first: Frame, callers: Frame[], via: string[]): Stack {
+  const shown = callers.filter(({ file }) => !isRunnerCode(file));
+  return { line: `${first.file}:${first.line}:${first.column}`, frames: [first, ...shown], via };
+}
+
 function readStack(sites: CallSite[], boundary: Boundary, depth: number): Reading {
   const files = sites.map((site) => platform.files.fromUrl(site.getFileName() ?? ''));
-  const isShown = (file: string): boolean => file !== '' && !passesCallsOn(file) && !platform.files.isTrackers(file);
-  if (managesOwnListeners(files.find((file) => isShown(file) || managesOwnListeners(file)) ?? '')) return 'ignored';
+  const adder = files.find((file) => isShown(file) || managesOwnListeners(file)) ?? '';
+  if (depth !== WORK && managesOwnListeners(adder)) return 'ignored';
   const isCutOff = depth === USUAL && sites.length === depth;
   if (isCutOff && !files.some((file) => isShown(file) && !packageOf(file))) return 'too-shallow';
 
@@ -115,15 +125,13 @@ function readStack(sites: CallSite[], boundary: Boundary, depth: number): Readin
       function: site.getFunctionName()?.split('.').at(-1) || undefined,
       mapped: shown?.location,
       printed: shown?.text,
+      isAsync: site.isAsync?.(),
     };
   });
   const [first, ...callers] = frames.filter(({ file }) => isShown(file));
   const via = files.slice(0, first ? frames.indexOf(first) : undefined).filter(isRuntime);
-  if (first) {
-    const shown = callers.filter(({ file }) => !isRunnerCode(file));
-    return { line: `${first.file}:${first.line}:${first.column}`, frames: [first, ...shown], via };
-  }
-  if (depth === SHALLOW) return 'ignored';
+  if (first) return stackOf(first, callers, via);
+  if (depth === SHALLOW || depth === WORK) return 'ignored';
   if (via.length === 0) return unknownStack;
   // `events.addAbortListener` only passes the call on.
   return { module: via.find((module) => !module.includes('events')) ?? '' };
@@ -156,8 +164,20 @@ function lookUp(boundary: Boundary, depth: number): Stack | RuntimeCall | undefi
 /** The stack of the call to `boundary`, or nothing if a library that manages its own listeners made that call. */
 export const captureStack = (boundary: Boundary): Stack | RuntimeCall | undefined => lookUp(boundary, USUAL);
 
+const ofProgram = (call: Stack | RuntimeCall | undefined): Stack | undefined =>
+  call && 'frames' in call ? call : undefined;
+
 /** The same with little more than the caller, which costs less. */
-export function captureCaller(boundary: Boundary): Stack | undefined {
-  const stack = lookUp(boundary, SHALLOW);
-  return stack && 'frames' in stack ? stack : undefined;
+export const captureCaller = (boundary: Boundary): Stack | undefined => ofProgram(lookUp(boundary, SHALLOW));
+
+/** The whole stack of the call to `boundary`, whichever library made it. Nothing, if the runtime alone did. */
+export const captureStarter = (boundary: Boundary): Stack | undefined => ofProgram(lookUp(boundary, WORK));
+
+/** Where the program made an error. */
+export function stackOfError(error: unknown): Stack | undefined {
+  const [first, ...callers] = parseTrace(ignoreErrors(() => (error as Error).stack)).flatMap(
+    ({ location, name, text }): Frame | [] =>
+      location && isShown(location.file) ? { ...location, function: name, mapped: undefined, printed: text } : [],
+  );
+  return first && stackOf(first, callers, []);
 }

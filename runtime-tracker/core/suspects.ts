@@ -11,7 +11,7 @@ const outsideHolder = (group: ListenerGroup, task: Task): SignalRecord | undefin
   [...holdersOf(group), group.signal].find((signal) => !isWithin(signal.maker, task) && !isCollected(signal));
 
 /** The task's own file, or for a test, a helper that stands with the tests. */
-const isTestCode = (file: string, task: Task): boolean =>
+export const isTestCode = (file: string, task: Task): boolean =>
   file === task.file || (task.kind === 'test' && isTestHelper(platform.files.relative(platform.files.cwd(), file)));
 
 /** The signal that the test has handed to the code under test, which has left this group on it. */

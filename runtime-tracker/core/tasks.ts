@@ -1,6 +1,7 @@
 // Knows which task the running code belongs to.
 import { platform } from './platform.js';
 import type { Task } from './records.js';
+import { runIn } from './work.js';
 
 const CALLS_OVERLAP =
   'In a browser, abortlint can check only one function at a time. Await each findLeaks, assertNoLeaks or assertAbortable before you start the next.';
@@ -46,13 +47,14 @@ export class Tasks {
     return this.#running.find((other) => other !== task && other.running && other.kind === task.kind);
   }
 
-  run<Result>(task: Task | undefined, work: () => Result): Result {
-    return this.#storage.run(task, work);
+  run<Result>(task: Task | undefined, code: () => Result): Result {
+    return this.#storage.run(task, () => runIn(task?.work, code));
   }
 
   /** Makes `task` the task of the code that follows. */
   enter(task: Task): void {
     this.#storage.enterWith(task);
+    if (task.work) platform.work?.enter(task.work);
   }
 
   /** Gives back the speed that following tasks costs each `await`. */

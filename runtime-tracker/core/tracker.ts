@@ -3,18 +3,20 @@ import { Ledger } from './ledger.js';
 import { platform, type Realm } from './platform.js';
 import { captureCaller } from './stacks.js';
 import { Tasks } from './tasks.js';
+import { Vigil } from './vigil.js';
 import { watchSignals } from './watch-signals.js';
 
 export interface Tracker {
   tasks: Tasks;
   ledger: Ledger;
+  vigil: Vigil;
   watchesRequests?: boolean;
   /** Watches a realm's signals until the function returned is called. */
   watch(realm: Realm): () => void;
 }
 
 /** Its number changes with the shape of the state, so that copies which could not share it keep one each. */
-const slot = Symbol.for('abortlint.tracker.2');
+const slot = Symbol.for('abortlint.tracker.3');
 
 /** A tracker that cannot see would find no leak, so it says this instead. */
 export const blindError = (reason: string, cause?: unknown): Error =>
@@ -31,6 +33,7 @@ function orBlind<Result>(reason: string, work: () => Result): Result {
 function createTracker(): Tracker {
   const tasks = new Tasks();
   const ledger = new Ledger(tasks);
+  const vigil = new Vigil();
   const checked = new WeakSet<object>();
   let users = 0;
 
@@ -54,11 +57,12 @@ function createTracker(): Tracker {
       unwatch();
       if (--users > 0) return;
       tasks.stop();
+      vigil.rest();
       Reflect.deleteProperty(platform.home, slot);
     };
   }
 
-  const tracker = { tasks, ledger, watch };
+  const tracker = { tasks, ledger, vigil, watch };
   return tracker;
 }
 

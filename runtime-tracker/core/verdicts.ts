@@ -5,13 +5,12 @@ import { groupBy, hasFired, holdersOf, isCollected, isFreedFrom, isInMakersFile,
 import { PILE, REPEATED, total, type ListenerGroup, type SignalRecord, type Suspect } from './records.js';
 import { remaining } from './suspects.js';
 import { isWithin } from './tasks.js';
+import { pause, POLL_MS } from './work.js';
 
 export interface Verdict extends Omit<Suspect, 'kind'> {
   /** leaks/messages.ts says what each means. */
-  cause: 'outlived' | 'latent' | 'outlived-requests' | 'gathered' | 'swept' | 'burst' | 'ended-in-grace';
+  cause: 'outlived' | 'latent' | 'outlived-requests' | 'gathered' | 'swept' | 'burst' | 'ended-in-grace' | 'at-work';
 }
-
-const POLL_MS = 5;
 
 let hasToldOfNoCollection = false;
 
@@ -85,7 +84,7 @@ export async function finalVerdicts(suspects: Suspect[], graceMs: number): Promi
   await platform.turn();
   // Counting waits, not the time, gives the program as many turns on a busy machine as on an idle one.
   for (let waited = 0; waited < graceMs && look().length > 0; waited += POLL_MS) {
-    await new Promise<void>((resolve) => platform.startTimer(resolve, POLL_MS));
+    await pause(POLL_MS);
   }
   if (!canCollect()) return withoutCollection(look());
   // A finalizer may yet remove listeners, so a pile gets its collection too.

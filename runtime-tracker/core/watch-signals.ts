@@ -4,7 +4,8 @@ import { intercept, setter } from './intercept.js';
 import type { Ledger } from './ledger.js';
 import { platform, type Realm } from './platform.js';
 import { isObject } from './properties.js';
-import { captureCaller, captureStack } from './stacks.js';
+import type { SignalRecord } from './records.js';
+import { captureCaller, captureStack, captureStarter } from './stacks.js';
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -33,14 +34,15 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
   function construct(original: Method, args: unknown[], newTarget: object): object {
     const controller = Reflect.construct(original, args, newTarget as Method) as object;
     ignoreErrors(() => {
-      ledger.made(signalOf(controller), captureCaller(construct));
+      const record = ledger.made(signalOf(controller), captureCaller(construct));
+      record.maker?.signals?.made(record, record.madeAt);
     });
     return controller;
   }
 
   function abort(original: Method, controller: unknown, args: unknown[]): unknown {
     ignoreErrors(() => {
-      ledger.aborting(signalOf(controller));
+      ledger.aborting(signalOf(controller), () => captureCaller(abort));
     });
     return Reflect.apply(original, controller, args);
   }
@@ -55,10 +57,18 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
     return signal;
   }
 
+  /** Tells its maker of a signal that needs no controller to abort. */
+  function announce(record: SignalRecord, boundary: typeof timeout, inMs?: number): void {
+    const watcher = record.maker?.signals;
+    const stack = watcher && captureCaller(boundary);
+    watcher?.made(record, stack);
+    watcher?.aborting(record, () => stack, inMs);
+  }
+
   function alreadyAborted(original: Method, receiver: unknown, args: unknown[]): unknown {
     const signal = Reflect.apply(original, receiver, args) as AbortSignal;
     ignoreErrors(() => {
-      ledger.made(signal, captureCaller(alreadyAborted));
+      announce(ledger.made(signal, captureCaller(alreadyAborted)), alreadyAborted);
     });
     return signal;
   }
@@ -67,6 +77,7 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
     const signal = Reflect.apply(original, receiver, args) as AbortSignal;
     ignoreErrors(() => {
       ledger.timesOut(signal);
+      announce(ledger.made(signal, undefined), timeout, Number(args[0]));
     });
     return signal;
   }
@@ -81,6 +92,7 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
     ignoreErrors(() => {
       platform.listeners.added?.(signal, listener, options);
       if (isNew) ledger.added(signal, listener, () => captureStack(add));
+      ledger.listened(signal, listener, () => captureStarter(add));
     });
     return result;
   }
@@ -110,6 +122,7 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
     ignoreErrors(() => {
       if (previous && previous !== handler) ledger.removed(signal, previous, undefined);
       if (isNew) ledger.added(signal, handler, () => captureStack(setOnabort));
+      if (isObject(handler)) ledger.listened(signal, handler, () => captureStarter(setOnabort));
     });
   }
 

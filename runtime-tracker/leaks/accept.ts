@@ -17,11 +17,23 @@ export const isAccepted = (stack: Stack, entries: AcceptedLeak[], root: string):
   entries.some((entry) => {
     const origin = originOf(stack);
     if (entry.package !== undefined && entry.package !== origin.package) return false;
+    const { caller } = entry;
+    const names = [{ function: caller }, { file: caller }];
+    if (caller !== undefined && !names.some((name) => describes(name, origin.user, root))) return false;
     return describes(entry, origin.place, root) || describes(entry, origin.caller, root);
   });
 
 /** The entry to offer for a leak. A path into a dependency would change with the package manager. */
-export const entryFor = ({ place, package: dependency }: Origin, root: string): AcceptedLeak => ({
+export const entryFor = (
+  { place, package: dependency }: Pick<Origin, 'place'> & Partial<Origin>,
+  root: string,
+): AcceptedLeak => ({
   ...(dependency === undefined ? { file: platform.files.relative(root, place.file) } : { package: dependency }),
   ...(place.function !== undefined && { function: place.function }),
+});
+
+/** The entry that accepts only what comes from the same caller. */
+export const entryForCaller = (origin: Origin, { function: name, file }: Place, root: string): AcceptedLeak => ({
+  ...entryFor(origin, root),
+  caller: name ?? platform.files.relative(root, file),
 });

@@ -16,6 +16,8 @@ export interface Origin {
   package: string | undefined;
   /** For a place in a dependency, the user's line that called it. */
   caller: Place | undefined;
+  /** The line that called the function around the place, or the dependency. */
+  user: Place | undefined;
   stack: string[];
 }
 
@@ -30,18 +32,25 @@ function readOrigin({ frames: [first, ...callers] }: Stack): Origin {
   const top = inSource(first);
   const frames = [top, ...callers.map(inSource)];
 
+  /** The nearest frame that has a name, or is in another file. */
+  const namedFrom = (frame: typeof top): typeof top | undefined =>
+    frames.slice(frames.indexOf(frame)).find(({ runsAs, file }) => runsAs ?? file !== frame.file);
+
   function placeOf(frame: typeof top): Place {
     const { file, line, column } = frame;
-    const named = frames.slice(frames.indexOf(frame)).find(({ runsAs, file: other }) => runsAs ?? other !== file);
+    const named = namedFrom(frame);
     return { file, line, column, ...(named?.file === file && { function: named.name, runsAs: named.runsAs }) };
   }
 
   const dependency = packageOf(top.file);
   const caller = dependency === undefined ? undefined : frames.find(({ file }) => !packageOf(file));
+  const named = namedFrom(top);
+  const user = caller ?? (named?.file === top.file ? frames[frames.indexOf(named) + 1] : (named ?? frames[1]));
   return {
     place: placeOf(top),
     package: dependency,
     caller: caller && placeOf(caller),
+    user: user && placeOf(user),
     stack: frames.map(({ name, file, line, column }) => {
       const where = `${file}:${line}:${column}`;
       return name === undefined ? where : `${name} (${where})`;

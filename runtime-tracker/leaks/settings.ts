@@ -9,7 +9,7 @@ export interface Settings {
   failOnLatent: boolean;
 }
 
-const MATCH_KEYS = ['file', 'package', 'function'];
+const MATCH_KEYS = ['file', 'package', 'function', 'caller'];
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -19,7 +19,9 @@ function checkEntry(entry: unknown, where: string): AcceptedLeak {
   const given = Object.entries(entry).filter(([, value]) => value !== undefined);
   for (const [key, value] of given) {
     if (key !== 'reason' && !MATCH_KEYS.includes(key)) {
-      throw new TypeError(`${where}.${key} is not a setting. An entry has "file", "package", "function" and "reason".`);
+      throw new TypeError(
+        `${where}.${key} is not a setting. An entry has "file", "package", "function", "caller" and "reason".`,
+      );
     }
     if (typeof value !== 'string') throw new TypeError(`${where}.${key} must be a string.`);
     if (value === '' && key !== 'reason') throw new TypeError(`${where}.${key} is empty.`);

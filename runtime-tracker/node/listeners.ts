@@ -6,6 +6,8 @@ import { hiddenProperty, isObject, isWeak } from '../core/properties.js';
 
 const UNKNOWN_VERSION = 'abortlint may not support this version yet';
 
+const isNode = !('Deno' in globalThis || 'Bun' in globalThis);
+
 function jsdomListeners(signal: AbortSignal): unknown[] | undefined {
   const impl = hiddenProperty(signal, (key) => key === 'impl') as
     { _eventListeners: { abort?: { callback: { objectReference: unknown } }[] } } | undefined;
@@ -49,11 +51,15 @@ function check({ AbortController }: Realm): string | undefined {
   if (!ignoreErrors(() => listsListeners(signal))) {
     return `the listeners of an AbortSignal cannot be listed. If it is a polyfill, remove that; if it comes from Node, jsdom or happy-dom, ${UNKNOWN_VERSION}`;
   }
-  const isNodes = !domListeners(signal) && !('Deno' in globalThis || 'Bun' in globalThis);
+  const isNodes = !domListeners(signal) && isNode;
   if (isNodes && !marksWeakListeners(signal, new AbortController().signal)) {
     return `Node ${process.versions.node} no longer marks its weak listeners, and ${UNKNOWN_VERSION}`;
   }
   return undefined;
 }
 
-export const nodeListeners: ListenerLists = { of: listenersOf, check };
+export const nodeListeners: ListenerLists = {
+  of: listenersOf,
+  outlastTimeout: (signal) => isNode && Number.parseInt(process.versions.node) < 24 && !domListeners(signal),
+  check,
+};

@@ -1,5 +1,5 @@
 // The platform for Node, Bun and Deno. Loading this file selects it.
-import { AsyncLocalStorage, createHook } from 'node:async_hooks';
+import { AsyncLocalStorage } from 'node:async_hooks';
 import fs from 'node:fs';
 import path from 'node:path';
 import { performance } from 'node:perf_hooks';
@@ -8,8 +8,10 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { ignoreErrors } from '../core/ignore-errors.js';
-import { usePlatform, type Files, type TimerWatcher } from '../core/platform.js';
+import { usePlatform, type Files } from '../core/platform.js';
 import { nodeListeners } from './listeners.js';
+import { catchStrayErrors } from './stray-errors.js';
+import { workWatcher } from './work.js';
 
 /** Set by `abortlint run` to the folder in which its processes leave their files. */
 export const RUN_VARIABLE = 'ABORTLINT_RUN';
@@ -52,22 +54,6 @@ function exposeCollector(): (() => void) | undefined {
 
 let collector: (() => void) | undefined;
 
-function watchTimers(onTimer: () => void): TimerWatcher {
-  const inside = new AsyncLocalStorage<true>();
-  const hook = createHook({
-    init(_, type) {
-      if (type === 'Timeout' && inside.getStore()) onTimer();
-    },
-  }).enable();
-  return {
-    run: (work) => inside.run(true, work),
-    stop() {
-      hook.disable();
-      inside.disable();
-    },
-  };
-}
-
 /** Writes at once and atomically, since the process may die at any moment and the file is read while it runs. */
 export function openRunFile(extension: string): ((text: string) => void) | undefined {
   const folder = runFolder();
@@ -97,7 +83,11 @@ usePlatform({
   now,
   startTimer: (callback, ms) => clearTimeout.bind(undefined, setTimeout(callback, ms)),
   turn: () => new Promise((resolve) => setImmediate(resolve)),
-  watchTimers,
+  inBackground,
+  get work() {
+    return workWatcher(this.home);
+  },
+  catchStrayErrors,
   onExit: (callback) => void process.on('exit', callback),
   // Not through `process.stderr`, which a worker or an exit would not flush.
   print: (text) => void ignoreErrors(() => writeSync(2, `${text}\n`)),

@@ -6,6 +6,7 @@ import { hasFired, type Task } from '../core/records.js';
 import { endTask } from '../core/suspects.js';
 import { testOf } from '../core/tasks.js';
 import type { Tracker } from '../core/tracker.js';
+import { WorkScope } from '../core/work.js';
 
 const CHANNEL = 'http.server.request.start';
 
@@ -21,7 +22,7 @@ function endInTest(request: Task): void {
 
 /** Returns a function that stops it. A second caller shares the first one's subscription. */
 export function watchRequests(tracker: Tracker): () => void {
-  const { tasks, ledger } = tracker;
+  const { tasks, ledger, vigil } = tracker;
 
   function begin(request: IncomingMessage, response: ServerResponse): void {
     // A connection that is kept alive still carries the task of its last request.
@@ -31,6 +32,7 @@ export function watchRequests(tracker: Tracker): () => void {
     if (parent?.kind === 'call' || (!ledger.observer && parent?.kind !== 'test')) return;
 
     const task = tasks.begin('request', nameOf(request), parent);
+    task.work = parent?.work ? new WorkScope(false) : vigil.newScope();
     tasks.enter(task);
     if (request.headers['content-length'] ?? request.headers['transfer-encoding']) emitInTask(request, task);
     response.on('close', end.bind(undefined, task));
@@ -53,7 +55,8 @@ export function watchRequests(tracker: Tracker): () => void {
       // Those that its test has had its verdict on are no longer the request's.
       if (task.parent) task.groups = task.groups.filter((group) => group.task === task);
       const suspects = endTask(task);
-      if (suspects.length > 0) ledger.observer?.requestEnded(suspects);
+      if (suspects.length > 0) ledger.observer?.requestEnded(suspects, task.work);
+      else vigil.ended(false);
     });
   }
 

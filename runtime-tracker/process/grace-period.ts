@@ -11,11 +11,23 @@ import {
   type Suspect,
 } from '../core/records.js';
 import { remaining } from '../core/suspects.js';
+import type { WorkScope } from '../core/work.js';
 import { MAX_TASK_NAMES, type Evidence } from '../leaks/findings.js';
 
 export interface EndedRequest {
   endedAt: number;
   suspects: Suspect[];
+  /** Absent if its work was not watched. */
+  work: WorkScope | undefined;
+  /** None of that was running at the last look. */
+  wasIdle: boolean;
+}
+
+/** Takes a look at a request's work. It takes two to know, since a job may be between two steps. */
+export function hasFinished(request: EndedRequest): boolean {
+  const { wasIdle } = request;
+  request.wasIdle = request.work?.running.length === 0;
+  return wasIdle && request.wasIdle;
 }
 
 /** How long a listener may stay after its response has closed. */
@@ -32,9 +44,9 @@ export class GracePeriod {
     return this.#requests.length;
   }
 
-  add(suspects: Suspect[]): void {
+  add(suspects: Suspect[], work: WorkScope | undefined): void {
     for (const { group } of suspects) this.#groups.add(group);
-    this.#requests.push({ endedAt: platform.now(), suspects });
+    this.#requests.push({ endedAt: platform.now(), suspects, work, wasIdle: work?.running.length === 0 });
   }
 
   has(group: ListenerGroup): boolean {
@@ -55,11 +67,11 @@ export class GracePeriod {
     return over;
   }
 
-  /** What would stand if the process ended now. A line that has cleaned up late before is expected to do so again. */
+  /** What would stand if the process ended now. Work that still runs, and a line that has done so before, may clean up. */
   evidence(): Evidence[] {
     const suspects = remaining(
-      this.#requests.flatMap(({ suspects }) =>
-        suspects.filter(({ group }) => !this.#linesThatRemove.has(group.stack.line)),
+      this.#requests.flatMap(({ suspects, work }) =>
+        work?.running.length ? [] : suspects.filter(({ group }) => !this.#linesThatRemove.has(group.stack.line)),
       ),
     );
     return [...groupBy(suspects, ({ group }) => group.stack.line).values()].flatMap((line): Evidence | [] => {
@@ -73,7 +85,15 @@ export class GracePeriod {
         [Math.round(this.#requests[0]?.endedAt ?? 0), 0],
         [Math.round(platform.now()), count],
       ];
-      return { cause: 'ended-in-grace', stack: first.group.stack, madeAt: first.holder.madeAt, count, tasks, timeline };
+      return {
+        cause: 'ended-in-grace',
+        stack: first.group.stack,
+        madeAt: first.holder.madeAt,
+        count,
+        tasks,
+        timeline,
+        shares: line.map(({ group }) => group),
+      };
     });
   }
 }

@@ -7,6 +7,8 @@ import { platform } from '../core/platform.js';
 import { hasFired, REPEATED, total } from '../core/records.js';
 import type { ListenerGroup, SignalRecord, Stack, Suspect, Task } from '../core/records.js';
 import { endTask, remaining } from '../core/suspects.js';
+import type { Vigil } from '../core/vigil.js';
+import type { WorkScope } from '../core/work.js';
 import { isAccepted } from '../leaks/accept.js';
 import { strongestByLine, toFinding, type RuntimeFinding } from '../leaks/findings.js';
 import type { Journal } from '../leaks/journal.js';
@@ -14,7 +16,7 @@ import type { Settings } from '../leaks/settings.js';
 import { inBackground } from '../node/platform.js';
 import { DerivedSignals } from './derived-signals.js';
 import { isPartOfRunner } from './entry-script.js';
-import { GracePeriod } from './grace-period.js';
+import { GracePeriod, hasFinished, type EndedRequest } from './grace-period.js';
 import { Piles, type Stage } from './piles.js';
 import { RequestLeaks, wasKept } from './request-leaks.js';
 import { StackCache } from './stack-cache.js';
@@ -33,30 +35,34 @@ export class Monitor implements ProcessObserver {
   readonly #grace = new GracePeriod();
   readonly #requestLeaks = new RequestLeaks();
   readonly #derived = new DerivedSignals();
+  /** Requests that are past their grace, with listeners left and work that is still running or was not watched. */
+  #unfinished: EndedRequest[] = [];
   #untilReport = 0;
   #isSweepDue = false;
   #isPartOfRunner: boolean | undefined;
   readonly #settings: Settings;
+  readonly #vigil: Vigil;
   readonly #journal: Journal;
   readonly #onStake: (atStake: boolean) => void;
 
   /** `onStake` hears whether there is anything that a sudden end would lose. */
-  constructor(settings: Settings, journal: Journal, onStake: (atStake: boolean) => void) {
+  constructor(settings: Settings, vigil: Vigil, journal: Journal, onStake: (atStake: boolean) => void) {
     this.#settings = settings;
+    this.#vigil = vigil;
     this.#journal = journal;
     this.#onStake = onStake;
   }
 
-  added(group: ListenerGroup, signal: AbortSignal): void {
-    if (!this.#isAccepted(group)) this.#piles.add(group, 1, currentBurst(), signal);
+  added(group: ListenerGroup, signal: AbortSignal, listener: object): void {
+    if (!this.#isAccepted(group)) this.#piles.add(group, 1, currentBurst(), { signal, listener });
   }
 
-  removed(group: ListenerGroup): void {
+  removed(group: ListenerGroup, listener: object): void {
     if (this.#grace.has(group)) {
       if (this.#grace.remove(group)) this.#changed(Infinity);
       return;
     }
-    this.#piles.remove(group);
+    this.#piles.remove(group, listener);
     if (this.#requestLeaks.remove(group)) this.#changed(1);
   }
 
@@ -91,11 +97,13 @@ export class Monitor implements ProcessObserver {
     this.#report('running');
   }
 
-  requestEnded(left: Suspect[]): void {
+  requestEnded(left: Suspect[], work: WorkScope | undefined): void {
     for (const { group } of left) this.#stacks.doubt(group.stack);
     const suspects = left.filter(({ group }) => !this.#isAccepted(group));
+    this.#vigil.ended(suspects.length > 0);
     if (suspects.length === 0) return;
-    this.#grace.add(suspects);
+    this.#grace.add(suspects, work);
+    this.#vigil.waiting++;
     this.#changed(this.#grace.size === REPEATED ? Infinity : 1);
   }
 
@@ -110,7 +118,8 @@ export class Monitor implements ProcessObserver {
 
   /** Reports all that stands as the process ends. It must not wait, so no finalizer gets to run. */
   conclude(stage: Stage): void {
-    const isOpen = this.#grace.size > 0 || this.#piles.size > 0 || this.#requestLeaks.hasUnproven;
+    const isOpen =
+      this.#grace.size + this.#unfinished.length > 0 || this.#piles.size > 0 || this.#requestLeaks.hasUnproven;
     // The collection comes first: a signal that has been looked at stays for the rest of the turn.
     if (isOpen || this.#derived.needsCollection(true)) collect();
     this.#endGraces(stage === 'finished');
@@ -140,16 +149,28 @@ export class Monitor implements ProcessObserver {
 
   #endGraces(all: boolean): void {
     const over = this.#grace.take(all);
-    if (over.length === 0) return;
-    const attached = new Set(remaining(over.flatMap(({ suspects }) => suspects)));
-    for (const { endedAt, suspects } of over) {
-      this.#requestLeaks.add(
-        suspects.filter((suspect) => attached.has(suspect)),
-        endedAt,
-      );
+    const attached = new Set(over.length > 0 ? remaining(over.flatMap(({ suspects }) => suspects)) : []);
+    for (const request of over) {
+      const { endedAt, suspects } = request;
+      const left = suspects.filter((suspect) => attached.has(suspect));
+      if (all || hasFinished(request)) this.#requestLeaks.add(left, endedAt);
+      else if (left.length > 0) this.#unfinished.push({ ...request, suspects: left });
       // A pile shows what too few requests would otherwise hide.
       for (const { group } of suspects.filter(wasKept)) this.#piles.add(group, group.count, undefined);
     }
+    if (all) this.#finishRequests(true);
+    this.#vigil.waiting = this.#unfinished.length + this.#grace.size;
+  }
+
+  /** Gives their verdict to the requests whose work has finished, or to all. */
+  #finishRequests(all: boolean): void {
+    const attached = new Set(remaining(this.#unfinished.flatMap(({ suspects }) => suspects)));
+    this.#unfinished = this.#unfinished.filter((request) => {
+      const left = request.suspects.filter((suspect) => attached.has(suspect));
+      if (!all && !hasFinished(request)) return left.length > 0;
+      this.#requestLeaks.add(left, platform.now());
+      return false;
+    });
   }
 
   #sweepSoon(ms: number): void {
@@ -163,6 +184,7 @@ export class Monitor implements ProcessObserver {
 
   async #sweep(): Promise<void> {
     const started = platform.now();
+    this.#finishRequests(false);
     this.#endGraces(false);
     this.#piles.update();
     const spent = platform.now() - started;
@@ -177,7 +199,7 @@ export class Monitor implements ProcessObserver {
     }
     this.#report('running');
     this.#isSweepDue = false;
-    if (this.#grace.size > 0 || this.#piles.size > 0 || this.#requestLeaks.evidence(false).length > 0) {
+    if (this.#vigil.waiting > 0 || this.#piles.size > 0 || this.#requestLeaks.evidence(false).length > 0) {
       this.#sweepSoon(Math.max(SWEEP_MS, spent / SWEEP_SHARE));
     } else this.#onStake(false);
   }

@@ -19,6 +19,14 @@ interface Pile {
   count: number;
   /** How many may be added before the next recount, which keeps the cost of each constant on average. */
   untilRecount: number;
+  /** How many it has ever had, and the place of each listener among those. */
+  added: number;
+  numbers: WeakMap<object, number> | undefined;
+  /** The most older listeners that a removal has left in place, and how often that record has been broken. */
+  passedOver: number;
+  records: number;
+  /** When last counted, it was far larger than the number of timers, sockets and other things that were going on. */
+  outnumbersWork: boolean;
   burst: number | undefined;
   burstSize: number;
   largestBurst: number;
@@ -37,6 +45,21 @@ const isBurst = ({ largestBurst, count }: Pile): boolean => largestBurst > count
 
 /** One file started many parts at once on a signal of its own. */
 const isFanOut = (pile: Pile): boolean => isBurst(pile) && isInMakersFile(pile.stack, pile.source);
+
+function notePassing(pile: Pile, listener: object): void {
+  const number = pile.numbers?.get(listener);
+  const older = number === undefined ? 0 : pile.count - (pile.added - number);
+  if (older <= pile.passedOver) return;
+  pile.passedOver = older;
+  pile.records++;
+}
+
+/**
+ * Whether ever more listeners stay while newer ones come and go, as when only a failure skips the removal. A backlog
+ * loses its oldest first, lasting subscriptions do not keep growing, and open connections each have a socket.
+ */
+const isLeftBySome = ({ count, records, outnumbersWork }: Pile): boolean =>
+  count >= GROWING && records >= GROWING / 2 && outnumbersWork;
 
 /** A derived signal does not keep its sources alive, so its work may go on after one of them is collected. */
 const liveSignalOf = ({ groups }: Pile): AbortSignal | undefined =>
@@ -66,11 +89,19 @@ export class Piles {
   }
 
   /** Takes the latest `count` listeners of a group. `burst` says which came together. */
-  add(group: ListenerGroup, count: number, burst: number | undefined, signal?: AbortSignal): void {
+  add(
+    group: ListenerGroup,
+    count: number,
+    burst: number | undefined,
+    latest?: { signal: AbortSignal; listener: object },
+  ): void {
+    const signal = latest?.signal;
     for (const source of holdersOf(group)) {
       const pile = this.#find(source, group) ?? this.#start(source, group);
       if (group.count === count && pile.groups.at(-1) !== group) pile.groups.push(group);
       pile.count += count;
+      pile.added += count;
+      if (latest && pile.count >= PILE) (pile.numbers ??= new WeakMap()).set(latest.listener, pile.added);
       pile.burstSize = (burst !== undefined && burst === pile.burst ? pile.burstSize : 0) + count;
       pile.burst = burst;
       pile.largestBurst = Math.max(pile.largestBurst, pile.burstSize);
@@ -86,11 +117,12 @@ export class Piles {
     }
   }
 
-  remove(group: ListenerGroup): void {
+  remove(group: ListenerGroup, listener: object): void {
     for (const source of holdersOf(group)) {
       const pile = this.#find(source, group);
       if (!pile || pile.count === 0) continue;
       pile.count--;
+      notePassing(pile, listener);
       pile.largestBurst = Math.min(pile.largestBurst, pile.count);
     }
     if (this.#linesThatRemove.has(group.stack.line)) return;
@@ -114,13 +146,16 @@ export class Piles {
         // A listener on a derived signal is in the pile of each source.
         const groups = pile.groups.filter((group) => !counted.has(group));
         if (groups.some(({ signal }) => signal.sources)) for (const group of groups) counted.add(group);
-        return groups.length > 0 ? [toEvidence(pile, cause, total(groups))] : [];
+        return groups.length > 0 ? [toEvidence({ ...pile, groups }, cause, total(groups))] : [];
       });
     return [...this.#settled.values(), ...standing];
   }
 
   #causeOf(pile: Pile, stage: Stage): Cause | undefined {
-    if (!pile.late && pile.source.abortOrder < Infinity) return isBurst(pile) ? undefined : 'swept';
+    if (!pile.late && pile.source.abortOrder < Infinity) {
+      if (isLeftBySome(pile)) return stage === 'finished' ? 'passed-over' : 'left-by-some';
+      return isBurst(pile) ? undefined : 'swept';
+    }
     if (isCollected(pile.source) && (stage !== 'running' || !liveSignalOf(pile))) {
       if (isFanOut(pile)) return undefined;
       // A process that is cut short drops its signals with their work still in flight.
@@ -128,7 +163,7 @@ export class Piles {
     }
     if (stage !== 'running') return stage === 'cut-short' ? 'cut-short' : 'left-at-end';
 
-    if (this.#linesThatRemove.has(pile.stack.line)) return undefined;
+    if (this.#linesThatRemove.has(pile.stack.line)) return isLeftBySome(pile) ? 'left-by-some' : undefined;
     if (pile.count > (isBurst(pile) ? LARGEST_FAN_OUT : GROWING)) return 'growing';
     // This stands only if the thread is killed before it can say more.
     return isFanOut(pile) ? undefined : 'cut-short';
@@ -162,6 +197,9 @@ export class Piles {
       return;
     }
     this.#large.add(pile);
+    if (pile.records > 0 && pile.source.abortOrder === Infinity) {
+      pile.outnumbersWork = pile.count > 2 * process.getActiveResourcesInfo().length;
+    }
     if (!pile.timeline) {
       pile.timeline = [[pile.startedAt, 0]];
       const signal = pile.source.ref?.deref();
@@ -184,6 +222,11 @@ export class Piles {
       groups: [group],
       count: 0,
       untilRecount: PILE,
+      added: 0,
+      numbers: undefined,
+      passedOver: 0,
+      records: 0,
+      outnumbersWork: false,
       burst: undefined,
       burstSize: 0,
       largestBurst: 0,
@@ -202,4 +245,5 @@ const toEvidence = ({ groups, stack, source, timeline = [] }: Pile, cause: Cause
   madeAt: source.madeAt,
   count,
   timeline,
+  shares: groups.map((group) => ({ stack: group.stack, count: group.count })),
 });

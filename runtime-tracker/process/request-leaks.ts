@@ -1,6 +1,6 @@
 // Counts, by line, the listeners that have outlived both their request and the grace period after it.
 import { groupBy, hasFired, isCollected, isFreedFrom, isLongLived, REPEATED, total } from '../core/records.js';
-import type { ListenerGroup, SignalRecord, Suspect } from '../core/records.js';
+import type { ListenerGroup, SignalRecord, Stack, Suspect } from '../core/records.js';
 import { extendTimeline, hasGrown, MAX_TASK_NAMES, type Evidence } from '../leaks/findings.js';
 
 /** What one request has left from one line. */
@@ -19,7 +19,8 @@ interface Line {
   leak: RequestLeak | undefined;
 }
 
-interface RequestLeak extends Required<Evidence> {
+interface RequestLeak extends Required<Omit<Evidence, 'shares' | 'work'>> {
+  byStack: Map<Stack, number>;
   /** When the request ended that last added to the count. */
   changedAt: number;
 }
@@ -29,6 +30,11 @@ export const wasKept = ({ group, holder }: Suspect): boolean =>
   group.count > 0 && !isFreedFrom(group, holder) && (hasFired(group) || !isCollected(holder) || isLongLived(holder));
 
 const remains = ({ suspects }: Leftover): boolean => suspects.some(wasKept);
+
+function charge(leak: RequestLeak, stack: Stack, count: number): void {
+  leak.count += count;
+  leak.byStack.set(stack, (leak.byStack.get(stack) ?? 0) + count);
+}
 
 export class RequestLeaks {
   readonly #lines = new Map<string, Line>();
@@ -105,6 +111,7 @@ export class RequestLeaks {
         tasks: [],
         timeline: extendTimeline([], oldest.endedAt, 0),
         changedAt: 0,
+        byStack: new Map(),
       };
       for (const leftover of line.unproven.splice(0)) this.#count(line.leak, leftover);
     }
@@ -115,14 +122,14 @@ export class RequestLeaks {
     return [...this.#lines.values()].flatMap(({ leak, removedLate }) => {
       if (!leak || leak.count < REPEATED || (!workIsDone && leak.count <= removedLate)) return [];
       extendTimeline(leak.timeline, leak.changedAt, leak.count);
-      return [leak];
+      return { ...leak, shares: [...leak.byStack].map(([stack, count]) => ({ stack, count })) };
     });
   }
 
   #withdraw(group: ListenerGroup, count: number): boolean {
     const line = this.#lines.get(group.stack.line);
     if (!line?.leak || !this.#counted.has(group)) return false;
-    line.leak.count -= count;
+    charge(line.leak, group.stack, -count);
     line.removedLate += count;
     return true;
   }
@@ -137,7 +144,7 @@ export class RequestLeaks {
         this.#byOwnSource.set(source, combined);
       }
     }
-    leak.count += total(groups);
+    for (const { stack, count } of groups) charge(leak, stack, count);
     leak.changedAt = endedAt;
     if (hasGrown(leak.timeline, leak.count)) extendTimeline(leak.timeline, endedAt, leak.count);
     const taskName = suspects[0]?.taskName ?? '';

@@ -1,12 +1,15 @@
 // What every adapter does, whatever its runner: begins a task for each test, and turns its verdicts into a failure.
-import type { Realm } from '../core/platform.js';
+import { platform, type Realm } from '../core/platform.js';
 import { blindError, installTracker, type Tracker } from '../core/tracker.js';
-import { findingsOf } from '../leaks/findings.js';
+import { WorkScope } from '../core/work.js';
+import { isAccepted } from '../leaks/accept.js';
+import { findingsOf, toFinding } from '../leaks/findings.js';
 import { printingJournal, runJournal } from '../leaks/journal.js';
 import { LeakError } from '../leaks/leak-error.js';
 import { readSettings } from '../leaks/settings.js';
 import { createTotals } from '../leaks/totals.js';
-import { endScope, judgeScope, toScope } from '../scopes.js';
+import { endScope, GRACE_MS, judgeScope, toScope } from '../scopes.js';
+import { AfterAbort } from './after-abort.js';
 import { changedRunnerError, type RunnerId } from './supported.js';
 
 /** One attempt at one test, with its hooks. */
@@ -37,9 +40,12 @@ export function trackSuite(runner: RunnerId, realm?: Realm, folder?: string): Su
   const { tasks, ledger } = tracker;
   const toRun = runJournal();
   const record = createTotals(toRun ?? printingJournal());
+  const stopWatchingWork = platform.work?.start();
 
   function begin(name: string, file: string | undefined): TrackedTest {
     const scope = toScope(tasks.begin('test', name, undefined, file));
+    scope.work = platform.work && new WorkScope(true);
+    const afterAbort = (scope.signals = scope.work && new AfterAbort(scope, scope.work));
     let hasRun = false;
     ledger.onSeen?.('tests');
 
@@ -63,10 +69,17 @@ export function trackSuite(runner: RunnerId, realm?: Realm, folder?: string): Su
       async end(passed) {
         const failure = passed ? faultOfAdapter() : undefined;
         if (!passed || failure) {
+          afterAbort?.stop();
           await endScope(scope, settings);
           return failure;
         }
-        const findings = findingsOf(await judgeScope(scope, settings), settings);
+        const entries = [...settings.accept, ...scope.accepted];
+        const [verdicts, work = []] = await Promise.all([
+          judgeScope(scope, settings),
+          afterAbort?.evidence(GRACE_MS, (stack) => isAccepted(stack, entries, settings.root)),
+        ]);
+        afterAbort?.stop();
+        const findings = [...findingsOf(verdicts, settings), ...work.map((evidence) => toFinding(evidence, settings))];
         if (scope.overlaps) for (const finding of findings) finding.severity = 'warning';
         const errors = findings.filter(({ severity }) => severity === 'error');
         // The runner shows a failure itself.
@@ -76,5 +89,12 @@ export function trackSuite(runner: RunnerId, realm?: Realm, folder?: string): Su
     };
   }
 
-  return { tracker, begin, uninstall };
+  return {
+    tracker,
+    begin,
+    uninstall() {
+      stopWatchingWork?.();
+      uninstall();
+    },
+  };
 }

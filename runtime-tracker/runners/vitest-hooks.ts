@@ -1,6 +1,7 @@
 // Ties Vitest's tests to tasks, on Node and in a browser.
 import type * as VitestModule from 'vitest' with { 'resolution-mode': 'import' };
-import { AbortableError, assertAbortable, type AbortableOptions } from '../abortable/assert-abortable.js';
+import { assertAbortable, type AbortableOptions } from '../abortable/assert-abortable.js';
+import { AbortableError } from '../abortable/failure.js';
 import { assertNoLeaks, type LeakOptions, type Operation } from '../find-leaks.js';
 import { LeakError } from '../leaks/leak-error.js';
 import type { Suite, TrackedTest } from './suite.js';

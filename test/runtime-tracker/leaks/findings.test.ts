@@ -2,7 +2,12 @@ import { expect, test } from 'vitest';
 import { extendTimeline, strongestByLine, type RuntimeFinding } from '../../../runtime-tracker/leaks/findings.js';
 
 const finding = (verdict: string, cause: string, severity: string, count: number, line = 1) =>
-  ({ leak: { verdict, file: '/a.js', line, column: 1, count, tasks: [cause] }, cause, severity }) as RuntimeFinding;
+  ({
+    leak: { verdict, file: '/a.js', line, column: 1, count, tasks: [cause] },
+    cause,
+    severity,
+    callers: [],
+  }) as RuntimeFinding;
 
 test('a line keeps its strongest verdict, and the counts of that verdict add up', () => {
   const merged = strongestByLine([

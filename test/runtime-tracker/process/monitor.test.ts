@@ -29,8 +29,9 @@ async function expectVerdicts(context: TestContext, body: string, ending: object
   const folder = project({ 'main.mjs': source, 'other.mjs': other }, [], context);
   const result = await folder.node('--expose-gc', '--import=abortlint/register', 'main.mjs');
   const expected = source.split('\n').flatMap((text, index) => {
-    const [, severity, verdict, elsewhere] = /\/\/ (error|warning) (\S+)( in other)?$/.exec(text) ?? [];
-    return severity ? [`${severity} ${elsewhere ? 'other.mjs:1' : `main.mjs:${index + 1}`} ${verdict}`] : [];
+    const [, severities, verdict, elsewhere] = /\/\/ (error|warning|warning,error) (\S+)( in other)?$/.exec(text) ?? [];
+    const place = elsewhere ? 'other.mjs:1' : `main.mjs:${index + 1}`;
+    return severities?.split(',').map((severity) => `${severity} ${place} ${verdict}`) ?? [];
   });
   const found = [...result.stderr.matchAll(/^abortlint (\w+): (\S+):\d+ \((.+)\)$/gm)].map((it) =>
     it.slice(1).join(' '),
@@ -60,7 +61,7 @@ describe.concurrent('with no task', () => {
       `const stops = Array.from({ length: 50 }, () => () => {});
       await times(50, (i) => turn(shutdown.signal.addEventListener('abort', stops[i])));
       for (const stop of stops) shutdown.signal.removeEventListener('abort', stop);
-      await times(50, () => turn(attach(AbortSignal.any([shutdown.signal, AbortSignal.timeout(1e6)]))));
+      await times(50, () => turn(AbortSignal.any([shutdown.signal, AbortSignal.timeout(1e6)]).addEventListener('abort', () => {}, { once: true })));
       await times(50, () => turn(attach(new AbortController().signal)));
       await times(150, async () => {
         const own = new AbortController();
@@ -181,6 +182,61 @@ describe.concurrent('with no task', () => {
     );
   });
 
+  test('a listener on a combined timeout is reported where Node keeps it', (context) =>
+    expectVerdicts(
+      context,
+      `const limited = () => AbortSignal.any([shutdown.signal, AbortSignal.timeout(1)]);
+      await times(20, () => turn(limited().addEventListener('abort', () => {}))); // ${Number.parseInt(process.versions.node) < 24 ? 'error pile-up' : ''}
+      await times(20, () => turn(limited().addEventListener('abort', () => {}, { once: true })));
+      await sleep(20);`,
+    ));
+
+  test('listeners that only some jobs leave are an error, but not a backlog, subscriptions or jobs in flight', (context) =>
+    expectVerdicts(
+      context,
+      `const { signal } = shutdown;
+      const add = (on) => { const stop = () => {}; on(stop); return () => signal.removeEventListener('abort', stop); };
+      await times(450, async (i) => {
+        const off = add((stop) => signal.addEventListener('abort', stop)); // warning,error pile-up
+        await null;
+        if (i % 3) off();
+      });
+      const backlog = [];
+      await times(450, (i) => {
+        backlog.push(add((stop) => signal.addEventListener('abort', stop))); // warning pile-up
+        if (i % 2) backlog.shift()();
+      });
+      await times(450, (i) => {
+        const off = add((stop) => signal.addEventListener('abort', stop)); // warning pile-up
+        if (i >= 150) off();
+      });
+      const timers = [];
+      await times(450, (i) => {
+        const off = add((stop) => signal.addEventListener('abort', stop)); // warning pile-up
+        if (i % 3) off();
+        else timers.push(setTimeout(off, 1e5));
+      });
+      shutdown.abort();
+      timers.forEach(clearTimeout);`,
+    ));
+
+  test('each caller of a helper is named, with an entry that accepts it alone', async (context) => {
+    const source = `const { signal } = (globalThis.app = new AbortController());
+      function onStop() { signal.addEventListener('abort', () => {}); }
+      function rare() { onStop(); }
+      function common() { onStop(); }
+      for (let job = 0; job < 40; job++) job < 12 ? rare() : common();`;
+    const errorsWith = async (accept: object[]) => {
+      const folder = project({ 'a.mjs': source, 'package.json': { abortlint: { accept } } }, [], context);
+      return (await folder.node('--import=abortlint/register', 'a.mjs')).stderr;
+    };
+    const all = await errorsWith([]);
+    expect(all).toMatch(/28 from the call at a\.mjs:4:\d+\n +12 from the call at a\.mjs:3:/);
+    const entries = [...all.matchAll(/add (\{.*?\})/g)].map(([, entry]) => JSON.parse(entry));
+    expect(entries).toEqual(['common', 'rare'].map((caller) => ({ file: 'a.mjs', function: 'onStop', caller })));
+    expect(await errorsWith([entries[0]])).toMatch(/had 12 abort listeners[^]*rare \(a\.mjs:3/);
+  });
+
   test('the program sees beforeExit once', (context) =>
     expectVerdicts(context, `${pile.replace('warning', 'error')}process.on('beforeExit', () => console.log('end'));`, {
       stdout: 'end\n',
@@ -275,6 +331,33 @@ describe.concurrent('requests', () => {
       for (const stop of stops) shutdown.signal.removeEventListener('abort', stop);`,
     );
     expect(stderr.match(/^abortlint note: main\.mjs:.* not a leak after all/gm)).toHaveLength(2);
+  });
+
+  const job = 'response.end(void sleep(1e5, null, shutdown).catch(() => {}))';
+
+  test('a job that is still running when the process stops has left nothing', (context) =>
+    expectVerdicts(context, `await serve(4, (request, response) => ${job});\nawait sleep(900);\nprocess.exit();`));
+
+  test('nor has one that starts after many sound requests', (context) =>
+    expectVerdicts(
+      context,
+      `await serve(60, (request, response) => response.end());
+      await serve(6, (request, response) => ${job});
+      await sleep(900);
+      process.exit();`,
+    ));
+
+  test('a job that has ended with its listener in place is told of while the server runs', async (context) => {
+    const source = `${prelude}await serve(3, (request, response) => {
+      shutdown.signal.addEventListener('abort', () => {});
+      setTimeout(() => {}, 400);
+      response.end();
+    });
+    setInterval(() => {}, 1000);`;
+    const folder = project({ 'main.mjs': source, 'other.mjs': 'export let attach;' }, [], context);
+    const { child, printed } = folder.start(['--import=abortlint/register', 'main.mjs']);
+    context.onTestFinished(() => void child.kill('SIGKILL'));
+    await expect(printed('stderr', 'abortlint error: main.mjs:21')).resolves.toBeUndefined();
   });
 
   test('one request that leaves many makes a pile', (context) =>
