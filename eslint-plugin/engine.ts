@@ -20,6 +20,7 @@ export { digest, essenceOf, stemFor, surroundingsIn } from './baseline/identity.
 export { match, type Sought } from './baseline/match.js';
 export { defaultBaseline } from './baseline/recorded.js';
 export { coverOf, directivesIn, directiveState } from './directives.js';
+export { conventions } from './known-apis/conventions.js';
 export { packageFactsOf } from './known-apis/installed.js';
 export { bisect, groupBy } from './lists.js';
 export { packageRoot, version } from './manifest.js';

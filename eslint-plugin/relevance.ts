@@ -1,5 +1,6 @@
 import type { TSESLint } from '@typescript-eslint/utils';
 import { cuesIn } from './analysis/model/signals/cues.js';
+import { mayOfferSignals } from './analysis/model/signals/offered.js';
 import { createSource, type Services, type Source } from './analysis/syntax/source.js';
 import type { Settings } from './settings.js';
 
@@ -39,8 +40,7 @@ export function mayHaveUnnamedSignals(
   return (
     options !== undefined &&
     Reflect.get(options, 'requestSignals') === true &&
-    /Request|[Ff]etch|Deno\.|\breq(\W.|uest)/.test(text) &&
-    requestHandler.test(text)
+    ((/Request|[Ff]etch|Deno\.|\breq(\W.|uest)/.test(text) && requestHandler.test(text)) || mayOfferSignals(text))
   );
 }
 
@@ -66,11 +66,14 @@ export function sourceOf(
     options,
   }: Pick<TSESLint.RuleContext<string, [object?]>, 'sourceCode' | 'filename' | 'options'>,
   settings: Settings,
+  alsoReads?: (text: string) => boolean,
 ): Source | undefined {
   const { text, ast, scopeManager } = sourceCode;
   const services = withUsableTypes(sourceCode.parserServices);
-  const matters = Boolean(services.program) || mayHaveSignals(text, options[0], settings.knownApis);
-  const source = matters && scopeManager ? createSource({ filename, text, ast, scopeManager, services }) : undefined;
-  const isNamedOnlyInComments = source && !services.program && cuesIn(source).length === 0;
-  return isNamedOnlyInComments && !mayHaveUnnamedSignals(text, options[0], settings.knownApis) ? undefined : source;
+  const open = (): Source | undefined =>
+    scopeManager ? createSource({ filename, text, ast, scopeManager, services }) : undefined;
+  if (services.program) return open();
+  const source = signsIn(text).namesSignals ? open() : undefined;
+  if (source && cuesIn(source).length > 0) return source;
+  return mayHaveUnnamedSignals(text, options[0], settings.knownApis) || alsoReads?.(text) ? open() : undefined;
 }

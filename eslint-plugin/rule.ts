@@ -1,14 +1,16 @@
 import type { TSESLint } from '@typescript-eslint/utils';
 import type { JSONSchema4 } from '@typescript-eslint/utils/json-schema';
+import { whyAside } from './analysis/model/side-files.js';
 import { isInTestDouble } from './analysis/model/test-code.js';
 import { perFile } from './analysis/syntax/cache.js';
 import type { Source } from './analysis/syntax/source.js';
 import type { Node, Range } from './analysis/syntax/tree.js';
-import { withoutHidden } from './directives.js';
+import { problemsToReport } from './hidden.js';
 import { packageRoot } from './manifest.js';
 import { sourceOf } from './relevance.js';
 import type { Repair } from './repairs/suggestion.js';
 import { report } from './report.js';
+import { wordsFor } from './rules/evidence.js';
 import { defaultSettings, parseSettings, type Settings } from './settings.js';
 
 export interface Edit {
@@ -24,8 +26,8 @@ export interface Wording<Id extends string> {
 /** What a rule has to say about one place. */
 export interface Problem<Id extends string> extends Wording<Id> {
   range: Range;
-  /** Further places, for a host that can show them. `source` is needed only for a node of another file. */
-  related?: { source?: Source; node: Node; message: string }[];
+  /** Further places, for a host that can show them. `source` is needed only for a node of another file. `isCause` marks the place at which several findings are mended at once. */
+  related?: { source?: Source; node: Node; message: string; isCause?: true }[];
   /** A sentence on why the fault does no harm as the project uses it. Such a finding is listed only on request. */
   harmless?: string;
   /** The nodes by which another rule can tell that it has found the same mistake. See `yieldsTo`. */
@@ -51,13 +53,18 @@ interface Definition<Id extends string, Options extends object> extends Docs {
   name: string;
   messages: Record<Id, string>;
   hasSuggestions?: true;
+  /** Whether the rule may find something in a text that names no signal. */
+  alsoReads?: (text: string) => boolean;
   /** The rules that explain a mistake better. Where one of them runs too, and finds it, this rule does not report it. */
   yieldsTo?: string[];
   options?: { properties: Record<keyof Options, JSONSchema4>; defaults: Options };
   check(source: Source, given: { options: Options; settings: Settings }): Problem<NoInfer<Id>>[];
 }
 
-export type Rule<Id extends string = string> = TSESLint.RuleModule<Id, [object?], Docs> & { name: string };
+export type Rule<Id extends string = string> = TSESLint.RuleModule<Id, [object?], Docs> & {
+  name: string;
+  alsoReads?: (text: string) => boolean;
+};
 
 const parsed = new WeakMap<object, Settings>();
 
@@ -94,7 +101,7 @@ const harmlessOption: JSONSchema4 = {
 export function defineRule<Id extends string, Options extends object = object>(
   definition: Definition<Id, Options>,
 ): Rule<Id> {
-  const { name, messages, hasSuggestions, options, yieldsTo = [] } = definition;
+  const { name, messages, hasSuggestions, alsoReads, options, yieldsTo = [] } = definition;
   const { description, advice, preset, severity, strictSeverity } = definition;
   const strictOptions = { ...definition.strictOptions, harmless: true };
   const defaults = { ...options?.defaults, harmless: false };
@@ -103,6 +110,7 @@ export function defineRule<Id extends string, Options extends object = object>(
   const url = new URL(`docs/rules/${name}.md`, packageRoot).href;
   return {
     name,
+    alsoReads,
     meta: {
       type: 'problem',
       docs: { description, advice, preset, severity, strictSeverity, strictOptions, url },
@@ -113,23 +121,28 @@ export function defineRule<Id extends string, Options extends object = object>(
     },
     create(context) {
       const settings = settingsOf(context.settings);
-      const source = sourceOf(context, settings);
+      const source = sourceOf(context, settings, alsoReads);
       if (!source) return {};
       const given = { options: { ...defaults, ...context.options[0] } as Options & { harmless: boolean }, settings };
       let found: Problem<Id>[] | undefined;
       const problems = (): Problem<Id>[] => (found ??= definition.check(source, given));
       enrol(source, name, problems);
+      const own = (): Problem<Id>[] =>
+        problems()
+          .filter((problem) => !isInTestDouble(source, problem.range[0]) && !isReportedBy(source, yieldsTo, problem))
+          .map((problem) => {
+            // The command line runs the linter from each file's own folder.
+            const cwd = source.services.abortlint ? process.cwd() : context.cwd;
+            return { ...problem, harmless: problem.harmless ?? wordsFor(whyAside(source.filename, cwd)) };
+          });
       return {
         // By the end of the walk every node has its `parent`, whatever the host.
         'Program:exit'() {
           running(source).hasBegun = true;
-          const own = problems().filter(
-            (problem) => !isInTestDouble(source, problem.range[0]) && !isReportedBy(source, yieldsTo, problem),
-          );
           // The command line counts the harmless ones, so it gets them all.
           const wantsHarmless = given.options.harmless || source.services.abortlint !== undefined;
-          for (const problem of withoutHidden(source, name, own))
-            if (wantsHarmless || problem.harmless === undefined) report(context, name, source, problem);
+          for (const problem of problemsToReport(context, source, { rule: name, wantsHarmless }, own()))
+            report(context, name, source, problem);
         },
       };
     },

@@ -1,7 +1,7 @@
 // Tells tests and their doubles from the product's code, by the names that test runners and teams agree on.
+import { conventions } from '../../eslint-plugin/engine.js';
 
-const folder = /(^|\/)(__(tests?|mocks?|fixtures?)__|tests?|e2e|mocks?|fixtures?|test[-_]?(utils?|helpers?))\//i;
-const suffix = /[._-](test|spec|vitest|e2e|eval|bench|stories|mocks?)\.\w+$/i;
+const { testFolder: folder, testSuffix: suffix } = conventions;
 
 /** Takes a path from the root of the repository, with `/`. */
 export const isTestFile = (relative: string): boolean => folder.test(relative) || suffix.test(relative);

@@ -116,8 +116,6 @@ export const conventions = {
   cutsShort: /^(abort|cancel|destroy|kill|terminate)$/,
   /** A function or a key by which a caller releases what it was given. */
   disposer: /clean|clear|dispose|release|^unsubscribe$/i,
-  /** Besides teardown, such a call puts something back as it was, and must not be skipped. */
-  undoes: /^[#_]?(clear|remove|delete|restore|unlink|rm|commit|resume|leave|off|free|unregister)(?![a-z])/,
   /** These call off work in progress, and do nothing to work that is over. */
   callsOff: /^(abort|cancel)$/,
   /** Compilers and polyfills spell `Symbol.dispose` in several ways. */
@@ -179,8 +177,6 @@ export const conventions = {
   predicate: /^is[A-Z]/,
   /** These only print, so one that an abort skips leaves nothing undone. */
   logger: /^[#_]?(console|log|logger|debug|trace|info|warn|print\w*)$/i,
-  /** A callback that is told of the next step gives nothing back, so an abort may skip it. */
-  reportsProgress: /^(on|report)Progress$/,
   /** These store or print whatever they are given, so a controller among it is no mistake. */
   keepsAnything: /^(push|unshift|set|add|assign|freeze|resolve|log|debug)$/,
 
@@ -210,6 +206,12 @@ export const conventions = {
 
   // Tests
 
+  /** The folders in which teams keep tests and their doubles. It takes a path with `/`. */
+  testFolder: /(^|\/)(__(tests?|mocks?|fixtures?)__|tests?|e2e|mocks?|fixtures?|test[-_]?(utils?|helpers?))\//i,
+  /** The endings by which test runners find their files. */
+  testSuffix: /[._-](test|spec|vitest|e2e|eval|bench|stories|mocks?)\.\w+$/i,
+  /** The folders of code that only shows how a product is used. */
+  exampleFolder: /(^|\/)(examples?|demos?|samples?|playgrounds?|benchmarks?)\//i,
   /** The functions of test runners whose callback is a test, a suite or a hook. */
   declaresTest: /^([fx]?(it|describe)|test|specify|suite|(before|after)(Each|All))$/,
   /** `it.each(rows)` and `test.for(rows)` call their test with data. */

@@ -1,8 +1,18 @@
-import { uncheckedRegistrations } from '../analysis/checks/unchecked.js';
-import { excerptOf, lineOf } from '../analysis/syntax/text.js';
+import { uncheckedRegistrations, type Lapse } from '../analysis/checks/unchecked.js';
+import { whyNoAbort, type Harmless } from '../analysis/model/sources/harmless.js';
+import { sourcesReaching } from '../analysis/model/sources/search.js';
+import type { SignalSource } from '../analysis/model/sources/signal-source.js';
+import { pathOf } from '../analysis/syntax/paths.js';
+import { excerptOf } from '../analysis/syntax/text.js';
 import { headOf } from '../analysis/syntax/tree.js';
 import { checkMessages, repairCheck } from '../repairs/checks.js';
 import { defineRule } from '../rule.js';
+import { evidenceOfAbort, placeOf, wordsFor } from './evidence.js';
+
+const whyInTime = ({ harmless }: Lapse, sources: SignalSource[]): Harmless | undefined =>
+  harmless === undefined || (harmless === 'only-users' && sources.some(({ kind }) => kind === 'users'))
+    ? undefined
+    : 'no-wait';
 
 export const checkAbortedFirst = defineRule({
   name: 'check-aborted-first',
@@ -13,20 +23,27 @@ export const checkAbortedFirst = defineRule({
   hasSuggestions: true,
   messages: {
     unchecked:
-      '`{{signal}}` may have aborted already, and then its `abort` event never comes. Check `aborted` just before listening.',
+      '`{{signal}}` may have aborted already, and then its `abort` event never comes.{{evidence}} Check `aborted` just before listening.',
     stale:
-      '`{{signal}}` may have aborted during the wait on line {{line}}, and then its `abort` event never comes. Check `aborted` after that wait.',
-    late: '`{{signal}}` may have aborted by the time the function on line {{line}} runs, and then its `abort` event never comes. Check `aborted` within that function.',
+      '`{{signal}}` may have aborted during the wait at {{place}}, and then its `abort` event never comes.{{evidence}} Check `aborted` after that wait.',
+    late: '`{{signal}}` may have aborted by the time the function at {{place}} runs, and then its `abort` event never comes.{{evidence}} Check `aborted` within that function.',
     ...checkMessages,
   },
   check: (source) =>
     uncheckedRegistrations(source).map(({ registration, lapse }) => {
       const since = lapse.kind === 'unchecked' ? undefined : lapse.since;
+      const sources = sourcesReaching(source, [pathOf(source, registration.signal)], registration.node);
+      const { text: evidence, related } = evidenceOfAbort(source, sources);
       return {
         messageId: lapse.kind,
         range: headOf(registration.node),
-        data: { signal: excerptOf(source, registration.signal), ...(since && { line: lineOf(source, since) }) },
-        related: since && [{ node: since, message: 'The signal may abort between its check and this.' }],
+        data: {
+          signal: excerptOf(source, registration.signal),
+          evidence,
+          ...(since && { place: placeOf(since, source) }),
+        },
+        related: [...(since ? [{ ...since, message: 'The signal may abort during this.' }] : []), ...related],
+        harmless: wordsFor(whyNoAbort(sources) ?? whyInTime(lapse, sources)),
         repair: () => repairCheck(source, registration),
       };
     }),

@@ -1,5 +1,6 @@
-import { dropsIn } from '../analysis/forwarding/dropped-signals.js';
+import { dropsIn, offeredDropsIn } from '../analysis/forwarding/dropped-signals.js';
 import type { Omission } from '../analysis/forwarding/omissions.js';
+import { stakesOf } from '../analysis/forwarding/stakes.js';
 import { controllerOf } from '../analysis/model/signals/at-hand.js';
 import { nameOfGiven } from '../analysis/model/signals/parameters.js';
 import { nodesOf } from '../analysis/syntax/node-index.js';
@@ -7,6 +8,7 @@ import { calleeName, excerptOf } from '../analysis/syntax/text.js';
 import { headOf, Kind } from '../analysis/syntax/tree.js';
 import { adviceOnDrop, dropMessages, repairDrop } from '../repairs/forwarding.js';
 import { defineRule } from '../rule.js';
+import { evidenceOfStakes, wordsFor } from './evidence.js';
 
 const messageIds: Partial<Record<Omission['kind'], 'takenOut' | 'replaced' | 'replacedByOwn'>> = {
   rest: 'takenOut',
@@ -25,37 +27,63 @@ export const forwardSignal = defineRule({
   options: {
     properties: {
       fileWrites: { type: 'boolean', description: 'Report writes to files too, though an abort leaves half a file.' },
-      requestSignals: { type: 'boolean', description: 'Count the signal of a Request or a fetch event as at hand.' },
+      requestSignals: {
+        type: 'boolean',
+        description: 'Also ask for the signal of a request or a framework that the function never uses.',
+      },
     },
     defaults: { fileWrites: false, requestSignals: false },
   },
   strictOptions: { requestSignals: true },
   messages: {
-    dropped: '`{{callee}}` is not given `{{signal}}`, so it goes on after an abort. {{advice}}',
-    takenOut: '`{{signal}}` was taken out of `{{other}}`, so `{{callee}}` goes on after an abort. {{advice}}',
-    replaced: '`{{callee}}` is given a timeout in place of `{{signal}}`, so it goes on after an abort. {{advice}}',
+    dropped: '`{{callee}}` is not given `{{signal}}`, so it goes on after an abort.{{evidence}} {{advice}}',
+    takenOut:
+      '`{{signal}}` was taken out of `{{other}}`, so `{{callee}}` goes on after an abort.{{evidence}} {{advice}}',
+    replaced:
+      '`{{callee}}` is given a timeout in place of `{{signal}}`, so it goes on after an abort.{{evidence}} {{advice}}',
     replacedByOwn:
-      '`{{callee}}` is given `{{other}}` in place of {{whose}}`{{signal}}`, and nothing links the two, so it goes on after an abort. {{advice}}',
+      '`{{callee}}` is given `{{other}}` in place of {{whose}}`{{signal}}`, and nothing links the two, so it goes on after an abort.{{evidence}} {{advice}}',
+    offered:
+      '`{{callee}}` is not given the signal that {{framework}} passes to this function, so it goes on when its result is no longer wanted. Take `{{signal}}` from parameter {{position}}, and pass it on.',
     ...dropMessages,
   },
-  check: (source, { options, settings }) =>
-    dropsIn(source, { ...options, settings }).map((drop) => {
+  check(source, { options, settings }) {
+    const policy = { ...options, settings };
+    const offered = (options.requestSignals ? offeredDropsIn(source, policy) : []).map(({ call, offer }) => ({
+      range: headOf(call),
+      about: [call],
+      messageId: 'offered' as const,
+      data: {
+        callee: calleeName(source, call),
+        framework: offer.by,
+        signal: offer.keys.join('.'),
+        position: offer.argument + 1,
+      },
+    }));
+    const dropped = dropsIn(source, policy).map((drop) => {
       const { call, omission, signal } = drop;
       const other = 'node' in omission ? omission.node : call;
       // A controller that is made on the spot is itself the mistake.
       const isMadeHere = omission.kind === 'replaced' && nodesOf(source, Kind.NewExpression, other).length > 0;
+      const stakes = stakesOf(source, call, signal, settings);
+      const { text: evidence, related } = evidenceOfStakes(source, stakes);
       return {
         range: isMadeHere ? other.range : headOf(call),
         about: [call, controllerOf(signal)?.node ?? call],
-        messageId: messageIds[omission.kind] ?? 'dropped',
+        messageId: messageIds[omission.kind] ?? ('dropped' as const),
         data: {
           callee: calleeName(source, call),
           signal: nameOfGiven(signal),
           other: excerptOf(source, other),
           whose: excerptOf(source, other) === nameOfGiven(signal) ? "the caller's " : '',
+          evidence,
           advice: adviceOnDrop(source, drop),
         },
+        related,
+        harmless: wordsFor(stakes.harmless),
         repair: () => repairDrop(source, drop),
       };
-    }),
+    });
+    return [...dropped, ...offered];
+  },
 });

@@ -1,35 +1,35 @@
 import { disposeKey } from '../analysis/flow/uses.js';
 import { dutiesWithin } from '../analysis/leaks/duties.js';
 import type { Duty } from '../analysis/leaks/duty.js';
+import { pileOf, type Pile } from '../analysis/leaks/piles.js';
 import { verdictOn, type Verdict } from '../analysis/leaks/verdicts.js';
 import { flagOf } from '../analysis/model/aborts/registrations.js';
-import { outlives } from '../analysis/model/signals/lifetimes.js';
-import { supplyOf } from '../analysis/model/signals/supply.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { excerptOf, lineOf } from '../analysis/syntax/text.js';
 import { headOf, isCall } from '../analysis/syntax/tree.js';
 import { leakMessages, repairLeak } from '../repairs/leaks/repair.js';
 import { defineRule, type Problem } from '../rule.js';
 import { describeEnding } from './ending-words.js';
+import { evidenceOfLongLife, noEvidence, wordsFor } from './evidence.js';
 
 const stays = 'This listener stays on {{target}}';
 
 const messages = {
   ...leakMessages,
-  neverRemoved: `${stays} when {{ending}} (line {{line}}): nothing removes it. Remove it when the work ends.`,
-  onceIsNoCleanup: `${stays} when {{ending}} (line {{line}}). \`{ once: true }\` only removes it on abort. Remove it there too.`,
-  endingSkipped: `${stays} when {{ending}} (line {{line}}), which skips its removal. Remove it on that path too.`,
-  addedAfterCleanup: `${stays}: the clean-up on line {{line}} can run before it is added, and does not run again. Return after that clean-up.`,
-  raceLoser: `${stays} when another promise wins the race (line {{line}}). Remove it when the race settles.`,
+  neverRemoved: `${stays} when {{ending}} (line {{line}}): nothing removes it.{{evidence}} Remove it when the work ends.`,
+  onceIsNoCleanup: `${stays} when {{ending}} (line {{line}}). \`{ once: true }\` only removes it on abort.{{evidence}} Remove it there too.`,
+  endingSkipped: `${stays} when {{ending}} (line {{line}}), which skips its removal.{{evidence}} Remove it on that path too.`,
+  addedAfterCleanup: `${stays}: the clean-up on line {{line}} can run before it is added, and does not run again.{{evidence}} Return after that clean-up.`,
+  raceLoser: `${stays} when another promise wins the race (line {{line}}).{{evidence}} Remove it when the race settles.`,
   droppedDisposer:
-    '`{{callee}}` listens on {{target}} until you {{undo}}, and nothing does. The listener stays when {{ending}} (line {{line}}).',
+    '`{{callee}}` listens on {{target}} until you {{undo}}, and nothing does. The listener stays when {{ending}} (line {{line}}).{{evidence}} However the work ends, {{undo}}.',
   helperCannotUndo:
-    '`{{callee}}` leaves a listener on {{target}} when {{ending}} (line {{line}}), and gives no way to remove it. Have it return one, and call that.',
-  otherFunction: `${stays}: line {{line}} removes a different function. Keep the listener in a variable, and pass that to both calls.`,
-  otherSignal: `${stays}: line {{line}} removes it from a different signal. Remove it from {{target}}.`,
-  otherCapture: `${stays}: line {{line}} removes it with a different \`capture\` flag, which matches nothing. Use the same flag in both calls.`,
-  otherEvent: `${stays}: line {{line}} removes it for a different event. Pass \`'abort'\`.`,
-  noEventName: `${stays}: line {{line}} calls \`removeEventListener\` with no event name. Pass \`'abort'\` before the listener.`,
+    '`{{callee}}` leaves a listener on {{target}} when {{ending}} (line {{line}}), and gives no way to remove it.{{evidence}} Have it return one, and call that.',
+  otherFunction: `${stays}: line {{line}} removes a different function.{{evidence}} Keep the listener in a variable, and pass that to both calls.`,
+  otherSignal: `${stays}: line {{line}} removes it from a different signal.{{evidence}} Remove it from {{target}}.`,
+  otherCapture: `${stays}: line {{line}} removes it with a different \`capture\` flag, which matches nothing.{{evidence}} Use the same flag in both calls.`,
+  otherEvent: `${stays}: line {{line}} removes it for a different event.{{evidence}} Pass \`'abort'\`.`,
+  noEventName: `${stays}: line {{line}} calls \`removeEventListener\` with no event name.{{evidence}} Pass \`'abort'\` before the listener.`,
 };
 
 type MessageId = keyof typeof messages;
@@ -49,10 +49,10 @@ function wordsForUndo([keys = []]: string[][]): string {
   return keys[0] === disposeKey ? 'dispose of its result' : `call \`${keys.join('.')}()\` on its result`;
 }
 
-function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
+function problemOf(source: Source, duty: Duty, leak: Leak, pile: Pile): Problem<MessageId> {
   const { words: ending, node } =
     leak.kind === 'missed' ? { words: '', node: leak.nearMiss.call } : describeEnding(leak.ending);
-  const supply = supplyOf(source, duty.signals, duty.node);
+  const evidence = pile.kind === 'grows' ? evidenceOfLongLife(source, pile.sources) : noEvidence;
   return {
     range: headOf(duty.node),
     messageId: causeOf(source, duty, leak),
@@ -63,16 +63,14 @@ function problemOf(source: Source, duty: Duty, leak: Leak): Problem<MessageId> {
       undo: wordsForUndo(duty.undo),
       ending,
       line: lineOf(source, node),
+      evidence: evidence.text,
     },
     repair: () => repairLeak(source, duty, leak),
     related: [
       { node, message: ending ? `The listener stays when ${ending}.` : 'This call does not remove it.' },
-      ...(supply.kind === 'lasting'
-        ? [{ ...supply.made, message: 'The signal is made here, and outlives the call.' }]
-        : []),
+      ...evidence.related,
     ],
-    harmless:
-      supply.kind === 'fresh' ? 'Every caller makes a new signal for the call, so nothing piles up today.' : undefined,
+    harmless: pile.kind === 'harmless' ? wordsFor(pile.why) : undefined,
   };
 }
 
@@ -86,10 +84,9 @@ export const noLeakedListener = defineRule({
   hasSuggestions: true,
   check: (source, { settings }) =>
     dutiesWithin(source, source.ast, settings).flatMap((duty) => {
-      if (!duty.signals.some((signal) => outlives(source, signal, duty.node))) return [];
       const verdict = verdictOn(source, duty);
-      return verdict.kind === 'skipped' || verdict.kind === 'neglected' || verdict.kind === 'missed'
-        ? problemOf(source, duty, verdict)
-        : [];
+      if (verdict.kind !== 'skipped' && verdict.kind !== 'neglected' && verdict.kind !== 'missed') return [];
+      const pile = pileOf(source, duty);
+      return pile.kind === 'none' ? [] : problemOf(source, duty, verdict, pile);
     }),
 });

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { gapsIn, type Link } from '../analysis/forwarding/gaps.js';
+import { stakesOf } from '../analysis/forwarding/stakes.js';
 import { controllerOf } from '../analysis/model/signals/at-hand.js';
 import { nameOfGiven } from '../analysis/model/signals/parameters.js';
 import { timerOf } from '../analysis/model/work/sleeps.js';
@@ -7,6 +8,7 @@ import type { Source } from '../analysis/syntax/source.js';
 import { calleeName, lineOf } from '../analysis/syntax/text.js';
 import { headOf } from '../analysis/syntax/tree.js';
 import { defineRule } from '../rule.js';
+import { evidenceOfStakes, wordsFor } from './evidence.js';
 
 /** No reader follows a longer chain, and listing each of them would make the report grow faster than the project. */
 const mostLinks = 12;
@@ -19,7 +21,7 @@ export const noSignalGap = defineRule({
   severity: 'warning',
   yieldsTo: ['no-unused-controller'],
   messages: {
-    gap: '`{{callee}}` has no parameter for `{{signal}}`, so an abort does not reach `{{taker}}`: {{chain}}. Add a parameter for the signal, and pass it down.',
+    gap: '`{{callee}}` has no parameter for `{{signal}}`, so an abort does not reach `{{taker}}`: {{chain}}.{{evidence}} Add a parameter for the signal, and pass it down.',
   },
   check: (source, { settings }) =>
     gapsIn(source, settings).map(({ call, signal, chain }) => {
@@ -33,14 +35,18 @@ export const noSignalGap = defineRule({
         ...skipped,
         describe(last, source),
       ];
+      const stakes = stakesOf(source, call, signal);
       return {
         range: headOf(call),
+        harmless: wordsFor(stakes.harmless),
         about: [call, controllerOf(signal)?.node ?? call],
         messageId: 'gap',
         data: {
           callee: calleeOf({ source, call }),
           signal: nameOfGiven(signal),
           taker: calleeOf(last),
+          // The further places of a gap are its chain, and nothing else.
+          evidence: evidenceOfStakes(source, stakes).text,
           chain: steps.join(' → '),
         },
         related: [...links, last].map((link) => ({

@@ -4,8 +4,10 @@ import { holdsSignal, signalsGivenTo, usesSignal } from '../analysis/model/signa
 import { controllerAt, isRelayed, isTimeout } from '../analysis/model/signals/controllers.js';
 import { sourcesOf } from '../analysis/model/signals/origins.js';
 import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js';
+import { whyNoAbort } from '../analysis/model/sources/harmless.js';
+import { sourcesOfGiven } from '../analysis/model/sources/search.js';
 import { aftermathAt } from '../analysis/model/work/clean-up.js';
-import { isNeverPassed, signalHandedOn } from '../analysis/model/work/options-handed-on.js';
+import { signalHandedOn } from '../analysis/model/work/options-handed-on.js';
 import { retryAfterAbort, retryCandidatesIn, type Cause, type Retry } from '../analysis/model/work/retries.js';
 import { pathOf } from '../analysis/syntax/paths.js';
 import type { Source } from '../analysis/syntax/source.js';
@@ -13,6 +15,7 @@ import { calleeName, lineOf } from '../analysis/syntax/text.js';
 import { contains, isCall, Kind, unwrap, type Call, type Node, type Range } from '../analysis/syntax/tree.js';
 import { repairRetry, retryMessages } from '../repairs/retries.js';
 import { defineRule } from '../rule.js';
+import { evidenceOfAbort, wordsFor } from './evidence.js';
 
 const cause: Cause = { name: 'AbortError', hasAborted: () => true };
 
@@ -38,7 +41,7 @@ export const noSwallowedAbort = defineRule({
   hasSuggestions: true,
   messages: {
     retried:
-      'When `{{signal}}` aborts, `{{callee}}` (line {{line}}) fails, and this tries it again instead of stopping. Check the signal before the next try.',
+      'When `{{signal}}` aborts, `{{callee}}` (line {{line}}) fails, and this tries it again instead of stopping.{{evidence}} Check the signal before the next try.',
     ...retryMessages,
   },
   check(source, { settings }) {
@@ -52,14 +55,21 @@ export const noSwallowedAbort = defineRule({
       const retry = hasSignal && aftermathAt(source, call) !== 'clean-up' && retryAfterAbort(source, call, cause);
       if (!retry || reported.has(retry.node)) return [];
       if (passed.length > 0 && !passed.some((each) => isAbortedFromOutside(source, each, retry))) return [];
-      if (isNeverPassed(source, signal)) return [];
+      const sources = sourcesOfGiven(source, signal, call);
+      const evidence = evidenceOfAbort(source, sources);
       reported.add(retry.node);
       return {
         range: headOfRetry(retry),
         about: [retry.node],
         messageId: 'retried',
-        data: { signal: nameOfGiven(signal), callee: calleeName(source, call), line: lineOf(source, call) },
-        related: [{ node: call, message: 'This fails at once on every try after the abort.' }],
+        data: {
+          signal: nameOfGiven(signal),
+          callee: calleeName(source, call),
+          line: lineOf(source, call),
+          evidence: evidence.text,
+        },
+        harmless: wordsFor(whyNoAbort(sources)),
+        related: [{ node: call, message: 'This fails at once on every try after the abort.' }, ...evidence.related],
         repair: () => repairRetry(source, call, retry, signal),
       };
     });

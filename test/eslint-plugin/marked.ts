@@ -14,7 +14,7 @@ export function marked(code: string, messageId: string) {
   return { code: unmarked(code), errors: [{ messageId, line, column, endLine, endColumn }] };
 }
 
-const root = path.join(import.meta.dirname, 'typed-project');
+export const root = path.join(import.meta.dirname, 'typed-project');
 
 /** Makes a case run with types, beside `./library`. Left to guess, the parser would in CI type the file on disk instead. */
 export const typed = <T extends object>(test: T | string) => ({

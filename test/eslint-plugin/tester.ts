@@ -1,5 +1,6 @@
 import { RuleTester } from '@typescript-eslint/rule-tester';
 import { afterAll, describe, it } from 'vitest';
+import { root } from './marked.js';
 
 Object.assign(RuleTester, { afterAll, describe, it });
 
@@ -10,7 +11,11 @@ const withoutSuggestions = (rule) => ({
   ...rule,
   create: (context) =>
     rule.create(
-      Object.create(context, { report: { value: (problem) => context.report({ ...problem, suggest: undefined }) } }),
+      Object.create(context, {
+        report: { value: (problem) => context.report({ ...problem, suggest: undefined }) },
+        // From further up, the typed project is a folder of tests, whose findings are harmless.
+        cwd: { value: root },
+      }),
     ),
 });
 

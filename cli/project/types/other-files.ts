@@ -49,6 +49,10 @@ export class OtherFiles implements Project {
     return this.#repository.isTest(file);
   }
 
+  packageOf(file: string): string | undefined {
+    return this.#repository.workspace.packageAround(path.dirname(file));
+  }
+
   entryPointsAround(file: string): string[] | 'unknown' {
     return entryPointsAround(file, this.#repository);
   }

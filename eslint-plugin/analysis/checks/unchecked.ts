@@ -8,20 +8,21 @@ import { callsBackLater } from '../flow/events.js';
 import { storedIn } from '../flow/values.js';
 import { isExported } from '../flow/visibility.js';
 import { isInAbortListener, optionOf, registrationsIn, type Registration } from '../model/aborts/registrations.js';
+import { controllerAt } from '../model/signals/controllers.js';
+import { offeredTo } from '../model/signals/offered.js';
 import { directChecksIn } from '../model/signals/recognition.js';
-import { lastAssigned, readsOf, variableOf } from '../syntax/bindings.js';
+import { callersPassing, givenAt } from '../model/sources/parameter-callers.js';
+import { lastAssigned } from '../syntax/bindings.js';
 import { perFile, perKey } from '../syntax/cache.js';
 import { parameterAt, pathOf, samePath, type Path } from '../syntax/paths.js';
-import type { Source } from '../syntax/source.js';
+import { type Located, type Source } from '../syntax/source.js';
 import {
+  ancestors,
   callTaking,
   callTakingCallback,
   contains,
   enclosingFunction,
   Kind,
-  memberOn,
-  nameOf,
-  wrapped,
   type FunctionNode,
   type Node,
 } from '../syntax/tree.js';
@@ -30,7 +31,10 @@ import { sourceSignalsIn, sourceSignalsOf, type SourceSignal } from './source-si
 import { sourceSignalsAtCall } from './what-checks.js';
 
 /** Why a signal may have aborted unseen: nothing checks it, or a wait or a callback comes after the check. */
-export type Lapse = { kind: 'unchecked' } | { kind: 'stale' | 'late'; since: Node };
+export type Lapse = ({ kind: 'unchecked' } | { kind: 'stale' | 'late'; since: Located }) & {
+  /** `only-users`: all the project's callers check, which leaves the users of its package. */
+  harmless?: 'no-wait' | 'only-users';
+};
 
 export interface Unchecked {
   registration: Registration;
@@ -40,27 +44,24 @@ export interface Unchecked {
 /** Past this many callers, one of them is presumed to check. */
 const mostCallers = 4;
 
+/** The first lapse that matters or, failing that, the first. */
 function first<T>(items: T[], lapseOf: (item: T) => Lapse | undefined): Lapse | undefined {
+  let harmless: Lapse | undefined;
   for (const item of items) {
     const lapse = lapseOf(item);
-    if (lapse) return lapse;
+    if (lapse && !lapse.harmless) return lapse;
+    if (lapse && harmless?.harmless !== 'only-users') harmless = lapse;
   }
-  return undefined;
+  return harmless;
 }
 
-const isDestructured = ({ parent }: Node): boolean =>
-  parent?.type === Kind.VariableDeclarator && parent.id.type === Kind.ObjectPattern;
-
-/** Whether anything before `node` can have aborted a signal that was made in the same function. */
+/** Whether anything can abort a signal that this file makes, while the function around `node` waits. */
 function canAbortBefore(source: Source, subject: Exclude<SourceSignal, { kind: 'outside' }>, node: Node): boolean {
-  if (enclosingFunction(subject.node) !== enclosingFunction(node)) return false;
-  if (subject.kind === 'timeout') return true;
-  const { parent } = wrapped(subject.node);
-  if (parent?.type !== Kind.VariableDeclarator || parent.id.type !== Kind.Identifier) return false;
-  const controller = variableOf(source, parent.id);
-  return (controller ? readsOf(controller) : []).some(
-    (read) => read.range[0] < node.range[0] && nameOf(memberOn(read) ?? read) !== 'signal' && !isDestructured(read),
-  );
+  const controller = controllerAt(source, subject.node);
+  if (!controller) return subject.kind === 'timeout';
+  const isEarlier = (place: Node): boolean =>
+    enclosingFunction(place) !== enclosingFunction(node) || place.range[0] < node.range[0];
+  return [...controller.aborts, ...controller.escapes.map((use) => use.node)].some(isEarlier);
 }
 
 function lapseAt(source: Source, node: Node, subject: SourceSignal, callers: number): Lapse | undefined {
@@ -70,8 +71,12 @@ function lapseAt(source: Source, node: Node, subject: SourceSignal, callers: num
   const cover = coverage?.at(node, subject);
   if (!fn || !coverage || !cover || cover.kind === 'checked') return undefined;
   if (cover.kind === 'as-entered') return lapseOnEntry(source, fn, subject, callers);
-  if (subject.kind !== 'outside') return canAbortBefore(source, subject, node) ? cover : undefined;
-  return coverage.checksAnywhere(subject) ? cover : { kind: 'unchecked' };
+  const stale: Lapse = { kind: 'stale', since: { source, node: cover.since } };
+  if (subject.kind === 'outside')
+    return callers > 0 || coverage.checksAnywhere(subject) ? stale : { kind: 'unchecked' };
+  // An object that listens to its own signal knows by other means whether it has been stopped.
+  const isOwnBusiness = callers === 0 && enclosingFunction(subject.node) !== fn;
+  return !isOwnBusiness && canAbortBefore(source, subject, node) ? stale : undefined;
 }
 
 const lapsesOfCallers = perKey<FunctionNode, Map<SourceSignal, Lapse | undefined> | undefined>(
@@ -83,36 +88,58 @@ function lapseOnEntry(source: Source, fn: FunctionNode, subject: SourceSignal, c
   const running = callRunning(fn);
   if (running)
     return first(sourceSignalsAtCall(source, subject, fn, running), (it) => lapseAt(source, running, it, callers));
-  if (subject.kind !== 'outside' || callers === mostCallers) return undefined;
-
+  if (subject.kind !== 'outside') {
+    const isOlder = callers > 0 && !contains(fn, subject.node) && enclosingFunction(fn) === undefined;
+    return isOlder ? { kind: 'unchecked', harmless: 'no-wait' } : undefined;
+  }
+  if (callers === mostCallers) return undefined;
   const known = lapsesOfCallers(source, fn);
   if (!known?.has(subject)) {
-    const calls = callersOf(source, fn).filter((call) => !contains(fn, call));
-    const lapse =
-      first(calls, (call) =>
-        first(sourceSignalsAtCall(source, subject, fn, call), (it) => lapseAt(source, call, it, callers + 1)),
-      ) ?? (calls.length === 0 || isExported(source, fn) ? lapseWithNoCaller(source, fn, subject, callers) : undefined);
-    known?.set(subject, lapse);
+    known?.set(subject, undefined);
+    known?.set(subject, lapseOfCallers(source, fn, subject, callers));
   }
   return known?.get(subject);
 }
 
-/** For a function that this file does not call, or that other files can call too. */
+type OutsideSignal = Extract<SourceSignal, { kind: 'outside' }>;
+
+function lapseOfCallers(source: Source, fn: FunctionNode, subject: OutsideSignal, callers: number): Lapse | undefined {
+  const parameter = parameterAt(source, subject.path);
+  if (parameter?.fn !== fn) {
+    // A signal that is no parameter has a name only in this file.
+    const calls = callersOf(source, fn).filter((call) => !contains(fn, call));
+    const lapse = first(calls, (call) => lapseAt(source, call, subject, callers + 1));
+    return (
+      lapse ??
+      (calls.length === 0 || isExported(source, fn) ? lapseWithNoCaller(source, fn, subject, callers) : undefined)
+    );
+  }
+  const { sites: all, unseen } = callersPassing(source, parameter);
+  const sites = all.filter(({ node }) => ![...ancestors(node)].includes(fn));
+  const lapse = first(sites, (site) => {
+    const given = givenAt(site, parameter, [...parameter.keys, ...subject.path.keys]);
+    const subjects = given === 'unknown' ? [] : given.flatMap((path) => sourceSignalsOf(site.source, path));
+    return first(subjects, (it) => lapseAt(site.source, site.node, it, callers + 1));
+  });
+  // What hands a callback a signal has most likely just made it, so only callers that are not seen at all count.
+  if (!unseen || offeredTo(source, fn) || (lapse && !lapse.harmless)) return lapse;
+  return { kind: 'unchecked', harmless: unseen === 'users' ? 'only-users' : undefined };
+}
+
+/** For a function that uses a signal from around it, and that this file does not call, or other files can call too. */
 function lapseWithNoCaller(
   source: Source,
   fn: FunctionNode,
-  subject: Extract<SourceSignal, { kind: 'outside' }>,
+  subject: OutsideSignal,
   callers: number,
 ): Lapse | undefined {
   const taker = callTakingCallback(fn);
-  // What hands a callback a signal has most likely just made it.
-  if (parameterAt(source, subject.path)?.fn === fn) return taker ? undefined : { kind: 'unchecked' };
   const outer = enclosingFunction(fn);
   if (!outer) return { kind: 'unchecked' };
   const isChecked = checkedPlacesIn(source, outer)?.checksAnywhere(subject);
   const isReturned = fn.parent === outer || fn.parent.type === Kind.ReturnStatement;
   if (isReturned || (taker && callsBackLater(taker)))
-    return isChecked ? { kind: 'late', since: fn } : { kind: 'unchecked' };
+    return isChecked ? { kind: 'late', since: { source, node: fn } } : { kind: 'unchecked' };
   // It may well run at once, as the `start` of a stream does.
   return isChecked ? undefined : lapseOnEntry(source, outer, subject, callers);
 }

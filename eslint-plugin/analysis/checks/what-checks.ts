@@ -12,7 +12,7 @@ import { checkingKeys, directChecksIn } from '../model/signals/recognition.js';
 import { perFile, perKey } from '../syntax/cache.js';
 import { globalOf } from '../syntax/imports.js';
 import { within } from '../syntax/node-index.js';
-import { pathOf } from '../syntax/paths.js';
+import { parameterAt, pathOf } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
   enclosingFunction,
@@ -52,7 +52,7 @@ export function sourceSignalsAtCall(
   fn: FunctionNode,
   call: Call,
 ): SourceSignal[] {
-  if (subject.kind !== 'outside') return [subject];
+  if (subject.kind !== 'outside' || parameterAt(source, subject.path)?.fn !== fn) return [subject];
   const path = pathAtCall(source, subject.path, fn, call);
   return path ? sourceSignalsOf(source, path) : [];
 }
@@ -107,7 +107,8 @@ export function checkedBy(source: Source, node: Node): SourceSignal[] {
     case Kind.ReturnStatement:
       return node.argument ? behind(source, node.argument) : [];
     case Kind.ForOfStatement:
-      if (node.await) return behind(source, node.right);
+      // A source that has the signal may still hand over what it holds after an abort, so it checks nothing.
+      if (node.await) return [];
       // A loop that checks each signal of a list has checked them all, also when the list is empty.
       return within(directChecksIn(source), node)
         .filter(({ object }) => pathOf(source, object).keys.includes('*'))

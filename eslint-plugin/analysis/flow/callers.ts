@@ -4,6 +4,7 @@
 
 import { conventions } from '../../known-apis/conventions.js';
 import { perKey, type Query } from '../syntax/cache.js';
+import { valueOf } from '../syntax/modules.js';
 import { byPosition, callsNamed, membersNamed } from '../syntax/node-index.js';
 import { extend, parameterAt, pathOf, type Path } from '../syntax/paths.js';
 import type { Definition, Source } from '../syntax/source.js';
@@ -12,6 +13,7 @@ import {
   callTaking,
   functionName,
   isCallTo,
+  isFunction,
   Kind,
   methodOf,
   nameOf,
@@ -86,5 +88,8 @@ export function pathAtCall(source: Source, path: Path, fn: FunctionNode, call: C
 export function definitionOf(source: Source, call: Call): Definition | undefined {
   const functions = functionsOf(source, call.callee);
   if (functions[0]) return functions.length === 1 ? { source, fn: functions[0] } : undefined;
-  return source.services.abortlint?.definitionOf(call);
+  const { program, abortlint: host } = source.services;
+  if (program) return host?.definitionOf(call);
+  const imported = host?.project && valueOf(source, call.callee);
+  return imported && isFunction(imported.node) ? { source: imported.source, fn: imported.node } : undefined;
 }

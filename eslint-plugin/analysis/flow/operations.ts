@@ -71,7 +71,7 @@ export function outermostAnchor(source: Source, node: Node): Node {
 export const isConstructor = ({ parent }: FunctionNode): boolean =>
   parent.type === Kind.MethodDefinition && parent.kind === 'constructor';
 
-function waitsEachRound(source: Source, loop: Loop): boolean {
+export function waitsEachRound(source: Source, loop: Loop): boolean {
   if (loop.type === Kind.ForOfStatement && loop.await) return true;
   const waits = [
     ...nodesOf(source, Kind.AwaitExpression, loop.body),

@@ -101,7 +101,7 @@ export class Follower {
     for (const read of readsOf(variable)) this.value(read, keys);
   }
 
-  protected assign(pattern: Node, keys: string[], from: Node): void {
+  assign(pattern: Node, keys: string[], from: Node): void {
     const target = unwrap(pattern);
     const [key, ...rest] = keys;
     if (target.type === Kind.Identifier) this.variable(variableOf(this.source, target), keys, from);
@@ -191,6 +191,13 @@ export class Follower {
 export function usesOf(source: Source, node: Node, keys: string[] = []): Use[] {
   const follower = new Follower(source);
   follower.value(node, keys);
+  return follower.uses;
+}
+
+/** What becomes of what `keys` lead to from the value that a name or a pattern is given. */
+export function usesOfPattern(source: Source, pattern: Node, keys: string[] = []): Use[] {
+  const follower = new Follower(source);
+  follower.assign(pattern.type === Kind.TSParameterProperty ? pattern.parameter : pattern, keys, pattern);
   return follower.uses;
 }
 

@@ -5,11 +5,10 @@
 import { conventions } from '../../known-apis/conventions.js';
 import { lookUp, readsOf } from '../syntax/bindings.js';
 import { membersNamed, within } from '../syntax/node-index.js';
-import type { Caller, Source } from '../syntax/source.js';
+import type { Source } from '../syntax/source.js';
 import {
   ancestors,
   callOf,
-  contains,
   enclosingFunction,
   keyOf,
   Kind,
@@ -80,19 +79,3 @@ export const isExported = (source: Source, fn: FunctionNode): boolean =>
         use.at.type === Kind.MemberExpression &&
         [use.key, nameOf(use.at.object)].includes('exports')),
   );
-
-export const isRecursion = (source: Source, fn: FunctionNode, caller: Caller): boolean =>
-  caller.source.filename === source.filename && contains(fn, caller.call);
-
-/**
- * All the calls of a function outside tests, where the file or the host knows that there are no others. An exported
- * function that nothing else in the project calls is there for code that cannot be seen.
- */
-export function knownCallersOf(source: Source, fn: FunctionNode): Caller[] | undefined {
-  const local = allCallsOf(source, fn);
-  if (local) return local.map((call) => ({ source, call, inTest: false }));
-  const callers = source.services.abortlint?.callersOf(fn);
-  const calls = callers?.calls.filter(({ inTest }) => !inTest);
-  const isCalled = calls?.some((caller) => !isRecursion(source, fn, caller));
-  return isCalled && callers?.doubts.every(({ inTest }) => inTest) ? calls : undefined;
-}

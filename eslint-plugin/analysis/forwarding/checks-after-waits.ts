@@ -42,6 +42,12 @@ const isCheck = (source: Source, node: Node): boolean =>
   isPlainCheck(source, node) ||
   (isCall(node) && !nameOf(node.callee)?.endsWith('EventListener') && isGivenSignal(source, node));
 
+/** Whether some code checks the signal, or passes it on. */
+export const isCheckedWithin = (source: Source, outer: Node): boolean =>
+  [Kind.MemberExpression, Kind.CallExpression].some((kind) =>
+    nodesOf(source, kind, outer).some((each) => isCheck(source, each)),
+  );
+
 /** Whether the statement after a node looks at `aborted`, or the loop around it does so in each round. */
 export function isCheckedSoonAfter(source: Source, node: Node): boolean {
   const around = [...ancestors(node)];

@@ -3,6 +3,7 @@
 //   async function load(url, signal) { return await fetch(url); }
 
 import { conventions } from '../../known-apis/conventions.js';
+import type { Offer } from '../../known-apis/frameworks.js';
 import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
 import { definitionOf } from '../flow/callers.js';
@@ -14,19 +15,21 @@ import { carriesSignal, holdsSignal } from '../model/signals/carriers.js';
 import type { Slot } from '../model/signals/checked-types.js';
 import { usesOfSignal } from '../model/signals/controllers.js';
 import { around, cuesIn, hasCue } from '../model/signals/cues.js';
+import { offeredTo } from '../model/signals/offered.js';
 import type { Given } from '../model/signals/parameters.js';
 import { directChecksIn } from '../model/signals/recognition.js';
 import { mayBeRequest } from '../model/signals/requests.js';
 import { calleeOf, type Callee } from '../model/work/callees.js';
 import { isTeardownName } from '../model/work/clean-up.js';
+import { copiesArguments } from '../model/work/copying-boundaries.js';
 import { durationOf } from '../model/work/durations.js';
-import { isNamedBy, isNeverPassed, signalHandedOn } from '../model/work/options-handed-on.js';
+import { isNamedBy, signalHandedOn } from '../model/work/options-handed-on.js';
 import { handlingOf, isInRacingExecutor } from '../model/work/result-handling.js';
 import { takerOf, templateCallsIn } from '../model/work/signal-takers.js';
 import { lengthOfSleep, pauseOf } from '../model/work/sleeps.js';
 import { belongsTo } from '../model/work/steps.js';
 import { endsWithSignal } from '../model/work/streams.js';
-import { byPosition, membersNamed, nodesOf, within } from '../syntax/node-index.js';
+import { byPosition, functionsIn, membersNamed, nodesOf, within } from '../syntax/node-index.js';
 import { resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
@@ -49,7 +52,6 @@ import {
   type FunctionNode,
   type Node,
 } from '../syntax/tree.js';
-import { isCheckedSoonAfter } from './checks-after-waits.js';
 import { omissionOf, type Omission } from './omissions.js';
 
 /** A call that could take a signal, and is given none. */
@@ -171,7 +173,7 @@ export function dropAt(
   if (!drop || arrivesBeside(source, drop) || isSetApart(source, drop)) return undefined;
   if (!shouldStop(source, call, fn, callee.work) || startsNothing(source, drop)) return undefined;
   const uses = callee.work === 'started' ? usesOf(source, call) : [];
-  return uses.some((use) => excuses(source, use, policy.settings)) ? undefined : drop;
+  return uses.some((use) => excuses(source, use, policy.settings)) || copiesArguments(source, call) ? undefined : drop;
 }
 
 /** The calls and constructions within a node, in the order of the text. */
@@ -214,19 +216,18 @@ function isIncidental(source: Source, signal: Given): boolean {
   return signal.kind !== undefined || (!isNamedBy(source, signal) && !(parameter && hasCue(source, parameter)));
 }
 
-/** Whether anyone would notice that a call goes on after an abort. */
-function isWorthPassing(source: Source, { call, callee, omission }: Drop, signal: Given, settings: Settings): boolean {
-  const isReplaced = omission.kind === 'timeout' || omission.kind === 'replaced';
-  const { taker, work } = callee;
-  const readsOneFile = taker?.duration === 'brief' && work === 'pending' && !taker.work;
-  if (readsOneFile && (isIncidental(source, signal) || isCheckedSoonAfter(source, call))) return false;
-  if (work === 'started' && isIncidental(source, signal) && isLeftToCaller(source, call, signal.fn)) return false;
-  if (signal.kind === 'options') return isReplaced && !isNeverPassed(source, signal);
-  if (!signal.kind) return !isReplaced || !isNeverPassed(source, signal);
-  // A signal that no caller has asked this function to heed is worth passing only to work that takes time.
-  const duration = durationOf(source, call, settings);
-  if (signal.kind === 'unused' && !taker && !definitionOf(source, call)) return false;
-  return duration !== 'brief' && (!isOwnTimeout(source, signal) || isWhatTimeoutIsFor(source, call, signal));
+/** Whether the signal at hand is meant for a call. One that no caller has asked a function to heed may be for other work. */
+function isMeantFor(source: Source, { call, callee, omission }: Drop, signal: Given): boolean {
+  if (callee.work === 'started' && isIncidental(source, signal) && isLeftToCaller(source, call, signal.fn))
+    return false;
+  switch (signal.kind) {
+    case 'options':
+      return omission.kind === 'timeout' || omission.kind === 'replaced';
+    case 'unused':
+      return callee.taker !== undefined || definitionOf(source, call) !== undefined;
+    default:
+      return !isOwnTimeout(source, signal) || isWhatTimeoutIsFor(source, call, signal);
+  }
 }
 
 /** The calls whose options have a `signal` that is written after a spread, or is assigned. */
@@ -254,6 +255,20 @@ export function dropsIn(source: Source, policy: Policy): (Drop & { signal: Given
       (overwriting.has(call) && (!atHand || atHand.kind) ? signalHandedOn(source, call, settings) : undefined) ??
       atHand;
     const drop = signal && dropAt(source, call, callee, signal.fn, policy, signal);
-    return drop && isWorthPassing(source, drop, signal, settings) ? [{ ...drop, signal }] : [];
+    return drop && isMeantFor(source, drop, signal) ? [{ ...drop, signal }] : [];
   });
 }
+
+/** The calls that leave out a signal which a framework passes to their function, and which that does not even take. */
+export const offeredDropsIn = (source: Source, policy: Policy): (Drop & { offer: Offer })[] =>
+  functionsIn(source).flatMap((fn) => {
+    const offer = offeredTo(source, fn);
+    if (!offer) return [];
+    return callsIn(source, fn).flatMap((call) => {
+      const callee = signalAt(source, call, true) ? undefined : calleeOf(source, call, policy.settings);
+      const drop = callee && dropAt(source, call, callee, fn, policy);
+      return drop && !['brief', 'unheeded'].includes(durationOf(source, call, policy.settings))
+        ? { ...drop, offer }
+        : [];
+    });
+  });

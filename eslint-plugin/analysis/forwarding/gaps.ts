@@ -14,8 +14,8 @@ import { controllerAt, timersOf, usesOfSignal } from '../model/signals/controlle
 import { sourcesOf } from '../model/signals/origins.js';
 import type { Given } from '../model/signals/parameters.js';
 import { calleeOf } from '../model/work/callees.js';
+import { copiesArguments } from '../model/work/copying-boundaries.js';
 import { durationOf, runsProbe, shortLimit } from '../model/work/durations.js';
-import { isNeverPassed } from '../model/work/options-handed-on.js';
 import { fillsSharedValue } from '../model/work/result-handling.js';
 import { lengthOfSleep } from '../model/work/sleeps.js';
 import { runsDuring } from '../model/work/steps.js';
@@ -52,7 +52,9 @@ interface Visit {
   from?: { visit: Visit; call: Call };
 }
 
-function hasShortLimit(source: Source, { omission }: Drop): boolean {
+/** Whether work has its own way to be stopped: a controller, or a limit that is soon reached. */
+function stopsByItself(source: Source, { omission }: Drop): boolean {
+  if (omission.kind === 'replaced' && omission.by === 'controller') return true;
   if (omission.kind !== 'timeout' && omission.kind !== 'replaced') return false;
   const limits = sourcesOf(source, omission.node).flatMap((origin) => {
     if (origin.kind === 'timeout') return isCall(origin.node) ? origin.node.arguments.slice(0, 1) : [];
@@ -73,7 +75,7 @@ function calledWithNoSignal(source: Source, call: Call, operation: FunctionNode)
   const receiver = methodOf(call)?.object;
   if (receiver && endsWithSignal(source, receiver)) return undefined;
   // A function with a signal at hand answers for its own calls.
-  return signalAt(definition.source, definition.fn.body) ? undefined : definition;
+  return signalAt(definition.source, definition.fn.body) || copiesArguments(source, call) ? undefined : definition;
 }
 
 class Chains {
@@ -93,10 +95,12 @@ class Chains {
     if (taker) {
       const drop = dropAt(source, call, taker, fn, { settings });
       const end =
-        drop && !hasShortLimit(source, drop) && !fillsSharedValue(source, call, fn)
+        drop && !stopsByItself(source, drop) && !fillsSharedValue(source, call, fn)
           ? durationOf(source, call, settings)
           : 'brief';
-      return end === 'brief' ? undefined : { call, end, isSleep: lengthOfSleep(source, call) !== undefined };
+      return end === 'brief' || end === 'unheeded'
+        ? undefined
+        : { call, end, isSleep: lengthOfSleep(source, call) !== undefined };
     }
     const callee = isGivenSignal(source, call) ? undefined : calledWithNoSignal(source, call, fn);
     if (callee) return { call, callee };
@@ -174,7 +178,7 @@ export function gapsIn(source: Source, settings: Settings): Gap[] {
     if (!definition || (onlySleeps && !isGivenOnlyInCallbacks(source, call))) return [];
     const frame = { fn: definition.fn, caller: source, call, outer: undefined };
     const chain = chains.from({ definition, frame }, { onlySleeps });
-    return chain && !isNeverPassed(source, signal) ? [{ call, signal, chain }] : [];
+    return chain ? [{ call, signal, chain }] : [];
   });
 }
 

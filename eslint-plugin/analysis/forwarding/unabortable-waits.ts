@@ -6,13 +6,21 @@ import { groupBy } from '../../lists.js';
 import type { Settings } from '../../settings.js';
 import { isOwnTimeout, operationsIn, signalAt } from '../model/signals/at-hand.js';
 import type { Given } from '../model/signals/parameters.js';
-import { isNeverPassed } from '../model/work/options-handed-on.js';
 import { handlingOf } from '../model/work/result-handling.js';
 import { lengthOfSleep, pauseOf } from '../model/work/sleeps.js';
 import { belongsTo } from '../model/work/steps.js';
 import { nodesOf } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
-import { enclosingFunction, headOf, Kind, unwrap, type FunctionNode, type NodeOf, type Range } from '../syntax/tree.js';
+import {
+  enclosingFunction,
+  headOf,
+  Kind,
+  unwrap,
+  type FunctionNode,
+  type Node,
+  type NodeOf,
+  type Range,
+} from '../syntax/tree.js';
 import { uncheckedAmong } from './checks-after-waits.js';
 import { UnabortableValues } from './unabortable-values.js';
 
@@ -80,12 +88,11 @@ export function unabortableWaitsIn(source: Source, settings: Settings): Wait[] {
 
 /** Those that are sleeps, and may last long enough to be noticed. */
 export const unabortableSleepsIn = (source: Source, settings: Settings): Wait[] =>
-  waitsAmong(source, awaitsInOperations(source), settings, (node) => isLongSleep(source, node)).filter(
-    ({ signal }) => !isNeverPassed(source, signal),
-  );
+  waitsAmong(source, awaitsInOperations(source), settings, (node) => isLongSleep(source, node));
+
+/** What a wait is for. */
+export const workOfWait = ({ node }: Wait): Node =>
+  unwrap(node.type === Kind.ForOfStatement ? node.right : node.argument);
 
 /** The place that a finding about a wait points at. */
-export const headOfWait = ({ node }: Wait): Range => [
-  node.range[0],
-  headOf(unwrap(node.type === Kind.ForOfStatement ? node.right : node.argument))[1],
-];
+export const headOfWait = (wait: Wait): Range => [wait.node.range[0], headOf(workOfWait(wait))[1]];

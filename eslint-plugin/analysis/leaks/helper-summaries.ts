@@ -8,7 +8,6 @@ import { dutyGivers, type Giver } from '../../known-apis/duty-givers.js';
 import { isNamedIn } from '../../relevance.js';
 import type { Settings } from '../../settings.js';
 import { disposeKey, usesOf } from '../flow/uses.js';
-import { outlives } from '../model/signals/lifetimes.js';
 import { originsOf } from '../model/signals/origins.js';
 import { isSignal } from '../model/signals/recognition.js';
 import { rowFinder } from '../model/work/api-lookup.js';
@@ -19,6 +18,7 @@ import type { Source } from '../syntax/source.js';
 import { isCallTo, Kind, type Call, type FunctionNode, type Node } from '../syntax/tree.js';
 import type { Duty } from './duty.js';
 import { actedOnBy, callsOfListener } from './listener-actions.js';
+import { pileOf } from './piles.js';
 import { verdictOn } from './verdicts.js';
 
 /** Where a helper finds a value among its arguments. */
@@ -60,7 +60,7 @@ export function summaryOfDuty(source: Source, fn: FunctionNode, duty: Duty): Sum
   const places = origins.flatMap((origin) =>
     origin.kind === 'outside' ? (argumentPlaceOf(source, fn, origin.path) ?? []) : [],
   );
-  if (places.length === 0 && !duty.signals.some((signal) => outlives(source, signal, duty.node))) return undefined;
+  if (places.length === 0 && pileOf(source, duty).kind !== 'grows') return undefined;
 
   const listener = argumentOf(source, fn, duty.listener && pathOf(source, duty.listener));
   const signals = places.length > 0 ? places : undefined;

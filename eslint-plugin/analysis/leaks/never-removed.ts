@@ -11,7 +11,6 @@ import { roundAround, streamStartedBy, type Level } from '../flow/operations.js'
 import { promiseUses, settlingUses } from '../flow/promises.js';
 import { followsAbort, saysAborted } from '../model/aborts/abort-tests.js';
 import { listenersOf, registers } from '../model/aborts/registrations.js';
-import { lookUpOfEarlier } from '../model/signals/lifetimes.js';
 import { returnedBy } from '../syntax/node-index.js';
 import { resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
@@ -29,6 +28,7 @@ import {
 } from '../syntax/tree.js';
 import { dropOfAbortPromise, isAbortPromise } from './abort-promises.js';
 import type { Duty, Ending } from './duty.js';
+import { lookUpOfEarlier } from './earlier-signals.js';
 import { endingOfResource } from './finite-resources.js';
 import { constructsFinite, endsSooner } from './finite-results.js';
 import { isTeardownOfLongRunningWork } from './long-running-work.js';

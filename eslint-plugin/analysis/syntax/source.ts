@@ -2,7 +2,13 @@ import type { ScopeManager } from '@typescript-eslint/scope-manager';
 import type { TSESTree } from '@typescript-eslint/types';
 import type { Program, Node as TsNode } from 'typescript';
 import type { FindingHooks } from './finding-hooks.js';
-import type { Call, FunctionNode } from './tree.js';
+import type { Call, FunctionNode, Node } from './tree.js';
+
+/** A node of any file. */
+export interface Located<T extends Node = Node> {
+  source: Source;
+  node: T;
+}
 
 export interface Definition {
   source: Source;
@@ -48,6 +54,8 @@ export interface Project {
   /** The repository's file that an import means. Nothing for a dependency. */
   resolve(specifier: string, importer: string): string | undefined;
   isTest(file: string): boolean;
+  /** The folder of the nearest package.json. */
+  packageOf(file: string): string | undefined;
   /** The files that the package of `file` offers to others: none if it is private or an application. */
   entryPointsAround(file: string): string[] | 'unknown';
 }

@@ -44,7 +44,7 @@ tester.run('check-aborted-first: what counts as a check', rule, {
     `function f(signal, fast) { if (fast) return void\n  ${listen}; signal.throwIfAborted();\n}`,
   ].map((code) => ({
     code,
-    errors: [{ messageId: 'unchecked', data: { signal: 'signal' }, line: 2, column: 3, endColumn: 26 }],
+    errors: [{ messageId: 'unchecked', data: { signal: 'signal', evidence: '' }, line: 2, column: 3, endColumn: 26 }],
   })),
 });
 
@@ -92,7 +92,7 @@ tester.run('check-aborted-first: a check goes stale', rule, {
     `async function f() { const c = new AbortController(); const { signal } = c; on('end', () => c.abort());\nawait a();\nvoid ${listen}; }`,
     `async function f(signal) { signal.throwIfAborted();\nawait a(); watch(signal); } function watch(signal) {\nvoid ${listen}; }`,
     `async function f(signal) { signal.throwIfAborted();\nfor (;; await a()) {\nvoid ${listen}; } }`,
-  ].map((code) => ({ code, errors: [{ messageId: 'stale', data: { signal: 'signal', line: 2 }, line: 3 }] })),
+  ].map((code) => ({ code, errors: [{ message: /^`signal` may have aborted during the wait at line 2,/, line: 3 }] })),
 });
 
 tester.run('check-aborted-first: a function that runs later', rule, {
@@ -101,7 +101,10 @@ tester.run('check-aborted-first: a function that runs later', rule, {
     `function f(signal) { signal.throwIfAborted();\nsetTimeout(() =>\nvoid ${listen}); }`,
     `function f(signal) { signal.throwIfAborted();\nsocket.on('open', () =>\nvoid ${listen}); }`,
     `function f(signal) { signal.throwIfAborted();\nreturn () =>\nvoid ${listen}; }`,
-  ].map((code) => ({ code, errors: [{ messageId: 'late', data: { signal: 'signal', line: 2 }, line: 3 }] })),
+  ].map((code) => ({
+    code,
+    errors: [{ messageId: 'late', data: { signal: 'signal', place: 'line 2', evidence: '' }, line: 3 }],
+  })),
 });
 
 tester.run('check-aborted-first: ways to listen', rule, {

@@ -7,6 +7,8 @@ import { tester } from '../tester.js';
 
 const dropped = (code) => marked(code, 'dropped');
 const replaced = (code) => marked(code, 'replaced');
+/** For work that is so brief that only `harmless` lists it. */
+const listed = (test) => ({ ...test, options: [{ ...test.options?.[0], harmless: true }] });
 const takenOut = (code) => marked(code, 'takenOut');
 
 /** Puts code in a function that has a signal at hand. */
@@ -94,12 +96,9 @@ tester.run('forward-signal: known APIs', rule, {
     ['', 'await «globalThis.fetch»(url);'],
     ['', 'const made = «new Request»(url); await fetch(made);'],
     ['', 'await «body.pipeTo»(sink);'],
-    ["import { setTimeout as wait } from 'timers/promises';", 'await «wait»(5);'],
-    ["import timers from 'node:timers/promises';", 'await «timers.scheduler.wait»(5);'],
-    ["const wait = require('util').promisify(setTimeout);", 'await «wait»(5);'],
-    ["const { readFile } = require('fs').promises;", "await «readFile»(url, 'utf8');"],
-    ["import fs from 'node:fs';", '«fs.readFile»(url, (error, data) => use(data));'],
-    ["import { open } from 'node:fs/promises';", 'const file = await open(url); await «file.readFile»();'],
+    ["import { setTimeout as wait } from 'timers/promises';", 'await «wait»(5000);'],
+    ["import timers from 'node:timers/promises';", 'await «timers.scheduler.wait»(5000);'],
+    ["const wait = require('util').promisify(setTimeout);", 'await «wait»(5000);'],
     ['', "const { on } = await import('node:events'); for await (const [x] of «on»(bus, 'x')) use(x);"],
     ["import * as stream from 'node:stream';", 'await «stream.promises.pipeline»(a, b, c);'],
     ["import { pipeline } from 'node:stream/promises';", 'await «pipeline»(a, b, { end: false });'],
@@ -112,7 +111,6 @@ tester.run('forward-signal: known APIs', rule, {
       "await «sh»('ls');",
     ],
     ["import http from 'node:http';", "«http.request»({ host: 'a' }, onResponse).end();"],
-    ["import { createReadStream } from 'fs';", 'for await (const chunk of «createReadStream»(url)) use(chunk);'],
     [
       "import { createInterface } from 'readline';",
       'for await (const line of «createInterface»({ input })) use(line);',
@@ -256,9 +254,9 @@ tester.run('forward-signal: clean-up', rule, {
     'if (signal && signal.aborted) return; await «fetch»(url);',
     'try { await work(signal); } catch (error) { if (signal.aborted) throw error; } await «fetch»(url);',
     'try { await work(signal); } catch (error) { if (!signal.aborted) return; throw error; } await «fetch»(url);',
-    'while (!signal.aborted) await «sleep»(5);',
-    'for (;;) try { return await work(signal); } catch { await «sleep»(5); }',
-    'try { await work(signal); } catch { await «sleep»(5); return run(url, signal); }',
+    'while (!signal.aborted) await «sleep»(5000);',
+    'for (;;) try { return await work(signal); } catch { await «sleep»(5000); }',
+    'try { await work(signal); } catch { await «sleep»(5000); return run(url, signal); }',
     'const step = async () => { await «fetch»(url); }; await step();',
     'return new ReadableStream({ async pull() { await «fetch»(url); } });',
   ].map((body) => dropped(inside(body, sleep))),
@@ -395,7 +393,7 @@ test('forward-signal says what goes on, and where the signal belongs', () => {
 test('forward-signal gets through thousands of functions that each call the next', () => {
   const steps = Array.from(
     { length: 3000 },
-    (_, index) => `function step${index}(signal) { return step${index + 1}(); }`,
+    (_, index) => `export function step${index}(signal) { return step${index + 1}(); }`,
   );
   const code = [...steps, 'async function step3000(signal) {}'].join('\n');
   expect(messagesOf(code).at(-1)).toMatch('`step3000` is not given `signal`');
@@ -416,7 +414,6 @@ tester.run('forward-signal: a check after reading one file', rule, {
     'for (const file of url) { throwIfAborted(signal); use(await readFile(file)); }',
   ].map(reading),
   invalid: [
-    'signal.throwIfAborted(); use(await «readFile»(url));',
     'for (const file of url) use(await «readFile»(file)); signal.throwIfAborted();',
     'const reply = await «fetch»(url); signal.throwIfAborted();',
   ].map((body) => dropped(reading(body))),
@@ -436,7 +433,6 @@ tester.run('forward-signal: a signal that is only in the type of the options', r
   invalid: [
     'return await «fetch»(name);',
     "const child = «spawn»(name, []); await new Promise((resolve) => child.on('close', resolve));",
-    'options.signal?.throwIfAborted(); return await «readFile»(name);',
   ].map((body) => dropped(withOptions(body))),
 });
 
@@ -454,4 +450,16 @@ tester.run('forward-signal: middleware and tables', rule, {
       ),
     ),
   ],
+});
+
+const reads = [
+  ["const { readFile } = require('fs').promises;", "await «readFile»(url, 'utf8');"],
+  ["import fs from 'node:fs';", '«fs.readFile»(url, (error, data) => use(data));'],
+  ["import { open } from 'node:fs/promises';", 'const file = await open(url); await «file.readFile»();'],
+  ["import { createReadStream } from 'fs';", 'for await (const chunk of «createReadStream»(url)) use(chunk);'],
+].map(withImport);
+
+tester.run('forward-signal: the read of one file is harmless', rule, {
+  valid: reads.map((code) => dropped(code).code),
+  invalid: reads.map((code) => listed(dropped(code))),
 });

@@ -59,7 +59,7 @@ describe('messages', () => {
     ],
     [
       `require('node:events').addAbortListener(signal, job.stop);\nawait job.done;`,
-      "`require('node:events').addAbortListener` listens on `signal` until you dispose of its result, and nothing does. The listener stays when the function ends (line 4).",
+      "`require('node:events').addAbortListener` listens on `signal` until you dispose of its result, and nothing does. The listener stays when the function ends (line 4). However the work ends, dispose of its result.",
     ],
   ])('%s', (body, message) => {
     expect(lint(inFunction(body)).map((each) => each.message)).toEqual([message]);

@@ -226,6 +226,7 @@ test("starts from a field's signal, and goes through an interface with one imple
     '    this.#closing.signal.throwIfAborted();',
     '    await store.load(); // gap',
     '  }',
+    '  close() { this.#closing.abort(); }',
     '}',
   );
 });

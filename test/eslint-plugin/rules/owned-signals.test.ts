@@ -14,8 +14,8 @@ describe('forward-signal: a signal that is no parameter', () =>
     'a controller that is only put away for a Stop button': `export class A { async f(url) { this.c = new AbortController(); await «fetch(url); } stop() { this.c.abort(); } }`,
     'the same in a store': `export const store = (set, get) => ({ async send(url) { const c = new AbortController(); set({ c }); await «fetch(url); }, stop: () => get().c.abort() });`,
     'an unused parameter': `${fs} async function f(url, _signal: AbortSignal) { await readFile(url); await «fetch(url); }`,
-    'a field that is read': `class A { c = new AbortController(); async f(url) { await fetch(url, { signal: this.c.signal }); await «fetch(url); } }`,
-    'a field that is taken apart': `class A { c = new AbortController(); async f(url) { const { signal } = this.c; signal.throwIfAborted(); await «fetch(url); } }`,
+    'a field that is read': `class A { c = new AbortController(); async f(url) { await fetch(url, { signal: this.c.signal }); await «fetch(url); } stop() { this.c.abort(); } }`,
+    'a field that is taken apart': `class A { c = new AbortController(); async f(url) { const { signal } = this.c; signal.throwIfAborted(); await «fetch(url); } stop() { this.c.abort(); } }`,
     'a field that another method reads': `class A { c = new AbortController(); g() { return this.c.signal.aborted; } async f(url) { await fetch(url); } }`,
     'a field, in a method that shuts down': `class A { c = new AbortController(); async close(url) { if (this.c.signal.aborted) return; await fetch(url); } }`,
     'a field, before the function fills it': `class A { async f(url) { await fetch(url); this.c = new AbortController(); await fetch(url, { signal: this.c.signal }); } stop() { this.c.abort(); } }`,
@@ -109,7 +109,7 @@ describe('check-aborted-first', () => {
       if (cached) { await warm(); return; }
       signal.addEventListener('abort', stop);
     }`;
-    expect(messagesOf('check-aborted-first', code)).toEqual([expect.stringContaining('the wait on line 3')]);
+    expect(messagesOf('check-aborted-first', code)).toEqual([expect.stringContaining('the wait at line 3')]);
   });
 });
 

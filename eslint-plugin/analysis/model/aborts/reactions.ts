@@ -4,14 +4,27 @@
 
 import { conventions } from '../../../known-apis/conventions.js';
 import { groupBy } from '../../../lists.js';
+import { definitionOf } from '../../flow/callers.js';
 import { chainedOn } from '../../flow/promises.js';
 import { functionsOf, possibleValues } from '../../flow/values.js';
-import { perFile } from '../../syntax/cache.js';
-import { callsMatching, nodesOf, within } from '../../syntax/node-index.js';
-import { isOnThis, rootNode, type Path } from '../../syntax/paths.js';
+import { perFile, perKey } from '../../syntax/cache.js';
+import { nodesOf, within } from '../../syntax/node-index.js';
+import { isOnThis, parameterAt, pathOf, rootNode, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
-import { enclosingFunction, Kind, methodOf, nameOf, unwrap, type FunctionNode, type Node } from '../../syntax/tree.js';
+import {
+  contains,
+  enclosingFunction,
+  isCallTo,
+  Kind,
+  methodOf,
+  nameOf,
+  unwrap,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../../syntax/tree.js';
 import { holdsSignal } from '../signals/carriers.js';
+import { isSignalName } from '../signals/recognition.js';
 import { registrationsIn } from './registrations.js';
 
 interface Reaction {
@@ -24,6 +37,31 @@ interface Reaction {
 /** What is chained on a promise of the abort, as in `once(signal, 'abort').then(stop)`. */
 const chainedListeners = (promise: Node): Node[] | undefined => chainedOn(promise)?.arguments;
 
+/** The indexes of the parameters that a function runs when a signal aborts. */
+const runOnAbortBy = perKey([], (source, fn: FunctionNode): number[] =>
+  registrationsIn(source)
+    .filter(({ node }) => contains(fn, node))
+    .flatMap(({ listener }) => (listener ? [listener, ...functionsOf(source, listener)] : []))
+    .flatMap((listener) => [listener, ...nodesOf(source, Kind.CallExpression, listener).map(({ callee }) => callee)])
+    .flatMap((run) => {
+      const path = pathOf(source, run);
+      const parameter = path.keys.length === 0 ? parameterAt(source, path) : undefined;
+      return parameter?.fn === fn && parameter.keys.length === 0 ? parameter.index : [];
+    }),
+);
+
+/** What a helper that is given a signal runs on abort: by its name, or by its body. */
+function listenersGivenTo(source: Source, call: Call): Node[] | undefined {
+  const { arguments: given } = call;
+  if (given.length === 0) return undefined;
+  if (isCallTo(call, conventions.abortSubscriber) && given.some((each) => holdsSignal(source, each)))
+    return given.filter((each) => !holdsSignal(source, each));
+  const helper =
+    given.length > 1 && given.some((each) => isSignalName(nameOf(each))) ? definitionOf(source, call) : undefined;
+  const listeners = helper ? runOnAbortBy(helper.source, helper.fn).flatMap((index) => given[index] ?? []) : [];
+  return listeners.length > 0 ? listeners : undefined;
+}
+
 /** What the file sets up to run on abort: its registrations, and calls such as `onAbort(signal, stop)`. */
 export const reactionsIn = perFile((source): Reaction[] => {
   const reaction = (node: Node, given: Node[]): Reaction => ({
@@ -31,15 +69,11 @@ export const reactionsIn = perFile((source): Reaction[] => {
     listeners: (chainedListeners(node) ?? given).flatMap((each) => [each, ...functionsOf(source, each)]),
   });
   const registered = registrationsIn(source).map(({ node, listener }) => reaction(node, listener ? [listener] : []));
-  const byWrapper = callsMatching(source, conventions.abortSubscriber)
-    .filter((call) => call.arguments.some((each) => holdsSignal(source, each)))
-    .map((call) =>
-      reaction(
-        call,
-        call.arguments.filter((each) => !holdsSignal(source, each)),
-      ),
-    );
-  return [...registered, ...byWrapper].sort((a, b) => a.node.range[0] - b.node.range[0]);
+  const byHelper = nodesOf(source, Kind.CallExpression).flatMap((call) => {
+    const listeners = listenersGivenTo(source, call);
+    return listeners ? reaction(call, listeners) : [];
+  });
+  return [...registered, ...byHelper].sort((a, b) => a.node.range[0] - b.node.range[0]);
 });
 
 const reactionNodes = perFile((source) => reactionsIn(source).map(({ node }) => node));
@@ -47,7 +81,7 @@ const reactionNodes = perFile((source) => reactionsIn(source).map(({ node }) => 
 /** Whether some code sets something up to run on abort. */
 export const reactsWithin = (source: Source, outer: Node): boolean => within(reactionNodes(source), outer).length > 0;
 
-/** What a listener conventions.stopsWork, itself or through the functions of the file that it calls. */
+/** What a listener stops, itself or through the functions of the file that it calls. */
 function stoppedBy(source: Source, listeners: Node[]): Path[] {
   const stopped: Node[] = [];
   const reached = new Set(listeners);

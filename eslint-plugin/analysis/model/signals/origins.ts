@@ -28,13 +28,14 @@ import { isSignal, natureOfPath } from './recognition.js';
 /** Where a signal comes from. `node` is the expression that made it. */
 export type Origin =
   /** From a controller or request that this file constructs, be it in a variable or a field. */
-  | { kind: 'made'; node: Node }
+  | { kind: 'made'; node: Node; keys: string[] }
   | { kind: 'timeout'; node: Node }
   /** From `AbortSignal.any`. */
   | { kind: 'derived'; node: Node; sources: Origin[] }
   /** A parameter, an import, a global, or a field that nothing here fills. */
   | { kind: 'outside'; path: Path }
-  | { kind: 'unknown' };
+  /** The file does not show. `path` is where the trail ends, such as at the result of an imported function. */
+  | { kind: 'unknown'; path?: Path };
 
 /** Past this many merges or copies, the origin is unknown. It also ends `signal = AbortSignal.any([signal, …])`. */
 const deepest = 4;
@@ -76,36 +77,38 @@ const copiesOptions = (source: Source, call: Call, path: Path): boolean =>
   !makesController(source, call);
 
 function originOfConstruction(source: Source, node: Call, path: Path): Origin {
-  if (path.keys.includes('*')) return { kind: 'unknown' };
+  if (path.keys.includes('*')) return { kind: 'unknown', path };
   return isCallTo(node, conventions.options) && copiesOptions(source, node, path)
     ? { kind: 'outside', path }
-    : { kind: 'made', node };
+    : { kind: 'made', node, keys: path.keys };
 }
 
 /** What a function of the file hands back of the signals that were there before. Of one that it makes, nothing is said. */
 function originsOfResult(source: Source, fn: FunctionNode, call: Call, keys: string[], depth: number): Origin[] {
+  const unknown: Origin = { kind: 'unknown', path: { root: call, keys } };
   const atCall = (origin: Origin): Origin[] => {
+    if (origin.kind === 'unknown') return [unknown];
     if (origin.kind === 'derived') return [{ ...origin, sources: origin.sources.flatMap(atCall) }];
-    if (origin.kind === 'made') return [contains(fn, origin.node) ? { kind: 'unknown' } : origin];
+    if (origin.kind === 'made') return [contains(fn, origin.node) ? unknown : origin];
     if (origin.kind !== 'outside' || parameterAt(source, origin.path)?.fn !== fn) return [origin];
     const given =
       parameterAt(source, origin.path)?.node.type === Kind.RestElement
         ? undefined
         : pathAtCall(source, origin.path, fn, call);
-    return given ? originsOfPath(source, given, depth + 1) : [{ kind: 'unknown' }];
+    return given ? originsOfPath(source, given, depth + 1) : [unknown];
   };
   const results = returnedBy(source, fn).filter((value) => !isNullish(value));
   const origins = results
     .flatMap((value) => originsOfPath(source, extend(source, pathOf(source, value), keys), depth + 1))
     .flatMap(atCall);
-  return origins.length > 0 ? origins : [{ kind: 'unknown' }];
+  return origins.length > 0 ? origins : [unknown];
 }
 
 function originsOfCall(source: Source, call: Call, path: Path, depth: number): Origin[] {
   const name = globalOf(source, call.callee);
   const [list] = call.arguments;
-  if (name === 'AbortSignal.timeout' || name === 'AbortSignal.abort')
-    return [{ kind: name === 'AbortSignal.abort' ? 'made' : 'timeout', node: call }];
+  if (name === 'AbortSignal.timeout') return [{ kind: 'timeout', node: call }];
+  if (name === 'AbortSignal.abort') return [{ kind: 'made', node: call, keys: [] }];
   if (name === 'AbortSignal.any' && list) {
     return [
       {
@@ -130,8 +133,8 @@ function originsOfCall(source: Source, call: Call, path: Path, depth: number): O
   if (copiesOptions(source, call, path)) return [{ kind: 'outside', path }];
   const [fn, ...others] = functionsOf(source, call.callee);
   if (fn && others.length === 0) return originsOfResult(source, fn, call, path.keys, depth);
-  const isGotten = !fn && path.keys.length > 0 && call.arguments.length === 0 && isCallTo(call, conventions.getter);
-  return [isGotten ? { kind: 'outside', path } : { kind: 'unknown' }];
+  const isGotten = !fn && call.arguments.length === 0 && isCallTo(call, conventions.getter);
+  return [{ kind: isGotten ? 'outside' : 'unknown', path }];
 }
 
 /** The first parameter of a callback of `list.forEach` and the like is an element of the list. */
@@ -144,18 +147,24 @@ function listIterated(source: Source, path: Path): Path | undefined {
 }
 
 function originsOfPath(source: Source, start: Path, depth: number): Origin[] {
-  if (depth > deepest) return [{ kind: 'unknown' }];
+  if (depth > deepest) return [{ kind: 'unknown', path: start }];
   return possiblePaths(source, start).flatMap((path): Origin[] => {
     const list = listIterated(source, path);
     if (list) return originsOfPath(source, list, depth + 1);
     const root = rootNode(path);
+    // An object that is itself a signal goes with its listeners.
+    if (isOnThis(path) && path.keys.length === 0) return [{ kind: 'unknown' }];
     if (!root || isOnThis(path)) return [{ kind: 'outside', path }];
     const node = withoutAwait(root);
     if (node.type === Kind.NewExpression) return [originOfConstruction(source, node, path)];
     if (node.type === Kind.CallExpression) return originsOfCall(source, node, path, depth);
     const spreads =
       node.type === Kind.ObjectExpression ? node.properties.filter((each) => each.type === Kind.SpreadElement) : [];
-    return [spreads.some((each) => isOutsideOptions(source, each)) ? { kind: 'outside', path } : { kind: 'unknown' }];
+    return spreads.length === 0
+      ? [{ kind: 'unknown', path }]
+      : spreads.flatMap(({ argument }) =>
+          originsOfPath(source, extend(source, pathOf(source, argument), path.keys), depth + 1),
+        );
   });
 }
 

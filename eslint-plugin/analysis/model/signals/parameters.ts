@@ -39,6 +39,8 @@ export interface Given extends Holding {
   fn: FunctionNode;
   /** What `keys` are read from: a variable, `this`, or a pattern that does not take the signal out yet. */
   holder: Variable | NodeOf<Kind.ObjectPattern | Kind.ThisExpression>;
+  /** The expression that gives it, where `keys` do not lead there by themselves: the call of a getter. */
+  read?: Node;
   /** Where a caller puts it. Nothing where that is deeper than a key of an argument. */
   slot?: Slot;
   /**

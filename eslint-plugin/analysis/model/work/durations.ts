@@ -7,18 +7,30 @@ import { conventions } from '../../../known-apis/conventions.js';
 import type { Taker } from '../../../known-apis/signal-takers.js';
 import type { Settings } from '../../../settings.js';
 import { definitionOf } from '../../flow/callers.js';
-import { levelsAround, roundAround } from '../../flow/operations.js';
-import { nodesOf, within } from '../../syntax/node-index.js';
+import { isConstructor, levelsAround } from '../../flow/operations.js';
+import { nodesOf, returnedBy, within } from '../../syntax/node-index.js';
 import type { Definition, Source } from '../../syntax/source.js';
-import { functionName, isCallTo, Kind, stringOf, type Call } from '../../syntax/tree.js';
+import {
+  ancestors,
+  enclosingFunction,
+  functionName,
+  isCallTo,
+  isLoop,
+  Kind,
+  stringOf,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../../syntax/tree.js';
 import { reactsWithin } from '../aborts/reactions.js';
 import { holdsSignal } from '../signals/carriers.js';
 import { directChecksIn } from '../signals/recognition.js';
 import { takerOf } from './signal-takers.js';
-import { lengthOfSleep } from './sleeps.js';
+import { isShortSleep, lengthOfSleep } from './sleeps.js';
 import { makersOf } from './streams.js';
 
-export type Duration = 'slow' | 'unknown' | 'brief';
+/** `unheeded` work may take any time, but its function would only check a signal as it starts. */
+export type Duration = 'slow' | 'unknown' | 'brief' | 'unheeded';
 
 const slowestFirst: Duration[] = ['slow', 'unknown', 'brief'];
 
@@ -47,24 +59,44 @@ function durationOfKnown(source: Source, call: Call, { duration, module, work }:
   return isProbe ? 'brief' : duration;
 }
 
+/** Whether a function puts a signal where other code may use it: in a field, or in its result. */
+const keepsSignal = (source: Source, fn: FunctionNode): boolean =>
+  isConstructor(fn) ||
+  returnedBy(source, fn).some((value) => holdsSignal(source, value)) ||
+  nodesOf(source, Kind.AssignmentExpression, fn).some(
+    ({ left, right }) => left.type === Kind.MemberExpression && holdsSignal(source, right),
+  );
+
 /** For a function of the project that takes a signal: the slowest of the things that it does with that. */
 function durationOfFunction({ source, fn }: Definition, settings: Settings, depth: number): Duration {
   if (reactsWithin(source, fn)) return 'slow';
-  const durations = nodesOf(source, Kind.CallExpression, fn)
-    .filter((call) => call.arguments.some((each) => holdsSignal(source, each)))
-    .map((call) =>
-      isCallTo(call, conventions.abortChecker) ? 'brief' : durationOf(source, call, settings, depth + 1),
-    );
-  // One that checks the signal between its steps has enough of them to be worth stopping.
-  const checksInLoop = within(directChecksIn(source), fn).some((check) => roundAround(source, check));
-  return slowestFirst.find((each) => durations.includes(each) || (each === 'unknown' && checksInLoop)) ?? 'brief';
+  const given = [...nodesOf(source, Kind.CallExpression, fn), ...nodesOf(source, Kind.NewExpression, fn)].filter(
+    (call) => call.arguments.some((each) => holdsSignal(source, each)),
+  );
+  const checks = [
+    ...within(directChecksIn(source), fn),
+    ...given.filter((call) => isCallTo(call, conventions.abortChecker)),
+  ];
+  const durations = given.flatMap((call) =>
+    checks.includes(call) ? [] : durationOf(source, call, settings, depth + 1),
+  );
+  // One that checks the signal between its steps can be stopped there.
+  const [firstWait] = nodesOf(source, Kind.AwaitExpression, fn);
+  const isBetweenSteps = (check: Node): boolean =>
+    enclosingFunction(check) !== fn ||
+    [...ancestors(check)].some(isLoop) ||
+    (firstWait !== undefined && check.range[0] > firstWait.range[0]);
+  if (keepsSignal(source, fn) || checks.some(isBetweenSteps)) durations.push('unknown');
+  return (
+    slowestFirst.find((each) => durations.includes(each)) ??
+    (checks.length + durations.length > 0 ? 'unheeded' : 'unknown')
+  );
 }
 
 /** For a sleep, or for a call that has a place for a signal. */
 export function durationOf(source: Source, call: Call, settings: Settings, depth = 0): Duration {
-  const sleep = lengthOfSleep(source, call);
-  if (sleep) return sleep === 'long' ? 'slow' : 'brief';
-  if (runsProbe(call)) return 'brief';
+  if (isShortSleep(source, call) || runsProbe(call)) return 'brief';
+  if (lengthOfSleep(source, call)) return 'slow';
   const taker = takerOf(source, call, settings);
   if (taker) return durationOfKnown(source, call, taker, settings);
   if (isCallTo(call, conventions.fileRead)) return 'brief';

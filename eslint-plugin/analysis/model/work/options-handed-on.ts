@@ -4,17 +4,13 @@
 //   function get(url, options) { return fetch(url, { ...options, method: 'GET' }); }   // `options.signal`
 
 import type { Settings } from '../../../settings.js';
-import { partsOf } from '../../flow/values.js';
-import { isRecursion, knownCallersOf } from '../../flow/visibility.js';
 import { typeWrittenOn } from '../../syntax/annotations.js';
 import { parameterOf, variableOf, type Variable } from '../../syntax/bindings.js';
 import { nodesOf } from '../../syntax/node-index.js';
 import { pathOf, resolve, rootVariable } from '../../syntax/paths.js';
-import type { Caller, Source } from '../../syntax/source.js';
+import type { Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
-import { isKey, isNullish, Kind, type Call, type FunctionNode, type Node, type NodeOf } from '../../syntax/tree.js';
-import { holdsSignal } from '../signals/carriers.js';
-import { hasCue } from '../signals/cues.js';
+import { isKey, Kind, type Call, type FunctionNode, type Node, type NodeOf } from '../../syntax/tree.js';
 import type { Given } from '../signals/parameters.js';
 import { isVagueText } from '../signals/written-types.js';
 import { injectedFetchOf } from './callees.js';
@@ -81,28 +77,3 @@ function isInnerParameter(source: Source, name: NodeOf<Kind.Identifier>, fn: Fun
 
 const isSignalOfOwnController = (source: Source, { parent }: Node): boolean =>
   parent?.type === Kind.MemberExpression && resolve(source, parent.object)?.type === Kind.NewExpression;
-
-/** Whether all the callers of a function are known, and none has a signal in the argument at `index`. */
-function getsNoSignal(source: Source, fn: FunctionNode, index: number, depth = 0): boolean {
-  const lacksSignal = ({ source: its, call }: Caller): boolean => {
-    const argument = call.arguments[index];
-    if (!argument || isNullish(argument)) return call.arguments.every(({ type }) => type !== Kind.SpreadElement);
-    const copied = parameterCopiedBy(its, argument);
-    const parameter = copied && parameterOf(its, copied);
-    const literal = resolve(its, argument);
-    const own =
-      literal?.type === Kind.ObjectExpression
-        ? partsOf(literal)?.filter((part) => !parameter || part.type !== Kind.SpreadElement)
-        : parameter && [];
-    if (!own || own.some((part) => holdsSignal(its, part))) return false;
-    return (
-      !parameter ||
-      (depth < 2 && !hasCue(its, parameter.fn.body) && getsNoSignal(its, parameter.fn, parameter.index, depth + 1))
-    );
-  };
-  return knownCallersOf(source, fn)?.every((caller) => isRecursion(source, fn, caller) || lacksSignal(caller)) ?? false;
-}
-
-/** Whether options only could hold a signal: the function never looks for one in them, and no caller passes one. */
-export const isNeverPassed = (source: Source, signal: Given): boolean =>
-  signal.slot !== undefined && !isNamedBy(source, signal) && getsNoSignal(source, signal.fn, signal.slot.index);

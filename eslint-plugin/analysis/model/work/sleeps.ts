@@ -7,10 +7,11 @@ import { platform } from '../../../known-apis/platform.js';
 import { definitionOf, isExecutor } from '../../flow/callers.js';
 import { largestValue, type Bound } from '../../flow/numbers.js';
 import { settlingUses } from '../../flow/promises.js';
+import type { Use } from '../../flow/uses.js';
 import { functionsOf } from '../../flow/values.js';
 import { perKey, type Query } from '../../syntax/cache.js';
 import { apiOf } from '../../syntax/imports.js';
-import { nodesOf, returnedBy } from '../../syntax/node-index.js';
+import { callsNamed, nodesOf, returnedBy, within } from '../../syntax/node-index.js';
 import { resolve } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
@@ -31,7 +32,9 @@ import {
   type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
-import { hasCue } from '../signals/cues.js';
+import { reactsWithin } from '../aborts/reactions.js';
+import { answersAbort } from '../aborts/registrations.js';
+import { isGivenSignal } from '../signals/carriers.js';
 import { shapeOf } from './signal-takers.js';
 
 /** A wait that only lets time pass: a `sleep` for some time, or a `turn` of the event loop. */
@@ -101,9 +104,27 @@ function isMethodOfOther(source: Source, call: Call): boolean {
   );
 }
 
+/** The timer of a promise that only it resolves, but for an abort. */
+function abortableTimerOf(source: Source, promise: Call): Call | undefined {
+  const [executor] = promise.type === Kind.NewExpression ? promise.arguments : [];
+  if (!isFunction(executor) || !isExecutor(executor) || !reactsWithin(source, executor)) return undefined;
+  const [timer, ...others] = within(callsNamed(source, 'setTimeout'), executor);
+  const callback = timer?.arguments[0];
+  const run = callback ? [callback, ...functionsOf(source, callback)] : [];
+  const isByTimer = (use: Use): boolean => run.some((each) => contains(each, use.node)) || answersAbort(source, use);
+  return others.length === 0 && settlingUses(source, executor, 'resolve').every(isByTimer) ? timer : undefined;
+}
+
+interface Asked {
+  /** Whether a sleep that an abort can cut short counts too. */
+  orAbortable: boolean;
+  bound?: Bound;
+  depth: number;
+}
+
 /** The longest time, in milliseconds, for which a call does nothing but sleep. Nothing where it is no mere sleep. */
-function longestSleep(source: Source, call: Call, bound?: Bound, depth = 0): number | undefined {
-  const timer = timerOf(source, call);
+function longestSleep(source: Source, call: Call, { orAbortable, bound, depth }: Asked): number | undefined {
+  const timer = timerOf(source, call) ?? (orAbortable ? abortableTimerOf(source, call) : undefined);
   // A timer that works out a result, as a debouncer's does, is more than a sleep.
   if (
     timer &&
@@ -134,8 +155,8 @@ function longestSleep(source: Source, call: Call, bound?: Bound, depth = 0): num
     if (argument) return argument === node ? undefined : largestValue(source, argument, bound);
     return node.type === Kind.AssignmentPattern ? largestValue(helper.source, node.right) : 0;
   };
-  return isCall(inner) && !hasCue(helper.source, helper.fn.body)
-    ? longestSleep(helper.source, inner, ofParameter, depth + 1)
+  return isCall(inner) && (orAbortable || !isGivenSignal(helper.source, inner))
+    ? longestSleep(helper.source, inner, { orAbortable, bound: ofParameter, depth: depth + 1 })
     : undefined;
 }
 
@@ -144,7 +165,11 @@ export const lengthOfSleep: Query<Node, 'short' | 'long' | undefined> = perKey(
   undefined,
   (source, expression: Node) => {
     const call = resolve(source, expression);
-    const longest = isCall(call) ? longestSleep(source, call) : undefined;
+    const longest = isCall(call) ? longestSleep(source, call, { orAbortable: false, depth: 0 }) : undefined;
     return longest === undefined ? undefined : longest < noticeable ? 'short' : 'long';
   },
 );
+
+/** Whether a call is a sleep, abortable or not, that nobody notices. */
+export const isShortSleep = (source: Source, call: Call): boolean =>
+  (longestSleep(source, call, { orAbortable: true, depth: 0 }) ?? Infinity) < noticeable;

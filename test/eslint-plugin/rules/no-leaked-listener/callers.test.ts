@@ -19,7 +19,7 @@ function leakWith(caller: string) {
       "import { wait } from './wait';\nexport const step = (options: { signal: AbortSignal }) => wait(options.signal);",
     'main.ts': `import { step } from './step';\n${caller}`,
   });
-  const command = [pathOf('dist/cli/bin.js'), '--rule', 'no-leaked-listener', '--format', 'json'];
+  const command = [pathOf('dist/cli/bin.js'), '--rule', 'no-leaked-listener', '--include-harmless', '--format', 'json'];
   const { findings } = JSON.parse(spawnSync(process.execPath, command, { cwd: root, encoding: 'utf8' }).stdout);
   expect(findings).toHaveLength(1);
   return findings[0];
@@ -37,14 +37,14 @@ test('says where a long-lived signal is made', () => {
   });
 });
 
-test('is a warning where every caller makes a signal for the call', () => {
+test('is harmless where every caller makes a signal for the call', () => {
   const leak = leakWith('export const handle = () => step({ signal: new AbortController().signal });');
-  expect(leak).toMatchObject({ severity: 'warning', message: expect.stringContaining('nothing piles up today') });
+  expect(leak).toMatchObject({ severity: 'warning', harmless: expect.stringContaining('nothing piles up') });
 });
 
 test.each([
   'export async function handle() { const { signal } = new AbortController(); for (;;) await step({ signal }); }',
-  'export const handle = () => step({ signal: new AbortController().signal });\nexport const steps = [step];',
+  'export const handle = () => step({ signal: new AbortController().signal });\nregister([step], shutdown.signal);',
 ])('stays an error with %s', (caller) => {
   expect(leakWith(caller).severity).toBe('error');
 });

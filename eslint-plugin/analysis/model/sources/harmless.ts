@@ -1,0 +1,29 @@
+// Why would nobody notice this fault, as the project stands? All rules share these reasons.
+//
+//   export const ask = ({ signal } = {}) => here();   // 'never-passed', if no caller gives it a signal
+
+import { canAbort } from './aborts.js';
+import type { SignalSource } from './signal-source.js';
+
+export type Harmless =
+  /** No caller passes a signal. */
+  | 'never-passed'
+  | 'never-aborted'
+  /** Each signal gets a few listeners at most, and then goes. */
+  | 'few-listeners'
+  /** No caller waits between making or checking the signal and the listener. */
+  | 'no-wait'
+  /** The work is over in well under a second. */
+  | 'brief'
+  /** The callee does no more with a signal than check it as it starts. */
+  | 'only-checks'
+  /** Nothing waits for the work, and the signal is checked after it. */
+  | 'not-awaited'
+  | 'example'
+  | 'test';
+
+/** Why no abort comes from any of these sources. Nothing where one may. */
+export function whyNoAbort(sources: SignalSource[]): Harmless | undefined {
+  if (sources.every(({ kind }) => kind === 'nothing')) return 'never-passed';
+  return sources.some(canAbort) ? undefined : 'never-aborted';
+}
