@@ -84,12 +84,3 @@ export const directiveState = perFile(() => ({
   /** Set before the rules run, as `--no-inline-config` does, to have them pay no heed to comments. */
   areIgnored: false,
 }));
-
-/** Those of a rule's problems that none of our comments hides. */
-export function withoutHidden<T extends { range: Range }>(source: Source, rule: string, problems: T[]): T[] {
-  const { used, areIgnored } = directiveState(source);
-  return problems.filter(({ range }) => {
-    const { directive } = (areIgnored ? undefined : coverOf(source, rule, range[0])) ?? {};
-    return directive?.tool !== 'abortlint' || !used.add(directive);
-  });
-}

@@ -11,7 +11,7 @@ import type { Invocation } from '../invocation/invocation.js';
 import { tell } from '../terminal/messages.js';
 import { causeOf, UserError } from '../user-error.js';
 import { counted } from '../wording.js';
-import { formatBaseline, type Suppression } from './baseline-file.js';
+import { formatBaseline, type BaselineContent, type Suppression } from './baseline-file.js';
 import { candidatesOf, withFormerReading, type Candidate } from './candidates.js';
 import { judgeOf } from './fixed.js';
 import { baselineFilesFor, openBaseline, type Baseline } from './locate.js';
@@ -30,10 +30,13 @@ interface Matched {
   pairs: Map<Candidate, Suppression>;
 }
 
+function candidatesFor({ root }: Baseline, findings: Finding[], cwd: string): Candidate[] {
+  const pathOf = (file: string): string => (root === cwd ? file : relativePath(root, path.resolve(cwd, file)));
+  return candidatesOf(findings, lineReaderIn(cwd), pathOf).map((each) => withFormerReading(each, cwd));
+}
+
 function matchWith(baseline: Baseline, { findings, isKnownToBeNew }: Evidence, cwd: string): Matched {
-  const pathOf = (file: string): string =>
-    baseline.root === cwd ? file : relativePath(baseline.root, path.resolve(cwd, file));
-  const candidates = candidatesOf(findings, lineReaderIn(cwd), pathOf).map((each) => withFormerReading(each, cwd));
+  const candidates = candidatesFor(baseline, findings, cwd);
   const eligible = candidates.filter(({ finding }) => !isKnownToBeNew?.(finding));
   return { baseline, candidates, pairs: match(eligible, baseline.content.suppressions) };
 }
@@ -47,9 +50,18 @@ function refreshed(entry: Suppression, found: Suppression | undefined): Suppress
   return isAlike ? { ...entry, needs: found.needs, despite: found.despite } : entry;
 }
 
-async function save({ file, name, content }: Baseline, suppressions: Suppression[]): Promise<void> {
+/** The entries that a linter needs beyond `known`. They have no conditions, so each stays until its line is gone. */
+function entriesForLinters(baseline: Baseline, findings: Finding[], known: Suppression[], cwd: string): Suppression[] {
+  const candidates = candidatesFor(baseline, findings, cwd);
+  const pairs = match(candidates, known);
+  return candidates
+    .filter((each) => !pairs.has(each))
+    .map(({ entry }) => ({ ...entry, needs: undefined, despite: undefined }));
+}
+
+async function save({ file, name, content }: Baseline, lists: Omit<BaselineContent, 'root'>): Promise<void> {
   try {
-    await writeAtomically(file, formatBaseline({ ...content, suppressions }));
+    await writeAtomically(file, formatBaseline({ ...content, ...lists }));
   } catch (error) {
     throw new UserError(`${name}: Cannot be written: ${causeOf(error)}.`);
   }
@@ -60,7 +72,7 @@ async function update(
   { baseline, pairs }: Matched,
   covered: Covered[],
   invocation: Invocation,
-  added?: Suppression[],
+  added?: { entries: Suppression[]; ofLinters: Finding[] },
 ): Promise<void> {
   const { command, cwd, options, rules } = invocation;
   const { name, content } = baseline;
@@ -76,11 +88,16 @@ async function update(
   const fixed = content.suppressions.length - kept.length;
   const unproven = fates.filter((fate) => fate === 'unproven').length;
 
+  const linterOnly = content.linterOnly?.filter((entry) => judge(entry) !== 'fixed') ?? [];
+
   if (added) {
-    await save(baseline, [...kept, ...added]);
-    tell('note', `Recorded ${counted(added.length, 'new finding')} in ${name}.`);
+    const suppressions = [...kept, ...added.entries];
+    const more = entriesForLinters(baseline, added.ofLinters, [...suppressions, ...linterOnly], cwd);
+    await save(baseline, { suppressions, linterOnly: [...linterOnly, ...more] });
+    tell('note', `Recorded ${counted(added.entries.length, 'new finding')} in ${name}.`);
   } else if (options.baseline === 'prune') {
-    if (fixed > 0) await save(baseline, kept);
+    if (fixed > 0 || linterOnly.length < (content.linterOnly?.length ?? 0))
+      await save(baseline, { suppressions: kept, linterOnly });
     tell('note', `Removed ${counted(fixed, 'fixed finding')} from ${name}.`);
     if (unproven > 0)
       tell(
@@ -107,8 +124,8 @@ export async function applyBaseline(
     problems.push({ message: error.message });
     return [];
   };
-  const seen = [...findings.map(({ file }) => file), ...covered.flatMap((each) => ('files' in each ? each.files : []))];
-  const files = baselineFilesFor(invocation, seen);
+  const checked = covered.flatMap((each) => ('files' in each ? each.files : []));
+  const files = baselineFilesFor(invocation, [...findings.map(({ file }) => file), ...checked]);
   const all = files.flatMap((file) => {
     try {
       return [matchWith(openBaseline(file, invocation), evidence, invocation.cwd)];
@@ -117,6 +134,10 @@ export async function applyBaseline(
     }
   });
 
+  const ofLinters =
+    invocation.command === 'check' && invocation.options.baseline === 'record'
+      ? await (await import('./linter-findings.js')).findingsOfLinters(findings, checked, invocation)
+      : [];
   const hidden = new Set(all.flatMap(({ pairs }) => [...pairs.keys()].map(({ finding }) => finding)));
   let left = findings.filter((finding) => !hidden.has(finding));
   for (const matched of all) {
@@ -125,7 +146,7 @@ export async function applyBaseline(
       .filter(({ finding }) => !hidden.has(finding) && isListed(finding))
       .map(({ entry }) => entry);
     try {
-      await update(matched, covered, invocation, records ? added : undefined);
+      await update(matched, covered, invocation, records ? { entries: added, ofLinters } : undefined);
       if (records) left = left.filter((finding) => !isListed(finding));
     } catch (error) {
       note(error);

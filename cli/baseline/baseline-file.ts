@@ -27,6 +27,8 @@ const baseline = v.object({
   /** Where the entries' paths start, from the baseline's own folder. Only `--suppressions-location` calls for it. */
   root: v.optional(v.string()),
   suppressions: v.array(suppression),
+  /** Hidden only in a linter. A check still reports such a line once it does harm. */
+  linterOnly: v.optional(v.array(suppression)),
 });
 
 export type BaselineContent = Omit<v.InferOutput<typeof baseline>, 'version'>;
@@ -42,8 +44,12 @@ export function readBaseline(file: string, name: string): BaselineContent {
 }
 
 /** In an order that does not depend on lines, so that the file changes only when the findings do. */
-export function formatBaseline({ root, suppressions }: BaselineContent): string {
+export function formatBaseline({ root, suppressions, linterOnly = [] }: BaselineContent): string {
   const keyOf = ({ file, rule, stem, within = '' }: Suppression): string => [file, rule, stem, within].join('\0');
-  const sorted = suppressions.toSorted((a, b) => compareText(keyOf(a), keyOf(b)));
-  return `${JSON.stringify({ version, root, suppressions: sorted }, undefined, 2)}\n`;
+  const sorted = (entries: Suppression[]): Suppression[] => entries.toSorted((a, b) => compareText(keyOf(a), keyOf(b)));
+  const lists = {
+    suppressions: sorted(suppressions),
+    linterOnly: linterOnly.length > 0 ? sorted(linterOnly) : undefined,
+  };
+  return `${JSON.stringify({ version, root, ...lists }, undefined, 2)}\n`;
 }

@@ -1,5 +1,5 @@
 // Warnings about the comments that disable rules: one that names no rule, and one that hides nothing.
-import { directivesIn, locatorOf, type Position, type Source } from '../../eslint-plugin/engine.js';
+import { directivesIn, locatorOf, rulesRelatedTo, type Position, type Source } from '../../eslint-plugin/engine.js';
 import { catalogue, ruleNames, withoutPrefix } from '../catalogue.js';
 import { idleCommentsOf, type LintSetup } from '../project/lint.js';
 import { didYouMean } from '../wording.js';
@@ -30,11 +30,17 @@ export function remarksOnIdleComments(text: string, views: () => Source[], setup
   const named = (setup.rules.only ?? [...catalogue.keys()]).filter((name) => comments.includes(name));
   const sources = named.length > 0 ? views() : [];
   return named.flatMap((rule) => {
-    const [first = [], ...others] = sources.map((source) => idleCommentsOf(rule, source, setup));
-    const isSame = (a: Position) => (b: Position) => a.line === b.line && a.column === b.column;
+    const related = rulesRelatedTo(rule).filter((name) => catalogue.has(name));
+    // Alone too, since a rule may leave its finding to a related one that reports it on another line.
+    const companies = related.length > 0 ? [[], related] : [[]];
+    let idle: Position[] | undefined;
+    for (const alongside of companies) {
+      for (const source of sources) {
+        const places = idle?.length === 0 ? [] : idleCommentsOf(rule, source, setup, alongside);
+        idle = (idle ?? places).filter((a) => places.some((b) => a.line === b.line && a.column === b.column));
+      }
+    }
     const message = `This comment hides no finding of ${rule}. Remove it, or move it to the line that it is meant for.`;
-    return first
-      .filter((place) => others.every((list) => list.some(isSame(place))))
-      .map((place) => ({ ...place, message }));
+    return (idle ?? []).map((place) => ({ ...place, message }));
   });
 }

@@ -15,7 +15,9 @@ import {
 } from './config-edits.js';
 import { indented, scriptsNamed, type Step, type Survey } from './survey.js';
 
-const plugin = 'abortlint/eslint-plugin';
+export const plugin = 'abortlint/eslint-plugin';
+export const eslintConfigs = scriptsNamed('eslint.config');
+export const oxlintConfigs = ['.oxlintrc.json', '.oxlintrc.jsonc', 'oxlint.config.ts'];
 const preset = 'abortlint.configs.recommended';
 const oldestEslint = '9.15';
 
@@ -46,7 +48,7 @@ function withPreset(config: Config): string | undefined {
 }
 
 function eslintStep(survey: Survey): Step | undefined {
-  const file = survey.fileAmong(scriptsNamed('eslint.config'), true);
+  const file = survey.fileAmong(eslintConfigs, true);
   const legacy =
     survey.fileAmong(
       ['', '.js', '.cjs', '.json', '.yaml', '.yml'].map((each) => `.eslintrc${each}`),
@@ -85,7 +87,7 @@ function eslintStep(survey: Survey): Step | undefined {
 }
 
 function oxlintStep(survey: Survey): Step | undefined {
-  const file = survey.fileAmong(['.oxlintrc.json', '.oxlintrc.jsonc', 'oxlint.config.ts'], true);
+  const file = survey.fileAmong(oxlintConfigs, true);
   if (!survey.has('oxlint') && !file) return undefined;
   const levels = Object.entries(rules).flatMap(([name, { meta }]) => {
     const level = meta.docs ? severityIn('recommended', meta.docs) : 'off';

@@ -41,8 +41,16 @@ const entry = v.object({ file: v.string(), rule: v.string(), stem: v.string(), w
 
 const readBaseline = readerOf(
   v.pipe(
-    v.object({ version: v.literal(1), root: v.optional(v.string(), '.'), suppressions: v.array(entry) }),
-    v.transform(({ root, suppressions }) => ({ root, byFile: groupBy(suppressions, ({ file }) => file) })),
+    v.object({
+      version: v.literal(1),
+      root: v.optional(v.string(), '.'),
+      suppressions: v.array(entry),
+      linterOnly: v.optional(v.array(entry), []),
+    }),
+    v.transform(({ root, suppressions, linterOnly }) => ({
+      root,
+      byFile: groupBy([...suppressions, ...linterOnly], ({ file }) => file),
+    })),
   ),
 );
 

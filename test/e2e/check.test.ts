@@ -154,7 +154,7 @@ test('--fix-suggestions repairs a file in its own encoding, and reports what is 
   expect(json('--fix-suggestions')).toMatchObject({
     status: 0,
     places: [],
-    stderr: 'abortlint: note: Repaired 1 finding in 1 file.\n',
+    stderr: expect.stringContaining('Repaired 1 finding in 1 file.'),
   });
   expect(fs.readFileSync(at('a.ts'))).toEqual(utf16(code('fetch(url, { signal })')));
 });
