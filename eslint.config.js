@@ -20,7 +20,9 @@ const typesOnly = {
 };
 
 /** The plugin's layers, lowest first. Each may import only from those below it. The families do not import each other. */
-const families = ['leaks', 'forwarding', 'checks', 'misuses', 'reasons'].map((name) => `analysis/${name}`);
+const families = ['leaks', 'forwarding', 'checks', 'misuses', 'reasons', 'timeouts', 'unhandled'].map(
+  (name) => `analysis/${name}`,
+);
 const layers = [
   ['known-apis'],
   ['analysis/syntax'],

@@ -224,6 +224,18 @@ export const conventions = {
   /** The objects by which test runners and mocking libraries offer them. */
   mockingLibrary: /^(vi|vitest|jest|mock|sinon|sandbox|td)$/,
 
+  // Timeouts, and what a user sees
+  /** A function that cannot be read, and is given work and a time, gives up on that work when the time is over. */
+  limitsTime: /^(p|with|(race|promise|run)(With)?)?(Timeout|Deadline)(After|Promise)?$/i,
+  /** A component hands such a handler on to an element, and does not wait for it. */
+  inputHandler: /^on(Click|Press|Change)$/,
+  /** These change what a component shows. */
+  setsState: /^set([A-Z]\w*)?$|^dispatch$/,
+  /** These put a message in front of the user. */
+  showsMessage: /toast|snackbar|notif(y|ication)|alert|^message$/i,
+  /** State or a text with such a word in it says that something has failed. */
+  aboutFailure: /err(or|$)|fail/i,
+
   // What compilers and bundlers write
 
   /** These wrap a `require`, and give the same module. */

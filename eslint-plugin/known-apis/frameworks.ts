@@ -19,6 +19,17 @@ export const hooksWithDependencies: ReadonlySet<string> = new Set([
   'useMemo',
 ]);
 
+/** The calls by which a component hands its framework a function to run. None of them waits for a promise. */
+export const lifecycle = {
+  /** These run the function that their callback returns as its clean-up. */
+  takesCleanUp: /^(use(Layout|IsomorphicLayout)?Effect|\$effect|onMount)$/,
+  /** Vue's and Solid's take no clean-up that way. */
+  dropsResult: /^(onMounted|onBeforeMount|watch|watchEffect|createEffect)$/,
+  /** These run once, as the component goes: hooks, and the methods of a class. */
+  unmounts:
+    /^(onUnmounted|onBeforeUnmount|onScopeDispose|onDestroy|componentWillUnmount|ngOnDestroy|disconnectedCallback|destroy|dispose|(before)?[uU]nmount(ed)?)$/,
+} as const;
+
 /** The endings of files whose markup can use the top-level variables of their script. */
 export const componentExtensions = ['.vue', '.svelte', '.astro'];
 
@@ -36,6 +47,8 @@ export const hostPackages = [
   'nuxt',
   'react-dom',
   'react-native',
+  'preact',
+  'solid-js',
   'vue',
   'svelte',
   '@angular/core',

@@ -1,5 +1,11 @@
 // The functions that take a signal: where it goes, how long their work can take, and how an abort shows.
-// test/eslint-plugin/known-apis runs each row against the real API. docs/known-apis.md lists those that it cannot.
+// test/eslint-plugin/known-apis runs each row against the real API, but for those that need another runtime or package.
+//
+// Run once in the same way: Chromium 156, Deno 2.9 and Bun 1.4 (listeners were not counted there); the common methods
+// of openai 6.49, and its completions in 7.0 and 7.6; @anthropic-ai/sdk 1.23; `send` of @aws-sdk/client-s3 3.1193.
+// Read from their source or types: ai 6.0, @google/genai 2.32, @langchain/core 1.5, @modelcontextprotocol/sdk 1.32,
+// @octokit/request 10.0, @azure/storage-blob 12.32, keyvault-secrets 4.11 and cosmos 4.9, Supabase 2.109, zx 8.8,
+// glob 11, 13 and 15, fetch-event-source 2.0, and the rest of openai and @aws-sdk.
 
 /**
  * How an abort shows. The promise `rejects`; the result `emitsError`, which kills the process if nothing listens; it
@@ -24,6 +30,8 @@ export interface Taker {
   /** `slow` is the network, a subprocess, a sleep, a stream or a wait for an event. `brief` is one local file. */
   duration: 'slow' | 'brief';
   onAbort: AbortEffect;
+  /** The `name` of the error for an abort, where the library wraps it in one of its own. */
+  errorName?: string;
   /** An option that changes `onAbort`. It is set, in any argument, to anything but its value `usually`. */
   mode?: { key: string; usually: boolean; onAbort: AbortEffect };
   /** Options beside which a signal is an error. */
@@ -67,6 +75,7 @@ const emits = { onAbort: 'emitsError' } as const;
 const callsBack = { callback: true, onAbort: 'callsBack' } as const;
 const quiet = { onAbort: 'endsQuietly' } as const;
 const verbs = ['get', 'post', 'put', 'patch', 'delete', 'head'];
+const axios = { errorName: 'CanceledError' };
 const execa: Partial<Taker> = {
   key: 'cancelSignal',
   binds: true,
@@ -134,15 +143,21 @@ export const signalTakers: Taker[] = [
   ...rows(['globalThis'], ['Deno.writeFile', 'Deno.writeTextFile'], { argument: 2, work: 'write', duration: 'brief' }),
   ...rows(['globalThis'], ['Deno.Command'], { argument: 1, ...quiet }),
 
-  ...rows(['axios'], ['default'], { argument: 1, optional: 'url' }),
-  ...rows(['axios'], ['request'], { argument: 0 }),
-  ...rows(['axios'], ['get', 'delete', 'head', 'options'], { argument: 1 }),
+  ...rows(['axios'], ['default'], { ...axios, argument: 1, optional: 'url' }),
+  ...rows(['axios'], ['request'], { ...axios, argument: 0 }),
+  ...rows(['axios'], ['get', 'delete', 'head', 'options'], { ...axios, argument: 1 }),
   ...rows(['axios'], ['post', 'put', 'patch', 'query', 'postForm', 'putForm', 'patchForm'], {
+    ...axios,
     argument: 2,
     sendsData: true,
   }),
   ...rows(['ky'], ['default', ...verbs], { argument: 1, work: 'request' }),
-  ...rows(['ofetch'], ['ofetch', 'ofetch.raw'], { argument: 1, work: 'request', displaces: 'timeout' }),
+  ...rows(['ofetch'], ['ofetch', 'ofetch.raw'], {
+    argument: 1,
+    work: 'request',
+    displaces: 'timeout',
+    errorName: 'FetchError',
+  }),
   ...rows(['got'], ['default', 'paginate', 'paginate.all', 'paginate.each', ...verbs], {
     argument: 1,
     optional: 'url',

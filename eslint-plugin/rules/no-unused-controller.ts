@@ -7,6 +7,7 @@ import {
   usesOfSignal,
   type Controller,
 } from '../analysis/model/signals/controllers.js';
+import { whyIdle, type IdleAbort } from '../analysis/model/signals/idle-aborts.js';
 import { isInTest } from '../analysis/model/test-code.js';
 import { calleeOf } from '../analysis/model/work/callees.js';
 import { isJavaScript } from '../analysis/syntax/annotations.js';
@@ -30,17 +31,17 @@ function problemWith(
   source: Source,
   controller: Controller,
   settings: Settings,
-): Problem<'neverRead' | 'neverAborted'> | [] {
+): Problem<'neverRead' | 'neverAborted' | IdleAbort> | [] {
   const { node, aborts, escapes } = controller;
   const [abort] = aborts;
   if (escapes.length > 0 || isInTest(source, node)) return [];
   const uses = usesOfSignal(source, controller);
   const finding = { range: node.range, about: [node] };
   if (abort) {
+    const isIdle = uses.length === 0 || aborts.every((each) => whyIdle(source, controller, each));
+    const messageId = uses.length === 0 ? 'neverRead' : whyIdle(source, controller, abort);
     const related = [{ node: abort, message: 'This abort stops nothing.' }];
-    return uses.length > 0
-      ? []
-      : { ...finding, messageId: 'neverRead', data: { line: lineOf(source, abort) }, related };
+    return isIdle && messageId ? { ...finding, messageId, data: { line: lineOf(source, abort) }, related } : [];
   }
   const home = homeOf(controller);
   const isKept = home?.type === Kind.MemberExpression || effectAround(source, node) !== undefined;
@@ -65,6 +66,10 @@ export const noUnusedController = defineRule({
       'Nothing reads the signal of this controller, so its abort on line {{line}} stops nothing. Pass the signal to the work that it is meant to stop.',
     neverAborted:
       'Nothing can abort this controller, so the work that gets its signal on line {{line}} is never stopped. Call `abort()` when the work is no longer wanted, or remove the controller.',
+    lostCleanUp:
+      'Nothing ever runs the function that aborts this controller (line {{line}}), so its work is never stopped. If that is a clean-up, return it from the effect itself, which must not be `async`, and make the controller there.',
+    otherRender:
+      'Each render makes this controller anew, so after a render the abort on line {{line}} misses the work that has started. Make the controller when the work starts, and keep it in a ref.',
   },
   check: (source, { settings }) => controllersIn(source).flatMap((each) => problemWith(source, each, settings)),
 });

@@ -30,7 +30,8 @@ export type Handler =
   /** `node` is the call of `catch` or `then`. */
   | { kind: 'callback'; node: Call; fn: FunctionNode };
 
-function clauseAround(node: Node): Handler | undefined {
+/** The `catch` that a throw at a node comes to, in the same function. */
+export function clauseAround(node: Node): Handler | undefined {
   for (const above of ancestors(node)) {
     if (isFunction(above)) break;
     if (above.type === Kind.TryStatement && above.handler && contains(above.block, node))

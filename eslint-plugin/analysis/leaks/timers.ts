@@ -8,15 +8,34 @@ import { keepsRunning } from '../../known-apis/installed.js';
 import { callersOf } from '../flow/callers.js';
 import { largestValue } from '../flow/numbers.js';
 import { levelsAround } from '../flow/operations.js';
-import { usesOf } from '../flow/uses.js';
+import { chainedOn } from '../flow/promises.js';
+import { siteOf, usesOf } from '../flow/uses.js';
 import { followsAbort } from '../model/aborts/abort-tests.js';
 import { isInAbortListener } from '../model/aborts/registrations.js';
-import { clearsOf, controllersIn, timersOf, type Controller } from '../model/signals/controllers.js';
-import { shortLimit } from '../model/work/durations.js';
+import {
+  clearsOf,
+  controllersIn,
+  timerBehind,
+  timersOf,
+  usesOfSignal,
+  type Controller,
+} from '../model/signals/controllers.js';
+import { handlingOf } from '../model/work/result-handling.js';
 import { noticeable } from '../model/work/sleeps.js';
-import { nodesOf } from '../syntax/node-index.js';
+import { globalOf } from '../syntax/imports.js';
+import { membersNamed, nodesOf, within } from '../syntax/node-index.js';
 import type { Source } from '../syntax/source.js';
-import { ancestors, contains, isFunction, Kind, type Call, type FunctionNode, type Node } from '../syntax/tree.js';
+import {
+  ancestors,
+  callOf,
+  contains,
+  enclosingFunction,
+  isFunction,
+  Kind,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax/tree.js';
 import { coverageOf } from './callback-coverage.js';
 import type { Duty, Ending } from './duty.js';
 import { verdictOn } from './verdicts.js';
@@ -26,8 +45,8 @@ export interface LeakedTimer {
   ending: Ending;
   /** Whether the timer is cleared when the work succeeds. If not, it may be meant to limit the reading of the body too. */
   isClearedOnSuccess: boolean;
-  /** Whether nobody would notice it: it holds no process open, and its abort reaches nothing. */
-  isHarmless: boolean;
+  /** Why nobody would notice it: it is `brief`, or a `fallback` for old runtimes, or it only aborts, in a process that `keeps-running` anyway. */
+  harmless?: 'brief' | 'fallback' | 'keeps-running';
 }
 
 /** Whether a node runs only after a failure or an abort. */
@@ -55,16 +74,53 @@ function catchBefore(source: Source, timer: Call, { kind, node }: Ending): Endin
     : undefined;
 }
 
+/** On a busy server, timers that are longer than this pile up. */
+const minute = 60_000;
+
 const runsInBrowser = ({ ast }: Source): boolean =>
   ast.body.some((each) => each.type === Kind.ExpressionStatement && each.directive === 'use client');
 
-/** After a failure nothing uses the signal. What is left is the wait for the timer, where the process would exit. */
-function isHarmless(source: Source, timer: Call, { kind }: Ending): boolean {
+/** Whether the function of a timer uses `AbortSignal.timeout` where the runtime has that. */
+const prefersBuiltIn = (source: Source, timer: Call): boolean =>
+  within(membersNamed(source, 'timeout'), enclosingFunction(timer) ?? timer).some(
+    (member) => globalOf(source, member) === 'AbortSignal.timeout' && !callOf(member),
+  );
+
+/** A failure leaves nothing that uses the signal, and a timer that is never cleared is meant to limit all that does. */
+function whyHarmless(
+  source: Source,
+  timer: Call,
+  { kind, node }: Ending,
+  isClearedOnSuccess: boolean,
+): LeakedTimer['harmless'] {
   const [callback, delay] = timer.arguments;
+  const length = delay ? largestValue(source, delay) : 0;
+  if (length <= noticeable) return 'brief';
+  if (!isClearedOnSuccess && prefersBuiltIn(source, timer)) return 'fallback';
   const onlyAborts = nodesOf(source, Kind.CallExpression, callback).length === 1;
-  if (!onlyAborts || !['await', 'throw', 'reject', 'failure'].includes(kind)) return false;
-  const isSoonOver = delay !== undefined && largestValue(source, delay) <= shortLimit;
-  return (isSoonOver || runsInBrowser(source)) && keepsRunning(source.filename);
+  const hasStarted = membersNamed(source, 'signal').some(
+    ({ range }) => range[0] < node.range[1] && range[0] > (enclosingFunction(timer) ?? timer).range[0],
+  );
+  const cutsWorkShort = isClearedOnSuccess && !['await', 'throw', 'reject', 'failure'].includes(kind) && hasStarted;
+  const pilesUp = length > minute && length < Infinity && !runsInBrowser(source);
+  return onlyAborts && !cutsWorkShort && !pilesUp && keepsRunning(source.filename) ? 'keeps-running' : undefined;
+}
+
+const leakOf = (source: Source, timer: Call, duty: Duty, ending: Ending, isClearedOnSuccess: boolean): LeakedTimer => ({
+  duty,
+  ending,
+  isClearedOnSuccess,
+  harmless: whyHarmless(source, timer, ending, isClearedOnSuccess),
+});
+
+/** How the work can be over before the timer, in a function that waits for nothing: it hands the signal, or a promise, on. */
+function endingOutside(source: Source, controller: Controller): Ending | undefined {
+  const use = usesOfSignal(source, controller).find(
+    (each) =>
+      each.kind === 'returned' ||
+      (each.kind === 'passed' && (chainedOn(each.call) ?? handlingOf(source, each.call) === 'awaited')),
+  );
+  return use && { kind: use.kind === 'returned' ? 'result' : 'success', node: siteOf(use) };
 }
 
 /** A helper that returns the means to clear its timer leaves that to each of its callers. */
@@ -72,10 +128,10 @@ function leaksInCallers(source: Source, timer: Call, helper: FunctionNode, undo:
   return callersOf(source, helper).flatMap((call) => {
     const duty: Duty = { kind: 'timer', node: call, signal: call.callee, signals: [], undo };
     const verdict = verdictOn(source, duty);
-    if (verdict.kind !== 'skipped') return [];
+    if (verdict.kind !== 'skipped' && verdict.kind !== 'neglected') return [];
     const clears = undo.flatMap((keys) => usesOf(source, call, keys));
     const isClearedOnSuccess = clears.some(({ node }) => !followsFailure(source, node));
-    return { duty, ending: verdict.ending, isClearedOnSuccess, isHarmless: isHarmless(source, timer, verdict.ending) };
+    return leakOf(source, timer, duty, verdict.ending, isClearedOnSuccess);
   });
 }
 
@@ -91,14 +147,21 @@ function leaksOf(source: Source, timer: Call, controller: Controller): LeakedTim
   // One that outlives the function is the limit of something larger, such as a shutdown.
   const operation = levelsAround(source, timer).at(-1)?.fn;
   if (!operation || !contains(operation, controller.node)) return [];
-  if (timer.arguments[1] && largestValue(source, timer.arguments[1]) <= noticeable) return [];
   const verdict = verdictOn(source, duty);
   if (verdict.kind === 'returned') return leaksInCallers(source, timer, operation, verdict.undo);
+  // To be stopped by this very timer is no other way to end.
+  if (
+    verdict.kind === 'teardown' ||
+    (verdict.kind === 'neglected' && timerBehind(source, verdict.ending.node) === timer)
+  ) {
+    const outside = endingOutside(source, controller);
+    return outside ? leakOf(source, timer, duty, outside, false) : [];
+  }
   if (verdict.kind !== 'skipped' && verdict.kind !== 'neglected') return [];
   const isClearedOnSuccess =
     verdict.kind === 'skipped' && clearsOf(source, timer).some((clear) => !followsFailure(source, clear));
   const ending = catchBefore(source, timer, verdict.ending) ?? verdict.ending;
-  return { duty, ending, isClearedOnSuccess, isHarmless: isHarmless(source, timer, ending) };
+  return leakOf(source, timer, duty, ending, isClearedOnSuccess);
 }
 
 export const leakedTimersIn = (source: Source): LeakedTimer[] =>

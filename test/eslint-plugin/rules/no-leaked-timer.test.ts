@@ -27,21 +27,25 @@ describe('by default', () =>
     ),
     unreferenced: sound(`t.unref(); ${get}; clearTimeout(t);`),
     'handed to the caller': sound(`return { signal: c.signal, clear: () => clearTimeout(t) };`),
-    'never cleared': sound(`return ${get};`),
-    'cleared only on failure': sound(`try { return ${get}; } catch (e) { clearTimeout(t); throw e; }`),
+    'never cleared': timed(`return ${get};`),
+    'cleared only on failure': timed(`try { return ${get}; } catch (e) { clearTimeout(t); throw e; }`),
+    'a signal that is returned': `export function limit(ms) { const c = new AbortController(); «setTimeout(() => c.abort(), ms); return c.signal; }`,
+    'a request that is returned': `export function f(url, ms) { const c = new AbortController(); «setTimeout(() => c.abort(), ms); return fetch(url, { signal: c.signal }); }`,
+    'work that only the timer ends': `export function f(ms) { const c = new AbortController(); setTimeout(() => c.abort(), ms); addEventListener('click', count, { signal: c.signal }); }`,
+    'kept where it can be cleared': `const all = new WeakMap(); export function limit(ms) { const c = new AbortController(); all.set(c.signal, setTimeout(() => c.abort(), ms)); return c.signal; } export const clear = (signal) => clearTimeout(all.get(signal));`,
     short: `export async function f(url) { const c = new AbortController(); const t = setTimeout(() => c.abort(), 200); ${get}; clearTimeout(t); }`,
     'a timer that aborts nothing': `export async function f(url) { const t = setTimeout(warn, 9000); await fetch(url); clearTimeout(t); }`,
   }));
 
-describe('with neverCleared', () =>
+describe('with neverCleared switched off', () =>
   flags(
     rule,
     {
-      'never cleared': timed(`return ${get};`),
-      'cleared only on failure': timed(`try { return ${get}; } catch (e) { clearTimeout(t); throw e; }`),
-      'a finally': sound(`try { ${get}; } finally { clearTimeout(t); }`),
+      'never cleared': sound(`return ${get};`),
+      'cleared only on failure': sound(`try { return ${get}; } catch (e) { clearTimeout(t); throw e; }`),
+      'a rejection': timed(`${get}; clearTimeout(t);`),
     },
-    { neverCleared: true },
+    { neverCleared: false },
   ));
 
 test('the message names the catch that a failure goes through', () => {
@@ -53,7 +57,7 @@ test('the message names the catch that a failure goes through', () => {
 describe('in an application that keeps running', () => {
   const server = { dependencies: { express: '5' } };
   const failing = sound(`${get}; clearTimeout(t);`);
-  const long = failing.replace('9000', '30_000');
+  const long = failing.replace('9000', '600_000');
   const count = (manifest, code, options = {}) =>
     findingsOf({ [rule]: [2, options] }, code, scratch({ 'package.json': manifest }).at('src/a.ts')).length;
 
@@ -61,6 +65,14 @@ describe('in an application that keeps running', () => {
     ['a short timer after a failure', server, failing, 0],
     ['in an extension', { engines: { vscode: '1' }, dependencies: {} }, failing, 0],
     ['a long one in a browser', { dependencies: { next: '15' } }, `'use client';\n${long}`, 0],
+    ['one that is never cleared', server, sound(`return ${get};`), 0],
+    ['one of a second in a command', {}, failing.replace('9000', '1000'), 0],
+    [
+      'a fallback',
+      {},
+      sound('return c.signal;').replace('{\n', '{ if (AbortSignal.timeout) return AbortSignal.timeout(9000);'),
+      0,
+    ],
     ['a long one', server, long, 1],
     ['a timer that does more than abort', server, failing.replace('c.abort()', '{ c.abort(); warn(); }'), 1],
     ['work that goes on', server, sound(`if (url.live) return ${get}; await 0; clearTimeout(t);`), 1],
@@ -84,6 +96,6 @@ describe('a helper that returns the means to clear its timer', () =>
       'const c = limit(9000); try { await fetch(url, { signal: c.signal }); } finally { c.clear(); }',
     ),
     'kept whole': limited('const c = «limit(9000); await fetch(url, { signal: c.signal }); c.clear();'),
-    'never cleared': limited('return fetch(url, { signal: limit(9000).signal });'),
+    'never cleared': limited('return fetch(url, { signal: «limit(9000).signal });'),
     'handed on': limited('const c = limit(9000); return { reply: fetch(url, { signal: c.signal }), done: c.clear };'),
   }));

@@ -58,3 +58,51 @@ test('forward-signal alone reports the mistake where it names the call', () => {
     { ruleId: 'abortlint/forward-signal', line: 4 },
   ]);
 });
+
+describe('a clean-up that its framework never gets', () => {
+  const start = 'const c = «new AbortController(); fetch(url, { signal: c.signal }); return () => c.abort();';
+  const sound = start.replace('«', '');
+  flags(rule, {
+    'an async effect': `useEffect(async () => { ${start} }, []);`,
+    'an inner function': `useEffect(() => { async function load() { ${start} } load().catch(report); }, []);`,
+    'a memoised one': `function A() { const load = useCallback(async () => { ${start} }, []); useEffect(() => { void load(); }, [load]); }`,
+    'a debounced search': `useEffect(() => { const t = setTimeout(() => { ${start} }, 300); return () => clearTimeout(t); }, [url]);`,
+    "Svelte's async onMount": `onMount(async () => { ${start} });`,
+    "Vue's watcher": `watch(url, () => { ${start} });`,
+    'a function that nothing calls': `export function f() { const c = «new AbortController(); const stop = () => c.abort(); return fetch(url, { signal: c.signal }); }`,
+    'an effect': `useEffect(() => { ${sound} }, []);`,
+    "Svelte's onMount": `onMount(() => { ${sound} });`,
+    'an inner function whose result is returned': `useEffect(() => { function load() { ${sound} } return load(); }, []);`,
+    'a promise of the clean-up': `useEffect(() => { const load = async () => { ${sound} }; const p = load(); return () => p.then((stop) => stop()); }, []);`,
+    'an export': `export function load() { ${sound} }`,
+  });
+
+  test.each([
+    ['<button onClick={go} />', 1],
+    ['<List onOpen={go} />', 0],
+  ])('%s', (markup, count) => {
+    const code = `export function A() { const go = () => { ${sound} }; return ${markup}; }`;
+    expect(findingsOf({ [rule]: 2 }, code, 'a.tsx')).toHaveLength(count);
+  });
+});
+
+describe('a controller that each render makes anew', () => {
+  const get = 'fetch(url, { signal: c.signal })';
+  const component = (body, made = '«new AbortController()') =>
+    `function A() { const [busy, setBusy] = useState(); const c = ${made}; ${body} }`;
+  const sound = (body) => component(body, 'new AbortController()');
+  flags(rule, {
+    'two handlers': component(`return { start: () => ${get}, stop: () => c.abort() };`),
+    'an effect and a handler': component(`useEffect(() => { ${get}; }, []); return () => c.abort();`),
+    'a handler and the first clean-up': component(`useEffect(() => () => c.abort(), []); return () => ${get};`),
+    'one effect': sound(`const load = () => ${get}; useEffect(() => { load(); return () => c.abort(); }, [url]);`),
+    'effects that run together': sound(`useEffect(() => { ${get}; }, []); useEffect(() => () => c.abort(), []);`),
+    'a clean-up for each controller': sound(`useEffect(() => () => c.abort(), [c]); return () => ${get};`),
+    'a timer of the same handler': sound(`return () => { setTimeout(() => c.abort(), 9); return ${get}; };`),
+    'a memo': component(
+      `return { start: () => ${get}, stop: () => c.abort() };`,
+      'useMemo(() => new AbortController(), [])',
+    ),
+    'no component': `export function make() { const c = new AbortController(); return { start: () => ${get}, stop: () => c.abort() }; }`,
+  });
+});

@@ -35,7 +35,8 @@ export type Outcome = boolean | 'unrelated' | 'unknown';
 
 /** An abort, as the code that handles it meets it. */
 export interface Failure {
-  name: 'AbortError' | 'TimeoutError';
+  /** `AbortError`, `TimeoutError`, or the name of a library's own error for an abort. */
+  name: string;
   /** The variables that hold the error. */
   errors: Set<Variable>;
   /** Whether an expression gives a signal that has aborted too. */

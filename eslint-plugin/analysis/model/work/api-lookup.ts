@@ -10,9 +10,11 @@ import { annotationOf } from '../../syntax/annotations.js';
 import { lookUp } from '../../syntax/bindings.js';
 import { perFile } from '../../syntax/cache.js';
 import { apiAt, type Api } from '../../syntax/imports.js';
-import { pathOf, rootNode, type Path } from '../../syntax/paths.js';
+import { importedAt, valueOf } from '../../syntax/modules.js';
+import { returnedBy } from '../../syntax/node-index.js';
+import { extend, isOnThis, parameterAt, pathOf, rootNode, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
-import { isCall, Kind, nameOf, unwrap, withoutAwait, type Call, type Node } from '../../syntax/tree.js';
+import { isCall, isFunction, Kind, nameOf, unwrap, withoutAwait, type Call, type Node } from '../../syntax/tree.js';
 
 /** Keeps `client = client.extend()` and long chains of calls from being followed for ever. */
 const mostCalls = 6;
@@ -30,14 +32,28 @@ function spellByType(source: Source, { root, keys }: Path): string | undefined {
   return undefined;
 }
 
-/** A path as `module name`, with `()` for each call on the way from the import. */
-function spell(source: Source, path: Path, calls = 0): string | undefined {
+/** A method of a client that the project makes elsewhere: in another file, or in a function that only returns it. */
+function spellByMaker(source: Source, path: Path, calls: number): string | undefined {
+  if (path.keys.length === 0 || calls === mostCalls) return undefined;
+  const home = importedAt(source, path);
+  if (home) return spell(home.source, home.path, calls + 1, true);
+  const made = withoutAwait(rootNode(path));
+  const maker = isCall(made) ? valueOf(source, made.callee) : undefined;
+  const [result, ...others] = maker && isFunction(maker.node) ? returnedBy(maker.source, maker.node) : [];
+  if (!maker || !result || others.length > 0) return undefined;
+  return spell(maker.source, extend(maker.source, pathOf(maker.source, result), path.keys), calls + 1, true);
+}
+
+/** A path as `module name`, with `()` for each call on the way from the import. With `inProject`, that of a package. */
+function spell(source: Source, path: Path, calls = 0, inProject = false): string | undefined {
+  const own = inProject ? spellByMaker(source, path, calls) : undefined;
+  if (own) return own;
   const api = apiAt(path);
   if (api) return `${api.module} ${api.name}`;
   const made = withoutAwait(rootNode(path));
   if (!isCall(made)) return spellByType(source, path);
   if (calls === mostCalls) return undefined;
-  const maker = spell(source, pathOf(source, made.callee), calls + 1);
+  const maker = spell(source, pathOf(source, made.callee), calls + 1, inProject);
   if (maker !== 'util promisify') return maker && [`${maker}()`, ...path.keys].join('.');
   const original = made.arguments[0] && spell(source, pathOf(source, made.arguments[0]), calls + 1);
   return original && path.keys.length === 0 ? (promisified[original] ?? original) : undefined;
@@ -106,10 +122,14 @@ export function rowFinder<Row extends Api>(
     if (!table.hasName(source, nameOf(call.callee)) && isForeignMember(source, call.callee)) return undefined;
     let found: Row | undefined;
     for (const path of possibleValues(source, call.callee)) {
-      const row = table.mayHave(source, path) ? table.spelled(spell(source, path)) : undefined;
+      const row = table.mayHave(source, path)
+        ? (table.spelled(spell(source, path)) ?? table.spelled(spell(source, path, 0, true)))
+        : undefined;
+      // What is handed in to stand in for a known API, as in `options.fetch ?? fetch`, is called just as that is.
+      if (!row && (isOnThis(path) || parameterAt(source, path))) continue;
       if (!row || row !== (found ?? row)) return table.named(call.callee);
       found = row;
     }
-    return found;
+    return found ?? table.named(call.callee);
   };
 }

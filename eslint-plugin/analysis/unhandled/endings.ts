@@ -1,0 +1,219 @@
+// Where does the rejection end that an abort causes: nowhere, or in a handler that shows it as a failure?
+//
+//   fetch(url, { signal }).then(show);   // nowhere
+//   return () => controller.abort();
+
+import { platform } from '../../known-apis/platform.js';
+import type { Settings } from '../../settings.js';
+import { callRunning, definitionOf, iterationOf, promiseExecutedBy } from '../flow/callers.js';
+import { ignoresResult, isDropped } from '../flow/dropped-results.js';
+import { clauseAround } from '../flow/failure-handlers.js';
+import { finalUsesOf } from '../flow/final-uses.js';
+import { chainedOn, isRace } from '../flow/promises.js';
+import { functionsOf } from '../flow/values.js';
+import { holdsSignal, signalsGivenTo } from '../model/signals/carriers.js';
+import { controllersIn, type Controller } from '../model/signals/controllers.js';
+import { sourcesOf } from '../model/signals/origins.js';
+import { calleeOf } from '../model/work/callees.js';
+import { maySet } from '../model/work/signal-takers.js';
+import { readsOf, variableOf } from '../syntax/bindings.js';
+import { globalOf } from '../syntax/imports.js';
+import { nodesOf } from '../syntax/node-index.js';
+import { parameterAt, pathOf } from '../syntax/paths.js';
+import type { Located, Source } from '../syntax/source.js';
+import {
+  callTaking,
+  contains,
+  enclosingFunction,
+  isCall,
+  isCallTo,
+  isFunction,
+  Kind,
+  nameOf,
+  stringOf,
+  wrapped,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../syntax/tree.js';
+import { responseOf, responseOfNamed, type Display, type Response } from './handlers.js';
+import { routineAbortOf, type RoutineAbort } from './routine-aborts.js';
+
+export type Ending =
+  /** `promise` is the last of its chain, or the function whose caller drops it. */
+  | { kind: 'unhandled'; promise: Located }
+  /** `handler` is a `catch` clause, or the argument of a `catch` or `then`. One that `isMisnamed` looks for an `AbortError` in vain. */
+  | { kind: 'shown'; handler: Located; display: Display; places: [Located, ...Located[]]; isMisnamed: boolean };
+
+/** A rejection on its way. */
+interface Rejection {
+  source: Source;
+  /** The `name` of its error. */
+  name: string;
+  /** False where the callee cannot be read, and is only taken to reject as it was given a signal. */
+  isSure: boolean;
+  /** The call by which the signal came into the function that this is in, and so the one to which it goes back. */
+  caller?: { fn: FunctionNode; call: Call; rejection: Rejection };
+  seen: Set<Node>;
+}
+
+const unhandledAt = ({ source, isSure }: Rejection, node: Node): Ending[] =>
+  isSure ? [{ kind: 'unhandled', promise: { source, node } }] : [];
+
+function handledBy({ source }: Rejection, node: Node, response: Response, onward: () => Ending[]): Ending[] {
+  const isMisnamed = nodesOf(source, Kind.Literal, node).some(({ value }) => value === 'AbortError');
+  if (response.kind === 'shows') return [{ ...response, kind: 'shown', handler: { source, node }, isMisnamed }];
+  return response.kind === 'rethrows' ? onward() : [];
+}
+
+/** The rejection is that of a function's result. */
+function leaving(rejection: Rejection, fn: FunctionNode | undefined): Ending[] {
+  const { source, caller, seen } = rejection;
+  if (fn && caller?.fn === fn)
+    return rejecting({ ...caller.rejection, name: rejection.name, isSure: rejection.isSure }, caller.call);
+  if (!fn || fn.generator || seen.has(fn)) return [];
+  seen.add(fn);
+  if (promiseExecutedBy(fn)) return unhandledAt(rejection, fn);
+  return finalUsesOf(source, fn).flatMap((use) => {
+    if (ignoresResult(use, true)) return unhandledAt(rejection, fn);
+    const handsOn =
+      use.kind === 'passed' &&
+      use.keys.length === 0 &&
+      (isCallTo(use.call, platform.continuation) || isCallTo(use.call, platform.mapping));
+    return use.kind === 'called' || handsOn ? rejecting(rejection, use.call) : [];
+  });
+}
+
+function thrownAt(rejection: Rejection, node: Node): Ending[] {
+  const clause = clauseAround(node)?.node;
+  if (clause?.type !== Kind.CatchClause) return leaving(rejection, enclosingFunction(node));
+  const response = responseOf(rejection.source, clause.body, clause.param, rejection.name);
+  return handledBy(rejection, clause, response, () => thrownAt(rejection, clause.parent));
+}
+
+function throughLink(rejection: Rejection, link: Call): Ending[] {
+  const { source, name } = rejection;
+  const method = nameOf(link.callee);
+  const callback = method === 'finally' ? undefined : link.arguments[method === 'catch' ? 0 : 1];
+  // Code that takes a value from a promise expects it to reject where there is none.
+  const takesValue = method === 'then' && !(isFunction(link.arguments[0]) && link.arguments[0].params.length === 0);
+  if (!callback) return rejecting({ ...rejection, isSure: rejection.isSure || takesValue }, link);
+  const [fn] = functionsOf(source, callback);
+  const response = fn ? responseOf(source, fn.body, fn.params[0], name) : responseOfNamed(source, callback);
+  return handledBy(rejection, callback, response, () => rejecting(rejection, link));
+}
+
+/** A promise that is used in several ways is handled if it is in any of them. */
+function throughVariable(rejection: Rejection, name: Node): Ending[] {
+  const variable = name.type === Kind.Identifier ? variableOf(rejection.source, name) : undefined;
+  const ways = (variable ? readsOf(variable) : []).map((read) => rejecting(rejection, read));
+  return ways.every((endings) => endings.length > 0) ? ways.flat() : [];
+}
+
+/** Follows the rejection of a promise, or of one of a list of them. Where it goes out of sight, there is no ending. */
+function rejecting(rejection: Rejection, promise: Node): Ending[] {
+  const node = wrapped(promise);
+  const [{ parent }, link] = [node, chainedOn(node)];
+  if (link) return throughLink(rejection, link);
+  if (isDropped(node)) return unhandledAt(rejection, node);
+  switch (parent?.type) {
+    case Kind.AwaitExpression:
+      return thrownAt({ ...rejection, isSure: rejection.isSure || !isDropped(parent) }, parent);
+    case Kind.ForOfStatement:
+      return parent.await ? thrownAt(rejection, parent) : [];
+    case Kind.ReturnStatement:
+    case Kind.ArrowFunctionExpression:
+      return leaving(rejection, enclosingFunction(node));
+    case Kind.ConditionalExpression:
+    case Kind.LogicalExpression:
+    case Kind.ArrayExpression:
+      return rejecting(rejection, parent);
+    case Kind.VariableDeclarator:
+      return throughVariable(rejection, parent.id);
+    default:
+      return isCall(parent) && ['Promise.all', 'Promise.race'].includes(globalOf(rejection.source, parent.callee) ?? '')
+        ? rejecting(rejection, parent)
+        : [];
+  }
+}
+
+/** How many of the project's functions a signal is followed into. */
+const deepest = 4;
+
+/** The endings of the rejection that a call has when the signal in its argument at `index` aborts. */
+function endingsOf(rejection: Rejection, call: Call, index: number, settings: Settings, depth = 0): Ending[] {
+  const { source } = rejection;
+  const taker = calleeOf(source, call, settings)?.taker;
+  if (taker) {
+    const { onAbort, mode, errorName = rejection.name } = taker;
+    const mayBeQuiet =
+      mode &&
+      call.arguments.some(
+        (each) => each.type === Kind.ObjectExpression && maySet(source, each, [mode.key], mode.usually),
+      );
+    return onAbort === 'rejects' && !mayBeQuiet ? rejecting({ ...rejection, name: errorName, isSure: true }, call) : [];
+  }
+  const helper = definitionOf(source, call);
+  if (!helper) return rejecting({ ...rejection, isSure: false }, call);
+  if (depth === deepest) return [];
+  const inner = {
+    ...rejection,
+    source: helper.source,
+    caller: { fn: helper.fn, call, rejection },
+    seen: new Set<Node>(),
+  };
+  const bringsSignal = (argument: Node): boolean =>
+    !isFunction(argument) &&
+    (holdsSignal(helper.source, argument) ||
+      [
+        argument,
+        ...(argument.type === Kind.ObjectExpression
+          ? argument.properties.flatMap((each) => (each.type === Kind.SpreadElement ? each.argument : []))
+          : []),
+      ].some((each) => {
+        const path = pathOf(helper.source, each);
+        const parameter = path.keys.length === 0 ? parameterAt(helper.source, path) : undefined;
+        return parameter?.fn === helper.fn && parameter.index === index && parameter.keys.length === 0;
+      }));
+  return nodesOf(helper.source, Kind.CallExpression, helper.fn).flatMap((each) => {
+    const place = each.arguments.findIndex(bringsSignal);
+    return place < 0 ? [] : endingsOf(inner, each, place, settings, depth + 1);
+  });
+}
+
+export interface MishandledAbort {
+  /** The call of this file that gets the signal. */
+  call: Call;
+  signal: Node;
+  controller: Controller;
+  abort: RoutineAbort;
+  ending: Ending;
+}
+
+function mishandledOf(source: Source, controller: Controller, settings: Settings): MishandledAbort[] {
+  const abort = routineAbortOf(source, controller);
+  if (!abort) return [];
+  const isOwn = (signal: Node): boolean =>
+    sourcesOf(source, signal).some((origin) => origin.kind === 'made' && origin.node === controller.node);
+  // With a reason of its own, the abort has whatever name that has.
+  const reason = isCall(abort.node) ? abort.node.arguments[0] : undefined;
+  const name = reason && stringOf(reason) !== undefined ? 'a text' : 'AbortError';
+  return nodesOf(source, Kind.CallExpression).flatMap((call) => {
+    const signal = signalsGivenTo(source, call).find(isOwn);
+    if (!signal) return [];
+    const index = call.arguments.findIndex((each) => holdsSignal(source, each));
+    const endings = endingsOf({ source, name, isSure: true, seen: new Set() }, call, index, settings);
+    return endings.map((ending) => ({ call, signal, controller, abort, ending }));
+  });
+}
+
+/** One for each place at which the rejection of a routine abort ends badly. */
+export function mishandledAbortsIn(source: Source, settings: Settings): MishandledAbort[] {
+  const all = controllersIn(source).flatMap((controller) => mishandledOf(source, controller, settings));
+  const isSame = (a: MishandledAbort, b: MishandledAbort): boolean =>
+    placeOf(a.ending).node === placeOf(b.ending).node ||
+    (a.call === b.call && a.ending.kind === b.ending.kind && a.ending.kind === 'unhandled');
+  return all.filter((each, index) => all.findIndex((other) => isSame(each, other)) === index);
+}
+
+const placeOf = (ending: Ending): Located => (ending.kind === 'shown' ? ending.handler : ending.promise);

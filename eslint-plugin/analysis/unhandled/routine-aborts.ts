@@ -1,0 +1,61 @@
+// Does code abort its own work as a matter of course, and not because something has failed?
+//
+//   latest?.abort(); latest = new AbortController();   // yes: each call supersedes the one before
+
+import { lifecycle } from '../../known-apis/frameworks.js';
+import { conventions } from '../../known-apis/conventions.js';
+import { cleanUpsOf, effectAround } from '../flow/effects.js';
+import { finalUsesOf } from '../flow/final-uses.js';
+import { isRelayed, timerBehind, type Controller } from '../model/signals/controllers.js';
+import { whyIdle } from '../model/signals/idle-aborts.js';
+import { aftermathAt } from '../model/work/clean-up.js';
+import type { Source } from '../syntax/source.js';
+import {
+  ancestors,
+  callTaking,
+  contains,
+  enclosingFunction,
+  functionName,
+  isCallTo,
+  isFunction,
+  Kind,
+  type FunctionNode,
+  type Node,
+} from '../syntax/tree.js';
+
+/** An effect runs `again`, a `newer` call supersedes the work, someone asks it to `stop`, or its owner is `gone`. */
+const occasions = ['newer', 'again', 'stop', 'gone'] as const;
+
+export interface RoutineAbort {
+  node: Node;
+  occasion: (typeof occasions)[number];
+}
+
+function occasionOfCleanUp(source: Source, fn: FunctionNode): RoutineAbort['occasion'] | undefined {
+  const effect = effectAround(source, fn);
+  if (effect && cleanUpsOf(source, effect).includes(fn)) {
+    const list = callTaking(effect)?.arguments[1];
+    return list?.type === Kind.ArrayExpression && list.elements.length === 0 ? 'gone' : 'again';
+  }
+  const isLast = finalUsesOf(source, fn).some((use) =>
+    use.kind === 'passed' ? isCallTo(use.call, lifecycle.unmounts) : use.kind === 'returned' && use.keys.length === 0,
+  );
+  return isLast || lifecycle.unmounts.test(functionName(fn) ?? '') ? 'gone' : undefined;
+}
+
+function occasionOf(source: Source, controller: Controller, abort: Node): RoutineAbort['occasion'] | undefined {
+  const fn = enclosingFunction(abort);
+  if (!fn || timerBehind(source, abort) || isRelayed(source, abort) || whyIdle(source, controller, abort))
+    return undefined;
+  // The function that makes a controller aborts an earlier one before that, and its own only when the work is over.
+  if (contains(fn, controller.node)) return abort.range[0] < controller.node.range[0] ? 'newer' : undefined;
+  const occasion = occasionOfCleanUp(source, fn);
+  if (occasion) return occasion;
+  return aftermathAt(source, abort) ? undefined : 'stop';
+}
+
+/** The abort of a controller that a user meets most often. */
+export function routineAbortOf(source: Source, controller: Controller): RoutineAbort | undefined {
+  const all = controller.aborts.map((node) => ({ node, occasion: occasionOf(source, controller, node) }));
+  return occasions.flatMap((occasion) => all.filter((each): each is RoutineAbort => each.occasion === occasion))[0];
+}
