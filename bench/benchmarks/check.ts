@@ -4,13 +4,16 @@ import { readAppLines } from '../harness/corpus.js';
 import { abortlint, linted, node, peakMemoryOf } from '../harness/processes.js';
 import { compare, megabytes, seconds, summarize } from '../harness/timing.js';
 
+/** About 4,100 files in some seventy projects, most of which import most of the others. */
+const largeWorkspace = { repo: 'matter-js/matter.js', commit: 'b851ce0195048e0567ee862861b5aa91ae05dd14' };
+
 /** The speed of the default check on each application: against the check without types, and with a cache. */
 export function* check(scratch: string): Generator<string> {
   if (withoutClones) {
     yield withoutClones;
     return;
   }
-  for (const [repo, label] of new Map(readAppLines().map((each) => [each.repo, each]))) {
+  for (const [repo, label] of new Map([...readAppLines(), largeWorkspace].map((each) => [each.repo, each]))) {
     const options = { cwd: treeOf(label), accept: linted };
     const time = (...flags: string[]): number => node([abortlint, ...flags], options).ms;
     const { first, second, ratios } = compare(

@@ -16,7 +16,7 @@ function locate(site: Site): Site {
 }
 
 function ourFindings(rule: string, located: Site[]): Line[] {
-  const flags = ['--rule', rule, '--no-inline-config'];
+  const flags = ['--rule', rule, '--no-inline-config', '--include-harmless'];
   const plain = filesOf(located.filter(({ types }) => !types));
   const typed = located.filter(({ types }) => types);
   const withTypes = distinct(typed.map((site) => site.package)).flatMap((spec) => {

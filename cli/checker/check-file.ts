@@ -2,6 +2,7 @@
 import { isProse, mayHaveSignals } from '../../eslint-plugin/engine.js';
 import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
+import { isDataFile } from '../project/data-files.js';
 import { tooDeep } from '../project/nesting.js';
 import { parse, type Parsed } from '../project/parse.js';
 import { profileOf, type Profile } from '../project/profiles.js';
@@ -32,6 +33,7 @@ const asyncWithNamedType = /\basync\b[^(;]{0,80}\([^()]{0,300}[\w}?]: *[A-Z]/;
  * more than all else. So a test that mentions no signal joins only if it has a helper that may be handed one.
  */
 export function needsTypes(path: string, text: string, setup: Setup): boolean {
+  if (isDataFile(text)) return false;
   return !isNamedAsTest(path) || showsSignals(text, profileOf(path, setup)) || asyncWithNamedType.test(text);
 }
 
@@ -61,8 +63,8 @@ export function checkFile(
     const text = known ?? readSourceFile(path).text;
     const typed = its !== undefined;
     const profile = profileOf(path, setup);
-    const isNamed = showsSignals(text, profile);
-    // The tree is not built until it is read, so this is only a check of the syntax.
+    const isNamed = showsSignals(text, profile) && !isDataFile(text);
+    // Every file's syntax is checked, by one parser or the other.
     const parsed = !isNamed && its?.vouchesFor(path) ? undefined : parse(path, text, { recover: true });
     const warnings = parsed ? warningsOf(parsed, name) : [];
     const verdict =

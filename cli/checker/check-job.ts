@@ -9,9 +9,8 @@ import type { Memory } from '../project/disk.js';
 import type { Repository } from '../project/types/repository.js';
 import type { Tsconfig } from '../project/types/tsconfig.js';
 import type { TypedProject } from '../project/types/typed-project.js';
-import { causeOf } from '../user-error.js';
 import { checkFile, needsTypes } from './check-file.js';
-import { withoutTypes, type Job, type Reply, type Setup, type Sight } from './protocol.js';
+import type { Job, Reply, Setup, Sight } from './protocol.js';
 
 const memory: Memory = new Map();
 /** That of the last job, which has resolved most of what the next one imports. */
@@ -40,23 +39,17 @@ function* checkEach(files: string[], setup: Setup, project?: TypedProject): Gene
   return withSignals;
 }
 
-/** The project lives no longer than this call, so it can be collected before the next is loaded. */
-async function* checkProject(
-  files: string[],
-  setup: Setup,
-  repository: Repository,
-  config: Tsconfig,
-): AsyncGenerator<Reply> {
+/** If a program cannot be built, the worker dies of the error, and the files are given out again with no types. */
+async function* checkProjects(files: string[], setup: Setup, repository: Repository): AsyncGenerator<Reply> {
   const { TypedProject } = await import('../project/types/typed-project.js');
-  const typed = files.filter((file) => needsTypes(file, repository.disk.text(file) ?? '', setup));
-  let project: TypedProject | undefined;
-  try {
-    project = TypedProject.open(repository, config, typed, { isThrifty: true });
-  } catch (error) {
-    yield { kind: 'sight', sight: withoutTypes({ folder: config.folder, config: config.file }, causeOf(error)) };
+  const byConfig = groupBy(files, (file) => repository.tsconfigs.ownerOf(file));
+  const isTyped = (file: string): boolean => needsTypes(file, repository.disk.text(file) ?? '', setup);
+  const typed = new Map([...byConfig].map(([config, own]) => [config, own.filter(isTyped)]));
+  for (const [config, project] of TypedProject.openAll(repository, typed)) {
+    const own = byConfig.get(config) ?? [];
+    const withSignals = yield* checkEach(own, setup, project);
+    yield { kind: 'sight', sight: sightOf(project, config, own, withSignals) };
   }
-  const withSignals = yield* checkEach(files, setup, project);
-  if (project) yield { kind: 'sight', sight: sightOf(project, config, files, withSignals) };
 }
 
 /** What is wrong with the options that the settings give to the rules, if anything. */
@@ -68,22 +61,36 @@ function refusalOf({ profiles = {}, cwd }: Setup): string | undefined {
   return undefined;
 }
 
-export async function* checkJob({ files, project }: Job, setup: Setup): AsyncGenerator<Reply> {
+/** The jobs of each repository. As a rule there is one. */
+async function byRepository(jobs: Job[], { cwd, observe }: Setup): Promise<Map<Repository, Job[]>> {
+  const [{ Disk }, { Repository }] = await Promise.all([
+    import('../project/disk.js'),
+    import('../project/types/repository.js'),
+  ]);
+  // What one job remembers for another would be missing from that other's observations.
+  if (observe) latest = undefined;
+  return groupBy(jobs, ({ files: [file = cwd] }) => {
+    const folder = path.dirname(file);
+    if (!latest || latest.root !== latest.workspace.rootAround(folder, cwd))
+      latest = new Repository(new Disk(memory), folder, cwd);
+    return latest;
+  });
+}
+
+export async function* checkJob(job: Job, setup: Setup): AsyncGenerator<Reply> {
   const refusal = refusalOf(setup);
   if (refusal !== undefined) {
     yield { kind: 'refused', message: refusal };
-  } else if (!project) {
-    yield* checkEach(files, setup);
+  } else if (!job.project) {
+    yield* checkEach(job.files, setup);
   } else {
-    const [{ Disk }, { Repository }] = await Promise.all([
-      import('../project/disk.js'),
-      import('../project/types/repository.js'),
-    ]);
-    const fresh = new Repository(new Disk(memory), path.dirname(files[0] ?? project.folder), setup.cwd);
-    // What one job remembers for another would be missing from that other's observations.
-    const repository = (latest = latest?.root === fresh.root && !setup.observe ? latest : fresh);
-    for (const [config, own] of groupBy(files, (file) => repository.tsconfigs.ownerOf(file)))
-      yield* checkProject(own, setup, repository, config);
-    if (setup.observe) yield { kind: 'observed', observations: repository.disk.observations() };
+    for (const [repository, jobs] of await byRepository(job.joined ?? [job], setup)) {
+      yield* checkProjects(
+        jobs.flatMap(({ files }) => files),
+        setup,
+        repository,
+      );
+      if (setup.observe) yield { kind: 'observed', observations: repository.disk.observations() };
+    }
   }
 }

@@ -36,3 +36,19 @@ export function planJobs(files: string[], types: boolean): Job[] {
     return project ? { files: own, project } : inBatches(own);
   });
 }
+
+/** Makes at most `count` jobs of those that have types. Neighbours stay together, since they import much the same. */
+export function joinProjects(jobs: Job[], count: number): Job[] {
+  const typed = jobs.filter(({ project }) => project);
+  const total = typed.reduce((sum, { files }) => sum + files.length, 0);
+  let before = 0;
+  const shareOf = ({ files }: Job): number => {
+    const middle = before + files.length / 2;
+    before += files.length;
+    return Math.floor((middle / total) * count);
+  };
+  const shares = [...groupBy(typed, shareOf).values()].flatMap((joined) =>
+    joined.length > 1 ? { files: joined.flatMap(({ files }) => files), project: joined[0]?.project, joined } : joined,
+  );
+  return [...shares, ...jobs.filter(({ project }) => !project)];
+}

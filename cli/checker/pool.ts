@@ -3,13 +3,14 @@ import { availableParallelism } from 'node:os';
 import { relativePath, statOf } from '../files/paths.js';
 import { tooDeep } from '../project/nesting.js';
 import { UserError } from '../user-error.js';
+import { joinProjects } from './jobs.js';
 import { withoutTypes, type Job, type JobResult, type Setup } from './protocol.js';
 import { WorkerProcess, type Death, type Length } from './worker-process.js';
 
 /** Each worker must load and warm up the rules for itself, which takes as long as checking this many files. */
 const filesPerWorker = 300;
-/** In a long run with no types, V8's optimiser keeps a second core busy. */
-const coresPerWorker: Record<Length, number> = { short: 1, long: 2, typed: 1 };
+/** In all but a short run, V8's optimiser and collector keep a second core busy. */
+const coresPerWorker: Record<Length, number> = { short: 1, long: 2, typed: 2 };
 /** A worker with types holds a whole project in memory. */
 const maxWorkers: Record<Length, number> = { short: 4, long: 4, typed: 2 };
 /** Up to this much source with no types, a run is short. */
@@ -18,7 +19,7 @@ const shortRunBytes = 12_000_000;
 interface Work {
   setup: Setup;
   length: Length;
-  onFile: () => void;
+  onFile: (file: string) => void;
 }
 
 /** A job that its worker did not survive. */
@@ -45,7 +46,7 @@ async function attempt(
     else if (reply.kind === 'checked') {
       pending.delete(reply.result.file);
       into.results.push(reply.result);
-      onFile();
+      onFile(reply.result.file);
     }
   });
   if (state.refusal !== undefined) throw new UserError(state.refusal);
@@ -63,26 +64,32 @@ function recover({ death, file, unfinished }: Accident, job: Job, into: JobResul
   const message = death.kind === 'overflow' ? tooDeep : `Not checked: ${death.cause}.`;
   const problem = { file: relativePath(setup.cwd, file), message };
   into.results.push({ file, findings: [], warnings: [], problem });
-  onFile();
+  onFile(file);
   return { ...job, files: unfinished.filter((each) => each !== file) };
 }
 
 /** Takes jobs from `queue` until none is left, with one worker at a time. */
 async function drain(queue: Job[], work: Work): Promise<JobResult[]> {
-  const done: JobResult[] = [];
   let worker: WorkerProcess | undefined;
-  try {
-    for (let job = queue.shift(); job; job = queue.shift()) {
-      const result: JobResult = { job, results: [], sights: [] };
-      done.push(result);
-      for (let rest = job; rest.files.length > 0;) {
-        worker ??= WorkerProcess.start(work.length);
-        const accident = await attempt(worker, rest, result, work);
-        if (!accident) break;
-        worker = undefined;
-        rest = recover(accident, rest, result, work);
+  const complete = async (job: Job): Promise<JobResult[]> => {
+    const result: JobResult = { job, results: [], sights: [] };
+    for (let rest = job; rest.files.length > 0;) {
+      worker ??= WorkerProcess.start(work.length);
+      const accident = await attempt(worker, rest, result, work);
+      if (!accident) break;
+      worker = undefined;
+      if (job.joined) {
+        // The trouble is one project's, or that they do not fit in memory together. So each starts anew by itself.
+        queue.push(...job.joined);
+        return [];
       }
+      rest = recover(accident, rest, result, work);
     }
+    return [result];
+  };
+  try {
+    const done: JobResult[] = [];
+    for (let job = queue.shift(); job; job = queue.shift()) done.push(...(await complete(job)));
     return done;
   } finally {
     worker?.stop();
@@ -94,7 +101,7 @@ function isSmall(files: string[]): boolean {
   return files.every((file) => (bytes += statOf(file)?.size ?? 0) <= shortRunBytes);
 }
 
-export async function runJobs(jobs: Job[], setup: Setup, onFile: () => void): Promise<JobResult[]> {
+export async function runJobs(jobs: Job[], setup: Setup, onFile: Work['onFile']): Promise<JobResult[]> {
   const files = jobs.flatMap((job) => job.files);
   const length = jobs.some(({ project }) => project) ? 'typed' : isSmall(files) ? 'short' : 'long';
   const wanted = Math.min(Math.ceil(files.length / filesPerWorker), jobs.length);
@@ -102,7 +109,9 @@ export async function runJobs(jobs: Job[], setup: Setup, onFile: () => void): Pr
     1,
     Math.min(wanted, Math.floor(availableParallelism() / coresPerWorker[length]), maxWorkers[length]),
   );
+  // A cache must know what each project's result rests on, which a shared program would not tell.
+  const shares = setup.observe ? jobs : joinProjects(jobs, count);
   // The largest first, so that the workers finish together.
-  const queue = jobs.toSorted((a, b) => b.files.length - a.files.length);
+  const queue = shares.toSorted((a, b) => b.files.length - a.files.length);
   return (await Promise.all(Array.from({ length: count }, () => drain(queue, { setup, length, onFile })))).flat();
 }

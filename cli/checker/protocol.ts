@@ -22,6 +22,8 @@ export interface Job {
   files: string[];
   /** Where the project of them all begins. Without it there are no types. */
   project?: ProjectFolder;
+  /** The jobs that this one is made of, so that their projects can share programs. `project` is then the first's. */
+  joined?: Job[];
 }
 
 export interface FileResult {

@@ -12,18 +12,12 @@ const tuning: Record<Length, string[]> = {
   short: ['--no-opt', '--min-semi-space-size=4', '--max-semi-space-size=4', '--single-threaded-gc'],
   // Most trees die young, and in a larger nursery without having been copied. Inlining never earns back its time.
   long: ['--no-turbo-inlining', '--min-semi-space-size=16', '--max-semi-space-size=32'],
-  // A program's trees live long, so a large nursery spares them no copy, and a collection of the rest frees little.
+  // A program's trees live long, so early collections would free nothing. Later, V8 would let the heap grow fourfold.
   typed: [
-    ...['--no-turbo-inlining', '--min-semi-space-size=8', '--max-semi-space-size=8'],
-    ...[
-      '--initial-old-space-size=700',
-      '--no-incremental-marking',
-      '--single-threaded-gc',
-      '--no-flush-bytecode',
-      '--expose-gc',
-    ],
-    // Much of the compiler is only warm, and not worth optimising. Later versions of V8 refuse this flag.
-    ...(process.versions.node.startsWith('20.') ? ['--interrupt-budget=600000'] : []),
+    '--min-semi-space-size=32',
+    '--max-semi-space-size=32',
+    '--initial-old-space-size=500',
+    '--heap-growing-percent=30',
   ],
 };
 

@@ -14,17 +14,7 @@ function send(reply: Reply): Promise<void> {
   });
 }
 
-let heapAfterCollection = 0;
-
-/** Left to itself, V8 would hold a large project's remains until the heap had grown by as much again. */
-function dropLastProject(): void {
-  if (process.memoryUsage().heapUsed < heapAfterCollection + 600 * 2 ** 20) return;
-  globalThis.gc?.();
-  heapAfterCollection = process.memoryUsage().heapUsed;
-}
-
 async function serve({ job, setup, toRepair }: Request): Promise<void> {
-  dropLastProject();
   useUnsavedTexts(setup.unsaved);
   const replies = toRepair ? (await import('./repair-job.js')).repairJob(job, toRepair, setup) : checkJob(job, setup);
   for await (const reply of replies) await send(reply);

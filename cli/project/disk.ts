@@ -7,7 +7,7 @@ import { realPathOf, relativePath, statOf } from '../files/paths.js';
 import { textIfReadable } from '../files/source-file.js';
 import { sourceFilesIn } from './find-files.js';
 import { isTestFile } from './test-files.js';
-import { hasWord } from './words.js';
+import { WordIndex } from './words.js';
 
 export interface Entries {
   files: string[];
@@ -51,8 +51,9 @@ export class Disk {
     entries: entriesOf,
     realPath: realPathOf,
     sources: sourceFilesIn,
-    naming: (root: string, word = ''): string[] =>
-      this.#recall('sources', root).filter((file) => hasWord(this.#recall('text', file) ?? '', word)),
+    words: (root: string): WordIndex<string> =>
+      new WordIndex(this.#recall('sources', root), (file) => this.#recall('text', file) ?? ''),
+    naming: (root: string, word = ''): string[] => this.#recall('words', root).having(word),
     heritage: (root: string): [file: string, names: string[]][] =>
       this.#recall('sources', root).flatMap((file) => {
         const text = isTestFile(relativePath(root, file)) ? '' : (this.#recall('text', file) ?? '');
@@ -125,6 +126,7 @@ interface Answers {
   entries: Entries;
   realPath: string;
   sources: string[];
+  words: WordIndex<string>;
   naming: string[];
   heritage: [file: string, names: string[]][];
 }

@@ -1,5 +1,5 @@
 // Parses a file with oxc, in the way that its author meant it to be read.
-import { parseSync, type ParseResult, type ParserOptions } from 'oxc-parser';
+import { parseSync, rawTransferSupported, type ParseResult, type ParserOptions } from 'oxc-parser';
 import { locatorOf, type Position } from '../../eslint-plugin/engine.js';
 import { FileError } from '../files/source-file.js';
 import { codeOfComponent } from './components.js';
@@ -34,13 +34,27 @@ function secondReading({ code, result }: Parsed, first: Reading): Reading | unde
   return first.lang === 'jsx' && code.includes('@flow') ? { ...first, lang: 'tsx' } : undefined;
 }
 
-function read(file: string, code: string, reading: Reading, semantic: boolean): Parsed {
-  // The scope analysis needs TypeScript's shape of tree, for JavaScript too.
-  const options = { ...reading, astType: 'ts', preserveParens: false, showSemanticErrors: semantic } as const;
+/** In characters. The tree of a larger file is built only if it is read, since it may not fit in memory. */
+const mostToBuildAtOnce = 4_000_000;
+
+/** Reads the tree straight from the parser's memory, which takes a third of the time that JSON does. */
+function parseRaw(file: string, code: string, options: ParserOptions): ParseResult | undefined {
+  if (code.length > mostToBuildAtOnce || !rawTransferSupported()) return undefined;
   try {
-    return { code, result: parseSync(file, code, options) };
+    return parseSync(file, code, { ...options, rawTransfer: true });
+  } catch {
+    // The system has refused the gigabytes of addresses that this reserves, or the tree is too deep for the stack.
+    return undefined;
+  }
+}
+
+function read(file: string, code: string, reading: Reading, showSemanticErrors: boolean): Parsed {
+  // The scope analysis needs TypeScript's shape of tree, for JavaScript too.
+  const options = { ...reading, astType: 'ts', range: true, preserveParens: false, showSemanticErrors } as const;
+  try {
+    return { code, result: parseRaw(file, code, options) ?? parseSync(file, code, options) };
   } catch (error) {
-    // The parser hands the tree over as one JSON string, and V8 limits the length of those.
+    // The tree is then handed over as one JSON string, and V8 limits the length of those.
     if (!(error instanceof Error && error.message.includes('rust `String`'))) throw error;
     throw new FileError('Cannot be parsed: its syntax tree is larger than the limit of 512 MB.');
   }
@@ -60,7 +74,7 @@ function reachedTheEnd({ code, result }: Parsed): boolean {
 }
 
 /**
- * Throws a `FileError`. The tree is built only when `result.program` is read, so a check of the syntax alone is cheap.
+ * Throws a `FileError`.
  * With `semantic`, what only scopes reveal is an error too, such as a name declared twice. With `recover`, an error
  * that leaves the tree whole, such as the `abstract async` that older TypeScript allowed, is not thrown.
  */

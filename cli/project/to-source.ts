@@ -13,18 +13,16 @@ interface RawNode {
   [key: string]: unknown;
   type: string;
   start: number;
-  end: number;
 }
 
 /** Where these are absent oxc says `null`, and the parsers of ESLint say `undefined`. */
 const optionalKeys = new Set(['typeAnnotation', 'returnType', 'typeParameters', 'typeArguments', 'superTypeArguments']);
 
-/** Gives each node the `parent` and `range` that it has in ESLint. */
+/** Gives each node the `parent` that it has in ESLint. */
 function link(program: RawNode, code: string): void {
   const visit = (node: RawNode, parent: RawNode | null, depth: number): void => {
     if (depth > maxNesting) throw new FileError(tooDeep, locatorOf(code)(node.start));
     node.parent = parent;
-    node.range = [node.start, node.end];
     for (const key of visitorKeys[node.type] ?? []) {
       const child = node[key] as RawNode | (RawNode | null)[] | null | undefined;
       if (Array.isArray(child)) {

@@ -4,7 +4,8 @@ import path from 'node:path';
 import { ts } from 'ts-morph';
 import { typesOfNode, type BlindSpot } from '../../findings/blind-spot.js';
 import { isDeclarationFile } from '../languages.js';
-import type { Compilation, Import } from './program.js';
+import { reachedFrom, type Compilation } from './compilation.js';
+import type { Import } from './program.js';
 import { hasSyntaxError } from './source-files.js';
 
 /** A style, an image or data holds no code, and neither does what a bundler makes of `?raw` or `?url`. */
@@ -32,21 +33,16 @@ function nameOfUnresolved(
 }
 
 /** The blind spots in `files` and in all that they import. The weight of each is how many of `files` import it. */
-export function blindSpotsOf(files: ReadonlySet<ts.SourceFile>, { program, checker, own }: Compilation): BlindSpot[] {
+export function blindSpotsOf(files: ReadonlySet<ts.SourceFile>, { build, checker, own }: Compilation): BlindSpot[] {
   const unresolved = new Map<string, number>();
   const unparsed: BlindSpot[] = [];
-  const reached = new Set(files);
-  for (const file of reached) {
+  for (const file of reachedFrom(files, build)) {
     const imports = own.get(file);
     if (!imports) continue;
     const isBroken = hasSyntaxError(file) && !isDeclarationFile(file.fileName);
     if (isBroken) unparsed.push({ kind: 'syntax', name: path.resolve(file.fileName) });
     for (const name of new Set(imports.flatMap((each) => nameOfUnresolved(each, file, checker) ?? [])))
       unresolved.set(name, (unresolved.get(name) ?? 0) + Number(files.has(file)));
-    for (const { target } of imports) {
-      const imported = target === undefined ? undefined : program.getSourceFile(target);
-      if (imported) reached.add(imported);
-    }
   }
   return [...unparsed, ...[...unresolved].map(([name, weight]): BlindSpot => ({ kind: 'import', name, weight }))];
 }

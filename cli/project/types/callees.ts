@@ -1,7 +1,7 @@
 // Finds the one function that a call runs, by following names to their declarations.
 import { ts } from 'ts-morph';
 import { isSignature, type Members } from './members.js';
-import type { Compilation } from './program.js';
+import type { Compilation } from './compilation.js';
 
 /** More links than this between a name and its function can only be a circle. */
 const maxHops = 20;

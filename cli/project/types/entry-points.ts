@@ -1,7 +1,7 @@
 // Whether the users of a published package can reach one of its functions, and so call it unseen.
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import type { Compilation } from './program.js';
+import type { Compilation } from './compilation.js';
 import type { Repository } from './repository.js';
 
 const leavesOf = (value: unknown): string[] =>
@@ -28,10 +28,10 @@ export function entryPointsAround(file: string, { workspace, resolver, tsconfigs
 }
 
 /** Whether one of `entries` exports `declaration`, by itself or within a namespace. */
-export function isExportedBy(entries: string[], declaration: ts.Node, { program, checker }: Compilation): boolean {
+export function isExportedBy(entries: string[], declaration: ts.Node, { treeOf, checker }: Compilation): boolean {
   const modules = new Set(
     entries.map((entry) => {
-      const file = program.getSourceFile(entry);
+      const file = treeOf(entry);
       return file && checker.getSymbolAtLocation(file);
     }),
   );

@@ -8,7 +8,7 @@ import { ts } from 'ts-morph';
 import { hasWord } from '../words.js';
 import { isNameOfDouble } from '../test-files.js';
 import { namesIn } from './node-map.js';
-import type { Compilation } from './program.js';
+import type { Compilation } from './compilation.js';
 import type { Repository } from './repository.js';
 
 /** What can give a method its code. */
@@ -136,7 +136,7 @@ export class Members {
     const { disk, root } = this.#repository;
     const files = isSignature(member) ? disk.filesNaming(root, owner) : disk.filesDerivingFrom(root, owner);
     return files.some((file) => {
-      if (this.#compilation.program.getSourceFile(file) || this.#repository.isTest(file)) return false;
+      if (this.#compilation.treeOf(file) || this.#repository.isTest(file)) return false;
       // After a dot the name is only used.
       const text = (disk.text(path.resolve(file)) ?? '').replaceAll(`.${name}`, '');
       return hasWord(text, name);

@@ -1,7 +1,8 @@
-// Builds TypeScript's program for one project, and notes what each of its files imports.
+// Builds TypeScript's program for one project, or for several that can share one, and notes what each file imports.
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { foldersUpFrom, isInDependency } from '../../files/paths.js';
+import { remembering } from './remembering.js';
 import type { Repository } from './repository.js';
 import { withOptions } from './resolver.js';
 import { bundledLibs, forgetOldTrees, isLib, libFolder, treeOf } from './source-files.js';
@@ -13,47 +14,76 @@ export interface Import {
   target?: string;
 }
 
-export interface Compilation {
-  program: ts.Program;
-  checker: ts.TypeChecker;
-  /** The repository's files in the program, as against libraries and dependencies, with what each imports. */
-  own: ReadonlyMap<ts.SourceFile, Import[]>;
-  /** The trees by the text that they were made from, for a program of nearly the same files to use again. */
-  trees: Trees;
-}
-
-type Trees = Map<string, { text: string; tree: ts.SourceFile | undefined }>;
-
-export interface Plan {
-  repository: Repository;
+/** What one project brings to a program. */
+export interface Part {
   config: Tsconfig;
   /** Absolute paths. What they import joins them. */
   roots: readonly string[];
+}
+
+export interface Plan {
+  repository: Repository;
+  /** The first gives the options. */
+  parts: readonly Part[];
   /** Texts that stand in for files, by absolute path. */
   edited?: ReadonlyMap<string, string>;
 }
 
-function hostFor(
-  plan: Plan,
-  options: ts.CompilerOptions,
-  imports: Map<ts.SourceFile, Import[]>,
-  trees: Trees,
-): ts.CompilerHost {
-  const { repository, config, edited } = plan;
+/** What has been read for a program. One of nearly the same files uses it again. */
+interface Reading {
+  trees: Map<string, { text: string; tree: ts.SourceFile | undefined }>;
+  imports: WeakMap<ts.SourceFile, Import[]>;
+}
+
+export interface Build extends Reading {
+  program: ts.Program;
+  importedBy: (file: ts.SourceFile) => ts.SourceFile[];
+}
+
+function leaderOf({ parts: [first] }: Plan): Tsconfig {
+  if (!first) throw new Error('A program needs a project.');
+  return first.config;
+}
+
+export const optionsOf = (config: Tsconfig): ts.CompilerOptions =>
+  withOptions(config, {
+    // TypeScript 6 stopped taking in every @types package unasked, but a project on 5 counts on it.
+    types: config.options.types ?? ['*'],
+    allowJs: true,
+    allowNonTsExtensions: true,
+    maxNodeModuleJsDepth: 0,
+    // Nothing is emitted, and other projects are read from their source, as in an editor.
+    composite: false,
+    importHelpers: false,
+    noEmit: true,
+  });
+
+function hostFor(plan: Plan, { trees, imports }: Reading): ts.CompilerHost {
+  const { repository, parts, edited } = plan;
   const { disk, resolver, tsconfigs } = repository;
+  const first = leaderOf(plan);
+  const configs = parts.map(({ config }) => config);
   const readFile = (file: string): string | undefined =>
     isLib(file) ? bundledLibs.readFile(file) : (edited?.get(path.resolve(file)) ?? disk.text(path.resolve(file)));
-  const configOf = (file: string): Tsconfig =>
-    isInDependency(file) || config.includes().has(file) ? config : tsconfigs.ownerOf(file);
-  const manifests = ts.createModuleResolutionCache(config.folder, (name) => name).getPackageJsonInfoCache();
+  const configOf = (file: string): Tsconfig => {
+    if (isInDependency(file)) return first;
+    const owner = tsconfigs.ownerOf(file);
+    return configs.includes(owner) ? owner : (configs.find((each) => each.includes().has(file)) ?? owner);
+  };
+  const cache = ts.createModuleResolutionCache(first.folder, (name) => name);
   // Whether a file is an ES module is for its own project to say, so that it has one tree in all that import it.
   const readingOf = (file: string, given: ts.ScriptTarget | ts.CreateSourceFileOptions): ts.CreateSourceFileOptions => {
     const reading = typeof given === 'object' ? given : { languageVersion: given };
     const its = configOf(path.resolve(file));
-    if (its === config) return reading;
+    if (configs.includes(its)) return reading;
     return {
       ...reading,
-      impliedNodeFormat: ts.getImpliedNodeFormatForFile(file, manifests, resolver.view, its.options),
+      impliedNodeFormat: ts.getImpliedNodeFormatForFile(
+        file,
+        cache.getPackageJsonInfoCache(),
+        resolver.view,
+        its.options,
+      ),
     };
   };
   return {
@@ -67,22 +97,26 @@ function hostFor(
       if (trees.get(file)?.text !== text) {
         // No other project imports a test.
         const share = isInDependency(file) || !repository.isTest(file);
-        trees.set(file, { text, tree: treeOf(file, text, readingOf(file, given), { options, share }) });
+        trees.set(file, { text, tree: treeOf(file, text, readingOf(file, given), { options: first.options, share }) });
       }
       return trees.get(file)?.tree;
     },
+    // Without it, the compiler parses a package.json anew for each file below it.
+    getModuleResolutionCache: () => cache,
     resolveModuleNameLiterals(literals, importer, _reference, _options, file) {
       const its = configOf(path.resolve(importer));
       const modules = literals.map((literal) =>
         resolver.resolve(literal.text, importer, its, ts.getModeForUsageLocation(file, literal, its.options)),
       );
-      imports.set(
-        file,
-        literals.map((literal, index) => ({ literal, target: modules[index]?.resolvedFileName })),
-      );
+      // Of a file that an earlier program had, the compiler may ask only about the imports that did not resolve.
+      if (literals.length >= (imports.get(file)?.length ?? 0))
+        imports.set(
+          file,
+          literals.map((literal, index) => ({ literal, target: modules[index]?.resolvedFileName })),
+        );
       return modules.map((resolvedModule) => ({ resolvedModule }));
     },
-    getCurrentDirectory: () => config.folder,
+    getCurrentDirectory: () => first.folder,
     getDefaultLibLocation: () => libFolder,
     getDefaultLibFileName: (given) => `${libFolder}/${ts.getDefaultLibFileName(given)}`,
     getCanonicalFileName: (file) => (ts.sys.useCaseSensitiveFileNames ? file : file.toLowerCase()),
@@ -93,37 +127,40 @@ function hostFor(
   };
 }
 
-export function compile(plan: Plan, earlier?: Trees): Compilation {
-  const options = withOptions(plan.config, {
-    // TypeScript 6 stopped taking in every @types package unasked, but a project on 5 counts on it.
-    types: plan.config.options.types ?? ['*'],
-    allowJs: true,
-    allowNonTsExtensions: true,
-    maxNodeModuleJsDepth: 0,
-    // Nothing is emitted, and other projects are read from their source, as in an editor.
-    composite: false,
-    importHelpers: false,
-    noEmit: true,
+const domLibrary = `${libFolder}/lib.dom.d.ts`;
+
+export const isInstalled = ({ folder }: Tsconfig, { disk }: Repository): boolean =>
+  foldersUpFrom(folder).some((each) => disk.isFolder(path.join(each, 'node_modules')));
+
+/** With neither the DOM library nor @types/node, every signal would be `any`. With nothing installed that is certain. */
+function surelyLacksSignals(config: Tsconfig, repository: Repository): boolean {
+  const hasDom = config.options.lib?.some((name) => /dom|webworker/.test(name)) ?? true;
+  return !hasDom && !isInstalled(config, repository);
+}
+
+/** Reads and parses the files, and asks nothing of the checker. */
+export function load(
+  plan: Plan,
+  earlier?: Build,
+  addsDom = surelyLacksSignals(leaderOf(plan), plan.repository),
+): Build {
+  const reading = { trees: new Map(earlier?.trees), imports: earlier?.imports ?? new WeakMap() };
+  const roots = plan.parts.flatMap((part) => part.roots);
+  const program = ts.createProgram({
+    rootNames: addsDom ? [...roots, domLibrary] : roots,
+    options: optionsOf(leaderOf(plan)),
+    host: hostFor(plan, reading),
+    oldProgram: plan.edited && earlier?.program,
   });
-  const imports = new Map<ts.SourceFile, Import[]>();
-  const trees = new Map(earlier);
-  const host = hostFor(plan, options, imports, trees);
-  const create = (addsDom: boolean): ts.Program =>
-    ts.createProgram({ rootNames: addsDom ? [...plan.roots, `${libFolder}/lib.dom.d.ts`] : plan.roots, options, host });
-  // With neither the DOM library nor @types/node, every signal would be `any`. With nothing installed that is certain.
-  const hasDom = options.lib?.some((name) => /dom|webworker/.test(name)) ?? true;
-  const isInstalled = foldersUpFrom(plan.config.folder).some((each) =>
-    plan.repository.disk.isFolder(path.join(each, 'node_modules')),
-  );
-  let program = create(!hasDom && !isInstalled);
-  if (!program.getTypeChecker().resolveName('AbortSignal', undefined, ts.SymbolFlags.Type, false))
-    program = create(true);
   forgetOldTrees(program);
-  const files = program.getSourceFiles().filter(({ fileName }) => !isInDependency(fileName));
-  return {
-    program,
-    checker: program.getTypeChecker(),
-    trees,
-    own: new Map(files.map((file) => [file, imports.get(file) ?? []])),
-  };
+  const importedBy = remembering((file: ts.SourceFile) =>
+    (reading.imports.get(file) ?? []).flatMap(({ target }) => (target ? (program.getSourceFile(target) ?? []) : [])),
+  );
+  return { ...reading, program, importedBy };
+}
+
+/** A program in which `AbortSignal` has a type. */
+export function withSignals(plan: Plan, build: Build): Build {
+  const signal = build.program.getTypeChecker().resolveName('AbortSignal', undefined, ts.SymbolFlags.Type, false);
+  return signal ? build : load(plan, build, true);
 }

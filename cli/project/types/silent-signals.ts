@@ -8,7 +8,7 @@
 import { ts } from 'ts-morph';
 import { typesHeldBy, typesOfferedTo } from './callback-parameters.js';
 import { armsOf } from './members.js';
-import type { Compilation } from './program.js';
+import type { Compilation } from './compilation.js';
 
 /** `unknown`: a parameter of an async function has a type that could not be found, which may hold a signal. */
 export type Verdict = 'yes' | 'no' | 'unknown';

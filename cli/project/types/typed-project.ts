@@ -14,23 +14,30 @@ import type {
 } from '../../../eslint-plugin/engine.js';
 import { FileError, type SourceFile } from '../../files/source-file.js';
 import { typesOfNode, type BlindSpot } from '../../findings/blind-spot.js';
+import { isDataFile } from '../data-files.js';
 import { isDeclarationFile } from '../languages.js';
 import { findingHooks } from '../lint.js';
 import { parse, type Parsed } from '../parse.js';
 import { toSource } from '../to-source.js';
 import { blindSpotsOf } from './blind-spots.js';
 import { Callees } from './callees.js';
+import { compilationOf, type Compilation } from './compilation.js';
 import { Members } from './members.js';
 import { callNodeOf, functionNodeOf, nodesAround, tsNodeOf } from './node-map.js';
 import { OtherFiles } from './other-files.js';
-import { compile, type Compilation, type Plan as ProgramPlan } from './program.js';
+import { load, withSignals, type Part } from './program.js';
+import { remembering } from './remembering.js';
 import type { Repository } from './repository.js';
+import { compileAll } from './shared-programs.js';
 import { SilentSignals, type Verdict } from './silent-signals.js';
 import { hasSyntaxError } from './source-files.js';
 import type { Tsconfig } from './tsconfig.js';
 import { nameOfFunction, usesOf, type Uses } from './uses.js';
 
-interface Plan extends ProgramPlan {
+interface Plan extends Part {
+  repository: Repository;
+  /** Texts that stand in for files, by absolute path. */
+  edited?: ReadonlyMap<string, string>;
   /**
    * For a check, as against a repair. Callers are then not looked for in tests, and not in other projects once it is
    * clear that their list cannot be complete.
@@ -40,6 +47,24 @@ interface Plan extends ProgramPlan {
 
 /** To look for callers in more files of other projects than this would cost as much as the check itself. */
 const mostFilesToAdd = 150;
+
+function compile({ repository, config, roots, edited }: Plan, like?: Compilation): Compilation {
+  const plan = { repository, parts: [{ config, roots }], edited };
+  return compilationOf(withSignals(plan, load(plan, like?.build)));
+}
+
+/**
+ * `checked` join the project if it does not include them. Of its other files, tests, tables of data and the files of a
+ * project within it are left out, unless they are imported.
+ */
+function partOf(repository: Repository, config: Tsconfig, checked: readonly string[]): Part {
+  const isLeftOut = (file: string): boolean =>
+    repository.isTest(file) ||
+    repository.tsconfigs.ownerOf(file).folder.startsWith(config.folder + path.sep) ||
+    isDataFile(repository.disk.text(file) ?? '');
+  const needed = [...config.includes()].filter((file) => isDeclarationFile(file) || !isLeftOut(file));
+  return { config, roots: [...new Set([...needed, ...checked])] };
+}
 
 export class TypedProject {
   readonly program: ts.Program;
@@ -56,58 +81,61 @@ export class TypedProject {
   /** This project, with the files of others that were needed to find callers. */
   #wider: TypedProject | undefined;
 
-  private constructor(plan: Plan, like?: TypedProject) {
+  private constructor(plan: Plan, compilation: Compilation) {
     this.#plan = plan;
-    this.#compilation = compile(plan, like && like.#compilation.trees);
-    this.program = this.#compilation.program;
+    this.#compilation = compilation;
+    this.program = compilation.build.program;
     this.#members = new Members(this.#compilation, plan.repository);
     this.#callees = new Callees(this.#compilation, this.#members);
     this.#silentSignals = new SilentSignals(this.#compilation);
     this.#others = new OtherFiles(plan.repository, {
       textOf: (file) => this.textOf(file),
       sourceOf: (file) => {
-        const tree = this.program.getSourceFile(file);
+        const tree = this.#compilation.treeOf(file);
         return tree && this.#consult(tree);
       },
     });
   }
 
-  /**
-   * `checked` are absolute paths, and join the project if it does not include them. Of its other files, tests and
-   * those of a project within it are left out, unless they are imported.
-   */
+  /** `checked` are absolute paths. */
   static open(
     repository: Repository,
     config: Tsconfig,
     checked: readonly string[],
     { isThrifty = false } = {},
   ): TypedProject {
-    const isElsewhere = (file: string): boolean =>
-      repository.tsconfigs.ownerOf(file).folder.startsWith(config.folder + path.sep);
-    const needed = [...config.includes()].filter(
-      (file) => isDeclarationFile(file) || (!repository.isTest(file) && !isElsewhere(file)),
-    );
-    return new TypedProject({ repository, config, isThrifty, roots: [...new Set([...needed, ...checked])] });
+    const plan = { ...partOf(repository, config, checked), repository, isThrifty };
+    return new TypedProject(plan, compile(plan));
+  }
+
+  /** Opens projects for a check, one after the other, with as few programs as give each its own types. */
+  static *openAll(repository: Repository, checked: Map<Tsconfig, string[]>): Generator<[Tsconfig, TypedProject]> {
+    const parts = [...checked].map(([config, files]) => partOf(repository, config, files));
+    for (const [part, compilation] of compileAll(repository, parts))
+      yield [part.config, new TypedProject({ ...part, repository, isThrifty: true }, compilation)];
   }
 
   /** This project as it would be with other texts in some files, which join it. Only those are parsed again. */
   withTexts(texts: ReadonlyMap<string, string>): TypedProject {
     const { roots, edited = [] } = this.#plan;
-    return new TypedProject(
-      { ...this.#plan, roots: [...new Set([...roots, ...texts.keys()])], edited: new Map([...edited, ...texts]) },
-      this,
-    );
+    const added = [...texts.keys()].filter((file) => !this.#compilation.treeOf(file));
+    return this.#with({ roots: [...roots, ...added], edited: new Map([...edited, ...texts]) });
+  }
+
+  #with(changes: Partial<Plan>): TypedProject {
+    const plan = { ...this.#plan, ...changes };
+    return new TypedProject(plan, compile(plan, this.#compilation));
   }
 
   /** The text that the program has for a file. Nothing for one that is not in it. */
   textOf(filename: string): string | undefined {
-    if (!this.program.getSourceFile(filename)) return undefined;
+    if (!this.#compilation.treeOf(filename)) return undefined;
     return this.#plan.edited?.get(filename) ?? this.#plan.repository.disk.text(filename);
   }
 
   /** Nothing where the program does not have this very text. `parsed` spares a second parse. Throws a `FileError`. */
   sourceOf({ path: filename, text }: Pick<SourceFile, 'path' | 'text'>, parsed?: Parsed): Source | undefined {
-    const file = this.textOf(filename) === text ? this.program.getSourceFile(filename) : undefined;
+    const file = this.textOf(filename) === text ? this.#compilation.treeOf(filename) : undefined;
     const source = file && this.#sourceOf(file, parsed);
     if (source instanceof FileError) throw source;
     return source;
@@ -115,13 +143,13 @@ export class TypedProject {
 
   /** Whether TypeScript's own parser found the file sound. It lets types pass in JavaScript, so that does not count. */
   vouchesFor(filename: string): boolean {
-    const file = /\.[cm]?tsx?$/.test(filename) ? this.program.getSourceFile(filename) : undefined;
+    const file = /\.[cm]?tsx?$/.test(filename) ? this.#compilation.treeOf(filename) : undefined;
     return file !== undefined && !hasSyntaxError(file);
   }
 
   /** Whether a file whose text shows no signal may have one by its types. */
   hasSilentSignal(filename: string): Verdict {
-    const file = this.program.getSourceFile(filename);
+    const file = this.#compilation.treeOf(filename);
     return file ? this.#silentSignals.verdictOn(file) : 'no';
   }
 
@@ -132,7 +160,7 @@ export class TypedProject {
 
   /** Whether all that a file imports, however indirectly, could be read. */
   seesAllOf(filename: string): boolean {
-    const file = this.program.getSourceFile(filename);
+    const file = this.#compilation.treeOf(filename);
     return (
       file !== undefined && blindSpotsOf(new Set([file]), this.#compilation).every(({ name }) => name === typesOfNode)
     );
@@ -140,7 +168,7 @@ export class TypedProject {
 
   /** The name of the innermost named function around a place in a file that an analysis has led into. */
   functionAt({ file: filename, line, column }: Place): string | undefined {
-    const file = this.program.getSourceFile(filename);
+    const file = this.#compilation.treeOf(filename);
     const offset = (file?.getLineStarts()[line - 1] ?? 0) + column - 1;
     return (
       file &&
@@ -153,7 +181,7 @@ export class TypedProject {
   /** What could not be seen from these files, or from those that their analysis led into. By default, from any. */
   blindSpotsFrom(filenames = this.#plan.roots): BlindSpot[] {
     const names = [...filenames, ...[...this.#consulted].map(({ filename }) => filename)];
-    const files = names.flatMap((name) => this.program.getSourceFile(name) ?? []);
+    const files = names.flatMap((name) => this.#compilation.treeOf(name) ?? []);
     const unparsed = [...this.#sources].flatMap(([{ fileName }, source]): BlindSpot[] =>
       source instanceof FileError ? [{ kind: 'syntax', name: path.resolve(fileName) }] : [],
     );
@@ -206,7 +234,7 @@ export class TypedProject {
   }
 
   #usesOf(fileName: string, fn: FunctionNode): Uses {
-    const file = this.program.getSourceFile(fileName);
+    const file = this.#compilation.treeOf(fileName);
     const { repository, isThrifty: skipsTests } = this.#plan;
     const node = file && ts.findAncestor(tsNodeOf(file, fn), ts.isFunctionLike);
     return node
@@ -223,7 +251,7 @@ export class TypedProject {
       uses = known.#usesOf(fileName, fn);
       const roots = new Set([...known.#plan.roots, ...uses.missing]);
       if (roots.size === known.#plan.roots.length || uses.missing.length > mostFilesToAdd) return known.#describe(uses);
-      this.#wider = new TypedProject({ ...this.#plan, roots: [...roots] }, known);
+      this.#wider = known.#with({ roots: [...roots] });
     }
   }
 
@@ -251,12 +279,4 @@ export class TypedProject {
       doubts: doubts.map((each) => ({ ...each, inTest: repository.isTest(each.file) })),
     };
   }
-}
-
-function remembering<K, T>(compute: (key: K) => T): (key: K) => T {
-  const known = new Map<K, T>();
-  return (key) => {
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key) as T;
-  };
 }

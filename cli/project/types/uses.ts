@@ -8,7 +8,7 @@ import { isConst, isTransparent } from './callees.js';
 import { entryPointsAround, isExportedBy } from './entry-points.js';
 import { nameOf, type Members } from './members.js';
 import { namesIn, type Name } from './node-map.js';
-import type { Compilation } from './program.js';
+import type { Compilation } from './compilation.js';
 import type { Repository } from './repository.js';
 import { hasSyntaxError } from './source-files.js';
 
@@ -115,7 +115,7 @@ class Search {
     const { disk, root } = this.#repository;
     return disk.filesNaming(root, word).flatMap((name) => {
       if ((this.#skipsTests && this.#repository.isTest(name)) || !accepts(disk.text(name) ?? '')) return [];
-      const file = this.#compilation.program.getSourceFile(name);
+      const file = this.#compilation.treeOf(name);
       if (!file) this.uses.missing.push(name);
       return file ?? [];
     });
@@ -264,7 +264,7 @@ class Search {
     if (!isExported) return false;
     // An object can leave a package as the result of any of its functions, and its methods with it.
     if (entries === 'unknown' || isMember(holder)) return true;
-    const absent = entries.filter((entry) => !this.#compilation.program.getSourceFile(entry));
+    const absent = entries.filter((entry) => !this.#compilation.treeOf(entry));
     this.uses.missing.push(...absent);
     return absent.length === 0 && isExportedBy(entries, holder, this.#compilation);
   }

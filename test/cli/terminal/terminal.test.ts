@@ -14,12 +14,13 @@ test.each([
   expect(paintFor({ isTTY }, env)('red', 'x')).toBe(expected ? '\x1b[31mx\x1b[39m' : 'x');
 });
 
-function progressAfter(ms: number, isTTY: boolean) {
+function progressAfter(ms: number, isTTY: boolean, files = 5) {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
   const written: string[] = [];
-  const progress = startProgress(5, { isTTY, write: (text) => written.push(text) }, {});
-  progress.advance();
+  const progress = startProgress(files, { isTTY, write: (text) => written.push(text) }, {});
+  progress.advance('a.ts');
+  progress.advance('a.ts');
   vi.advanceTimersByTime(ms);
   progress.stop();
   vi.advanceTimersByTime(ms);
@@ -29,5 +30,13 @@ function progressAfter(ms: number, isTTY: boolean) {
 test('progress shows for a long run on a terminal, and is wiped at its end', () => {
   expect(progressAfter(1000, true)).toEqual(['\r\x1b[KChecked 1 of 5 files (1 s)', '\r\x1b[K']);
   expect(progressAfter(900, true)).toEqual([]);
-  expect(progressAfter(5000, false)).toEqual([]);
+});
+
+test('a log gets a plain line every ten seconds, unless the files are few', () => {
+  expect(progressAfter(25_000, false, 400)).toEqual([
+    'abortlint: checked 1 of 400 files (10 s)\n',
+    'abortlint: checked 1 of 400 files (20 s)\n',
+  ]);
+  expect(progressAfter(9000, false, 400)).toEqual([]);
+  expect(progressAfter(25_000, false)).toEqual([]);
 });
