@@ -3,6 +3,8 @@ import path from 'node:path';
 import { groupBy } from '../../eslint-plugin/engine.js';
 import { unsavedTexts, useUnsavedTexts } from '../files/source-file.js';
 import { Disk } from '../project/disk.js';
+import { Repository } from '../project/types/repository.js';
+import { TypedProject } from '../project/types/typed-project.js';
 import { repairProject } from '../repair/repair-project.js';
 import type { Job, Reply, Setup } from './protocol.js';
 
@@ -15,13 +17,8 @@ export async function* repairJob(
     yield { kind: 'repaired', outcome: await repairProject(toRepair, setup) };
     return;
   }
-  const [{ Repository }, { TypedProject }] = await Promise.all([
-    import('../project/types/repository.js'),
-    import('../project/types/typed-project.js'),
-  ]);
   // Each project reads the files anew, because the repairs of the one before may have changed them.
-  const look = (): InstanceType<typeof Repository> =>
-    new Repository(new Disk(), path.dirname(files[0] ?? project.folder), setup.cwd);
+  const look = (): Repository => new Repository(new Disk(), path.dirname(files[0] ?? project.folder), setup.cwd);
   const { tsconfigs } = look();
   for (const own of groupBy(files, (file) => tsconfigs.ownerOf(file)).values()) {
     const wanted = toRepair.filter((file) => own.includes(file));

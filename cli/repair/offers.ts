@@ -8,6 +8,7 @@ import { Exclusions } from '../project/exclusions.js';
 import type { LintSetup, Message } from '../project/lint.js';
 import { profileOf } from '../project/profiles.js';
 import { causeOf } from '../user-error.js';
+import { declarationsIn } from './declarations.js';
 import type { Offer, Repair } from './repairer.js';
 import type { Finding } from './review.js';
 import type { Version } from './version.js';
@@ -24,23 +25,21 @@ const needsReview = new Obstacle(
   'Read it with --fix-suggestions --diff, and apply it with --fix-suggestions.',
 );
 
-function suggested(finding: Finding): Repair | Obstacle {
-  const repair = finding.message.repair?.() ?? takesDecision;
+function suggested(version: Version, finding: Finding): Repair | Obstacle {
+  const repair = version.repairOf(finding.file, finding.message) ?? takesDecision;
   if (repair instanceof Obstacle) return repair;
   const [best] = repair;
   return best ? { finding, kind: best.kind, edits: new Map([[finding.file, best.edits]]), affects: [] } : takesDecision;
 }
 
-export async function offerFor(setup: RepairSetup, hasTypes: boolean): Promise<Offer> {
+export function offerFor(setup: RepairSetup): Offer {
   const { fix, cwd } = setup;
-  // TypeScript is loaded only for a project that has types.
-  const compiler = hasTypes ? await import('./declarations.js') : undefined;
   const exclusions = new Exclusions(cwd, new SettingsTree(cwd));
 
   function chained(version: Version, finding: Finding): Repair | Obstacle | undefined {
     const { message, file } = finding;
-    if (!compiler || !version.project || !rulesWithChains.includes(withoutPrefix(message.ruleId))) return undefined;
-    const declarations = compiler.declarationsIn(version.project, cwd);
+    if (!version.project || !rulesWithChains.includes(withoutPrefix(message.ruleId))) return undefined;
+    const declarations = declarationsIn(version.project, cwd);
     const chain = repairChain(version.sourceOf(file), message, declarations, profileOf(file, setup).settings);
     if (!chain || chain instanceof Obstacle) return chain;
     const ignored = [...chain.edits.keys()].find((each) => each !== file && exclusions.hides(each, false));
@@ -53,7 +52,7 @@ export async function offerFor(setup: RepairSetup, hasTypes: boolean): Promise<O
 
   function answer(version: Version, finding: Finding): Repair | Obstacle {
     try {
-      const own = suggested(finding);
+      const own = suggested(version, finding);
       const repair = own instanceof Obstacle ? (chained(version, finding) ?? own) : own;
       return repair instanceof Obstacle || repair.kind === 'same-effect' || fix === 'suggestions'
         ? repair

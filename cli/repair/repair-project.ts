@@ -109,7 +109,7 @@ function afterFormatting(left: Answer[], version: Version, file: string, offer: 
 /** `files` are absolute paths. A chain's repair may change other files of `project` too. */
 export async function repairProject(files: string[], setup: RepairSetup, project?: TypedProject): Promise<Repaired> {
   const { cwd, diff = false } = setup;
-  const [first, offer] = [new Version(setup, project), await offerFor(setup, project !== undefined)];
+  const [first, offer] = [Version.first(setup, project), offerFor(setup)];
   const repairer = new Repairer(first, offer, cwd);
   repairer.run(files);
   const result: Repaired = { texts: [], made: [], fates: { before: [], after: [] }, warnings: [], problems: [] };

@@ -1,17 +1,20 @@
 // The files as they would be after some edits, and what the rules and the compiler say of them. Nothing is written.
-import { splitLines, type Edit, type FindingHooks, type Source } from '../../eslint-plugin/engine.js';
+import path from 'node:path';
+import { Obstacle, splitLines, type Edit, type Project, type Repair, type Source } from '../../eslint-plugin/engine.js';
 import { withoutPrefix } from '../catalogue.js';
-import { relativePath, repositoryOf } from '../files/paths.js';
+
 import { FileError, readSourceFile, type SourceFile } from '../files/source-file.js';
 import { listsHarmless } from '../invocation/rule-selection.js';
 import { Disk } from '../project/disk.js';
 import { lint, type LintSetup, type Message } from '../project/lint.js';
 import { parse } from '../project/parse.js';
 import { profileOf } from '../project/profiles.js';
-import { isTestFile } from '../project/test-files.js';
+
 import { untypedSource } from '../project/to-source.js';
+import { Repository } from '../project/types/repository.js';
 import type { TypedProject } from '../project/types/typed-project.js';
 import { causeOf } from '../user-error.js';
+import { untypedProject } from './untyped-project.js';
 
 /** By absolute path. Each file's edits are in the order of its text, and do not overlap. */
 export type Edits = ReadonlyMap<string, readonly Edit[]>;
@@ -39,29 +42,45 @@ interface Facts {
   source?: Source;
   lines?: string[];
   findings?: Message[];
+  /** The same with the other files in sight, by their places. */
+  inRepository?: Map<string, Message>;
   errors?: CodeError[];
 }
 
 type Setup = LintSetup & { cwd: string };
 
-/** The callers of a function are found by its name, which no repair changes. */
-const disk = new Disk();
+/** What all the versions of a run have in common. */
+interface Shared {
+  setup: Setup;
+  /** The files as they were read. */
+  originals: Map<string, SourceFile>;
+  /** For a run with no types. */
+  repository?: Repository;
+}
 
 export class Version {
   readonly #facts = new Map<string, Facts>();
-  readonly #setup: Setup;
+  readonly #shared: Shared;
   #project: TypedProject | (() => TypedProject) | undefined;
+  #untypedProject: Project | undefined;
 
-  constructor(
-    setup: Setup,
-    project?: TypedProject | (() => TypedProject),
-    /** The files as they were read. All the versions of a run share them. */
-    readonly originals = new Map<string, SourceFile>(),
-    /** The texts that differ from those. */
-    readonly texts: ReadonlyMap<string, string> = new Map(),
+  private constructor(
+    shared: Shared,
+    project: TypedProject | (() => TypedProject) | undefined,
+    /** The texts that differ from the files'. */
+    readonly texts: ReadonlyMap<string, string>,
   ) {
-    this.#setup = setup;
+    this.#shared = shared;
     this.#project = project;
+  }
+
+  /** The files as they are. */
+  static first(setup: Setup, project?: TypedProject): Version {
+    return new Version({ setup, originals: new Map() }, project, new Map());
+  }
+
+  get originals(): ReadonlyMap<string, SourceFile> {
+    return this.#shared.originals;
   }
 
   /** A program is built only for a version that is asked about. */
@@ -75,7 +94,7 @@ export class Version {
     const changed = new Map([...edits].map(([file, each]) => [file, applied(this.textOf(file), each)]));
     const typed = new Map([...changed].filter(([file]) => project?.textOf(file) !== undefined));
     const next = project && typed.size > 0 ? () => project.withTexts(typed) : project;
-    return new Version(this.#setup, next, this.originals, new Map([...this.texts, ...changed]));
+    return new Version(this.#shared, next, new Map([...this.texts, ...changed]));
   }
 
   linesOf(file: string): string[] {
@@ -85,7 +104,7 @@ export class Version {
   /** Throws a `FileError`. */
   textOf(file: string): string {
     const original = this.originals.get(file) ?? readSourceFile(file);
-    this.originals.set(file, original);
+    this.#shared.originals.set(file, original);
     return this.texts.get(file) ?? original.text;
   }
 
@@ -98,27 +117,34 @@ export class Version {
   /** Throws a `FileError`. */
   sourceOf(file: string): Source {
     const text = this.textOf(file);
-    return (this.#factsOf(file).source ??= this.project?.sourceOf({ path: file, text }) ?? this.#untyped(file, text));
+    return (this.#factsOf(file).source ??=
+      this.project?.sourceOf({ path: file, text }) ?? untypedSource(file, parse(file, text, { recover: true })));
   }
 
-  #untyped(file: string, text: string): Source {
-    const source = untypedSource(file, parse(file, text, { recover: true }));
-    const root = repositoryOf(this.#setup.cwd) ?? this.#setup.cwd;
-    const neighbours: FindingHooks['neighbours'] = {
-      filesNaming: (word) => disk.filesNaming(root, word),
-      isTest: (other) => isTestFile(relativePath(root, other)),
-      sourceOf: (other) => (this.#syntaxErrorsIn(other).length > 0 ? undefined : this.sourceOf(other)),
-    };
-    Object.assign(source.services.abortlint ?? {}, { neighbours });
-    return source;
+  /** The repair of a finding. With no types it comes from a second look at the file, as a part of its repository. */
+  repairOf(file: string, message: Message): Repair<string> | undefined {
+    const { setup } = this.#shared;
+    const own = message.repair?.();
+    const needsCallers = Array.isArray(own) && own[0]?.kind === 'stops-more';
+    if (!needsCallers || this.sourceOf(file).services.abortlint?.project) return own;
+    this.#shared.repository ??= new Repository(new Disk(), path.dirname(file), setup.cwd);
+    const source = (this.#untypedProject ??= untypedProject(this.#shared.repository, this.texts)).sourceOf(file);
+    const keyOf = ({ ruleId, line, column }: Message): string => `${ruleId}:${line}:${column}`;
+    const again = (this.#factsOf(file).inRepository ??= new Map(
+      (source ? lint(source, setup) : []).map((each) => [keyOf(each), each]),
+    ));
+    return (
+      again.get(keyOf(message))?.repair?.() ??
+      new Obstacle('With the other files in sight it is no finding.', 'Check this file without --no-types.')
+    );
   }
 
   /** Those that a report would list. None for a file that the rules do not get through. The check that follows says why. */
   findingsIn(file: string): Message[] {
     const facts = this.#factsOf(file);
     try {
-      const { rules } = profileOf(file, this.#setup);
-      facts.findings ??= lint(this.sourceOf(file), this.#setup).filter(
+      const { rules } = profileOf(file, this.#shared.setup);
+      facts.findings ??= lint(this.sourceOf(file), this.#shared.setup).filter(
         ({ messageId, harmless, ruleId }) =>
           messageId && (harmless === undefined || listsHarmless(rules, withoutPrefix(ruleId))),
       );

@@ -1,9 +1,9 @@
 // Writes a signal into a call: as one more argument, or as one more property of its options.
 
 import type { Source } from '../analysis/syntax/source.js';
-import { Kind, unwrap, type Call, type Node, type NodeOf } from '../analysis/syntax/tree.js';
+import { isCall, Kind, unwrap, type Call, type Node, type NodeOf } from '../analysis/syntax/tree.js';
 import type { Edit } from '../rule.js';
-import { breakAt, insertAt } from './layout.js';
+import { breakAt, insertAt, startsLine } from './layout.js';
 import { Obstacle } from './safety/plan.js';
 
 export const propertyWith = (key: string, value: string): string => (key === value ? key : `${key}: ${value}`);
@@ -36,6 +36,14 @@ export function addOption(source: Source, options: Node, property: string): Edit
   if (literal.type === Kind.ObjectExpression) return [addProperty(source, literal, property)];
   const isPlain = options.type === Kind.Identifier || options.type === Kind.MemberExpression;
   return surround(options, isPlain ? '{ ...' : '{ ...(', `${isPlain ? '' : ')'}, ${property} }`);
+}
+
+/** Puts a name in place of an argument. The line break that only a last argument of many lines needed goes with it. */
+export function replaceArgument(source: Source, argument: Node, name: string): Edit {
+  const [start, end] = argument.range;
+  const rest =
+    isCall(argument.parent) && !startsLine(source, argument) ? source.text.slice(end, argument.parent.range[1]) : '';
+  return { range: [start, /^,?\s*\)$/.test(rest) ? end + rest.length - 1 : end], text: name };
 }
 
 /** Why a signal is not added to a call that leaves out the arguments before it. */

@@ -26,7 +26,7 @@ import {
 } from '../analysis/syntax/tree.js';
 import { bisect } from '../lists.js';
 import type { Edit } from '../rule.js';
-import { surround } from './arguments.js';
+import { replaceArgument, surround } from './arguments.js';
 import {
   breakAt,
   freeName,
@@ -108,7 +108,10 @@ function actAtOnce(source: Source, registration: Registration): Plan | undefined
   const isCallable = isReject || (functions.length > 0 && functions.every((fn) => parametersOf(fn).length === 0));
   const byHand = 'Check `aborted` before the work starts, and end the function there as an abort would.';
   if (!last)
-    return new Obstacle('The listener needs things that are set up only after the function may wait or leave.', byHand);
+    return new Obstacle(
+      'The listener acts on work that starts only later, so a call of it at once would stop nothing.',
+      byHand,
+    );
   if (!isCallable)
     return new Obstacle('The listener takes an event, or cannot be read, so it cannot be called by hand.', byHand);
   if (!endsPlainly(source, registration))
@@ -121,7 +124,7 @@ function actAtOnce(source: Source, registration: Registration): Plan | undefined
   if (isFunction(listener) ? !isMovable : isCall(unwrap(listener))) return undefined;
   const name = isFunction(listener) ? listenerName(source, node, statement.parent) : text;
   const naming = isFunction(listener)
-    ? { before: [`const ${name} = ${text}`], edits: [{ range: listener.range, text: name }] }
+    ? { before: [`const ${name} = ${text}`], edits: [replaceArgument(source, listener, name)] }
     : { before: [], edits: [] };
 
   // An abort calls a function with the signal as `this`. A method that is added unbound is broken as it is.

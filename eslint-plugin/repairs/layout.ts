@@ -96,13 +96,13 @@ function startWith(source: Source, statement: Node, comment: RegExp): number {
 /** Where a statement starts, with the comments above it that are about it. */
 export const startOfStatement = (source: Source, statement: Node): number => startWith(source, statement, lineComment);
 
-/** Puts a new statement, given with no semicolon, before one that stands in a list of statements. */
-export function insertBefore(source: Source, statement: Node, code: string): Edit {
+/** Puts a new statement, given with no semicolon, before one that stands in a list of statements, and above the comments that match `keptWith`. */
+export function insertBefore(source: Source, statement: Node, code: string, keptWith = directive): Edit {
   const gap = breakAt(source, statement);
   const endsItself = code.endsWith('}') && /^(if|try|for|while|function)\b/.test(code);
   const needsSemicolon = gap === ' ' || /[([`]/.test(source.text[statement.range[0]] ?? '');
   return insertAt(
-    startWith(source, statement, directive),
+    startWith(source, statement, keptWith),
     code + (endsItself ? '' : needsSemicolon ? ';' : layoutOf(source).semicolon) + gap,
   );
 }
@@ -123,7 +123,7 @@ export function insertAfter(source: Source, statement: Node, code: string): Edit
  */
 export function putBefore(source: Source, place: Node, codes: string[], inner: Edit[] = []): Edit[] {
   const arrow = place.parent;
-  if (!isFunction(arrow)) return [...codes.map((code) => insertBefore(source, place, code)), ...inner];
+  if (!isFunction(arrow)) return [...codes.map((code) => insertBefore(source, place, code, lineComment)), ...inner];
   const { lineEnd, step, semicolon } = layoutOf(source);
   const indent = indentOf(source, arrow);
   const shift = indentOf(source, place) === indent ? step : '';

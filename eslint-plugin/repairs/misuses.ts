@@ -9,7 +9,7 @@ import type { MemberMisuse } from '../analysis/misuses/members.js';
 import type { Registration } from '../analysis/model/aborts/registrations.js';
 import { signalAt } from '../analysis/model/signals/at-hand.js';
 import { isPlainController } from '../analysis/model/signals/certainty.js';
-import { outlives } from '../analysis/model/signals/lifetimes.js';
+import { outlives } from '../analysis/model/sources/search.js';
 import { calleeOf } from '../analysis/model/work/callees.js';
 import { membersNamed, methodCalls } from '../analysis/syntax/node-index.js';
 import { pathOf, samePath } from '../analysis/syntax/paths.js';

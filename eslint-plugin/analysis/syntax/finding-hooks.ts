@@ -1,7 +1,5 @@
 // What a rule tells the command line about a finding, beyond what a linter's message holds.
 
-import type { Project } from './source.js';
-
 /** A further place that explains a finding: the ending that leaks, or a link of a chain. */
 export interface Place {
   /** An absolute path. */
@@ -28,6 +26,4 @@ export interface FindingHooks {
   lower(finding: FindingKey, reason: string): void;
   /** Takes the means to work out a finding's `Repair`, which only a run that repairs will want. */
   offer(finding: FindingKey, repair: () => unknown): void;
-  /** The files in which a repair looks for callers, where there are no types. */
-  neighbours?: Pick<Project, 'filesNaming' | 'sourceOf' | 'isTest'>;
 }

@@ -17,6 +17,7 @@ import {
   isFunction,
   isLoop,
   Kind,
+  suspends,
   unwrap,
   wrapped,
   type Call,
@@ -113,13 +114,39 @@ const isInOtherBranch = (node: Node, registration: Node): boolean =>
     );
   });
 
+/** The statements up to the removal that is among them, so that the edit is small, or all where that would hide a variable. */
+function toWrap(source: Source, statements: Node[], removals: Node[]): Node[] {
+  const upTo = (index: number): Node[] => statements.slice(0, index + 1);
+  const few = upTo(statements.findIndex((each) => removals.includes(each)));
+  const [first, last] = [few[0], few.at(-1)];
+  return first && last && first !== last && !hidesVariables(source, few, [first.range[0], last.range[1]])
+    ? few
+    : upTo(statements.findLastIndex(({ type }) => type !== Kind.FunctionDeclaration));
+}
+
+/** Whether a statement goes straight out of the `enclosed` ones, with no wait and no `catch` on its way. */
+function leavesAtOnce(statement: Node, waits: number[], enclosed: Node[]): boolean {
+  const around = [...ancestors(statement)].filter((above) => enclosed.some((each) => contains(each, above)));
+  const isHeld = around.some(
+    (above) =>
+      isFunction(above) ||
+      (above.type === Kind.TryStatement && (above.finalizer !== null || contains(above.block, statement))) ||
+      (isJump(statement) && (isLoop(above) || above.type === Kind.SwitchStatement)),
+  );
+  const isExit = isJump(statement) || statement.type === Kind.ReturnStatement || statement.type === Kind.ThrowStatement;
+  return isExit && !isHeld && !waits.some((at) => at >= statement.range[0] && at < statement.range[1]);
+}
+
 /** A `try…finally` around what follows `from` in its block, which must be the function's body or a loop's. */
 export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from: Node): Cleanup | Obstacle | undefined {
   const siblings: Node[] = from.parent?.type === Kind.BlockStatement ? from.parent.body : [];
   const exits = earlyExitsOf(source, fn).filter(({ range }) => range[0] > duty.node.range[0]);
   const rest = siblings.slice(siblings.indexOf(from) + 1);
   const firstIndex = rest.findIndex((statement) => within(exits, statement).length > 0);
-  const statements = rest.slice(firstIndex, rest.findLastIndex(({ type }) => type !== Kind.FunctionDeclaration) + 1);
+  const removals = removalsOf(source, duty)
+    .nodes.flatMap((node) => wrapped(node).parent ?? [])
+    .filter(({ type }) => type === Kind.ExpressionStatement);
+  const statements = toWrap(source, rest.slice(firstIndex), removals);
   const [first, last] = [statements[0], statements.at(-1)];
   const leavesFirst = (node: Node): boolean =>
     contains(from, node) && !followsAbort(source, node) && !endsCase(node, from) && !isInOtherBranch(node, duty.node);
@@ -145,31 +172,29 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
       'Declare that variable before the first wait.',
     );
 
-  // A removal after the last wait is what the `finally` now does.
-  const lastWait = Math.max(
-    exits.findLast((node) => node.type !== Kind.ReturnStatement && !isJump(node))?.range[1] ?? 0,
-    awaits.at(-1)?.range[0] ?? 0,
-  );
-  const removals = removalsOf(source, duty).nodes.map((node) => wrapped(node).parent);
-  const redundant = statements.filter(
-    (statement) =>
-      statement.range[0] > lastWait &&
-      removals.includes(statement) &&
-      !returned.some((value) => value.range[0] > statement.range[0] && mayBePromise(source, value)),
-  );
+  // A removal after which nothing waits is what the `finally` now does.
+  const waits = [...exits.filter(suspends).map(({ range }) => range[0]), ...awaits.map(({ range }) => range[0])];
+  const redundant = removals.filter((removal) => {
+    const block: Node[] = removal.parent?.type === Kind.BlockStatement ? removal.parent.body : [];
+    const next = block[block.indexOf(removal) + 1];
+    const isLast = statements.includes(removal)
+      ? waits.every((at) => at < removal.range[0])
+      : next !== undefined && leavesAtOnce(next, waits, statements);
+    return isLast && removal.range[0] > range[0] && removal.range[1] <= range[1];
+  });
   return {
     from,
     follows: true,
     run(code) {
       const { lineEnd, step, semicolon } = layoutOf(source);
       const indent = indentOf(source, first);
-      if (statements.length === 1 && first.type === Kind.TryStatement) {
-        if (first.finalizer) return [...awaits, ...insertFirst(source, first.finalizer, code)];
+      const deletions = redundant.map((statement) => deletion(source, statement));
+      if (first.type === Kind.TryStatement && statements.every((each) => each === first || redundant.includes(each))) {
+        if (first.finalizer) return [...awaits, ...deletions, ...insertFirst(source, first.finalizer, code)];
         const lines = textOf(source, first).includes('\n') ? [lineEnd + indent + step, lineEnd + indent] : [' ', ' '];
-        return [...awaits, insertAt(first.range[1], ` finally {${lines.join(code + semicolon)}}`)];
+        return [...awaits, ...deletions, insertAt(first.range[1], ` finally {${lines.join(code + semicolon)}}`)];
       }
-      const edits = [...awaits, ...redundant.map((statement) => deletion(source, statement))];
-      const body = applied(range, edits, (part) => moved(source, part, '', step));
+      const body = applied(range, [...awaits, ...deletions], (part) => moved(source, part, '', step));
       const isInline = !startsLine(source, first) && !body.includes('\n') && !body.includes('//');
       const [inner, outer] = isInline ? [' ', ' '] : [lineEnd + indent + step, lineEnd + indent];
       return [{ range, text: `try {${inner}${body.trimEnd()}${outer}} finally {${inner}${code}${semicolon}${outer}}` }];

@@ -29,6 +29,7 @@ import {
   type Node,
 } from '../../analysis/syntax/tree.js';
 import type { Edit } from '../../rule.js';
+import { replaceArgument } from '../arguments.js';
 import { applied, freeName, indentOf, insertAt, layoutOf, moved } from '../layout.js';
 
 /** How to undo one registration, and what its statement needs for that. */
@@ -131,7 +132,7 @@ export function namedListener(source: Source, duty: Duty, scope: Node): Removal 
     const text = applied(listener.range, reads, (part) => moved(source, part, indentOf(source, listener), indent));
     return [`const ${name} = ${isFunction(listener) ? withTypes(source, listener, text) : text}`];
   };
-  return { code: name, declarations, edits: [{ range: listener.range, text: name }] };
+  return { code: name, declarations, edits: [replaceArgument(source, listener, name)] };
 }
 
 /** The edits that make a call of `addEventListener` for `abort` of an `onabort =`, or of a call for a misspelt event. */

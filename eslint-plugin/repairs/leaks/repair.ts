@@ -63,6 +63,11 @@ function statementOf(duty: Duty): Node | undefined {
   return parent?.type === Kind.ExpressionStatement ? parent : undefined;
 }
 
+const addsMany = new Obstacle(
+  'A loop adds a listener in each round, so one removal would not do.',
+  'Add them with the option `{ signal }` of one controller, and abort that in a `finally`.',
+);
+
 const hasLoopBetween = (inner: Node, outer: Node): boolean =>
   [...ancestors(inner)].some((above) => isLoop(above) && contains(outer, above));
 
@@ -106,7 +111,8 @@ function undoneIn(source: Source, duty: Duty, cleanup: Cleanup | Obstacle, scope
   const isBeside = cleanup.follows && statement === cleanup.from;
   const removal = removalOf(source, duty, scope, !isBeside);
   const isParenthesized = isFunction(statement?.parent) && statement.parent.range[1] !== statement.range[1];
-  if (!statement || !removal || isParenthesized || hasLoopBetween(duty.node, cleanup.from)) return undefined;
+  if (hasLoopBetween(duty.node, cleanup.from)) return addsMany;
+  if (!statement || !removal || isParenthesized) return undefined;
   if (isBeside) return [...editsAround(source, statement, removal), ...cleanup.run(removal.code)];
   const name = freeName(source, 'stopListening', scope);
   const inner = editsAround(source, statement, removal, `${name} = () => ${removal.code}`);
@@ -119,7 +125,8 @@ function repairOfFunction(source: Source, duty: Duty, fn: FunctionNode): Plan | 
     block === fn.body || (block?.type === Kind.BlockStatement && isLoop(block.parent));
   const from = [...ancestors(duty.node)].find(({ parent }) => isOuterBlock(parent));
   // What a loop that does not wait has registered, such as a relay for each of a list, must outlast the round.
-  if (!from || (from.parent !== fn.body && !roundAround(source, duty.node))) return undefined;
+  if (!from) return undefined;
+  if (from.parent !== fn.body && !roundAround(source, duty.node)) return addsMany;
   const cleanup = finallyBlock(source, duty, fn, from);
   return cleanup && undoneIn(source, duty, cleanup, fn);
 }
@@ -200,7 +207,12 @@ const mayNeverSettle = new Obstacle(
 /** Edits that remove the listener on every ending, where the operation has a shape that allows it. */
 export function removalOnEveryEnding(source: Source, duty: Duty, ending?: Ending): Plan | undefined {
   const [level] = levelsAround(source, duty.node);
-  if (!level || ending?.kind === 'early') return undefined;
+  if (!level) return undefined;
+  if (ending?.kind === 'early')
+    return new Obstacle(
+      'The work can finish, and clean up, before the listener is added.',
+      'Add the listener before the work starts.',
+    );
   const promise = duty.kind === 'once' ? duty.node : promiseExecutedBy(level.fn);
   if (!promise)
     return (level.fn.async || level.fn.generator ? repairOfFunction : repairOfResult)(source, duty, level.fn);
@@ -216,7 +228,17 @@ export function removalOnEveryEnding(source: Source, duty: Duty, ending?: Ending
     !usesOf(source, promise).some((use) => use.kind === 'read' && !chainedOn(use.node));
   const settlesItself = settlingUses(source, level.fn, 'resolve').some((use) => !answersAbort(source, use));
   if (!settlesItself) return mayNeverSettle;
-  if (!from || !fn || !isPlain || level.fn.async) return undefined;
+  if (level.fn.async)
+    return new Obstacle(
+      'The executor is `async`, so an error in it never settles the promise, and a `finally` on that may never run.',
+      'Move the waits out of the executor.',
+    );
+  if (!isPlain)
+    return new Obstacle(
+      'The promise has members of its own, which the one that `.finally` gives would lack.',
+      'Remove the listener before each call of `resolve` and `reject`.',
+    );
+  if (!from || !fn) return undefined;
   if (ending?.kind === 'result' || ending?.kind === 'race') return mayNeverSettle;
   const cleanup = finallyCall(source, duty, { fn, promise, maker: level.fn }, promise, from);
   return cleanup && undoneIn(source, duty, cleanup, fn);

@@ -272,7 +272,7 @@ function planForKnownApi(operation: Operation, call: Call, taker: Taker): Plan {
   const { leavesListener, displaces } = taker;
   if (leavesListener)
     return new Obstacle(
-      'It never removes its listener from a signal.',
+      `\`${calleeName(source, call)}\` never removes the listener that it adds to a signal.`,
       'Give it a signal that follows this one, and lives no longer than the call.',
     );
   const options = [call, ...bindersOf(source, call), ...makersOf(source, call.callee)].flatMap(

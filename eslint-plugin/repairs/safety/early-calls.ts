@@ -9,7 +9,7 @@ import { usesOf } from '../../analysis/flow/uses.js';
 import type { Registration } from '../../analysis/model/aborts/registrations.js';
 import { natureOf } from '../../analysis/model/signals/recognition.js';
 import { readsOf, variableOf, writesOf, type Variable } from '../../analysis/syntax/bindings.js';
-import { nodesOf, ownNodesOf } from '../../analysis/syntax/node-index.js';
+import { nodesOf, ownNodesOf, returnedBy } from '../../analysis/syntax/node-index.js';
 import { pathOf } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import {
@@ -68,7 +68,11 @@ function laterSetUp(source: Source, { node, listener, signal }: Registration): N
       (fn) => !contains(fn, node) && uses.some((use) => contains(fn, use) && !isOwn(use)),
     ),
   );
-  return [...uses, ...indirect, ...(usesObject && home ? nodesOf(source, Kind.ThisExpression, home) : [])].filter(
+  return [
+    ...uses,
+    ...indirect,
+    ...(usesObject && home ? nodesOf(source, Kind.ThisExpression, home).filter(starts) : []),
+  ].filter(
     (use) =>
       (use.range[0] >= node.range[1] || (use.parent.type === Kind.VariableDeclarator && contains(use.parent, node))) &&
       !isOwn(use) &&
@@ -137,7 +141,8 @@ export function endsPlainly(source: Source, registration: Registration): boolean
         call.arguments.every((each) => each.type === Kind.Literal || isNullish(each)),
     );
   }
-  if (!fn || !(promise ?? (fn.async || fn.generator))) return true;
+  const waitsLater = fn && earlyExitsOf(source, fn).some((each) => suspends(each) && each.range[1] > node.range[1]);
+  if (!fn || !(promise ?? (waitsLater || (fn.async && returnedBy(source, fn).length > 0)))) return true;
   return targetsOf(source, { node, listener, signals: [pathOf(source, signal)] }).some((target) =>
     target.verb === undefined ? leadsToThrow(source, target) : conventions.callsOff.test(target.verb),
   );

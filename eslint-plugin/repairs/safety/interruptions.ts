@@ -24,6 +24,7 @@ import {
   memberOn,
   withoutAwait,
   wrapped,
+  type Call,
   type Node,
   type NodeOf,
 } from '../../analysis/syntax/tree.js';
@@ -64,7 +65,7 @@ const isAwaited = (step: Node): boolean => wrapped(step).parent?.type === Kind.A
 const isInThrow = (step: Node): boolean => ownAncestors(step).some(({ type }) => type === Kind.ThrowStatement);
 
 const useFinally =
-  'Move what must always run into a `finally`. If the steps must all be done, check the signal once before them, and disable the rule for this line.';
+  'If it must always run, move it into a `finally`. If it may be skipped, make the repair by hand. If the work must not stop, disable the rule for this line.';
 
 /** A wait that an abort would newly cut short. */
 export class Interruption {
@@ -192,16 +193,27 @@ export class Interruption {
   }
 
   #skipping(steps: Node[], callback?: Node): Obstacle | undefined {
-    const later = steps.filter((step) => !isInThrow(step) && !(isCall(step) && this.#chainsOnWork(step)));
+    // A later `catch` runs only if its `try` has.
+    const later = steps.filter(
+      (step) => !isInThrow(step) && !this.#isInLaterCatch(step) && !(isCall(step) && this.#chainsOnWork(step)),
+    );
     const owed = later.find(
       (step) => this.#isClearing(step) || (this.#isOwedToCaller(step) && !this.#needsResult(step, callback)),
     );
-    if (owed) return abortWould(`skip ${this.#places.quoting(owed)}, which is in no \`finally\``, useFinally);
+    if (owed)
+      return abortWould(
+        `skip ${this.#places.quoting(owed)}, which ${this.#isClearing(owed) ? 'is in no `finally`' : 'a caller may count on'}`,
+        useFinally,
+      );
     const changing = later.filter((step) => this.#changes.by(step) !== 'none');
     return changing.length > 0 ? this.#pairIn(this.#begun(), changing, callback) : undefined;
   }
 
-  #chainsOnWork(call: NodeOf<Kind.CallExpression | Kind.NewExpression>): boolean {
+  #isInLaterCatch(step: Node): boolean {
+    return ownAncestors(step).some((above) => above.type === Kind.CatchClause && !contains(above, this.#wait ?? step));
+  }
+
+  #chainsOnWork(call: Call): boolean {
     return isCallTo(call, platform.continuation) && this.#work !== undefined && contains(call.callee, this.#work);
   }
 
@@ -220,7 +232,7 @@ export class Interruption {
     const isGuarded = this.#guards().some(({ undoings }) =>
       undoings.some((each) => isCall(each) || this.#resets(each)),
     );
-    for (const second of later.filter((step) => this.#changes.by(step) !== 'none')) {
+    for (const second of this.#surestFirst(later)) {
       const isWeighty = this.#changes.by(second) === 'certain' || isAwaited(second);
       // A step that works on the result has no point without it, unless it ends something that is known to have begun.
       const first = this.#needsResult(second, callback)
@@ -229,10 +241,18 @@ export class Interruption {
               (isWeighty && this.#changes.by(step) === 'certain' && (step === this.#work || !isGuarded)) ||
               (isWeighty && step !== this.#work && this.#isRelated(step, second)),
           )
-        : earlier[0];
+        : this.#surestFirst(earlier).toSorted(
+            (a, b) => Number(this.#isRelated(b, second)) - Number(this.#isRelated(a, second)),
+          )[0];
       if (first) return this.#halfMade(first, second);
     }
     return undefined;
+  }
+
+  /** The steps that change something, with those first that a reader will know for changes. */
+  #surestFirst(steps: Node[]): Node[] {
+    const rank = (step: Node): number => Number(isUnusedOrWrite(step)) + Number(this.#changes.by(step) === 'certain');
+    return steps.filter((step) => this.#changes.by(step) !== 'none').sort((a, b) => rank(b) - rank(a));
   }
 
   /** Whether a write is to something that the function also writes to before it waits. */
@@ -242,9 +262,8 @@ export class Interruption {
   }
 
   #halfMade(first: Node, second: Node): Obstacle {
-    const verb = this.#changes.by(first) === 'certain' ? 'has' : 'may have';
-    const made = first === this.#work ? 'may have made its change' : `${verb} changed something`;
-    return abortWould(`skip ${this.#places.quoting(second)} after ${this.#places.quoting(first)} ${made}`, useFinally);
+    const [skipped, begun] = [this.#places.quoting(second), this.#places.quoting(first)];
+    return abortWould(`skip ${skipped}, which may finish or undo what ${begun} has begun`, useFinally);
   }
 
   /** Whether one of these names hands on something that was taken before the wait, and that its receiver must give back. */

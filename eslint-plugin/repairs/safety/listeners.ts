@@ -48,8 +48,8 @@ export function planForListener(source: Source, registration: Node, listener: No
   if (wait) return rejection.thrownAt(wait);
   // What is not seen to be a promise may be a signal that follows this one, or a way to undo the listener.
   const { calls } = callersInProject(source, fn);
-  const isWaitedFor = calls.some(({ call }) => wrapped(call).parent?.type === Kind.AwaitExpression || chainedOn(call));
+  const isWaitedFor = calls.some(({ node }) => wrapped(node).parent?.type === Kind.AwaitExpression || chainedOn(node));
   return fn.async || rejected || isWaitedFor
     ? together(...returnedBy(source, fn).map((value) => () => rejection.of(value)))
-    : together(...calls.map((site) => () => cleanUpAt(new Places(site.source, source), site.call) ?? []));
+    : together(...calls.map((site) => () => cleanUpAt(new Places(site.source, source), site.node) ?? []));
 }

@@ -55,11 +55,11 @@ export function spinningLoop(places: Places, place: Node, leaves = false, seen: 
   if (!fn || seen.includes(fn) || seen.push(fn) > mostFunctions) return undefined;
 
   const promise = promiseExecutedBy(fn);
-  const sites = promise ? [{ source, call: promise }] : callersInProject(source, fn).calls;
-  const recursion = sites.find((site) => site.source === source && enclosingFunction(site.call) === fn);
-  if (recursion && !leaves && !heedsAbort(source, fn)) return spins(recursion.call);
+  const sites = promise ? [{ source, node: promise }] : callersInProject(source, fn).calls;
+  const recursion = sites.find((site) => site.source === source && enclosingFunction(site.node) === fn);
+  if (recursion && !leaves && !heedsAbort(source, fn)) return spins(recursion.node);
   for (const site of sites) {
-    const obstacle = spinningLoop(new Places(site.source, places.from), site.call, false, seen);
+    const obstacle = spinningLoop(new Places(site.source, places.from), site.node, false, seen);
     if (obstacle) return obstacle;
   }
   return undefined;

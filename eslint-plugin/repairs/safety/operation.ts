@@ -120,7 +120,7 @@ export function newResult(
   const isPartial =
     exit?.type !== Kind.ReturnStatement &&
     results.some((value) => value.range[1] >= handler.range[1] && value.type !== Kind.Literal);
-  const isUsed = results.length > 0 && callersInProject(source, fn).calls.some(({ call }) => !isUnused(call));
+  const isUsed = results.length > 0 && callersInProject(source, fn).calls.some(({ node }) => !isUnused(node));
   return isPartial || isUsed
     ? abortWould(
         `make the function at ${places.of(fn)} give the result that its handler has for an abort, which no caller has had so far`,

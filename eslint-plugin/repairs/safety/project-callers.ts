@@ -1,70 +1,50 @@
-// Which calls in the project, outside its tests, may run a function? A call that may is taken to.
+// Which calls in the project may run a function, and are those all? A call that may is taken to.
 //
-//   import { load } from './api.js';
-//   load(url, signal).then(show);   // found by its types or, where there are none, by its name
+//   load(url, signal).then(show);   // this one
+//   setTimeout(load, 0, signal);    // and some that cannot be seen
 
 import { callersOf } from '../../analysis/flow/callers.js';
-import { usesOf } from '../../analysis/flow/uses.js';
+import { callsOf } from '../../analysis/flow/project-uses.js';
 import { isExported } from '../../analysis/flow/visibility.js';
 import { isGivenSignal } from '../../analysis/model/signals/carriers.js';
+import { givenTo } from '../../analysis/model/signals/parameters.js';
 import { perKey } from '../../analysis/syntax/cache.js';
-import { apiOf } from '../../analysis/syntax/imports.js';
-import { nodesOf } from '../../analysis/syntax/node-index.js';
-import type { Source } from '../../analysis/syntax/source.js';
-import { lineOf } from '../../analysis/syntax/text.js';
-import { functionName, Kind, methodOf, type Call, type FunctionNode } from '../../analysis/syntax/tree.js';
+import type { Located, Source } from '../../analysis/syntax/source.js';
+import { Kind, type Call, type FunctionNode } from '../../analysis/syntax/tree.js';
 
-export interface CallSite {
-  source: Source;
-  call: Call;
+interface Callers {
+  calls: Located<Call>[];
+  /** A call that hands the function to code that cannot be read. */
+  handedOut?: Located<Call>;
+  /** Whether the project may call it in other places too. Code beyond the project does not count. */
+  isOpen: boolean;
 }
 
-interface Reach {
-  calls: CallSite[];
-  /** A place that passes or stores the function, so that there may be other calls. */
-  passedAt?: { file: string; line: number };
-}
-
-const isMethod = ({ parent }: FunctionNode): boolean =>
-  [Kind.MethodDefinition, Kind.PropertyDefinition, Kind.Property].includes(parent.type);
-
-/** The calls in `source` that have the function's name, and are not known to mean another. */
-function callsByName(source: Source, fn: FunctionNode, name: string): CallSite[] {
-  const mayRun = (call: Call): boolean => {
-    const api = apiOf(source, call.callee);
-    const isNamed = isMethod(fn)
-      ? methodOf(call)?.name === name && isGivenSignal(source, call)
-      : api?.module !== 'globalThis' && api?.name.split('.').at(-1) === name;
-    const isDefault =
-      api?.name === '' &&
-      fn.parent.type === Kind.ExportDefaultDeclaration &&
-      call.callee.type === Kind.Identifier &&
-      call.callee.name === name;
-    return (isNamed || isDefault) && !source.services.abortlint?.definitionOf(call);
-  };
-  return nodesOf(source, Kind.CallExpression).flatMap((call) => (mayRun(call) ? [{ source, call }] : []));
-}
-
-export const callersInProject = perKey<FunctionNode, Reach>({ calls: [] }, (source, fn) => {
+/** For a function that the search by values has lost. Types may still find its calls, at a higher cost. */
+function byTypes(source: Source, fn: FunctionNode): Omit<Callers, 'handedOut'> {
   const host = source.services.abortlint;
-  const { calls = [], doubts = [] } = host?.callersOf(fn) ?? {};
-  const open = doubts.filter(({ inTest }) => !inTest);
-  const name = functionName(fn);
-  const isHidden = open.some(({ kind }) => kind === 'unseen') && (isMethod(fn) || isExported(source, fn));
-  const files = host?.project ?? host?.neighbours;
-  const others = (name !== undefined && isHidden ? (files?.filesNaming(name) ?? []) : []).flatMap((file) =>
-    files?.isTest(file) ? [] : (files?.sourceOf(file) ?? []),
-  );
-  const all = [
-    ...callersOf(source, fn).map((call) => ({ source, call })),
-    ...calls.filter(({ inTest }) => !inTest),
-    ...others.flatMap((other) => callsByName(other, fn, name ?? '')),
-  ];
-  const passed = usesOf(source, fn).find(({ kind }) => kind === 'passed');
+  // An editor has one file, and can only trust the others.
+  if (!host?.project)
+    return {
+      calls: [],
+      isOpen: !isExported(source, fn) && ![Kind.MethodDefinition, Kind.Property].includes(fn.parent.type),
+    };
+  const { calls, doubts } = host.callersOf(fn);
   return {
-    calls: [...new Map(all.map((site) => [`${site.source.filename}:${site.call.range.join()}`, site])).values()],
-    passedAt:
-      open.find(({ kind }) => kind === 'value') ??
-      (passed && { file: source.filename, line: lineOf(source, passed.node) }),
+    calls: calls.flatMap(({ source, call, inTest }) => (inTest ? [] : [{ source, node: call }])),
+    isOpen: doubts.some(({ kind, inTest }) => kind !== 'outside' && !inTest),
   };
+}
+
+export const callersInProject = perKey<FunctionNode, Callers>({ calls: [], isOpen: true }, (source, fn) => {
+  const { sites, handedOut, isOpen } = callsOf(source, fn);
+  const more = isOpen ? byTypes(source, fn) : undefined;
+  const takesSignal = givenTo(source, fn).length > 0;
+  const all = [
+    ...callersOf(source, fn).map((node) => ({ source, node })),
+    ...sites.filter((site) => site.isSure || !takesSignal || isGivenSignal(site.source, site.node)),
+    ...(more?.calls ?? []),
+  ];
+  const calls = new Map(all.map((site) => [`${site.source.filename}:${site.node.range.join()}`, site]));
+  return { calls: [...calls.values()], handedOut: handedOut[0], isOpen: more?.isOpen ?? false };
 });

@@ -3,9 +3,9 @@
 //
 //   try { return await fetch(url); } catch { return []; }   // the `catch` must first rethrow an abort
 
-import { definitionOf, promiseExecutedBy } from '../../analysis/flow/callers.js';
+import { promiseExecutedBy } from '../../analysis/flow/callers.js';
 import { chainedOn } from '../../analysis/flow/promises.js';
-import { usesOf, usesOfNamed, type Use } from '../../analysis/flow/uses.js';
+import { usesOf, type Use } from '../../analysis/flow/uses.js';
 import { functionsOf } from '../../analysis/flow/values.js';
 import { signalAt } from '../../analysis/model/signals/at-hand.js';
 
@@ -13,13 +13,12 @@ import { takerOf } from '../../analysis/model/work/signal-takers.js';
 
 import { readsOf, variableOf } from '../../analysis/syntax/bindings.js';
 import { globalOf } from '../../analysis/syntax/imports.js';
-import type { Source } from '../../analysis/syntax/source.js';
+import type { Located, Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
 import {
   ancestors,
   callOf,
   callTaking,
-  callTakingCallback,
   contains,
   enclosingFunction,
   isCallTo,
@@ -29,7 +28,6 @@ import {
   memberOn,
   methodOf,
   nameOf,
-  parametersOf,
   unwrap,
   wrapped,
   type Call,
@@ -45,9 +43,9 @@ import { earlyExitsOf, waitsBetween } from './early-exits.js';
 import { Interruption } from './interruptions.js';
 import { spinningLoop } from './loops.js';
 import { cleanUpAt, givesNoSignal, newResult, oldAnswer, operationWith, type Operation } from './operation.js';
-import { Places, placeSeenFrom } from './places.js';
+import { Places } from './places.js';
 import { abortWould, Obstacle, together, type Plan } from './plan.js';
-import { callersInProject, type CallSite } from './project-callers.js';
+import { callersInProject } from './project-callers.js';
 import { settlerOf } from './settlers.js';
 
 /** What one abort has been through, in all the functions that it has passed. */
@@ -286,37 +284,28 @@ export class Rejection {
 
     const answer = isKnown ? undefined : oldAnswer(this.#places, fn, place, this.#work);
     if (answer) return answer;
-    const { calls, passedAt } = this.#callersOf(fn);
+    const { calls, handedOut, isOpen } = callersInProject(source, fn);
     const isExpected = operation.signalFrom === 'caller' || isKnown;
-    // Code that is handed a callback, and gives that a signal, is ready for its rejection.
-    if (passedAt && !isKnown && !(isExpected && callTakingCallback(fn)))
+    const rejects = `make the function at ${this.#places.of(fn)} reject`;
+    // A library that is given a callback, and gives that a signal, is ready for its rejection.
+    const isForLibrary = isExpected && handedOut !== undefined && awaitsCallback(handedOut);
+    if (!isKnown && (isOpen || (handedOut && !isForLibrary)))
       return abortWould(
-        `make the function at ${this.#places.of(fn)} reject, and it is passed on (${placeSeenFrom(this.#places.from, passedAt.file, passedAt.line)}) to code that may not expect that`,
-        'Pass the signal by hand, and see that whatever calls the function handles an abort.',
+        handedOut && !isForLibrary
+          ? `${rejects}, and ${new Places(handedOut.source, this.#places.from).quoting(handedOut.node)}, which is given it, may not expect that`
+          : `${rejects}, and not all of its callers can be found`,
+        'Make the repair by hand, and see that whatever calls the function handles an abort.',
       );
     if (calls.length === 0 && !isExpected && !rejectsOnAbort(source, fn))
       return abortWould(
-        `make the function at ${this.#places.of(fn)} reject, which no abort does today`,
+        `${rejects}, which no abort does today`,
         'Pass the signal by hand, and catch the abort in that function.',
       );
-    const seeing = calls.filter((site) => fn !== operation.fn || !givesNoSignal(operation, site.source, site.call));
+    const seeing = calls.filter((site) => fn !== operation.fn || !givesNoSignal(operation, site.source, site.node));
     return together(...seeing.map((site) => () => this.#atCaller(site)));
   }
 
-  /** A callback of one of the project's functions is called wherever that calls its parameter. */
-  #callersOf(fn: FunctionNode): ReturnType<typeof callersInProject> {
-    const reach = callersInProject(this.#source, fn);
-    const relayed = usesOf(this.#source, fn).flatMap((use): CallSite[] => {
-      const taker = use.kind === 'passed' ? definitionOf(this.#source, use.call) : undefined;
-      const parameter = taker && use.kind === 'passed' && use.keys.length === 0 && parametersOf(taker.fn)[use.index];
-      return (parameter ? usesOfNamed(taker.source, parameter) : []).flatMap((each) =>
-        taker && each.kind === 'called' ? [{ source: taker.source, call: each.call }] : [],
-      );
-    });
-    return { ...reach, calls: [...reach.calls, ...relayed] };
-  }
-
-  #atCaller({ source, call }: CallSite): Plan {
+  #atCaller({ source, node: call }: Located<Call>): Plan {
     const places = new Places(source, this.#places.from);
     const cleanUp = cleanUpAt(places, call);
     if (cleanUp) return cleanUp;
@@ -340,6 +329,10 @@ export class Rejection {
     return isCallTo(use.call, platform.handsOnPromises) ? outer.of(use.call) : outer.#passedTo(use.call);
   }
 }
+
+/** Timers and event sources drop what their callbacks return, whatever they pass them. */
+const awaitsCallback = ({ node }: Located<Call>): boolean =>
+  ![platform.timer, conventions.subscribe].some((names) => isCallTo(node, names)) && nameOf(node.callee) !== 'forEach';
 
 const unhandledAt = (places: Places, node: Node): Obstacle =>
   abortWould(

@@ -41,7 +41,7 @@ export async function repaired(files: Files, { types = true, strict = false, opt
   };
   const result = await repairProject(paths, setupIn(folder.root, { strict }), types ? open() : undefined);
   let after: Version | undefined;
-  const version = () => (after ??= new Version(setupIn(folder.root), open()));
+  const version = () => (after ??= Version.first(setupIn(folder.root), open()));
   return {
     ...folder,
     ...result,

@@ -14,16 +14,16 @@ const drop = (name: string) => `export const ${name} = (signal) => fetch('/${nam
 const mended = (name: string) => drop(name).replace("')", "', { signal })");
 
 /** Repairs `a`, `b` and `c`. For `b` the suggestion is replaced with one that writes `text` over its call. */
-async function withBadSuggestion(text: string) {
+function withBadSuggestion(text: string) {
   const { root, at } = scratch({ 'a.js': ['a', 'b', 'c'].map(drop).join('') });
-  const usual = await offerFor(setupIn(root), false);
+  const usual = offerFor(setupIn(root));
   const offer = (version, finding) => {
     if (finding.message.messageId !== 'dropped') return new Obstacle('It has none.');
     const start = version.textOf(finding.file).indexOf("fetch('/b')");
     const edits = new Map([[finding.file, [{ range: [start, start + 11], text }]]]);
     return { ...usual(version, finding), ...(finding.message.line === 2 && { edits }) };
   };
-  const repairer = new Repairer(new Version(setupIn(root)), offer, root);
+  const repairer = new Repairer(Version.first(setupIn(root)), offer, root);
   repairer.run([at('a.js')]);
   return { text: repairer.version.textOf(at('a.js')), left: repairer.answersIn(at('a.js')) };
 }
@@ -33,8 +33,8 @@ test.each([
   ['adds another', "fetch('/b', { abortSignal: signal })", 'would bring a finding of no-misused-signal'],
   ['breaks the syntax', "fetch('/b', { signal }", 'would cause the error'],
   ['declares a name twice', "fetch('/b', { signal }); const a = 1", 'would cause the error'],
-])('an edit that %s is taken back, and the others are kept', async (_, edit, reason) => {
-  const { text, left } = await withBadSuggestion(edit);
+])('an edit that %s is taken back, and the others are kept', (_, edit, reason) => {
+  const { text, left } = withBadSuggestion(edit);
   expect(text).toBe(mended('a') + drop('b') + mended('c'));
   expect(left).toMatchObject([
     { finding: { message: { line: 2 } }, answer: { reason: expect.stringContaining(reason) } },

@@ -240,7 +240,7 @@ test.each([
   ['await fetch(url);', 'Pass it as `signal` in the second argument.'],
   [
     'await lock(); await fetch(url); unlock();',
-    'An abort would then skip `unlock` (line 3) after `lock` (line 3) has changed something. Move what must always run',
+    'An abort would then skip `unlock` (line 3), which may finish or undo what `lock` (line 3) has begun. If it must always run',
   ],
   [
     'await Promise.allSettled([fetch(url)]);',

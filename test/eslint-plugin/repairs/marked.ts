@@ -15,7 +15,7 @@ export function findingsOf(rule: string, code: string, { hasTypes = false } = {}
       files: ['**/*.?s'],
       languageOptions: { parser: ts.parser, ...(hasTypes && languageOptions) },
       plugins: { abortlint: plugin },
-      rules: { [`abortlint/${rule}`]: 'error' },
+      rules: { [`abortlint/${rule}`]: ['error', { harmless: true }] },
     },
     hasTypes ? `${languageOptions.parserOptions.tsconfigRootDir}/${filename}` : 'case.js',
   );

@@ -11,7 +11,7 @@ suggests('no-leaked-timer', 'a finally that clears it', [
   limited(`⟦try {\n    ⟧${get};\n  ⟦} finally {\n    ⟧clearTimeout(timer);⟦\n  }⟧`),
   // The body is still read with no limit.
   limited(
-    `⟦try {\n    ⟧const answer = ${get};\n  ⟦  ⟧clearTimeout(timer);\n  ⟦  ⟧return answer.json();⟦\n  } finally {\n    clearTimeout(timer);\n  }⟧`,
+    `⟦try {\n    ⟧const answer = ${get};\n  ⟦clearTimeout(timer);\n  →  ⟧return answer.json();⟦\n  } finally {\n    clearTimeout(timer);\n  }⟧`,
   ),
   limited(
     `try {\n    const answer = ${get};\n    clearTimeout(timer);\n    return answer.json();\n  } catch {\n    return null;\n  }⟦ finally {\n    clearTimeout(timer);\n  }⟧`,
