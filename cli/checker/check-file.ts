@@ -1,5 +1,6 @@
 // Checks one file, and spends as little as it can on one in which no rule can find anything.
 import { isProse, mayHaveSignals } from '../../eslint-plugin/engine.js';
+import { catalogue } from '../catalogue.js';
 import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
 import { isDataFile } from '../project/data-files.js';
@@ -24,6 +25,11 @@ function showsSignals(text: string, { rules, settings }: Profile): boolean {
   const options = new Set(Object.values(rules.enabled).map((rule) => rule.options));
   return [...options].some((each) => mayHaveSignals(text, each, settings.knownApis));
 }
+
+/** Some rules also find things where there is no signal. */
+const interestsRules = (text: string, profile: Profile): boolean =>
+  showsSignals(text, profile) ||
+  Object.keys(profile.rules.enabled).some((name) => catalogue.get(name)?.alsoReads?.(text));
 
 /** `async function run(job: Job)`, `async ({ url }: Job) =>`. */
 const asyncWithNamedType = /\basync\b[^(;]{0,80}\([^()]{0,300}[\w}?]: *[A-Z]/;
@@ -63,12 +69,12 @@ export function checkFile(
     const text = known ?? readSourceFile(path).text;
     const typed = its !== undefined;
     const profile = profileOf(path, setup);
-    const isNamed = showsSignals(text, profile) && !isDataFile(text);
+    const isNamed = interestsRules(text, profile) && !isDataFile(text);
     // Every file's syntax is checked, by one parser or the other.
     const parsed = !isNamed && its?.vouchesFor(path) ? undefined : parse(path, text, { recover: true });
     const warnings = parsed ? warningsOf(parsed, name) : [];
     const verdict =
-      isNamed && parsed && showsSignals(withoutProse(parsed), profile) ? 'yes' : its?.hasSilentSignal(path);
+      isNamed && parsed && interestsRules(withoutProse(parsed), profile) ? 'yes' : its?.hasSilentSignal(path);
     if (verdict !== 'yes') return { result: { ...nothing, warnings, typed }, mayHaveSignal: verdict === 'unknown' };
 
     const source =
