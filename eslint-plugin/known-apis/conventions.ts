@@ -232,7 +232,7 @@ export const conventions = {
   /** These change what a component shows. */
   setsState: /^set([A-Z]\w*)?$|^dispatch$/,
   /** These put a message in front of the user. */
-  showsMessage: /toast|snackbar|notif(y|ication)|alert|^message$/i,
+  showsMessage: /toast|snackbar|notif(y|ication)|alert|^(el)?message$|^(show|display)\w*Error/i,
   /** State or a text with such a word in it says that something has failed. */
   aboutFailure: /err(or|$)|fail/i,
 

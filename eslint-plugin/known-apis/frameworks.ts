@@ -25,10 +25,15 @@ export const lifecycle = {
   takesCleanUp: /^(use(Layout|IsomorphicLayout)?Effect|\$effect|onMount)$/,
   /** Vue's and Solid's take no clean-up that way. */
   dropsResult: /^(onMounted|onBeforeMount|watch|watchEffect|createEffect)$/,
+  /** The methods of a class that its framework calls. */
+  methods: /^(componentDid(Mount|Update)|ngOn(Init|Changes)|connectedCallback)$/,
   /** These run once, as the component goes: hooks, and the methods of a class. */
   unmounts:
     /^(onUnmounted|onBeforeUnmount|onScopeDispose|onDestroy|componentWillUnmount|ngOnDestroy|disconnectedCallback|destroy|dispose|(before)?[uU]nmount(ed)?)$/,
 } as const;
+
+/** SvelteKit passes the functions of these files a `fetch` of its own, which is called like the global one. */
+export const filesGivenFetch = /[\\/]\+(page|layout|server)(\.server)?\.[jt]s$/;
 
 /** The endings of files whose markup can use the top-level variables of their script. */
 export const componentExtensions = ['.vue', '.svelte', '.astro'];

@@ -27,13 +27,13 @@ function passing(source: Source, { call, callee }: Loser, signal: string): Edit 
 }
 
 function planFor(source: Source, loser: Loser): Plan {
-  const { call, race } = loser;
+  const { call, race, inner } = loser;
   const [place, { parent }] = [placeOf(race.node), wrapped(race.node)];
   const isPlainPromise =
     chainedOn(race.node) !== undefined ||
     [Kind.AwaitExpression, Kind.ReturnStatement, Kind.ArrowFunctionExpression].some((kind) => kind === parent?.type);
   const isInRace = contains(race.node, call) && enclosingFunction(call) === enclosingFunction(race.node);
-  if (!place || !isPlainPromise || !isInRace || race.isByHand || race.loss !== 'rejects') return noEdit;
+  if (inner || !place || !isPlainPromise || !isInRace || race.isByHand || race.loss !== 'rejects') return noEdit;
   const scope = enclosingFunction(race.node) ?? source.ast;
   if (new Changes(source, scope).by(call) !== 'none')
     return abortWould(

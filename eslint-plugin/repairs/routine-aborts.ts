@@ -5,6 +5,7 @@
 
 import { isDropped } from '../analysis/flow/dropped-results.js';
 import { timersOf } from '../analysis/model/signals/controllers.js';
+import { isSignal } from '../analysis/model/signals/recognition.js';
 import { lookUp, variableOf } from '../analysis/syntax/bindings.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { textOf } from '../analysis/syntax/text.js';
@@ -41,7 +42,7 @@ function guarded(source: Source, node: Node, test: string): Plan {
 
 function planFor(source: Source, { controller, signal, abort, ending }: MishandledAbort): Plan {
   const place = ending.kind === 'shown' ? ending.handler : ending.promise;
-  if (place.source.ast !== source.ast) return noEdit;
+  if (place.source.ast !== source.ast || !isSignal(source, signal)) return noEdit;
   if (timersOf(source, controller).length > 0)
     return new Obstacle(
       'A timer aborts the same signal, and a timeout is a real failure.',

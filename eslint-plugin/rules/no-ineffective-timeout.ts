@@ -7,20 +7,28 @@ import { calleeName, lineOf } from '../analysis/syntax/text.js';
 import { headOf } from '../analysis/syntax/tree.js';
 import { raceMessages, repairRace } from '../repairs/races.js';
 import { defineRule, type Problem } from '../rule.js';
+import { placeOf } from './evidence.js';
 
 const reasons = {
   brief: 'A signal would hardly make the work end sooner.',
   'only-waits': 'The call only waits for something that would go on in any case.',
 };
 
-function problemWith(source: Source, loser: Loser): Problem<'goesOn' | keyof typeof raceMessages> {
-  const { call, race, harmless } = loser;
+function problemWith(source: Source, loser: Loser): Problem<'goesOn' | 'goesOnWithin' | keyof typeof raceMessages> {
+  const { call, inner, race, harmless } = loser;
   return {
     range: headOf(call),
     about: [call],
-    messageId: 'goesOn',
-    data: { callee: calleeName(source, call), line: lineOf(source, race.node) },
-    related: [{ node: race.node, message: 'When the timer wins this race, nothing stops the work.' }],
+    messageId: inner ? 'goesOnWithin' : 'goesOn',
+    data: {
+      callee: calleeName(source, call),
+      line: lineOf(source, race.node),
+      work: inner ? `\`${calleeName(inner.source, inner.node)}\` (${placeOf(inner, source)})` : '',
+    },
+    related: [
+      { node: race.node, message: 'When the timer wins this race, nothing stops the work.' },
+      ...(inner ? [{ ...inner, message: 'This could take a signal.' }] : []),
+    ],
     harmless: harmless && reasons[harmless],
     repair: () => repairRace(source, loser),
   };
@@ -46,6 +54,8 @@ export const noIneffectiveTimeout = defineRule({
   messages: {
     goesOn:
       'The timeout on line {{line}} only ends the wait: `{{callee}}` goes on, keeps what it holds, and can still take effect after it was given up. Give it a signal that aborts when the time is over, such as `AbortSignal.timeout(ms)`.',
+    goesOnWithin:
+      'The timeout on line {{line}} only ends the wait: within `{{callee}}`, {{work}} goes on, and can still take effect after it was given up. Let `{{callee}}` pass a signal on, and give it one that aborts when the time is over.',
     lateRead:
       'The timer was cleared on line {{line}}, so nothing limits the reading of this body, and one that stalls is waited for without end. Clear the timer after the body has been read, or use `AbortSignal.timeout(ms)`.',
     ...raceMessages,

@@ -23,6 +23,7 @@ function handlesEventInMarkup({ parent }: Node): boolean {
 /** Whether a use gives a function to a timer, an event or a framework that ignores its result, or at least a promise. */
 export function ignoresResult(use: Use, isPromise: boolean): boolean {
   if (use.keys.length > 0) return false;
+  if (use.kind === 'stored') return lifecycle.methods.test(use.key);
   if (use.kind !== 'passed') return handlesEventInMarkup(use.node);
   const ignoring = [platform.timer, conventions.subscribe, lifecycle.dropsResult];
   if (isPromise) ignoring.push(lifecycle.takesCleanUp);

@@ -5,7 +5,9 @@
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
+import { definitionOf } from '../flow/callers.js';
 import { isDropped } from '../flow/dropped-results.js';
+import { outlasts } from '../flow/operations.js';
 import { chainedOn, promiseUses } from '../flow/promises.js';
 import { usesOf } from '../flow/uses.js';
 import { functionsOf, partsOf, possibleValues } from '../flow/values.js';
@@ -15,8 +17,8 @@ import { durationOf } from '../model/work/durations.js';
 import { handlingOf } from '../model/work/result-handling.js';
 import { pauseOf } from '../model/work/sleeps.js';
 import { callsMatching, nodesOf, ownNodesOf, returnedBy, within } from '../syntax/node-index.js';
-import { isOnThis, parameterAt, pathOf, resolve, rootNode, startsWithPath } from '../syntax/paths.js';
-import type { Source } from '../syntax/source.js';
+import { isOnThis, parameterAt, pathOf, resolve, rootNode, startsWithPath, writtenPathOf } from '../syntax/paths.js';
+import type { Definition, Located, Source } from '../syntax/source.js';
 import {
   contains,
   enclosingFunction,
@@ -35,6 +37,9 @@ import { racesIn, type Race } from './races.js';
 
 export interface Loser {
   call: Call;
+  /** Where `call` takes no signal: the call within its function that could. */
+  inner?: Located<Call>;
+  /** What the call that could take a signal runs. */
   callee: Callee;
   race: Race;
   /** Why nobody would notice: the work is `brief`, or `only-waits` on something that goes on in any case. */
@@ -100,33 +105,52 @@ function isStopped(source: Source, call: Call, outer: Node): boolean {
   );
 }
 
+const fillsCache = (source: Source, code: Node): boolean =>
+  nodesOf(source, Kind.CallExpression, code).some((each) =>
+    conventions.cache.test(nameOf(methodOf(each)?.object ?? each.callee) ?? ''),
+  );
+
 /** Whether other code still wants the work: it is stored, or is waited for again, or puts its result in a cache. */
 function isKept(source: Source, call: Call, { node, isByHand }: Race): boolean {
   if (handlingOf(source, call) === 'shared') return true;
-  const fills = (place: Node): boolean =>
-    nodesOf(source, Kind.CallExpression, place).some((each) =>
-      conventions.cache.test(nameOf(methodOf(each)?.object ?? each.callee) ?? ''),
-    );
   if (isByHand) return usesOf(source, call).some(({ kind }) => kind === 'stored');
   const fn = enclosingFunction(call);
-  if (fn !== enclosingFunction(node)) return fn !== undefined && fills(fn);
+  if (fn !== enclosingFunction(node)) return fn !== undefined && fillsCache(source, fn);
   return promiseUses(source, call).some((use) => {
     const next = use.kind === 'read' ? chainedOn(use.node) : undefined;
-    if (next) return fills(next) || (nameOf(next.callee) === 'then' && isDropped(next));
+    if (next) return fillsCache(source, next) || (nameOf(next.callee) === 'then' && isDropped(next));
     return (
       use.node.range[0] > node.range[1] && (use.kind === 'awaited' || use.kind === 'returned' || use.kind === 'passed')
     );
   });
 }
 
-function losersOf(source: Source, race: Race, settings: Settings): Loser[] {
+/** What a call runs, if that could take a signal and has neither one nor a limit of its own. */
+function unlimitedCallee(source: Source, call: Call, settings: Settings): Callee | undefined {
+  const callee = calleeOf(source, call, settings);
+  if (!callee || callee.work === 'over' || callee.slots.length === 0 || pauseOf(source, call)) return undefined;
+  return hasSignal(source, call) || hasOwnLimit(source, call, callee) ? undefined : callee;
+}
+
+/** The request or the process that a function of the project waits for, where that function only answers its caller. */
+function workWithin({ source, fn }: Definition, settings: Settings): Pick<Loser, 'callee' | 'inner'> | undefined {
+  const keepsResult = nodesOf(source, Kind.AssignmentExpression, fn).some(({ left }) =>
+    outlasts(writtenPathOf(source, left) ?? pathOf(source, left), fn),
+  );
+  if (keepsResult || fillsCache(source, fn)) return undefined;
+  for (const node of callsBehind(source, fn, fn)) {
+    const callee = unlimitedCallee(source, node, settings);
+    const isSlow = callee?.taker && callee.taker.work !== 'watch' && durationOf(source, node, settings) === 'slow';
+    if (isSlow && !isStopped(source, node, fn)) return { callee, inner: { source, node } };
+  }
+  return undefined;
+}
+
+function loserAt(source: Source, call: Call, race: Race, settings: Settings): Loser | [] {
   const outer = enclosingFunction(race.node) ?? source.ast;
-  const calls = new Set(race.arms.flatMap((arm) => callsBehind(source, arm, outer)));
-  return [...calls].flatMap((call): Loser | [] => {
-    const callee = calleeOf(source, call, settings);
-    if (!callee || callee.work === 'over' || callee.slots.length === 0 || pauseOf(source, call)) return [];
-    if (hasSignal(source, call) || hasOwnLimit(source, call, callee)) return [];
-    if (isStopped(source, call, outer) || isKept(source, call, race)) return [];
+  if (isStopped(source, call, outer) || isKept(source, call, race)) return [];
+  const callee = unlimitedCallee(source, call, settings);
+  if (callee) {
     const duration = durationOf(source, call, settings);
     const isSlow = duration === 'slow' || duration === 'unknown';
     return {
@@ -135,17 +159,23 @@ function losersOf(source: Source, race: Race, settings: Settings): Loser[] {
       race,
       harmless: callee.taker?.work === 'watch' ? 'only-waits' : isSlow ? undefined : 'brief',
     };
-  });
+  }
+  const helper =
+    race.isByHand || calleeOf(source, call, settings) || isGivenSignal(source, call)
+      ? undefined
+      : definitionOf(source, call);
+  const isApart = helper && (helper.source.ast !== source.ast || !contains(outer, helper.fn));
+  const work = isApart ? workWithin(helper, settings) : undefined;
+  return work ? { call, race, ...work } : [];
 }
 
 /** For each race of a file, the first of its calls that goes on, or else the first that does so harmlessly. */
 export function losersIn(source: Source, settings: Settings): Loser[] {
-  const mayHoldWork = (call: Call): boolean =>
-    call.arguments.some((arm) =>
-      callsBehind(source, arm, enclosingFunction(call) ?? source.ast).some((each) => calleeOf(source, each, settings)),
+  const losers = racesIn(source).flatMap((race) => {
+    const calls = new Set(
+      race.arms.flatMap((arm) => callsBehind(source, arm, enclosingFunction(race.node) ?? source.ast)),
     );
-  const losers = racesIn(source, mayHoldWork).flatMap((race) => {
-    const all = losersOf(source, race, settings);
+    const all = [...calls].flatMap((call) => loserAt(source, call, race, settings));
     return all.find(({ harmless }) => !harmless) ?? all[0] ?? [];
   });
   return losers.filter((loser, index) => losers.findIndex(({ call }) => call === loser.call) === index);

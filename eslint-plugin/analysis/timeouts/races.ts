@@ -176,16 +176,14 @@ function merelyWaits({ node, loss }: Race): boolean {
   return loss === 'resolves' && isDropped(parent?.type === Kind.AwaitExpression ? parent : node);
 }
 
-/** The races of a file in which the timer's win is a failure. `mayHoldWork` spares most calls the search for a helper. */
-export function racesIn(source: Source, mayHoldWork: (call: Call) => boolean): Race[] {
+/** The races of a file in which the timer's win is a failure. */
+export function racesIn(source: Source): Race[] {
   const written = writtenRacesIn(source);
   const helpers = written.flatMap(({ arms }) => arms.flatMap((arm) => parameterBehind(source, arm)?.fn ?? []));
-  const calls = new Set([
-    ...helpers.flatMap((fn) => (isExecutor(fn) ? [] : callersOf(source, fn))),
-    ...callsMatching(source, conventions.aboutTimeout),
-  ]);
-  const byHelpers = [...calls].filter(
-    (call) => !isCallTo(call, platform.timer) && !isCallTo(call, platform.clearsTimer) && mayHoldWork(call),
+  // To find a helper of another file takes a parse, so only those that speak of timeouts are looked for.
+  const named = callsMatching(source, conventions.aboutTimeout).filter(
+    (call) => !isCallTo(call, platform.timer) && !isCallTo(call, platform.clearsTimer) && call.arguments.length > 0,
   );
-  return [...written, ...byHelpers.flatMap((call) => raceByHelper(source, call))].filter((race) => !merelyWaits(race));
+  const calls = new Set([...helpers.flatMap((fn) => callersOf(source, fn)), ...named]);
+  return [...written, ...[...calls].flatMap((call) => raceByHelper(source, call))].filter((race) => !merelyWaits(race));
 }

@@ -10,8 +10,8 @@ import { ignoresResult, isDropped } from '../flow/dropped-results.js';
 import { clauseAround } from '../flow/failure-handlers.js';
 import { finalUsesOf } from '../flow/final-uses.js';
 import { chainedOn, isRace } from '../flow/promises.js';
-import { functionsOf } from '../flow/values.js';
-import { holdsSignal, signalsGivenTo } from '../model/signals/carriers.js';
+import { functionsOf, possibleValues } from '../flow/values.js';
+import { carriesSignal, holdsSignal, signalsGivenTo } from '../model/signals/carriers.js';
 import { controllersIn, type Controller } from '../model/signals/controllers.js';
 import { sourcesOf } from '../model/signals/origins.js';
 import { calleeOf } from '../model/work/callees.js';
@@ -19,7 +19,7 @@ import { maySet } from '../model/work/signal-takers.js';
 import { readsOf, variableOf } from '../syntax/bindings.js';
 import { globalOf } from '../syntax/imports.js';
 import { nodesOf } from '../syntax/node-index.js';
-import { parameterAt, pathOf } from '../syntax/paths.js';
+import { parameterAt, pathOf, resolve } from '../syntax/paths.js';
 import type { Located, Source } from '../syntax/source.js';
 import {
   callTaking,
@@ -184,10 +184,19 @@ function endingsOf(rejection: Rejection, call: Call, index: number, settings: Se
 export interface MishandledAbort {
   /** The call of this file that gets the signal. */
   call: Call;
+  /** The signal as the call gets it, or the controller. */
   signal: Node;
   controller: Controller;
   abort: RoutineAbort;
   ending: Ending;
+}
+
+/** The signals that a call is given. For a known API, also those within what another call has made of them: `fetch(url, optionsWith(signal))`. */
+function signalsReaching(source: Source, call: Call, settings: Settings): Node[] {
+  const makers = call.arguments.map((each) => resolve(source, each)).filter(isCall);
+  const isOptions = (maker: Call): boolean =>
+    calleeOf(source, call, settings)?.taker !== undefined && carriesSignal(source, maker);
+  return [call, ...makers.filter(isOptions)].flatMap((each) => signalsGivenTo(source, each));
 }
 
 function mishandledOf(source: Source, controller: Controller, settings: Settings): MishandledAbort[] {
@@ -199,9 +208,13 @@ function mishandledOf(source: Source, controller: Controller, settings: Settings
   const reason = isCall(abort.node) ? abort.node.arguments[0] : undefined;
   const name = reason && stringOf(reason) !== undefined ? 'a text' : 'AbortError';
   return nodesOf(source, Kind.CallExpression).flatMap((call) => {
-    const signal = signalsGivenTo(source, call).find(isOwn);
+    const isHandedOver = (argument: Node): boolean =>
+      possibleValues(source, argument).some(({ root, keys }) => root === controller.node && keys.length === 0);
+    const signal =
+      signalsReaching(source, call, settings).find(isOwn) ??
+      call.arguments.find((each) => isHandedOver(each) && definitionOf(source, call));
     if (!signal) return [];
-    const index = call.arguments.findIndex((each) => holdsSignal(source, each));
+    const index = call.arguments.findIndex((each) => carriesSignal(source, each));
     const endings = endingsOf({ source, name, isSure: true, seen: new Set() }, call, index, settings);
     return endings.map((ending) => ({ call, signal, controller, abort, ending }));
   });

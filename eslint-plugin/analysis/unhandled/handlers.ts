@@ -91,7 +91,9 @@ function responseOfCall(source: Source, call: Call, failure: Failure, depth: num
     return call.arguments.some((value) => recordsFailure(source, call.callee, value, failure))
       ? { kind: 'shows', display: 'state', places }
       : quiet;
-  const display = displayByName(source, call.callee);
+  // An event such as `emit('showToast')` is named by its first argument.
+  const event = nameOf(call.callee) === 'emit' ? stringOf(call.arguments[0]) : undefined;
+  const display = conventions.showsMessage.test(event ?? '') ? 'message' : displayByName(source, call.callee);
   const index = call.arguments.findIndex(
     (each) =>
       failure.errors.size > 0 &&

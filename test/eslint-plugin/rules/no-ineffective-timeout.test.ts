@@ -65,7 +65,11 @@ describe('the work', () =>
       `const get = init.fetch ?? fetch; return Promise.race([«get(url), ${late}]);`,
     ),
     'a function that takes a signal': raced('«load(url)', 'const load = (url, signal) => fetch(url, { signal });'),
-    'a function that takes none': raced('load(url)', 'const load = (url) => fetch(url);'),
+    'a function that takes none': raced('«load(url)', 'const load = (url) => fetch(url);'),
+    'a function that keeps its result': raced(
+      'load(url)',
+      'let last; const load = async (url) => (last = await fetch(url));',
+    ),
     'work of any kind': raced('init()'),
     'a signal': raced('fetch(url, { signal: AbortSignal.timeout(5000) })'),
     'a request with a signal': inFunction(
@@ -128,4 +132,9 @@ describe('bodies', () => {
   );
 
   test('are left alone by default', () => expect(messagesOf(rule, cleared.replace('«', ''))).toEqual([]));
+});
+
+test("SvelteKit's `fetch` is known in the files that get it", () => {
+  const code = 'export const load = ({ fetch }) => withTimeout(fetch(url), 5000);';
+  expect(['+page.ts', 'page.ts'].map((file) => findingsOf({ [rule]: 2 }, code, file).length)).toEqual([1, 0]);
 });

@@ -15,6 +15,10 @@ describe('a rejection that nothing handles', () =>
     'an inner function': effect(`async function run() { try { show(await «${get}); } finally { done(); } } void run()`),
     'several at once': effect(`Promise.all([«${get}, other()]).then(show)`),
     'a timer': effect(`setTimeout(async () => show(await «${get}), 300)`),
+    'options from a function': effect('«fetch(url, optionsWith(c.signal)).then(show)'),
+    'a helper that takes the controller': effect('«run(c)', 'const run = ({ signal }) => fetch(url, { signal });'),
+    'a class component':
+      'export class A { c = new AbortController(); async componentDidMount() { await «fetch(url, { signal: this.c.signal }); } componentWillUnmount() { this.c.abort(); } }',
     'a helper': effect('«load(url, c.signal).then(show)', load),
     'a helper that cannot be read': effect('«api.load(url, { signal: c.signal }).then(show)'),
     'a handler that throws it again': effect(`«${get}.catch((e) => { console.warn(e); throw e; })`),

@@ -3,6 +3,7 @@
 //   const client = axios.create();
 //   client.get(url);   // the row for `get` of axios
 
+import { filesGivenFetch } from '../../../known-apis/frameworks.js';
 import { otherLastNames, packagesWithAnyName, promisified, spellings } from '../../../known-apis/signal-takers.js';
 import type { Settings } from '../../../settings.js';
 import { isForeignMember, possibleValues } from '../../flow/values.js';
@@ -50,6 +51,8 @@ function spell(source: Source, path: Path, calls = 0, inProject = false): string
   if (own) return own;
   const api = apiAt(path);
   if (api) return `${api.module} ${api.name}`;
+  const parameter = filesGivenFetch.test(source.filename) ? parameterAt(source, path) : undefined;
+  if (parameter && [...parameter.keys, ...path.keys].join() === 'fetch') return 'globalThis fetch';
   const made = withoutAwait(rootNode(path));
   if (!isCall(made)) return spellByType(source, path);
   if (calls === mostCalls) return undefined;
