@@ -31,7 +31,7 @@ async function atMost(ms: number, promise: Promise<unknown>): Promise<void> {
 
 export class Trial {
   readonly moment: Moment;
-  readonly scope = new WorkScope(true);
+  readonly scope = new WorkScope('mapped');
   /** How the function stood when its time was up. */
   outcome: Outcome = { kind: 'pending' };
   /** Absent if the function had settled before the moment came. */

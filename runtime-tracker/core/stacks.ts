@@ -36,13 +36,23 @@ interface Tree {
   reading?: Reading;
 }
 
+/** A way to look at the stack. */
+interface Look {
+  depth: number;
+  /** It is for the start of a piece of work, which any library may answer for. */
+  isForWork?: true;
+  /** It will be compared but never shown. The first formatted stack can hold a test up while its source map is read. */
+  isUnmapped?: true;
+}
+
 /** Bun counts the proxy as a frame. */
-const SHALLOW = 2;
-const USUAL = 10;
+const SHALLOW: Look = { depth: 2 };
+const USUAL: Look = { depth: 10 };
 /** Enough to get from inside a dependency to the user's line that called it. */
-const DEEP = 64;
-/** For the start of a piece of work. `fetch` alone puts some 30 frames above its caller. */
-const WORK = 80;
+const DEEP: Look = { depth: 64 };
+/** `fetch` alone puts some 30 frames above its caller. */
+const WORK: Look = { depth: 80, isForWork: true };
+const UNMAPPED_WORK: Look = { ...WORK, isUnmapped: true };
 const MAX_KNOWN = 2000;
 
 /** Bun drops the frame of a tail call, and may be left with none. The listener is there all the same. */
@@ -107,15 +117,18 @@ function stackOf(first: Frame, callers: Frame[], via: string[]): Stack {
   return { line: `${first.file}:${first.line}:${first.column}`, frames: [first, ...shown], via };
 }
 
-function readStack(sites: CallSite[], boundary: Boundary, depth: number): Reading {
+function readStack(sites: CallSite[], boundary: Boundary, look: Look): Reading {
+  const { depth, isForWork, isUnmapped } = look;
   const files = sites.map((site) => platform.files.fromUrl(site.getFileName() ?? ''));
   const adder = files.find((file) => isShown(file) || managesOwnListeners(file)) ?? '';
-  if (depth !== WORK && managesOwnListeners(adder)) return 'ignored';
-  const isCutOff = depth === USUAL && sites.length === depth;
+  if (!isForWork && managesOwnListeners(adder)) return 'ignored';
+  const isCutOff = look === USUAL && sites.length === depth;
   if (isCutOff && !files.some((file) => isShown(file) && !packageOf(file))) return 'too-shallow';
 
   // Call sites are never source-mapped: only the text is that Node or a test runner makes of them.
-  const printed = parseTrace(ignoreErrors(() => trace(boundary, depth, Reflect.get(Error, 'prepareStackTrace'))));
+  const printed = isUnmapped
+    ? []
+    : parseTrace(ignoreErrors(() => trace(boundary, depth, Reflect.get(Error, 'prepareStackTrace'))));
   const frames = sites.map((site, index): Frame => {
     const shown = printed.length === sites.length ? printed[index] : undefined;
     return {
@@ -131,7 +144,7 @@ function readStack(sites: CallSite[], boundary: Boundary, depth: number): Readin
   const [first, ...callers] = frames.filter(({ file }) => isShown(file));
   const via = files.slice(0, first ? frames.indexOf(first) : undefined).filter(isRuntime);
   if (first) return stackOf(first, callers, via);
-  if (depth === SHALLOW || depth === WORK) return 'ignored';
+  if (look === SHALLOW || isForWork) return 'ignored';
   if (via.length === 0) return unknownStack;
   // `events.addAbortListener` only passes the call on.
   return { module: via.find((module) => !module.includes('events')) ?? '' };
@@ -146,15 +159,16 @@ function branchAt(tree: Tree, key: unknown): Tree {
   return branch;
 }
 
-function lookUp(boundary: Boundary, depth: number): Stack | RuntimeCall | undefined {
+function lookUp(boundary: Boundary, look: Look): Stack | RuntimeCall | undefined {
+  const { depth } = look;
   const traced = trace(boundary, depth, keepCallSites);
   const sites = Array.isArray(traced) ? (traced as CallSite[]) : callSitesIn(traced, depth);
-  let leaf = branchAt(known, depth);
+  let leaf = branchAt(known, look);
   for (const site of sites) {
     leaf = branchAt(branchAt(branchAt(leaf, site.getFileName()), site.getLineNumber()), site.getColumnNumber());
   }
   if (leaf.reading === undefined) {
-    leaf.reading = readStack(sites, boundary, depth);
+    leaf.reading = readStack(sites, boundary, look);
     if (++readings % MAX_KNOWN === 0) known.branches?.clear();
   }
   if (leaf.reading === 'too-shallow') return lookUp(boundary, DEEP);
@@ -171,7 +185,8 @@ const ofProgram = (call: Stack | RuntimeCall | undefined): Stack | undefined =>
 export const captureCaller = (boundary: Boundary): Stack | undefined => ofProgram(lookUp(boundary, SHALLOW));
 
 /** The whole stack of the call to `boundary`, whichever library made it. Nothing, if the runtime alone did. */
-export const captureStarter = (boundary: Boundary): Stack | undefined => ofProgram(lookUp(boundary, WORK));
+export const captureStarter = (boundary: Boundary, isMapped = true): Stack | undefined =>
+  ofProgram(lookUp(boundary, isMapped ? WORK : UNMAPPED_WORK));
 
 /** Where the program made an error. */
 export function stackOfError(error: unknown): Stack | undefined {

@@ -13,10 +13,10 @@ export class Vigil {
 
   /** The scope for a task that begins now, unless its work will not be watched. */
   newScope(parent?: WorkScope): WorkScope | undefined {
-    if (parent) return new WorkScope(parent.needsStacks, parent);
+    if (parent) return new WorkScope(parent.stacks, parent);
     if (this.#cleanInARow >= REST_AFTER && this.waiting === 0) this.rest();
     else this.#stopWatching ??= platform.work?.start();
-    return this.#stopWatching && new WorkScope(false);
+    return this.#stopWatching && new WorkScope('none');
   }
 
   ended(hasLeftListeners: boolean): void {

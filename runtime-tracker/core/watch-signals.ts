@@ -92,7 +92,7 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
     ignoreErrors(() => {
       platform.listeners.added?.(signal, listener, options);
       if (isNew) ledger.added(signal, listener, () => captureStack(add));
-      ledger.listened(signal, listener, () => captureStarter(add));
+      ledger.listened(signal, listener, () => captureStarter(add, false));
     });
     return result;
   }
@@ -122,7 +122,7 @@ export function watchSignals(realm: Realm, ledger: Ledger): () => void {
     ignoreErrors(() => {
       if (previous && previous !== handler) ledger.removed(signal, previous, undefined);
       if (isNew) ledger.added(signal, handler, () => captureStack(setOnabort));
-      if (isObject(handler)) ledger.listened(signal, handler, () => captureStarter(setOnabort));
+      if (isObject(handler)) ledger.listened(signal, handler, () => captureStarter(setOnabort, false));
     });
   }
 

@@ -41,15 +41,15 @@ export const POLL_MS = 5;
 /** Owns the work that starts within it. */
 export class WorkScope {
   listeners: Listeners = {};
-  /** A stack costs more than all the rest. */
-  readonly needsStacks: boolean;
+  /** A stack costs more than all the rest, and one that can be shown costs more than one that can only be compared. */
+  stacks: 'none' | 'unmapped' | 'mapped';
   readonly #parent: WorkScope | undefined;
   #works: Work[] = [];
   #pruneAt = PRUNE_FROM;
 
   /** Its work is also that of `parent`. */
-  constructor(needsStacks: boolean, parent?: WorkScope) {
-    this.needsStacks = needsStacks;
+  constructor(stacks: WorkScope['stacks'], parent?: WorkScope) {
+    this.stacks = stacks;
     this.#parent = parent;
   }
 

@@ -32,7 +32,7 @@ export function watchRequests(tracker: Tracker): () => void {
     if (parent?.kind === 'call' || (!ledger.observer && parent?.kind !== 'test')) return;
 
     const task = tasks.begin('request', nameOf(request), parent);
-    task.work = parent?.work ? new WorkScope(false) : vigil.newScope();
+    task.work = parent?.work ? new WorkScope('none') : vigil.newScope();
     tasks.enter(task);
     if (request.headers['content-length'] ?? request.headers['transfer-encoding']) emitInTask(request, task);
     response.on('close', end.bind(undefined, task));

@@ -33,10 +33,10 @@ function createWatcher(): WorkWatcher {
     const traits = traitsOf(subject, startedAt);
     // Several sources tell of one request.
     if (traits.kind === 'request' && owners.has(subject)) return;
-    const stack = scope.needsStacks ? captureStarter(begin) : undefined;
+    const stack = scope.stacks === 'none' ? undefined : captureStarter(begin, scope.stacks === 'mapped');
     if (stack && [...stack.via, stack.frames[0].file].some(isTestTool)) return;
     // A timer with no frame of the program is one of Node's own, or of the tracker.
-    if (scope.needsStacks && !stack && traits.kind === 'timer') return;
+    if (scope.stacks !== 'none' && !stack && traits.kind === 'timer') return;
     const work = Object.assign(traits, { stack, startedAt });
     if (work.kind === 'request') owners.set(subject, { scope, work });
     scope.add(work);

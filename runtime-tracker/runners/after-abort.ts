@@ -71,7 +71,9 @@ export class AfterAbort implements SignalWatcher {
 
   made(record: SignalRecord, madeAt: Stack | undefined): void {
     const isOwn = madeAt && isTestCode(madeAt.frames[0].file, this.#test);
-    if (isOwn && this.#signals.size < MAX_REMEMBERED) this.#signals.set(record, { madeAt, listening: [] });
+    if (!isOwn || this.#signals.size >= MAX_REMEMBERED) return;
+    this.#signals.set(record, { madeAt, listening: [] });
+    this.#scope.stacks = 'mapped';
   }
 
   listened(source: SignalRecord, signal: AbortSignal, listener: object, capture: () => Stack | undefined): void {

@@ -44,7 +44,7 @@ export function trackSuite(runner: RunnerId, realm?: Realm, folder?: string): Su
 
   function begin(name: string, file: string | undefined): TrackedTest {
     const scope = toScope(tasks.begin('test', name, undefined, file));
-    scope.work = platform.work && new WorkScope(true);
+    scope.work = platform.work && new WorkScope('unmapped');
     const afterAbort = (scope.signals = scope.work && new AfterAbort(scope, scope.work));
     let hasRun = false;
     ledger.onSeen?.('tests');
