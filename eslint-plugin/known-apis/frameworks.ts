@@ -33,7 +33,7 @@ export const lifecycle = {
 } as const;
 
 /** SvelteKit passes the functions of these files a `fetch` of its own, which is called like the global one. */
-export const filesGivenFetch = /[\\/]\+(page|layout|server)(\.server)?\.[jt]s$/;
+export const filesGivenFetch = /(^|[\\/])\+(page|layout|server)(\.server)?\.[jt]s$/;
 
 /** The endings of files whose markup can use the top-level variables of their script. */
 export const componentExtensions = ['.vue', '.svelte', '.astro'];
