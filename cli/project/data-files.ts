@@ -9,7 +9,7 @@ const fewestCharacters = 50_000;
 
 const comment = /\/\/.*|\/\*[^]*?\*\//;
 const string = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]*(?:\\.[^'\\\n]*)*'/;
-const signOfCode = /=>|\)\s*[{:]|\b(?:function|class|interface|declare|await)\b|abort|signal|listener/;
+const signOfCode = /=>|\)\s*[{:/]|\b(?:function|class|interface|declare|await)\b|abort|signal|listener/;
 /** In a template, a regular expression or JSX, a quote need not start a string. */
 const unreadable = /[`/<"']/;
 

@@ -150,3 +150,14 @@ test('a test that mentions no signal is checked if it has an async helper that m
   }).json();
   expect([places, summary.filesChecked]).toEqual([['a.test.ts:2'], 3]);
 });
+
+test('a file that kills the worker of several projects costs only itself', () => {
+  const { status, places, problems } = project({
+    'store.ts': store,
+    'a/tsconfig.json': { compilerOptions },
+    'a/deep.ts': `export const signal = ${'['.repeat(100_000)}${']'.repeat(100_000)};`,
+    'b/tsconfig.json': { compilerOptions },
+    'b/page.ts': pageOver('../store'),
+  }).json();
+  expect([status, places, problems.map(({ file }) => file)]).toEqual([2, ['b/page.ts:2'], ['a/deep.ts']]);
+});

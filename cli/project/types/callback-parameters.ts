@@ -7,10 +7,20 @@
 import { ts } from 'ts-morph';
 import { armsOf, nameOf } from './members.js';
 
-/** The types of an object's properties, other than methods. */
+const isPublicData = ({ flags, name, valueDeclaration }: ts.Symbol): boolean =>
+  !(flags & ts.SymbolFlags.Method) &&
+  !name.startsWith('#') &&
+  !(
+    valueDeclaration && ts.getCombinedModifierFlags(valueDeclaration) & ts.ModifierFlags.NonPublicAccessibilityModifier
+  );
+
+/** The types of an object's public properties, other than methods. */
 export const typesHeldBy = (type: ts.Type, checker: ts.TypeChecker): ts.Type[] =>
   type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)
-    ? type.getProperties().flatMap((each) => (each.flags & ts.SymbolFlags.Method ? [] : checker.getTypeOfSymbol(each)))
+    ? type
+        .getProperties()
+        .filter(isPublicData)
+        .map((each) => checker.getTypeOfSymbol(each))
     : [];
 
 /** Whether a type may depend on a type argument, which is known only once the call is resolved. */

@@ -39,24 +39,19 @@ const counterparts: Partial<Record<Kind, Test>> = {
 /** The range of these takes in their type annotation, which for TypeScript lies beside them. */
 const knownByStart = new Set([Kind.Identifier, Kind.ObjectPattern, Kind.ArrayPattern]);
 
-const childLists = new WeakMap<ts.Node, ts.Node[]>();
-
-function childrenOf(node: ts.Node): ts.Node[] {
-  const known = childLists.get(node);
-  if (known) return known;
-  const children: ts.Node[] = [];
-  node.forEachChild((child) => void children.push(child));
-  childLists.set(node, children);
-  return children;
-}
+/** The first child that reaches to `end`. A list can be long, so it is not read in full. */
+const childReaching = (node: ts.Node, end: number): ts.Node | undefined =>
+  node.forEachChild(
+    (child) => (child.end >= end ? child : undefined),
+    (list) => list[bisect(list, (child) => child.end >= end)],
+  );
 
 /** The nodes around a range of the text, the outermost first. */
 export function nodesAround(file: ts.SourceFile, start: number, end: number): ts.Node[] {
   const around: ts.Node[] = [];
   for (let next: ts.Node | undefined = file; next && next.pos <= start;) {
     around.push(next);
-    const children = childrenOf(next);
-    next = children[bisect(children, (child) => child.end >= end)];
+    next = childReaching(next, end);
   }
   return around;
 }

@@ -148,3 +148,13 @@ test('edited texts stand in for files, which stay as they are', () => {
   const errors = ({ program }) => program.getSemanticDiagnostics(program.getSourceFile(at('main.ts'))).length;
   expect([errors(project), errors(edited), read('n.ts')]).toEqual([0, 1, 'export const n = 1;']);
 });
+
+test('an edited project still knows the imports of the files that did not change', () => {
+  const { project, at } = open({
+    'main.ts': "import { n } from './n';\nimport { gone } from 'missing';",
+    'n.ts': "import { lost } from 'absent';\nexport const n = 1;",
+    'other.ts': 'export {};',
+  });
+  const edited = project.withTexts(new Map([[at('other.ts'), "import './n';"]]));
+  expect(edited.blindSpotsFrom([at('main.ts')]).map(({ name }) => name)).toEqual(['missing', 'absent']);
+});
