@@ -1,14 +1,19 @@
-// Reads the examples and then watches server.js run. abortlint exits with 1 when it finds errors, which here means success.
+// Reads the examples, watches server.js run, and checks that export.js stops. Each step ends with 1 when it finds a
+// fault, which here means success.
 import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
+const cli = '../dist/cli/bin.js';
+const steps = {
+  abortlint: [cli],
+  'abortlint run -- node server.js': [cli, 'run', '--', 'node', 'server.js'],
+  'node check-export.js': ['check-export.js'],
+};
 
-for (const args of [['examples'], ['run', '--', 'node', 'examples/server.js']]) {
-  console.log(`\n$ abortlint ${args.join(' ')}\n`);
-  const { status } = spawnSync(process.execPath, ['dist/cli/bin.js', ...args], { cwd: root, stdio: 'inherit' });
+for (const [command, args] of Object.entries(steps)) {
+  console.log(`\nexamples$ ${command}\n`);
+  const { status } = spawnSync(process.execPath, args, { cwd: import.meta.dirname, stdio: 'inherit' });
   if (status !== 1) {
-    console.error(`abortlint should have found errors, but ended with ${status}.`);
+    console.error(`That should have found a fault, but ended with ${status}.`);
     process.exitCode = 1;
   }
 }

@@ -67,7 +67,9 @@ export function startTask(name: string): Span {
   const shared = (reporter ??= createReporter());
   const { tracker, uninstall } = installTracker();
   const scope = toScope(tracker.tasks.begin('span', name, tracker.tasks.current));
-  scope.work = tracker.vigil.newScope(scope.parent?.kind === 'test' ? scope.parent.work : undefined);
+  // A test, or `assertAbortable`, must go on seeing the work of a span within it.
+  const around = platform.work?.current();
+  scope.work = around && around.stacks !== 'none' ? around : tracker.vigil.newScope();
   tracker.tasks.enter(scope);
 
   async function judge(): Promise<Leak[]> {

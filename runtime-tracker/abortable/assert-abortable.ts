@@ -34,6 +34,15 @@ const LINGER_POLL_MS = 100;
 
 let hasToldOfUnseenWork = false;
 
+function tellOfUnseenWork(): void {
+  if (platform.work?.seesAll || hasToldOfUnseenWork) return;
+  hasToldOfUnseenWork = true;
+  const unseen = `${platform.work ? '' : 'timers, '}requests or child processes`;
+  platform.print(
+    `abortlint warning: This runtime does not show ${unseen}, so assertAbortable cannot check that they stop.`,
+  );
+}
+
 /** All the trials of one function. */
 class Examination {
   readonly #faults = new Map<string, Fault>();
@@ -59,12 +68,12 @@ class Examination {
     return this.#faulty.some(({ running }) => running.length > 0);
   }
 
-  /** Takes an error that nothing has handled, if one of the aborts has led to it. */
+  /** Takes an error that nothing has handled, if one of the calls has led to it. */
   claim(error: unknown): boolean {
     const scope = platform.work?.current();
     const trial =
       this.#trials.find(({ reason }) => reason && carries(error, reason)) ??
-      this.#trials.find((each) => each.reason && each.scope === scope);
+      this.#trials.find((each) => each.scope === scope);
     trial?.strayErrors.push(error);
     return trial !== undefined;
   }
@@ -97,7 +106,7 @@ class Examination {
     for (const fault of faults) {
       const key = fault.leak ? lineOf(fault.leak.leak) : keyOf(fault);
       if (!this.#faults.has(key)) this.#faults.set(key, fault);
-      if (fault.leak) this.#accept.push(fault.leak.leak.acceptWith);
+      if (fault.leak?.leak.acceptWith.function !== undefined) this.#accept.push(fault.leak.leak.acceptWith);
     }
   }
 
@@ -146,7 +155,7 @@ class Examination {
   }
 }
 
-/** Calls `release` once no work is left that might yet fail because of an abort. */
+/** Calls `release` once no work is left that might yet fail. */
 function whenIdle(examination: Examination, release: () => void, deadline = platform.now() + LINGER_MS): void {
   if (!platform.inBackground || !examination.isAtWork || platform.now() > deadline) release();
   else platform.inBackground(whenIdle.bind(undefined, examination, release, deadline), LINGER_POLL_MS);
@@ -167,13 +176,7 @@ export async function assertAbortable(operation: Operation, options: AbortableOp
   const { root, accept: inSettings } = readSettings();
   const accept = [...inSettings, ...checkAccepted(options.accept ?? [], 'options.accept')];
   const call = ignoreErrors(() => captureStarter(assertAbortable));
-  if (!platform.work && !hasToldOfUnseenWork) {
-    hasToldOfUnseenWork = true;
-    platform.print(
-      'abortlint warning: This runtime does not show timers, requests or child processes, so assertAbortable checks ' +
-        'how a function ends, but not that its work stops.',
-    );
-  }
+  tellOfUnseenWork();
 
   const examination = new Examination(operation, { withinMs, untilMs, graceMs, isAbortError, accept }, root);
   const undo = [platform.work?.start(), platform.catchStrayErrors((error) => examination.claim(error))];

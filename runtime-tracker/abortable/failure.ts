@@ -35,14 +35,17 @@ function paragraphOf(faults: Fault[], root: string): string {
 }
 
 /** `call` is the stack of the call to `assertAbortable`, which stands for a fault that has no line of its own. */
-export function failureOf(faults: Fault[], call: Stack | undefined, root: string): Error {
+export function failureOf(found: Fault[], call: Stack | undefined, root: string): Error {
   const locationOf = ({ leak, stack = call }: Fault): Location =>
     leak?.leak ?? (stack ? siteOfWork(stack, root) : { file: '<unknown>', line: 1, column: 1 });
+  // A line is reached through several stacks, and has one problem of a kind.
+  const keyOf = (fault: Fault): string => `${fault.kind} ${lineOf({ ...locationOf(fault), column: 0 })}`;
+  const faults = [...groupBy(found, keyOf).values()].flatMap(([first]) => first ?? []);
   const problems = faults.map((fault): Problem => {
     const { file, line } = locationOf(fault);
     return { kind: fault.kind, message: fault.story, file, line };
   });
-  const byLine = groupBy(faults, (fault) => (fault.stack ? `${fault.stack.line} ${lineOf(locationOf(fault))}` : fault));
+  const byLine = groupBy(faults, (fault) => (fault.stack ? lineOf(locationOf(fault)) : fault));
   const message = [...byLine.values()].map((same) => paragraphOf(same, root)).join('\n\n');
 
   // Callers tell the two errors apart by name. Work that goes on does not change which of them they get.

@@ -99,6 +99,7 @@ export class Ledger {
   /** Tells the makers of a signal, or of its sources, of a listener, whether or not it can leak. */
   listened(signal: AbortSignal, listener: object, capture: () => Stack | undefined): void {
     const record = this.#recordOf(signal);
+    if (!record.maker && !record.sources) return;
     for (const source of record.sources ?? [record]) source.maker?.signals?.listened(source, signal, listener, capture);
   }
 

@@ -48,7 +48,7 @@ export class Tasks {
   }
 
   run<Result>(task: Task | undefined, code: () => Result): Result {
-    return this.#storage.run(task, () => runIn(task?.work, code));
+    return this.#storage.run(task, task?.work ? () => runIn(task.work, code) : code);
   }
 
   /** Makes `task` the task of the code that follows. */

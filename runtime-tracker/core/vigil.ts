@@ -12,8 +12,7 @@ export class Vigil {
   waiting = 0;
 
   /** The scope for a task that begins now, unless its work will not be watched. */
-  newScope(parent?: WorkScope): WorkScope | undefined {
-    if (parent) return new WorkScope(parent.stacks, parent);
+  newScope(): WorkScope | undefined {
     if (this.#cleanInARow >= REST_AFTER && this.waiting === 0) this.rest();
     else this.#stopWatching ??= platform.work?.start();
     return this.#stopWatching && new WorkScope('none');

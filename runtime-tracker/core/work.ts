@@ -22,6 +22,8 @@ export interface Work {
 
 /** Work is seen only while someone has started the watcher, since that slows every promise. */
 export interface WorkWatcher {
+  /** False where only timers can be seen. */
+  seesAll: boolean;
   /** Returns the function that stops it. */
   start(): () => void;
   current(): WorkScope | undefined;
@@ -43,14 +45,11 @@ export class WorkScope {
   listeners: Listeners = {};
   /** A stack costs more than all the rest, and one that can be shown costs more than one that can only be compared. */
   stacks: 'none' | 'unmapped' | 'mapped';
-  readonly #parent: WorkScope | undefined;
   #works: Work[] = [];
   #pruneAt = PRUNE_FROM;
 
-  /** Its work is also that of `parent`. */
-  constructor(stacks: WorkScope['stacks'], parent?: WorkScope) {
+  constructor(stacks: WorkScope['stacks']) {
     this.stacks = stacks;
-    this.#parent = parent;
   }
 
   get running(): Work[] {
@@ -64,7 +63,6 @@ export class WorkScope {
     }
     this.#works.push(work);
     this.listeners.onStart?.(work);
-    this.#parent?.add(work);
   }
 
   beforeAbort(): void {

@@ -27,7 +27,7 @@ const explanations: Record<Exclude<Cause, 'running' | 'restarted'>, (listeners: 
   'at-work': (listeners) =>
     `This line still had ${listeners} after its task had ended, while work that the task started went on. That is a leak, unless that work removes ${listeners.startsWith('an') ? 'it' : 'them'} when it ends.`,
   'passed-over': (listeners) =>
-    `This line removed most of its listeners, but gathered ${listeners} that nothing ever removed. Some way of ending, such as a failure, skips the removal.`,
+    `This line removed some of its listeners, but gathered ${listeners} that nothing ever removed. Some way of ending, such as a failure, skips the removal.`,
   'left-by-some': (listeners) =>
     `This line keeps removing newer listeners, but has gathered ${listeners} that stay. ${MAY_BE_IN_USE}`,
   swept: (listeners) => `This line had gathered ${listeners} by the time their signal aborted. ${MAY_BE_IN_USE}`,

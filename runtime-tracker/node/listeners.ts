@@ -6,7 +6,7 @@ import { hiddenProperty, isObject, isWeak } from '../core/properties.js';
 
 const UNKNOWN_VERSION = 'abortlint may not support this version yet';
 
-const isNode = !('Deno' in globalThis || 'Bun' in globalThis);
+export const isNode = !('Deno' in globalThis || 'Bun' in globalThis);
 
 function jsdomListeners(signal: AbortSignal): unknown[] | undefined {
   const impl = hiddenProperty(signal, (key) => key === 'impl') as

@@ -12,6 +12,7 @@ import { isTestTool } from '../core/library-code.js';
 import { platform } from '../core/platform.js';
 import { captureStarter } from '../core/stacks.js';
 import type { Work, WorkScope, WorkWatcher } from '../core/work.js';
+import { isNode } from './listeners.js';
 import { answered, childTraits, http2Traits, httpTraits, timerTraits, undiciTraits } from './work-kinds.js';
 import type { Timer, Traits, UndiciRequest } from './work-kinds.js';
 
@@ -22,7 +23,12 @@ interface Message {
   process: ChildProcess;
 }
 
-function createWatcher(): WorkWatcher {
+// Taken at load, before a test can fake them.
+const { setTimeout, clearTimeout } = timers;
+
+const slot = Symbol.for('abortlint.work.1');
+
+function createWatcher(home: object): WorkWatcher {
   const storage = new AsyncLocalStorage<WorkScope | undefined>();
   const owners = new WeakMap<object, { scope: WorkScope; work: Work }>();
 
@@ -97,7 +103,9 @@ function createWatcher(): WorkWatcher {
 
   function watch(): (() => void)[] {
     hook.enable();
+    Reflect.set(home, slot, watcher);
     return [
+      () => Reflect.deleteProperty(home, slot),
       () => void hook.disable(),
       storage.disable.bind(storage),
       ...Object.entries(channels).map(([name, handle]) => {
@@ -129,7 +137,8 @@ function createWatcher(): WorkWatcher {
 
   let users = 0;
   let undo: (() => void)[] = [];
-  return {
+  const watcher: WorkWatcher = {
+    seesAll: isNode,
     start() {
       if (users++ === 0) undo = watch();
       let isStopped = false;
@@ -142,6 +151,7 @@ function createWatcher(): WorkWatcher {
     run: (scope, code) => storage.run(scope, code),
     enter: storage.enterWith.bind(storage),
   };
+  return watcher;
 }
 
 /** Bun has hooks that never call back. The fields of a timer are private, and may change. */
@@ -151,19 +161,16 @@ function showsTimers(): boolean {
     init: (_id, _type, _trigger, resource) => (shown = resource),
     trackPromises: false,
   } as HookCallbacks).enable();
-  const timer = timers.setTimeout(() => undefined, 1);
+  const timer = setTimeout(() => undefined, 1);
   hook.disable();
   const isReadable = shown?._destroyed === false && shown._idleTimeout === 1;
-  timers.clearTimeout(timer);
+  clearTimeout(timer);
   return isReadable && shown?._destroyed === true;
 }
 
-const slot = Symbol.for('abortlint.work.1');
+let own: { watcher?: WorkWatcher } | undefined;
 
-/** The thread's one watcher, which all copies of the package share. Nothing, where the runtime cannot show work. */
-export function workWatcher(home: object): WorkWatcher | undefined {
-  if (!Object.hasOwn(home, slot)) {
-    Object.defineProperty(home, slot, { value: ignoreErrors(showsTimers) ? createWatcher() : undefined });
-  }
-  return Reflect.get(home, slot) as WorkWatcher | undefined;
-}
+/** The watcher that is running, whichever copy of the package started it. Nothing, if the runtime cannot show work. */
+export const workWatcher = (home: object): WorkWatcher | undefined =>
+  (Reflect.get(home, slot) as WorkWatcher | undefined) ??
+  (own ??= ignoreErrors(showsTimers) ? { watcher: createWatcher(home) } : {}).watcher;

@@ -3,6 +3,7 @@
 // A test does many things, and only the call that was given the signal has to stop. That call is known by the test's
 // line in the stack of its listener. Work counts if it comes from that line, or if nothing else can have started it.
 import { currentBurst } from '../core/bursts.js';
+import { ignoreErrors } from '../core/ignore-errors.js';
 import { packageOf } from '../core/library-code.js';
 import { platform } from '../core/platform.js';
 import { groupBy, type Frame, type SignalRecord, type SignalWatcher, type Stack, type Task } from '../core/records.js';
@@ -10,6 +11,7 @@ import { isTestCode } from '../core/suspects.js';
 import { waitWhile, type Work, type WorkScope } from '../core/work.js';
 import { lineOf, type Evidence } from '../leaks/findings.js';
 import { howLong } from '../leaks/messages.js';
+import { sourceLocation } from '../leaks/source-maps.js';
 
 /** Something that the code under test did. */
 interface Act {
@@ -31,7 +33,6 @@ interface OwnSignal {
 }
 interface Abort {
   at: number;
-  burst: number;
   stack: Stack | undefined;
   /** The calls that were listening. Absent if none ever had, as when the signal aborts before the call. */
   calls: Act[] | undefined;
@@ -48,6 +49,19 @@ const ownerOf = ({ frames }: Stack): Frame | undefined => frames.find(({ file })
 
 const isSameLine = (a: Frame | undefined, b: Frame | undefined): boolean =>
   a !== undefined && a.file === b?.file && a.line === b.line;
+
+const passing = new WeakMap<Frame, boolean>();
+
+/** Code that only looks at its signal, or ignores it, leaves no trace on it. The text of the call has to tell. */
+function passesSignal(frame: Frame): boolean {
+  if (!passing.has(frame)) {
+    const { file, line } = sourceLocation(frame);
+    const [first = '', ...rest] = (ignoreErrors(() => platform.files.read(file)) ?? '').split('\n').slice(line - 1);
+    const end = rest.findIndex((text) => text.search(/\S/) <= first.search(/\S/));
+    passing.set(frame, /signal/i.test([first, ...rest.slice(0, end)].join()));
+  }
+  return passing.get(frame) === true;
+}
 
 /** In a function of its own, so that the closure holds nothing else. */
 const attachment = (signal: WeakRef<AbortSignal>, listener: WeakRef<object>) => (): boolean => {
@@ -92,7 +106,7 @@ export class AfterAbort implements SignalWatcher {
     this.#scope.beforeAbort();
     const isUnused = own.listening.length === 0 && inMs === undefined;
     const calls = isUnused ? undefined : own.listening.filter((call) => call.isAttached());
-    own.abort = { at: platform.now() + (inMs ?? 0), burst: currentBurst(), stack: capture(), calls };
+    own.abort = { at: platform.now() + (inMs ?? 0), stack: capture(), calls };
   }
 
   /** To be called when the test has ended. It waits only while such work is running. */
@@ -159,8 +173,9 @@ export class AfterAbort implements SignalWatcher {
 
   /** The work of the calls that this abort should have stopped. */
   #workOf(abort: Abort): Started[] {
-    const firstAfter = this.#started.find(({ work, burst }) => burst === abort.burst && work.startedAt > abort.at);
-    const calls = abort.calls ?? (firstAfter ? [firstAfter] : []);
+    // With several signals, nothing shows which of them such a call was given.
+    const calls =
+      abort.calls ?? (this.#signals.size === 1 ? this.#started.filter(({ from }) => from && passesSignal(from)) : []);
     if (calls.length === 0) return [];
     const since = Math.min(...calls.map(({ burst }) => burst));
     const isOfCall = (from: Frame | undefined): boolean => calls.some((call) => isSameLine(call.from, from));

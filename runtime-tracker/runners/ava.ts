@@ -41,24 +41,25 @@ async function setUpAva(): Promise<void> {
   /** AVA announces a pass before `afterEach` runs. That is held back here until the verdict, by the test's title. */
   const running = new Map<string | undefined, { pass?: StateChange }>();
 
-  intercept(prototype, 'emit', {
-    apply(emit, runner, args: [string, StateChange?]): unknown {
-      const [, change] = args;
-      const attempt = change?.type === 'test-passed' ? running.get(change.title) : undefined;
-      if (!attempt) return Reflect.apply(emit, runner, args);
-      attempt.pass = change;
-      return Promise.resolve();
-    },
-  });
+  function holdBackPass(emit: (...args: unknown[]) => unknown, runner: Runner, args: [string, StateChange?]): unknown {
+    const [, change] = args;
+    const attempt = change?.type === 'test-passed' ? running.get(change.title) : undefined;
+    if (!attempt) return Reflect.apply(emit, runner, args);
+    attempt.pass = change;
+    return Promise.resolve();
+  }
 
   intercept(prototype, 'runTest', {
     async apply(runTest, runner: Runner, args: [{ title: string }]): Promise<unknown> {
       const [{ title }] = args;
+      // In AVA 8 the runner has an `emit` of its own.
+      const restore = intercept(runner, 'emit', { apply: holdBackPass });
       const test = suite.begin(title, runner.file);
       const attempt: { pass?: StateChange } = {};
       running.set(title, attempt);
       const isOk = await test.run((): unknown => Reflect.apply(runTest, runner, args));
       running.delete(title);
+      restore();
       const { pass } = attempt;
       if (isOk && !pass) throw changedRunnerError('ava', 'a test no longer says that it has passed');
       const error = await test.end(isOk === true && !pass?.knownFailing);

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { Agent, request, RetryAgent } from 'undici';
 import { afterAll, describe, expect, test } from 'vitest';
-import { assertAbortable, type AbortableOptions, type Problem } from '../../runtime-tracker/index.js';
+import { assertAbortable, startTask, type AbortableOptions, type Problem } from '../../runtime-tracker/index.js';
 import { descendantsOf, isAlive } from '../../runtime-tracker/node/descendants.js';
 import { wait } from './operations.js';
 import { project } from './project.js';
@@ -109,6 +109,14 @@ describe('finds', () => {
     expect(await kindsOf((signal) => text('/quick').then(() => wait(1e6, signal)))).toEqual(['restarted']);
   });
 
+  test('the work of a task within the function', async () => {
+    async function job(signal: AbortSignal) {
+      await using task = startTask('job');
+      await race(signal, () => forever([task, keep(setTimeout(() => {}, 30_000))]));
+    }
+    expect(await kindsOf(job)).toEqual(['running']);
+  });
+
   test('a retry that only another reason brings on', async () => {
     const failure = await failureOf((signal) =>
       wait(1e6, signal).catch((error) => (error.name === 'AbortError' ? Promise.reject(error) : 'fallback')),
@@ -192,7 +200,7 @@ describe('does not blame', () => {
   });
 });
 
-test('an error that comes after the failure is kept from the process, but one that no abort caused is not', async () => {
+test('an error that comes after the failure is kept from the process, but one that the function did not cause is not', async () => {
   const program = `import { assertAbortable } from 'abortlint/runtime';
     await assertAbortable((signal) => {
       setTimeout(() => Promise.reject(new Error('of the loser')), 1000);

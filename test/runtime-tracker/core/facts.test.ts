@@ -64,6 +64,17 @@ const facts = {
     assert.deepEqual(refs.map((ref) => ref.deref() !== undefined), [true, true, false]);
     assert.ok(!signal.aborted);`,
 
+  'before Node 24, a listener without once outlasts the timeout of a combined signal': `
+    const refs = [false, true].map((once) => {
+      const listener = () => {};
+      AbortSignal.any([signal, AbortSignal.timeout(1)]).addEventListener('abort', listener, { once });
+      return new WeakRef(listener);
+    });
+    await collect();
+    await collect();
+    assert.deepEqual(refs.map((ref) => ref.deref() !== undefined), [Number.parseInt(process.versions.node) < 24, false]);
+    assert.ok(!signal.aborted);`,
+
   'a timeout is marked': `
     const timeout = AbortSignal.timeout(1e6);
     assert.ok(Object.getOwnPropertySymbols(timeout).some((key) => key.description === 'kTimeout' && timeout[key]));`,

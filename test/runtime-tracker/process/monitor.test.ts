@@ -393,6 +393,22 @@ describe.concurrent('requests', () => {
       });`,
     ));
 
+  test('a sound line soon has few of its stacks read', (context) =>
+    expectVerdicts(
+      context,
+      `let [seen, read] = [0, 0];
+      const { captureStackTrace } = Error;
+      await serve(230, (request, response) => {
+        const stop = () => {};
+        if (++seen > 210) Error.captureStackTrace = (...args) => (read++, captureStackTrace(...args));
+        shutdown.signal.addEventListener('abort', stop);
+        Error.captureStackTrace = captureStackTrace;
+        response.end(shutdown.signal.removeEventListener('abort', stop));
+      });
+      console.log(read);`,
+      { status: 0, stdout: '0\n' },
+    ));
+
   test('a signal from outside that does not last is no leak', (context) =>
     expectVerdicts(
       context,

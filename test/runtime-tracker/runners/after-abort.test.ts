@@ -20,6 +20,7 @@ exports.cached = async (signal) => { await race(signal, turn()); pause(1e5); };
 exports.get = (signal, url, passed) => race(signal, fetch(url, { signal: passed }).catch(() => {}));
 exports.serve = (server) => server.on('request', () => pause(1e5));
 exports.job = async (signal, ms) => { await race(signal, pause(ms)); };
+exports.poll = async (signal) => { while (!signal.aborted) await pause(1e5); };
 exports.leakyJob = (signal) => { signal.addEventListener('abort', () => {}); pause(150); };`;
 
 const stop = (call: string, between = '') =>
@@ -31,9 +32,11 @@ const cases: Record<string, [expected: string | undefined, body: string]> = {
   later: [warns, stop('deafLater(signal)', 'await turn(); await turn();')],
   restart: [warns, stop('backOff(signal)')],
   derived: [warns, stop('deaf(AbortSignal.any([signal]))')],
-  already: [warns, 'await assert.rejects(it.deaf(AbortSignal.abort()));'],
+  already: [warns, 'controller.abort();\nawait assert.rejects(it.deaf(signal));'],
   timeout: [warns, 'await assert.rejects(it.deaf(AbortSignal.timeout(100)));'],
   request: [warns, `const { url, asked } = await serve(it);\n${stop('get(signal, url)', 'await asked;')}`],
+  polling: [warns, 'it.poll(signal);\ncontroller.abort();'],
+  unused: [undefined, 'it.pause(1e5);\ncontroller.abort();'],
   sound: [undefined, stop('sound(signal)')],
   brief: [undefined, stop('deaf(signal, 20)')],
   server: [undefined, `const { url, asked } = await serve(it);\n${stop('get(signal, url, signal)', 'await asked;')}`],
