@@ -21,7 +21,7 @@ export const conventions = {
   /** A function such as `withTimeout(options)` gives a signal of its own, not the one in its argument. */
   controllerFactory: /controller|signal|abort|timeout|link/i,
   /** `getContext()` and `useSession()` give something that was there before the call, so its signal is not new. */
-  getter: /^(get|use|current)(?!\w*(Controller|Timeout|Link))([A-Z]\w*)?$/,
+  getter: /^[#_]?(get|use|current)(?!\w*(Controller|Timeout|Link))([A-Z]\w*)?$/,
   /** An object of options, which is where callers put a signal. */
   options: /(opt(ion)?s|init|config|settings)$/i,
   /** A parameter that a function copies whole, so that the caller's signal is in the copy. */
@@ -207,7 +207,8 @@ export const conventions = {
   // Tests
 
   /** The folders in which teams keep tests and their doubles. It takes a path with `/`. */
-  testFolder: /(^|\/)(__(tests?|mocks?|fixtures?)__|tests?|e2e|mocks?|fixtures?|test[-_]?(utils?|helpers?))\//i,
+  testFolder:
+    /(^|\/)(__(tests?|mocks?|fixtures?)__|tests?|\w+-tests|e2e|mocks?|fixtures?|test[-_]?(utils?|helpers?))\//i,
   /** The endings by which test runners find their files. */
   testSuffix: /[._-](test|spec|vitest|e2e|eval|bench|stories|mocks?)\.\w+$/i,
   /** The folders of code that only shows how a product is used. */

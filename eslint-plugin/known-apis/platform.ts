@@ -65,6 +65,8 @@ export const platform = {
   clearsTimer: /^clear(Timeout|Interval|Immediate)$/,
   /** These make a server. */
   createServer: /^create(Secure)?Server$/,
+  /** A local server or process emits one of these at once. */
+  promptEvent: /^(listening|spawn)$/,
   /** A server emits one of these for each client. */
   clientEvent: /^(request|connection|upgrade)$/,
   /** A request to such an address never goes to the network. */

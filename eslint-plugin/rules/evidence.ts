@@ -1,11 +1,10 @@
 // Words for what the search for a signal's sources has found: why a finding matters, or why it does not.
-import path from 'node:path';
 import type { Stakes } from '../analysis/forwarding/stakes.js';
 import { abortsOf, canAbort } from '../analysis/model/sources/aborts.js';
 import type { Harmless } from '../analysis/model/sources/harmless.js';
 import type { SignalSource } from '../analysis/model/sources/signal-source.js';
 import type { Located, Source } from '../analysis/syntax/source.js';
-import { lineOf } from '../analysis/syntax/text.js';
+import { Places } from '../repairs/safety/places.js';
 
 const reasons: Record<Harmless, string> = {
   'never-passed': 'No caller in the project passes a signal.',
@@ -13,8 +12,11 @@ const reasons: Record<Harmless, string> = {
   'few-listeners': 'Each signal gets only a few of these listeners before it goes, so nothing piles up.',
   'no-wait': 'No caller in the project lets an abort come between its last look at the signal and this.',
   brief: 'The work is over in well under a second.',
-  'only-checks': 'The function that is called would only check the signal as it starts.',
+  unheeded: 'The function that is called would at most check the signal as it starts.',
+  'by-hand': 'The function notes the abort itself, and lets its calls finish.',
   'not-awaited': 'Nothing waits for this, and the signal is checked straight after it.',
+  raced: 'The work is raced against the abort, so nothing waits for it after one.',
+  'other-work': 'The signal is a timeout that the function has set for other work.',
   example: 'The file is an example.',
   test: 'The file is only for tests.',
 };
@@ -22,10 +24,7 @@ const reasons: Record<Harmless, string> = {
 export const wordsFor = (reason: Harmless | undefined): string | undefined => reason && reasons[reason];
 
 /** `line 12`, or for another file than `from`, `../panel.ts:31`. */
-export function placeOf({ source, node }: Located, from: Source): string {
-  const file = path.relative(path.dirname(from.filename), source.filename).replaceAll(path.sep, '/');
-  return `${source.filename === from.filename ? 'line ' : `${file}:`}${lineOf(source, node)}`;
-}
+export const placeOf = ({ source, node }: Located, from: Source): string => new Places(source, from).of(node);
 
 /** What a message adds, as sentences with a space before each, and the places that those name. */
 export interface Evidence {

@@ -1,4 +1,5 @@
 import { dropsIn, offeredDropsIn } from '../analysis/forwarding/dropped-signals.js';
+import { mappedDropsIn } from '../analysis/forwarding/mapped-options.js';
 import type { Omission } from '../analysis/forwarding/omissions.js';
 import { stakesOf } from '../analysis/forwarding/stakes.js';
 import { controllerOf } from '../analysis/model/signals/at-hand.js';
@@ -43,6 +44,8 @@ export const forwardSignal = defineRule({
       '`{{callee}}` is given a timeout in place of `{{signal}}`, so it goes on after an abort.{{evidence}} {{advice}}',
     replacedByOwn:
       '`{{callee}}` is given `{{other}}` in place of {{whose}}`{{signal}}`, and nothing links the two, so it goes on after an abort.{{evidence}} {{advice}}',
+    lostInMapping:
+      '`{{mapper}}` leaves `{{signal}}` out of the options that it builds, so `{{callee}}` goes on after an abort.{{evidence}} Copy the signal to `{{place}}` there.',
     offered:
       '`{{callee}}` is not given the signal that {{framework}} passes to this function, so it goes on when its result is no longer wanted. Take `{{signal}}` from parameter {{position}}, and pass it on.',
     ...dropMessages,
@@ -84,6 +87,30 @@ export const forwardSignal = defineRule({
         repair: () => repairDrop(source, drop),
       };
     });
-    return [...dropped, ...offered];
+    const mapped = mappedDropsIn(source, settings).map(({ call, mapping, mapper, signal, place }) => {
+      const stakes = stakesOf(source, call, signal, settings);
+      const { text: evidence, related } = evidenceOfStakes(source, stakes);
+      const cause = {
+        source: mapper.source,
+        node: mapper.fn,
+        message: 'The options are built here.',
+        isCause: true as const,
+      };
+      return {
+        range: headOf(call),
+        about: [call],
+        messageId: 'lostInMapping' as const,
+        data: {
+          callee: calleeName(source, call),
+          mapper: calleeName(source, mapping),
+          signal: nameOfGiven(signal),
+          place: place.join('.'),
+          evidence,
+        },
+        related: [cause, ...related],
+        harmless: wordsFor(stakes.harmless),
+      };
+    });
+    return [...dropped, ...mapped, ...offered];
   },
 });

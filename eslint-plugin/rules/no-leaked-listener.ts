@@ -16,8 +16,8 @@ const stays = 'This listener stays on {{target}}';
 
 const messages = {
   ...leakMessages,
-  neverRemoved: `${stays} when {{ending}} (line {{line}}): nothing removes it.{{evidence}} Remove it when the work ends.`,
-  onceIsNoCleanup: `${stays} when {{ending}} (line {{line}}). \`{ once: true }\` only removes it on abort.{{evidence}} Remove it there too.`,
+  neverRemoved: `${stays} when {{ending}} (line {{line}}): nothing removes it.{{evidence}} Keep the listener in a variable, and remove it however the work ends.`,
+  onceIsNoCleanup: `${stays} when {{ending}} (line {{line}}). \`{ once: true }\` only removes it on abort.{{evidence}} Keep the listener in a variable, and remove it however the work ends.`,
   endingSkipped: `${stays} when {{ending}} (line {{line}}), which skips its removal.{{evidence}} Remove it on that path too.`,
   addedAfterCleanup: `${stays}: the clean-up on line {{line}} can run before it is added, and does not run again.{{evidence}} Return after that clean-up.`,
   raceLoser: `${stays} when another promise wins the race (line {{line}}).{{evidence}} Remove it when the race settles.`,

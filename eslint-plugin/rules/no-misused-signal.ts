@@ -4,7 +4,7 @@ import { memberMisusesIn, type MemberMisuse } from '../analysis/misuses/members.
 import { cuesIn } from '../analysis/model/signals/cues.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { excerptOf, lineOf } from '../analysis/syntax/text.js';
-import { callOf, headOf, keyOf, type Node } from '../analysis/syntax/tree.js';
+import { callOf, headOf, keyOf, unwrap, type Node } from '../analysis/syntax/tree.js';
 import { misuseMessages, repairMisuse } from '../repairs/misuses.js';
 import { defineRule } from '../rule.js';
 
@@ -12,7 +12,7 @@ type Misuse = Misplacement | MemberMisuse | AbortMisuse;
 
 /** The node that a misuse is reported on, and the words that its message needs. */
 function describe(source: Source, misuse: Misuse): [Node, Record<string, string | number>] {
-  const text = (node: Node): string => excerptOf(source, node);
+  const text = (node: Node): string => excerptOf(source, unwrap(node));
   switch (misuse.kind) {
     case 'controller':
       return [misuse.call, { controller: text(misuse.controller) }];

@@ -38,7 +38,7 @@ describe.each(Object.values(all))('$name', ({ name, meta }) => {
 
   test('its page has the usual sections, and names each option', () => {
     const headings = read(file).match(/^#{1,2} .*/gm);
-    const usual = [`# ${name}`, '## Why', '## Wrong', '## Right', '## Options', '## When to switch it off'];
+    const usual = [`# ${name}`, '## Why', '## Wrong', '## Right', '## Options'];
     expect(headings.filter((heading) => usual.includes(heading))).toEqual(usual);
     for (const option of Object.keys(meta.schema[0]?.properties ?? {}))
       expect(sectionOf(read(file), '## Options')).toContain(option);

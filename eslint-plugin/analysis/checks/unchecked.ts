@@ -10,7 +10,8 @@ import { isExported } from '../flow/visibility.js';
 import { isInAbortListener, optionOf, registrationsIn, type Registration } from '../model/aborts/registrations.js';
 import { controllerAt } from '../model/signals/controllers.js';
 import { offeredTo } from '../model/signals/offered.js';
-import { directChecksIn } from '../model/signals/recognition.js';
+import { isInField } from '../model/signals/owned-signals.js';
+import { directChecksIn, natureOf } from '../model/signals/recognition.js';
 import { callersPassing, givenAt } from '../model/sources/parameter-callers.js';
 import { lastAssigned } from '../syntax/bindings.js';
 import { perFile, perKey } from '../syntax/cache.js';
@@ -74,9 +75,9 @@ function lapseAt(source: Source, node: Node, subject: SourceSignal, callers: num
   const stale: Lapse = { kind: 'stale', since: { source, node: cover.since } };
   if (subject.kind === 'outside')
     return callers > 0 || coverage.checksAnywhere(subject) ? stale : { kind: 'unchecked' };
-  // An object that listens to its own signal knows by other means whether it has been stopped.
-  const isOwnBusiness = callers === 0 && enclosingFunction(subject.node) !== fn;
-  return !isOwnBusiness && canAbortBefore(source, subject, node) ? stale : undefined;
+  // Code that listens to a controller of its own object or module knows by other means whether that has been stopped.
+  const isMadeElsewhere = callers === 0 && !contains(fn, subject.node);
+  return !isMadeElsewhere && canAbortBefore(source, subject, node) ? stale : undefined;
 }
 
 const lapsesOfCallers = perKey<FunctionNode, Map<SourceSignal, Lapse | undefined> | undefined>(
@@ -180,13 +181,21 @@ function checksItself(source: Source, { kind, signal, options }: Registration): 
   return option ? samePath(pathOf(source, option), pathOf(source, signal)) : false;
 }
 
+/** `this.controller.signal`, wherever the object has got the controller from. */
+const isOfOwnController = (source: Source, signal: Node): boolean =>
+  signal.type === Kind.MemberExpression &&
+  isInField(source, signal) &&
+  natureOf(source, signal.object) === 'controller';
+
 /** The registrations on a signal that may have aborted already. */
 export const uncheckedRegistrations = (source: Source): Unchecked[] =>
   registrationsIn(source).flatMap((registration) => {
     const { node, signal } = registration;
     if (checksItself(source, registration)) return [];
     const lapse = first(sourceSignalsOf(source, pathListenedOn(source, signal)), (subject) =>
-      isGuardedLater(source, node, subject) ? undefined : lapseAt(source, node, subject, 0),
+      (subject.kind === 'outside' && isOfOwnController(source, signal)) || isGuardedLater(source, node, subject)
+        ? undefined
+        : lapseAt(source, node, subject, 0),
     );
     return lapse ? [{ registration, lapse }] : [];
   });

@@ -3,6 +3,7 @@
 //   if (options.signal?.aborted) return;   // `options.signal`
 
 import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
 import { groupBy } from '../../lists.js';
 import { callRunning, pathAtCall } from '../flow/callers.js';
 import { simplified } from '../flow/guards.js';
@@ -12,17 +13,19 @@ import { checkingKeys, directChecksIn } from '../model/signals/recognition.js';
 import { perFile, perKey } from '../syntax/cache.js';
 import { globalOf } from '../syntax/imports.js';
 import { within } from '../syntax/node-index.js';
-import { parameterAt, pathOf } from '../syntax/paths.js';
+import { parameterAt, pathOf, resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
   enclosingFunction,
   isCall,
+  isCallTo,
   isFunction,
   keyOf,
   Kind,
   methodOf,
   nameOf,
   unwrap,
+  withoutAwait,
   type Call,
   type FunctionNode,
   type Node,
@@ -64,6 +67,10 @@ const sourceSignalsGivenTo = (source: Source, call: Call): SourceSignal[] =>
 function behind(source: Source, promise: Node): SourceSignal[] {
   const node = unwrap(promise);
   if (!isCall(node)) return [];
+  // The body of a response is read with the signal of its request.
+  const response = isCallTo(node, platform.readsWholeBody) ? methodOf(node)?.object : undefined;
+  const request = response && withoutAwait(resolve(source, response));
+  if (isCall(request)) return sourceSignalsGivenTo(source, request);
   const [list] = node.arguments;
   const isCombined = list?.type === Kind.ArrayExpression && globalOf(source, node.callee)?.startsWith('Promise.');
   return isCombined

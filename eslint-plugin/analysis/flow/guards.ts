@@ -3,7 +3,7 @@
 //   if (!job) return;
 //   if (job.ready) start();   // `job.ready` holds at `start`, and the first `if` is an exit before it
 
-import { isFunction, isNullish, Kind, unwrap, type Node, type NodeOf } from '../syntax/tree.js';
+import { ancestors, contains, isFunction, isNullish, Kind, unwrap, type Node, type NodeOf } from '../syntax/tree.js';
 
 /** A test with no `!`, `&&` or `||` on top, and how it came out. */
 export interface Guard {
@@ -74,3 +74,14 @@ export function simplified({ test, holds }: Guard): Guard {
   }
   return { test, holds };
 }
+
+/** Whether `earlier` lies in a block that ends in a jump, so that the code does not go on from there to `node`. */
+export const leavesBefore = (earlier: Node, node: Node): boolean =>
+  [...ancestors(earlier)].some(
+    (above) =>
+      above.type === Kind.BlockStatement &&
+      !contains(above, node) &&
+      above.parent.type !== Kind.TryStatement &&
+      !isFunction(above.parent) &&
+      (leaves(above) || above.body.at(-1)?.type === Kind.BreakStatement),
+  );

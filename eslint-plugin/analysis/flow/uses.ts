@@ -4,7 +4,7 @@
 //   return { stop };   // the result of `listen` is returned under the key 'stop'
 
 import { conventions } from '../../known-apis/conventions.js';
-import { readsOf, variableOf, type Variable } from '../syntax/bindings.js';
+import { parameterOf, readsOf, variableOf, type Variable } from '../syntax/bindings.js';
 import { membersNamed, nodesOf, within } from '../syntax/node-index.js';
 import { isOnThis, pathOf, rootNode, rootVariable } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
@@ -88,7 +88,8 @@ export class Follower {
   variable(variable: Variable | undefined, keys: string[], from: Node): void {
     const seen = (variable && this.#seen.get(variable)) ?? new Set<string>();
     if (seen.has(keys.join()) || keys.length > mostKeys) return;
-    const declaration = variable?.defs[0]?.node;
+    // The declaration of a parameter is its function, whose export gives no parameter away.
+    const declaration = variable && !parameterOf(this.source, variable) ? variable.defs[0]?.node : undefined;
     if (
       !variable ||
       isExport(declaration?.parent) ||

@@ -8,12 +8,11 @@ import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
 import { definitionOf } from '../flow/callers.js';
 import { usesOf, usesOfNamed, type Use } from '../flow/uses.js';
-import { partsOf } from '../flow/values.js';
+import { functionsOf, partsOf } from '../flow/values.js';
 import { isStoppedByHand } from '../model/aborts/reactions.js';
-import { controllerOf, isOwnTimeout, operationsIn, signalAt } from '../model/signals/at-hand.js';
-import { carriesSignal, holdsSignal } from '../model/signals/carriers.js';
+import { operationsIn, signalAt } from '../model/signals/at-hand.js';
+import { carriesSignal, holdsSignal, isIgnored } from '../model/signals/carriers.js';
 import type { Slot } from '../model/signals/checked-types.js';
-import { usesOfSignal } from '../model/signals/controllers.js';
 import { around, cuesIn, hasCue } from '../model/signals/cues.js';
 import { offeredTo } from '../model/signals/offered.js';
 import type { Given } from '../model/signals/parameters.js';
@@ -26,11 +25,11 @@ import { durationOf } from '../model/work/durations.js';
 import { isNamedBy, signalHandedOn } from '../model/work/options-handed-on.js';
 import { handlingOf, isInRacingExecutor } from '../model/work/result-handling.js';
 import { takerOf, templateCallsIn } from '../model/work/signal-takers.js';
-import { lengthOfSleep, pauseOf } from '../model/work/sleeps.js';
+import { pauseOf } from '../model/work/sleeps.js';
 import { belongsTo } from '../model/work/steps.js';
 import { endsWithSignal } from '../model/work/streams.js';
 import { byPosition, functionsIn, membersNamed, nodesOf, within } from '../syntax/node-index.js';
-import { resolve } from '../syntax/paths.js';
+import { pathOf, resolve } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import { textOf } from '../syntax/text.js';
 import {
@@ -82,7 +81,7 @@ function valuesBeside({ call, slot, omission }: Drop): Node[] {
 }
 
 /** Whether the signal may reach a callee by another way than its slot. One in the wrong place of a known API is misuse. */
-function arrivesBeside(source: Source, drop: Drop): boolean {
+function arrivesBeside(source: Source, drop: Drop, settings: Settings): boolean {
   const { call, callee } = drop;
   const [first] = call.arguments;
   const target = unwrap(call.callee);
@@ -90,7 +89,11 @@ function arrivesBeside(source: Source, drop: Drop): boolean {
   if (!first && !callee.taker && target.type === Kind.Identifier && isNamed(target, conventions.nextMiddleware))
     return true;
   const brings = callee.taker ? holdsSignal : carriesSignal;
-  if (valuesBeside(drop).some((each) => brings(source, each)) || carriesSignal(source, receiver)) return true;
+  const bringing = valuesBeside(drop).filter((each) => brings(source, each) && !isIgnored(source, call, each));
+  // A callback takes the signal along to its own work, but not to the waits of the function that calls it.
+  const areCallbacks = bringing.length > 0 && bringing.every((each) => functionsOf(source, each).length > 0);
+  if (areCallbacks ? durationOf(source, call, settings) !== 'slow' : bringing.length > 0) return true;
+  if (carriesSignal(source, receiver)) return true;
   if (callee.taker?.work === 'request') return first !== undefined && mayBeRequest(source, first);
   if (callee.taker?.work !== 'watch') return false;
   return [receiver, ...valuesBeside(drop), ...call.arguments].some((each) => endsWithSignal(source, each));
@@ -128,10 +131,18 @@ function meansOfStopping(call: Call): Node[] {
   );
 }
 
+const isOwnCall = (source: Source, call: Call, fn: FunctionNode): boolean =>
+  functionsOf(source, call.callee).includes(fn);
+
 /** Whether an abort of `operation` ought to stop a call, and nothing else sees to that. */
 export function shouldStop(source: Source, call: Call, operation: FunctionNode, work: Callee['work']): boolean {
   if (work === 'over' || isTeardownName(nameOf(call.callee))) return false;
-  if (!belongsTo(source, call, operation, { isBackOff: pauseOf(source, call) !== undefined })) return false;
+  if (
+    !belongsTo(source, call, operation, {
+      isRetry: pauseOf(source, call) !== undefined || isOwnCall(source, call, operation),
+    })
+  )
+    return false;
   const handling = handlingOf(source, call);
   if (handling !== 'awaited' && (handling !== 'dropped' || work !== 'started')) return false;
   const { parent } = wrapped(call);
@@ -170,7 +181,7 @@ export function dropAt(
   if (!callee.taker && pauseOf(source, call) === 'turn') return undefined;
   const found = omissionOf(source, call, callee, { fn, signal });
   const drop = found && { call, callee, ...found };
-  if (!drop || arrivesBeside(source, drop) || isSetApart(source, drop)) return undefined;
+  if (!drop || arrivesBeside(source, drop, policy.settings) || isSetApart(source, drop)) return undefined;
   if (!shouldStop(source, call, fn, callee.work) || startsNothing(source, drop)) return undefined;
   const uses = callee.work === 'started' ? usesOf(source, call) : [];
   return uses.some((use) => excuses(source, use, policy.settings)) || copiesArguments(source, call) ? undefined : drop;
@@ -186,18 +197,6 @@ export const callsIn = (source: Source, outer: Node): Call[] =>
 
 /** The calls of a file that may have a signal at hand. */
 export const callsInOperations = (source: Source): Call[] => operationsIn(source).flatMap((fn) => callsIn(source, fn));
-
-/** A timeout that some call is given is meant for that call and its like. One that none is given must be meant for this. */
-function isWhatTimeoutIsFor(source: Source, call: Call, signal: Given): boolean {
-  const controller = controllerOf(signal);
-  const given = (controller ? usesOfSignal(source, controller) : []).flatMap((use) =>
-    use.kind === 'passed' ? use.call : [],
-  );
-  return (
-    !lengthOfSleep(source, call) &&
-    (given.length === 0 || given.some(({ callee }) => nameOf(callee) === nameOf(call.callee)))
-  );
-}
 
 /** Whether a function leaves what it starts to its caller: it returns an object that holds it, or has a method that uses it. */
 function isLeftToCaller(source: Source, call: Call, fn: FunctionNode): boolean {
@@ -220,13 +219,20 @@ function isIncidental(source: Source, signal: Given): boolean {
 function isMeantFor(source: Source, { call, callee, omission }: Drop, signal: Given): boolean {
   if (callee.work === 'started' && isIncidental(source, signal) && isLeftToCaller(source, call, signal.fn))
     return false;
+  // What a context offers may well be tied to the signal of that context already.
+  if (
+    omission.kind === 'replaced' &&
+    omission.by === 'controller' &&
+    pathOf(source, call.callee).root === signal.holder
+  )
+    return false;
   switch (signal.kind) {
     case 'options':
       return omission.kind === 'timeout' || omission.kind === 'replaced';
     case 'unused':
       return callee.taker !== undefined || definitionOf(source, call) !== undefined;
     default:
-      return !isOwnTimeout(source, signal) || isWhatTimeoutIsFor(source, call, signal);
+      return true;
   }
 }
 

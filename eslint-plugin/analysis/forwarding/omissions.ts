@@ -4,6 +4,7 @@
 //   fetch(url, init);                 // not certain
 
 import { partsOf, storedIn } from '../flow/values.js';
+import { controllerOf } from '../model/signals/at-hand.js';
 import { holdsSignal, isBareTimeout, restOf } from '../model/signals/carriers.js';
 import { typesOf, type Slot } from '../model/signals/checked-types.js';
 import { isInField } from '../model/signals/owned-signals.js';
@@ -154,13 +155,32 @@ function signalUnder(source: Source, argument: Node, keys: string[]): Node | und
   return last?.type === Kind.Property ? last.value : undefined;
 }
 
+/** Whether other code stops the work of a function through the controller that it makes, as a Cancel button does. */
+function isCancelledFromOutside(signal: Given): boolean {
+  const { aborts = [], escapes = [] } = controllerOf(signal) ?? {};
+  return escapes.some(({ kind }) => kind === 'stored') || aborts.some((abort) => !contains(signal.fn, abort));
+}
+
+/** Whether a value is written over the caller's signal, in a copy of the options that have that. */
+function overwrites(source: Source, { parent }: Node, signal: Given | undefined): boolean {
+  const others =
+    parent?.type === Kind.Property && parent.parent.type === Kind.ObjectExpression ? parent.parent.properties : [];
+  return others.some(
+    (each) => each.type === Kind.SpreadElement && variableAt(source, each.argument) === signal?.holder,
+  );
+}
+
 /** How a signal that is passed on fails to be the one at hand, if it is certain to. */
 function replacementBy(source: Source, node: Node, { fn, signal }: Operation): Omission | undefined {
   // A function that has only its own controller may well give each call a limit of its own.
-  if (signal?.kind === 'local' || (signal?.kind === 'field' && isInField(source, node))) return undefined;
+  if (
+    (signal?.kind === 'local' && !isCancelledFromOutside(signal)) ||
+    (signal?.kind === 'field' && isInField(source, node))
+  )
+    return undefined;
   if (isBareTimeout(source, node)) return { kind: 'timeout', node };
-  const by = isSignal(source, node) ? unreachedSignal(source, node, fn) : undefined;
-  return by && { kind: 'replaced', node, by };
+  const by = isSignal(source, node) ? unreachedSignal(source, node, fn, overwrites(source, node, signal)) : undefined;
+  return by && (by === 'timeout' || signal?.kind !== 'local') ? { kind: 'replaced', node, by } : undefined;
 }
 
 function omissionInOptions(

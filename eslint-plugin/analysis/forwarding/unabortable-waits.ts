@@ -4,7 +4,9 @@
 
 import { groupBy } from '../../lists.js';
 import type { Settings } from '../../settings.js';
+import { definitionOf } from '../flow/callers.js';
 import { isOwnTimeout, operationsIn, signalAt } from '../model/signals/at-hand.js';
+import { ownedBy } from '../model/signals/owned-signals.js';
 import type { Given } from '../model/signals/parameters.js';
 import { handlingOf } from '../model/work/result-handling.js';
 import { lengthOfSleep, pauseOf } from '../model/work/sleeps.js';
@@ -14,6 +16,7 @@ import type { Source } from '../syntax/source.js';
 import {
   enclosingFunction,
   headOf,
+  isCall,
   Kind,
   unwrap,
   type FunctionNode,
@@ -31,8 +34,13 @@ export interface Wait {
   signal: Given;
 }
 
-const isLongSleep = (source: Source, node: Wait['node']): boolean =>
-  node.type === Kind.AwaitExpression && lengthOfSleep(source, node.argument) === 'long';
+function isLongSleep(source: Source, node: Wait['node']): boolean {
+  if (node.type !== Kind.AwaitExpression || lengthOfSleep(source, node.argument) !== 'long') return false;
+  // A method that has the signal of its object answers for its own sleep.
+  const call = unwrap(node.argument);
+  const helper = isCall(call) ? definitionOf(source, call) : undefined;
+  return !helper || ownedBy(helper.source, helper.fn).length === 0;
+}
 
 function waitAt(source: Source, node: Wait['node'], signal: Given, unabortable: UnabortableValues): Wait | undefined {
   const isLoop = node.type === Kind.ForOfStatement;
@@ -40,7 +48,7 @@ function waitAt(source: Source, node: Wait['node'], signal: Given, unabortable: 
   // What is thrown ends the function anyway.
   if (node.parent.type === Kind.ThrowStatement || !unabortable.of(value)) return undefined;
   const isSleep = !isLoop && (pauseOf(source, value) === 'sleep' || isLongSleep(source, node));
-  if (!belongsTo(source, node, signal.fn, { isBackOff: isSleep })) return undefined;
+  if (!belongsTo(source, node, signal.fn, { isRetry: isSleep })) return undefined;
   if (isLoop ? unabortable.mayEnd(value) : handlingOf(source, value) === 'raced') return undefined;
   return { node, signal, kind: isLoop ? 'loop' : isSleep ? 'sleep' : 'await' };
 }

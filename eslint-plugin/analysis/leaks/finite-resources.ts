@@ -17,6 +17,7 @@ import {
   contains,
   isCallTo,
   Kind,
+  methodOf,
   nameOf,
   parametersOf,
   type Call,
@@ -44,6 +45,12 @@ function watchesClosing(source: Source, duty: Duty, call: Call): boolean {
     (isClosing && mentionedByListener(source, duty).some((path) => samePath(path, pathOf(source, resource)))) ||
     mentionsIn(source, callback).some(({ root }) => listeners.some((listener) => root === listener))
   );
+}
+
+/** Whether a call chains on the very work that the listener cancels, which shows that this settles. */
+function awaitsCancelled(source: Source, duty: Duty, call: Call): boolean {
+  const work = isCallTo(call, platform.continuation) ? methodOf(call)?.object : undefined;
+  return work !== undefined && cancelledBy(source, duty).some((path) => samePath(path, pathOf(source, work)));
 }
 
 const startsServer = (source: Source, call: Call): boolean =>
@@ -83,7 +90,10 @@ export function endingOfResource(source: Source, duty: Duty, fn: FunctionNode): 
   for (const call of ownNodesOf(source, Kind.CallExpression, fn)) {
     if (isClearedTimer(source, duty, call)) return { kind: 'timer', node: call };
     if (watchesClosing(source, duty, call)) return { kind: 'close', node: call };
-    if (isCallTo(call, platform.givesPromise) && isRelayedTo(source, duty, call))
+    if (
+      (isCallTo(call, platform.givesPromise) && isRelayedTo(source, duty, call)) ||
+      awaitsCancelled(source, duty, call)
+    )
       return { kind: 'success', node: call };
   }
   const abort = otherAbortOfRelay(source, duty, fn);

@@ -23,11 +23,11 @@ describe('messages', () => {
   it.each([
     [
       `signal.addEventListener('abort', () => job.cancel());\nreturn await job.done;`,
-      'This listener stays on `signal` when the function returns (line 3): nothing removes it. Remove it when the work ends.',
+      'This listener stays on `signal` when the function returns (line 3): nothing removes it. Keep the listener in a variable, and remove it however the work ends.',
     ],
     [
       `signal.addEventListener('abort', job.stop, { once: true });\nawait job.done;`,
-      'This listener stays on `signal` when the function ends (line 4). `{ once: true }` only removes it on abort. Remove it there too.',
+      'This listener stays on `signal` when the function ends (line 4). `{ once: true }` only removes it on abort. Keep the listener in a variable, and remove it however the work ends.',
     ],
     [
       `signal.addEventListener('abort', job.stop);\nawait job.done;\nsignal.removeEventListener('abort', job.stop);`,

@@ -4,6 +4,7 @@
 
 import { perFile, perKey, type Query } from '../../syntax/cache.js';
 import { functionsIn, nodesOf } from '../../syntax/node-index.js';
+import { mentionsIn, startsWithPath } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import { contains, enclosingFunction, Kind, type FunctionNode, type Node } from '../../syntax/tree.js';
 import { typesOf } from './checked-types.js';
@@ -30,14 +31,17 @@ const signalsAround = (source: Source, node: Node): (Given | Owned)[] => {
 export const callersSignalAt = (source: Source, node: Node): Given | undefined =>
   signalsAround(source, node).find(({ kind, ambient }) => !kind && !ambient);
 
-/** The signal that a node has at hand. A caller's comes first. That of a request counts only with `requestSignals`, and last. */
+const isRead = (source: Source, { fn, holder, keys }: Given): boolean =>
+  mentionsIn(source, fn.body).some((path) => startsWithPath(path, { root: holder, keys }));
+
+/** The signal that a node has at hand. A caller's comes first. That of a request counts last: where the function uses it, or with `requestSignals`. */
 export function signalAt(source: Source, node: Node, requestSignals = false): Given | Owned | undefined {
   const all = signalsAround(source, node);
   return (
     callersSignalAt(source, node) ??
     all.find((each) => 'home' in each && isLiveAt(source, each, node)) ??
     all.find(({ kind }) => kind === 'unused') ??
-    (requestSignals ? all.find(({ ambient }) => ambient) : undefined)
+    all.find((each) => each.ambient && (requestSignals || (each.ambient === 'request' && isRead(source, each))))
   );
 }
 

@@ -4,8 +4,9 @@
 //   await fetch(request);   // the call is given the signal
 
 import { conventions } from '../../../known-apis/conventions.js';
-import { usesOfNamed } from '../../flow/uses.js';
-import { functionsOf, partsOf, storedIn } from '../../flow/values.js';
+import { definitionOf } from '../../flow/callers.js';
+import { usesOfPattern } from '../../flow/uses.js';
+import { partsOf, storedIn } from '../../flow/values.js';
 import { readsOf, variableOf, writesOf, type Variable } from '../../syntax/bindings.js';
 import { perKey, perLink, type Query } from '../../syntax/cache.js';
 import { globalOf } from '../../syntax/imports.js';
@@ -23,7 +24,6 @@ import {
   memberOn,
   nameOf,
   parametersOf,
-  patternOf,
   unwrap,
   wrapped,
   type Call,
@@ -31,7 +31,6 @@ import {
   type Node,
 } from '../../syntax/tree.js';
 import { typesOf } from './checked-types.js';
-import { cueWords, hasCue } from './cues.js';
 import { givenTo } from './parameters.js';
 import { isSignal, isSignalName, natureOf } from './recognition.js';
 
@@ -186,32 +185,35 @@ function signalsIn(source: Source, expression: Node, seen = new Set<Variable | N
 export const signalsGivenTo = (source: Source, call: Call): Node[] =>
   call.arguments.flatMap((each) => signalsIn(source, each));
 
-/** Whether a function only picks other things out of the options in one of its parameters. */
-const ignoresSignalIn: Query<Node, boolean> = perLink(false, (source, parameter: Node): boolean => {
-  const name = patternOf(parameter);
-  if (name.type !== Kind.Identifier || isSignal(source, name)) return false;
-  return usesOfNamed(source, name).every((use) => {
-    if (use.keys.length > 0) return false;
-    if (use.kind === 'read')
-      return (
-        !callOf(use.member) &&
-        !use.member.computed &&
-        !cueWords.test(keyOf(use.member) ?? '') &&
-        !isNamed(use.member, conventions.signalCarrier)
-      );
-    return use.kind === 'passed' && isIgnoredBy(source, use.call, use.index);
-  });
-});
+/** How many functions deep an argument is followed to see that its signal is never read. */
+const deepest = 3;
 
-function isIgnoredBy(source: Source, call: Call, index: number): boolean {
-  const [fn, ...others] = functionsOf(source, call.callee);
-  const parameter = fn && others.length === 0 ? parametersOf(fn)[index] : undefined;
-  return parameter !== undefined && fn !== undefined && !hasCue(source, fn) && ignoresSignalIn(source, parameter);
+/** Whether the project's function that a call runs never reads what `keys` lead to from an argument. */
+export function ignores(source: Source, call: Call, index: number, keys: string[], depth = 0): boolean {
+  const callee = depth < deepest && keys.length > 0 ? definitionOf(source, call) : undefined;
+  const parameter = callee && parametersOf(callee.fn)[index];
+  if (!parameter || parameter.type === Kind.RestElement) return false;
+  const { source: its } = callee;
+  // A method of the argument may read its own signal.
+  const callsMethod = usesOfPattern(its, parameter).some((use) => use.kind === 'read' && callOf(use.member));
+  return (
+    !callsMethod &&
+    usesOfPattern(its, parameter, keys).every(
+      (use) => use.kind === 'passed' && ignores(its, use.call, use.index, use.keys, depth + 1),
+    )
+  );
 }
 
-/** Whether a function of the file is shown to make its result without the signal that is among its arguments. */
+/** Whether an argument is a parameter that holds a signal, and the function that gets it never reads that. */
+export function isIgnored(source: Source, call: Call, argument: Node): boolean {
+  const name = unwrap(argument);
+  const variable = name.type === Kind.Identifier ? variableOf(source, name) : undefined;
+  const fn = variable?.scope.block;
+  const held = isFunction(fn) ? givenTo(source, fn).filter(({ holder }) => holder === variable) : [];
+  const index = call.arguments.findIndex((each) => each === argument);
+  return held.length > 0 && held.every(({ keys }) => ignores(source, call, index, keys));
+}
+
+/** Whether a function of the project is shown to make its result without the signal that is among its arguments. */
 const dropsSignal = (source: Source, call: Call): boolean =>
-  carriersAmong(source, call).length > 0 &&
-  call.arguments.every(
-    (each, index) => !carriersAmong(source, call).includes(each) || isIgnoredBy(source, call, index),
-  );
+  carriersAmong(source, call).length > 0 && carriersAmong(source, call).every((each) => isIgnored(source, call, each));

@@ -49,6 +49,6 @@ export function isPlainSignal(source: Source, node: Node): boolean | undefined {
 export const isProvenSignal = (source: Source, node: Node): boolean =>
   isSignal(source, node) &&
   (typesOf(source)?.natureOf(unwrap(node)) === 'signal' ||
-    isNamed(node, conventions.aboutAborting) ||
+    isNamed(isCall(node) ? node.callee : node, conventions.aboutAborting) ||
     isPlainSignal(source, node) === true ||
     isTestedForAbort(source, pathOf(source, node)));

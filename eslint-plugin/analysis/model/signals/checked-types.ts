@@ -54,6 +54,10 @@ export interface Types {
   categoryOf(node: Node): Category | undefined;
   /** The signals that the type of a value shows. */
   holdingsOf(node: Node): Holding[];
+  /** The keys that lead to a signal in a value, or in one of its properties. */
+  deepKeysOf(node: Node): string[][];
+  /** The same for what a callee takes as its argument at `index`. */
+  deepKeysTakenBy(call: Call, index: number): string[][];
   /** The keys under which plain data, such as a context, has a controller. */
   controllerKeysOf(node: Node): string[];
   /** Whether a value may have the key. */
@@ -120,6 +124,16 @@ const holdingsOfType = perType((checker, type): Holding[] => {
   return arms.flatMap((arm) =>
     checker.getApparentType(arm) === arm || arm.isIntersection() ? holdingsOfObject(checker, arm) : [],
   );
+});
+
+const deepKeysOfType = perType((checker, type): string[][] => {
+  const inner = armsOf(checker, type)
+    .filter((arm) => categoryOfType(checker, arm) === 'object')
+    .flatMap((arm) => arm.getProperties().filter(isPublicData))
+    .flatMap((property) =>
+      holdingsOfType(checker, checker.getTypeOfSymbol(property)).map(({ keys }) => [property.name, ...keys]),
+    );
+  return inner.sort((a, b) => a.length - b.length);
 });
 
 /** An instance of a class keeps its controller for its own work, not for that of whoever is handed the instance. */
@@ -213,6 +227,15 @@ export const typesOf: (source: Source) => Types | undefined = perFile((source) =
     natureOf: (node) => ask(node, natureOfType),
     categoryOf: (node) => ask(node, categoryOfType),
     holdingsOf: (node) => ask(node, holdingsOfType) ?? [],
+    deepKeysOf: (node) => ask(node, deepKeysOfType) ?? [],
+    deepKeysTakenBy: (call, index) =>
+      ask(call.callee, (checker, type) =>
+        checker
+          .getNonNullableType(type)
+          .getCallSignatures()
+          .flatMap((signature) => signature.getParameters()[index] ?? [])
+          .flatMap((parameter) => deepKeysOfType(checker, checker.getTypeOfSymbol(parameter))),
+      ) ?? [],
     controllerKeysOf: (node) => ask(node, controllerKeysOfType) ?? [],
     hasKey: (node, key) =>
       ask(node, (checker, type) => {

@@ -39,7 +39,12 @@ function isUsedAsOther(source: Source, read: Node): boolean {
     case Kind.BinaryExpression:
       return parent.operator === '+' || [parent.left, parent.right].some((side) => stringOf(side) !== undefined);
     case Kind.Property:
-      return platform.turnsIntoText.test(globalOf(source, callTaking(parent.parent)?.callee ?? parent) ?? '');
+      return usesOf(source, parent.parent).some(
+        (use) =>
+          use.kind === 'passed' &&
+          use.keys.length === 0 &&
+          platform.turnsIntoText.test(globalOf(source, use.call.callee) ?? ''),
+      );
     case Kind.TemplateLiteral:
     case Kind.SwitchStatement:
     case Kind.MemberExpression:

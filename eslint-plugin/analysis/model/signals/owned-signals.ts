@@ -5,25 +5,30 @@
 import { conventions } from '../../../known-apis/conventions.js';
 import { platform } from '../../../known-apis/platform.js';
 import { groupBy } from '../../../lists.js';
+import { leavesBefore } from '../../flow/guards.js';
 import { isConstructor, levelsAround } from '../../flow/operations.js';
 import { keysOfState, usesHooks } from '../../flow/state-holders.js';
 import { usesOf } from '../../flow/uses.js';
 import { possibleValues } from '../../flow/values.js';
+import { allCallsOf } from '../../flow/visibility.js';
 import { isPrimitiveAnnotation, membersOfType, typeWrittenOn } from '../../syntax/annotations.js';
-import { lookUp, readsOf, type Variable } from '../../syntax/bindings.js';
+import { lookUp, parameterOf, readsOf, type Variable } from '../../syntax/bindings.js';
 import { perFile, perKey, type Query } from '../../syntax/cache.js';
 import { membersMatching, membersNamed, methodCalls, nodesOf, within } from '../../syntax/node-index.js';
-import { pathOf, rootNode, rootVariable, samePath, writtenPathOf, type Path } from '../../syntax/paths.js';
+import { isOnThis, pathOf, rootNode, rootVariable, samePath, writtenPathOf, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
 import {
+  ancestors,
   assignmentTo,
+  callOf,
   callTaking,
   contains,
   enclosingFunction,
   functionName,
   isCall,
   isCallTo,
+  isFunction,
   isNamed,
   keyOf,
   Kind,
@@ -33,6 +38,7 @@ import {
   patternOf,
   unwrap,
   wrapped,
+  type Call,
   type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
@@ -52,8 +58,8 @@ import {
 } from './controllers.js';
 import { around, cuesIn } from './cues.js';
 import { mayBeGivenController } from './parameter-cues.js';
-import { parameterVariablesOf, type Given } from './parameters.js';
-import { natureOf } from './recognition.js';
+import { givenTo, parameterVariablesOf, type Given } from './parameters.js';
+import { isSignalGetter, natureOf } from './recognition.js';
 import { natureOfAnnotation } from './written-types.js';
 
 /** A signal that counts only in a part of its function. */
@@ -175,14 +181,36 @@ export function isInField(source: Source, expression: Node): boolean {
   );
 }
 
-/** The expressions that read the signal of a field, each with the keys that a pattern takes from it. */
-function readsOfFields(source: Source): { read: Node; keys: string[] }[] {
+/** Whether a value was there before the function that reads it: in a field, deep in a parameter, or in a module. */
+function isFromAround(source: Source, expression: Node): boolean {
+  if (isInField(source, expression)) return true;
+  const path = writtenPathOf(source, expression);
+  const variable = path && rootVariable(path);
+  if (!variable) return false;
+  return parameterOf(source, variable) ? path.keys.length > 1 : variable.scope.block === source.ast;
+}
+
+/** An expression that gives a signal, once `keys` are read from it. A getter's call is `result`. */
+interface Read {
+  read: Node;
+  keys: string[];
+  result?: Call;
+}
+
+/** The expressions that read a signal which a function does not make, and is not simply passed. */
+function readsOfFields(source: Source): Read[] {
   const direct = membersMatching(source, conventions.signal)
-    .filter(
-      (member) =>
-        !assignmentTo(member) && isInField(source, member) && !conventions.signalList.test(keyOf(member) ?? ''),
-    )
-    .flatMap((member) => {
+    .filter((member) => !assignmentTo(member) && !conventions.signalList.test(keyOf(member) ?? ''))
+    .flatMap((member): Read | [] => {
+      const result = callOf(member);
+      if (result) {
+        const root = rootVariable(pathOf(source, member.object));
+        const isGiven = isFromAround(source, member) || (root && parameterOf(source, root));
+        return isGiven && isSignalGetter(result) && isProvenSignal(source, result)
+          ? { read: member.object, keys: [`${keyOf(member) ?? ''}()`], result }
+          : [];
+      }
+      if (!isFromAround(source, member)) return [];
       if (keyOf(member) === 'signal' && natureOf(source, member.object) === 'controller')
         return { read: member.object, keys: ['signal'] };
       return isProvenSignal(source, member) ? { read: member, keys: [] } : [];
@@ -199,19 +227,44 @@ function readsOfFields(source: Source): { read: Node; keys: string[] }[] {
 }
 
 const ofFields = (source: Source): Owned[] =>
-  readsOfFields(source).flatMap(({ read, keys }) => {
+  readsOfFields(source).flatMap(({ read, keys, result }) => {
     const fn = levelsAround(source, read).at(-1)?.fn;
-    const isListenerOption = usesOf(source, read, keys).some(removesListener);
-    return (fn && !isListenerOption && !isConstructor(fn) ? ownedAt(source, fn, read, keys, 'field') : undefined) ?? [];
+    const isListenerOption = usesOf(source, result ?? read, result ? [] : keys).some(removesListener);
+    const owned = fn && !isListenerOption && !isConstructor(fn) ? ownedAt(source, fn, read, keys, 'field') : undefined;
+    return owned ? { ...owned, read: result } : [];
   });
 
 const byFunction = perFile((source) =>
   groupBy(cuesIn(source).length === 0 ? [] : [...ofLocalControllers(source), ...ofFields(source)], ({ fn }) => fn),
 );
 
+/** A private method has the signal of a field where all that call it do, and wait for it. */
+function ofCallers(source: Source, fn: FunctionNode): Owned[] {
+  const isMethod = fn.parent.type === Kind.MethodDefinition && byFunction(source).size > 0;
+  const [self] = isMethod ? nodesOf(source, Kind.ThisExpression, fn) : [];
+  const calls = self && !conventions.mustFinish.test(functionName(fn) ?? '') ? allCallsOf(source, fn) : undefined;
+  const signals = (calls ?? [])
+    .filter((call) => !contains(fn, call))
+    .map((call) => {
+      const caller = [...ancestors(call)].findLast(isFunction);
+      const isStep =
+        usesOf(source, call).some(({ kind }) => kind === 'awaited' || kind === 'returned') && !isInHandler(call);
+      // A caller that is passed a signal has that one to pass on.
+      return caller && isStep && givenTo(source, caller).length === 0
+        ? ownedBy(source, caller).find((each) => isOnThis(each.home) && !each.read && isLiveAt(source, each, call))
+        : undefined;
+    });
+  const [first] = signals;
+  const isShared = first && self && signals.every((each) => each && samePath(each.home, first.home));
+  return isShared ? [{ ...first, fn, holder: self, kind: 'field', controller: undefined }] : [];
+}
+
+const isInHandler = (node: Node): boolean =>
+  [...ancestors(node)].some((above) => above.parent?.type === Kind.TryStatement && above.parent.block !== above);
+
 /** A test, or a function that shuts something down, has its signal in order to look at it, not to be stopped by it. */
 export const ownedBy: Query<FunctionNode, Owned[]> = perKey([], (source, fn: FunctionNode): Owned[] => {
-  const owned = ofParameters(source, fn).concat(byFunction(source).get(fn) ?? []);
+  const owned = ofParameters(source, fn).concat(byFunction(source).get(fn) ?? ofCallers(source, fn));
   if (owned.length === 0 || isInTest(source, fn.body) || conventions.teardown.test(functionName(fn) ?? '')) return [];
   // A function that puts a new controller in a place has that signal only from then on.
   const filled = controllersIn(source).flatMap((each) =>
@@ -238,6 +291,8 @@ export function isLiveAt(source: Source, { fn, holder, home, controller }: Owned
   return timersOf(source, controller).some(
     (timer) =>
       timer.range[1] <= node.range[0] &&
-      !clearsOf(source, timer).some((clear) => clear.range[0] > start && clear.range[1] <= node.range[0]),
+      !clearsOf(source, timer).some(
+        (clear) => clear.range[0] > start && clear.range[1] <= node.range[0] && !leavesBefore(clear, node),
+      ),
   );
 }

@@ -28,17 +28,20 @@ function mayBeLinked(source: Source, { aborts, escapes }: Controller, operation:
 
 /**
  * What a signal that `operation` passes on is instead of its own: a timeout, or the signal of a controller that the
- * operation makes and does not link. Nothing where the abort may reach it, or where it belongs to another owner.
+ * operation makes and does not link. Nothing where the abort may reach it, or, but for `orAnyOwner`, where it belongs to another owner.
  */
 export function unreachedSignal(
   source: Source,
   signal: Node,
   operation: FunctionNode,
+  orAnyOwner = false,
 ): 'timeout' | 'controller' | undefined {
   const kinds = sourcesOf(source, signal).map((origin) => {
     if (origin.kind === 'timeout') return 'timeout';
     const controller =
-      origin.kind === 'made' && contains(operation, origin.node) ? controllerAt(source, origin.node) : undefined;
+      origin.kind === 'made' && (orAnyOwner || contains(operation, origin.node))
+        ? controllerAt(source, origin.node)
+        : undefined;
     if (!controller) return undefined;
     if (isTimeout(source, controller) && !controller.aborts.some((abort) => isRelayed(source, abort))) return 'timeout';
     return mayBeLinked(source, controller, operation, signal) ? undefined : 'controller';

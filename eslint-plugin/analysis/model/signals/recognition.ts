@@ -12,7 +12,19 @@ import { globalOf } from '../../syntax/imports.js';
 import { byPosition, membersNamed } from '../../syntax/node-index.js';
 import { pathOf, rootNode, rootVariable, samePath, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
-import { isCall, isFunction, keyOf, Kind, nameOf, unwrap, type Node, type NodeOf } from '../../syntax/tree.js';
+import {
+  isCall,
+  isCallTo,
+  isFunction,
+  keyOf,
+  Kind,
+  methodOf,
+  nameOf,
+  unwrap,
+  type Call,
+  type Node,
+  type NodeOf,
+} from '../../syntax/tree.js';
 import { typesOf, type Nature } from './checked-types.js';
 import { mentionsSignals } from './cues.js';
 import { natureOfAnnotation } from './written-types.js';
@@ -24,11 +36,21 @@ export const isOptionsName = (name: string | undefined): boolean => conventions.
 const natureOfName = (name: string | undefined): Nature | undefined =>
   isSignalName(name) ? 'signal' : conventions.abortController.test(name ?? '') ? 'controller' : undefined;
 
+/** `job.getStopSignal()`. */
+export const isSignalGetter = (call: Call): boolean =>
+  call.arguments.length === 0 &&
+  isCallTo(call, conventions.getter) &&
+  isSignalName(nameOf(call.callee)) &&
+  !isCallTo(call, conventions.signalList) &&
+  methodOf(call) !== undefined;
+
 function natureOfMaker(source: Source, node: Node | undefined): Nature | undefined {
   if (node?.type === Kind.Literal || node?.type === Kind.TemplateLiteral || isFunction(node)) return 'other';
   if (!isCall(node)) return undefined;
   if (node.type === Kind.CallExpression)
-    return platform.signalMaker.test(globalOf(source, node.callee) ?? '') ? 'signal' : undefined;
+    return isSignalGetter(node) || platform.signalMaker.test(globalOf(source, node.callee) ?? '')
+      ? 'signal'
+      : undefined;
   const made = nameOf(node.callee) ?? '';
   if (made.includes('AbortController')) return 'controller';
   return made.includes('AbortSignal') ? 'signal' : 'other';

@@ -7,7 +7,7 @@ import { callsOfMethod } from '../../flow/project-uses.js';
 import { perKey } from '../../syntax/cache.js';
 import type { Located } from '../../syntax/source.js';
 import { callTaking, enclosingFunction, Kind, nameOf, wrapped, type Call, type Node } from '../../syntax/tree.js';
-import { controllerAt } from '../signals/controllers.js';
+import { controllerAt, homeOf } from '../signals/controllers.js';
 import type { SignalSource } from './signal-source.js';
 
 interface Aborts {
@@ -33,10 +33,16 @@ export function abortsOf(each: SignalSource): Located[] {
   return each.kind === 'controller' ? abortsOfController(each.made.source, each.made.node).places : [];
 }
 
+/** A module keeps a controller under a name only in order to abort it, so an abort that is missing is yet to be written. */
+function isKeptByModule({ source, node }: Located<Call>): boolean {
+  const controller = controllerAt(source, node);
+  return controller !== undefined && homeOf(controller)?.type === Kind.Identifier && !enclosingFunction(node);
+}
+
 export function canAbort(each: SignalSource): boolean {
   if (each.kind !== 'controller') return each.kind !== 'nothing';
   const { places, isOpen } = abortsOfController(each.made.source, each.made.node);
-  return isOpen || places.length > 0;
+  return isOpen || places.length > 0 || isKeptByModule(each.made);
 }
 
 /** What a call ends, however that goes: the `try` of its `finally`, or the promise of its `.finally(…)`. */

@@ -16,9 +16,15 @@ export type Harmless =
   /** The work is over in well under a second. */
   | 'brief'
   /** The callee does no more with a signal than check it as it starts. */
-  | 'only-checks'
+  | 'unheeded'
+  /** The function notes the abort, and lets its calls finish. */
+  | 'by-hand'
   /** Nothing waits for the work, and the signal is checked after it. */
   | 'not-awaited'
+  /** The work is a step of something that is raced against the abort. */
+  | 'raced'
+  /** The signal is a timeout that the function has set for other work. */
+  | 'other-work'
   | 'example'
   | 'test';
 

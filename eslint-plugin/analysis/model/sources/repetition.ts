@@ -10,6 +10,7 @@ import { classAround } from '../../flow/classes.js';
 import { largestValue } from '../../flow/numbers.js';
 import { isConstructor, isStreamConstruction, waitsEachRound } from '../../flow/operations.js';
 import { callsOf, constructionsOf } from '../../flow/project-uses.js';
+import { usesOf } from '../../flow/uses.js';
 import { resolve } from '../../syntax/paths.js';
 import type { Located, Source } from '../../syntax/source.js';
 import {
@@ -144,10 +145,13 @@ class Climb {
     const seen = [
       ...sites.flatMap((site) => (isRetryOf(fn, site) ? [] : this.from(site))),
       ...handedOut.map((given): Times => {
-        // A test runs once.
-        const isOften = isPartOfMaker
-          ? callsBackOften(given.node, fn)
-          : !callsBackOnce(given.node, fn) && !isInTest(source, fn.body);
+        // A call that is waited for, or a test, runs its callback for the one job. Any other has been given a handler.
+        const isOneJob =
+          isPartOfMaker ||
+          callsBackOnce(given.node, fn) ||
+          usesOf(given.source, given.node).some(({ kind }) => kind === 'awaited') ||
+          isInTest(source, fn.body);
+        const isOften = !isOneJob || callsBackOften(given.node, fn);
         return isOften ? 'many' : this.from(given);
       }),
     ];
@@ -155,10 +159,13 @@ class Climb {
     if (seen.length > 0 && most(seen) === 'ended') return 'ended';
     const isRenewed = maker !== undefined && !isPartOfMaker && !isConstructor(maker);
     if (conventions.lifecycleMethod.test(functionName(fn) ?? '') && (!isRenewed || seen.length > 0)) return 'once';
+    // What the users of a package give to a constructor is a source of its own.
+    const isGiven = isFunction(made.parent);
     // A closure that has gone out of sight may be a mere teardown. A method or a function is there to be called again.
     const isCalledUnseen = isPartOfMaker
       ? (isOpen || isPublished) && fn.parent.type === Kind.Property
-      : seen.length === 0 || ((isOpen || isPublished) && !sites.some(({ node }) => isStepOfMaker(node, maker)));
+      : seen.length === 0 ||
+        ((isOpen || (isPublished && !isGiven)) && !sites.some(({ node }) => isStepOfMaker(node, maker)));
     return isCalledUnseen ? 'many' : most(seen);
   }
 }

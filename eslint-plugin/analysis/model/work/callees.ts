@@ -9,7 +9,7 @@ import { signalTakers, type Taker } from '../../../known-apis/signal-takers.js';
 import type { Settings } from '../../../settings.js';
 import { callersOf, definitionOf } from '../../flow/callers.js';
 import { chainedOn } from '../../flow/promises.js';
-import { usesOf } from '../../flow/uses.js';
+import { usesOf, usesOfPattern } from '../../flow/uses.js';
 import { functionsOf, storedIn } from '../../flow/values.js';
 import { annotationOf, isJavaScript, typeWrittenOn } from '../../syntax/annotations.js';
 import { parameterOf, readsOf, variableOf } from '../../syntax/bindings.js';
@@ -155,6 +155,21 @@ function helperCallee(caller: Source, call: Call, settings: Settings): Callee | 
   return { slots, required: requiredOf(parametersOf(fn)), work };
 }
 
+/** A function that hands all its arguments to a known API, as `(...args) => fetch(...args).catch(explain)` does. */
+function wrapperCallee(caller: Source, call: Call, settings: Settings): Callee | undefined {
+  const wrapper =
+    call.type === Kind.CallExpression && call.arguments.length > 0 && isWaitedOn(caller, call)
+      ? definitionOf(caller, call)
+      : undefined;
+  const [rest] = wrapper ? parametersOf(wrapper.fn) : [];
+  if (!wrapper || rest?.type !== Kind.RestElement) return undefined;
+  const [taker] = usesOfPattern(wrapper.source, rest.argument).flatMap(({ node: { parent } }) => {
+    const inner = parent?.type === Kind.SpreadElement ? callTaking(parent) : undefined;
+    return (inner?.arguments.length === 1 ? takerOf(wrapper.source, inner, settings) : undefined) ?? [];
+  });
+  return taker && knownCallee(caller, call, taker);
+}
+
 /** A function that this file declares with no body. */
 function declaredCallee(source: Source, call: Call): Callee | undefined {
   const name = unwrap(call.callee);
@@ -179,7 +194,10 @@ function findCallee(source: Source, call: Call, settings: Settings): Callee | un
   const taker = takerOf(source, call, settings) ?? injectedFetchOf(source, call);
   if (taker) return knownCallee(source, call, taker);
   const type = typesOf(source)?.callTypeOf(call);
-  if (!type) return helperCallee(source, call, settings) ?? declaredCallee(source, call);
+  if (!type)
+    return (
+      helperCallee(source, call, settings) ?? declaredCallee(source, call) ?? wrapperCallee(source, call, settings)
+    );
 
   const { slots, required, result } = type;
   if (call.type === Kind.NewExpression) return { slots, required, work: 'started' };

@@ -4,6 +4,7 @@
 //   await readFile(path);    // brief: one local file
 
 import { conventions } from '../../../known-apis/conventions.js';
+import { platform } from '../../../known-apis/platform.js';
 import type { Taker } from '../../../known-apis/signal-takers.js';
 import type { Settings } from '../../../settings.js';
 import { definitionOf } from '../../flow/callers.js';
@@ -47,6 +48,7 @@ export function runsProbe({ arguments: given }: Call): boolean {
 }
 
 function durationOfKnown(source: Source, call: Call, { duration, module, work }: Taker, settings: Settings): Duration {
+  if (module === 'events' && platform.promptEvent.test(stringOf(call.arguments[1]) ?? '')) return 'brief';
   if (work === 'watch') {
     // To read the lines of a local file takes as long as to read the file.
     const inputs = makersOf(source, call).flatMap((maker) =>

@@ -170,6 +170,9 @@ export const lengthOfSleep: Query<Node, 'short' | 'long' | undefined> = perKey(
   },
 );
 
-/** Whether a call is a sleep, abortable or not, that nobody notices. */
+/** The longest time, in milliseconds, for which a call sleeps, be that abortable or not. Nothing where it is no sleep. */
+export const timeAsleep = (source: Source, call: Call): number | undefined =>
+  longestSleep(source, call, { orAbortable: true, depth: 0 });
+
 export const isShortSleep = (source: Source, call: Call): boolean =>
-  (longestSleep(source, call, { orAbortable: true, depth: 0 }) ?? Infinity) < noticeable;
+  (timeAsleep(source, call) ?? Infinity) < noticeable;

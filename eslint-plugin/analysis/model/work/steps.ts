@@ -66,7 +66,7 @@ function isCallbackStep(
  * Whether this use of a nested function makes it a step of the function around, rather than something left behind.
  * One that looks at the signal is meant to stop with it, even in the background.
  */
-function runsAsStep(source: Source, fn: FunctionNode, use: Use): boolean {
+function runsAsStep(source: Source, fn: FunctionNode, use: Use, operation: FunctionNode): boolean {
   switch (use.kind) {
     case 'passed':
       return isCallbackStep(source, fn, use);
@@ -76,7 +76,10 @@ function runsAsStep(source: Source, fn: FunctionNode, use: Use): boolean {
     }
     case 'returned':
       // The signal of a plain factory can only be meant for its product, but a product that takes nothing is a teardown.
-      return usesSignal(source, fn) || (!use.fn.async && (use.keys.length > 0 || parametersOf(fn).length > 0));
+      return (
+        usesSignal(source, fn) ||
+        (!operation.async && !use.fn.async && (use.keys.length > 0 || parametersOf(fn).length > 0))
+      );
     default:
       return usesSignal(source, fn);
   }
@@ -88,17 +91,19 @@ const stepsOf = perKey<FunctionNode, Query<FunctionNode, boolean>>(
   (_, operation) =>
     perLink(false, (source, fn: FunctionNode) => {
       if (listeners(source).has(fn) || isTeardownName(functionName(fn))) return false;
-      return usesOf(source, fn).some((use) => belongsTo(source, use.node, operation) && runsAsStep(source, fn, use));
+      return usesOf(source, fn).some(
+        (use) => belongsTo(source, use.node, operation) && runsAsStep(source, fn, use, operation),
+      );
     }),
 );
 
 /**
  * Whether a node within `operation` is part of its work, which an abort should stop. Clean-up is not, nor is what runs
- * in a timer, a handler or the background. A back-off before another try is.
+ * in a timer, a handler or the background. Another try is, and so is the back-off before it.
  */
-export function belongsTo(source: Source, node: Node, operation: FunctionNode, { isBackOff = false } = {}): boolean {
+export function belongsTo(source: Source, node: Node, operation: FunctionNode, { isRetry = false } = {}): boolean {
   const aftermath = aftermathAt(source, node);
-  if (aftermath === 'clean-up' || (aftermath === 'retry' && !isBackOff)) return false;
+  if (aftermath === 'clean-up' || (aftermath === 'retry' && !isRetry)) return false;
   const fn = enclosingFunction(node);
   return fn === operation || (fn !== undefined && stepsOf(source, operation)(source, fn));
 }

@@ -1,1 +1,0 @@
-export { outlives } from '../sources/search.js';
