@@ -4,6 +4,7 @@
 //
 // A suggestion can edit only one file, so this is for the command line, which asks for it by the finding's place.
 
+import { callsOf } from '../../analysis/flow/project-uses.js';
 import { dropAt } from '../../analysis/forwarding/dropped-signals.js';
 import { gapsIn, type Gap, type Link } from '../../analysis/forwarding/gaps.js';
 import { unabortableSleepsIn } from '../../analysis/forwarding/unabortable-waits.js';
@@ -13,7 +14,7 @@ import { timerOf } from '../../analysis/model/work/sleeps.js';
 import { lookUp } from '../../analysis/syntax/bindings.js';
 import { childrenOf, nodesOf } from '../../analysis/syntax/node-index.js';
 import type { Definition, Source } from '../../analysis/syntax/source.js';
-import { calleeName, lineOf, positionOf } from '../../analysis/syntax/text.js';
+import { calleeName, positionOf } from '../../analysis/syntax/text.js';
 import {
   contains,
   isKey,
@@ -31,7 +32,7 @@ import { addArgument, addOption, needsPadding } from '../arguments.js';
 import { optionFor, planForDrop, withoutNull } from '../forwarding.js';
 import { notCopyable, planForRejection } from '../safety/abort-effects.js';
 import type { Operation } from '../safety/operation.js';
-import { placeSeenFrom } from '../safety/places.js';
+import { Places } from '../safety/places.js';
 import { Obstacle, type Plan } from '../safety/plan.js';
 
 import { hiddenSignal, operationOf, spell, withDot, type Spelling } from '../signals.js';
@@ -97,13 +98,13 @@ class ChainPlanner {
     this.#edits.set(source, [...(this.#edits.get(source) ?? []), ...edits]);
   };
 
-  #place(file: string, line: number): string {
-    return placeSeenFrom(this.#home, file, line);
+  #places(source: Source): Places {
+    return new Places(source, this.#home);
   }
 
   /** Takes the edits of a plan for a call, or says where its obstacle lies. */
   #take({ source, call }: Link, plan: Plan | undefined): Obstacle | undefined {
-    const subject = `\`${calleeName(source, call)}\` (${this.#place(source.filename, lineOf(source, call))})`;
+    const subject = this.#places(source).quoting(call);
     if (!plan) return new Obstacle(`abortlint has no edit that gives ${subject} the signal.`);
     if (plan instanceof Obstacle)
       return call === this.#first
@@ -122,20 +123,23 @@ class ChainPlanner {
     if ('decorators' in fn.parent && fn.parent.decorators.length > 0)
       return new Obstacle(`${name} has a decorator, which may depend on its arguments.`, addByHand);
 
-    const { calls = [], doubts = [] } = source.services.abortlint?.callersOf(fn) ?? {};
-    const doubt = doubts.find(({ kind, inTest }) => kind !== 'outside' && !inTest);
-    if (doubt) {
-      const use = doubt.kind === 'value' ? 'is used as a value' : 'may be used in code that cannot be read';
+    const {
+      sites,
+      handedOut: [taker],
+      isOpen,
+    } = callsOf(source, fn);
+    if (taker)
       return new Obstacle(
-        `${name} ${use} (${this.#place(doubt.file, doubt.line)}), so it may be given other arguments.`,
-        doubt.kind === 'value' ? 'Wrap it there in an arrow function that names its arguments.' : addByHand,
+        `${name} is handed to ${this.#places(taker.source).quoting(taker.node)}, which may give it other arguments.`,
+        'Wrap it there in an arrow function that names its arguments.',
       );
-    }
-    for (const { source: caller, call } of calls) {
+    if (isOpen)
+      return new Obstacle(`Not all the calls of ${name} can be found, so it may be given other arguments.`, addByHand);
+    for (const { source: caller, node, given } of sites) {
       this.#callers.add(caller.filename);
-      if (call.arguments.length > parameters.length || call.arguments.some(({ type }) => type === Kind.SpreadElement))
+      if (given.length > parameters.length || given.some(({ type }) => type === Kind.SpreadElement))
         return new Obstacle(
-          `${name} may be given more arguments than it names (${this.#place(caller.filename, lineOf(caller, call))}).`,
+          `${name} may be given more arguments than it names (${this.#places(caller).of(node)}).`,
           addByHand,
         );
     }
@@ -157,8 +161,10 @@ class ChainPlanner {
     if (copiesArguments(source, call)) return notCopyable(name);
     const obstacle = this.#take(link, planForRejection(operation, call));
     if (obstacle) return obstacle;
-    const signatures = this.#obstacleIn(definition, name) ?? this.#declarations.signaturesOf(definition, link);
+    const signatures = this.#declarations.signaturesOf(definition, link);
     if (signatures instanceof Obstacle) return signatures;
+    const doubt = this.#obstacleIn(definition, name);
+    if (doubt) return doubt;
     if (signatures.some(({ node }) => parametersOf(node).length !== parametersOf(definition.fn).length))
       return new Obstacle(`${name} has other parameters than the type that declares it.`, addByHand);
 

@@ -3,6 +3,7 @@
 //   while (pool.busy) await nap(100, signal);   // yes: no timer gets a turn again, so `busy` never changes
 
 import { promiseExecutedBy } from '../../analysis/flow/callers.js';
+import { mayMeanAborted } from '../../analysis/model/aborts/abort-tests.js';
 import { callsMatching, membersNamed, within } from '../../analysis/syntax/node-index.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import {
@@ -27,7 +28,8 @@ function heedsAbort(source: Source, outer: Node): boolean {
   const ends = (read: Node): boolean =>
     [...ancestors(read)].some((above) => {
       if (!contains(outer, above) || !('test' in above) || !above.test || !contains(above.test, read)) return false;
-      if (above.type !== Kind.IfStatement) return above === outer;
+      if (above.type !== Kind.IfStatement) return above === outer && mayMeanAborted(source, above.test, false);
+      if (!mayMeanAborted(source, above.test, true)) return false;
       const last = above.consequent.type === Kind.BlockStatement ? above.consequent.body.at(-1) : above.consequent;
       return last !== undefined && [Kind.BreakStatement, Kind.ReturnStatement, Kind.ThrowStatement].includes(last.type);
     });

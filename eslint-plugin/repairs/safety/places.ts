@@ -5,11 +5,6 @@ import type { Source } from '../../analysis/syntax/source.js';
 import { calleeName, excerptOf, lineOf } from '../../analysis/syntax/text.js';
 import { isCall, type Node } from '../../analysis/syntax/tree.js';
 
-export const placeSeenFrom = (from: Source, file: string, line: number): string =>
-  file === from.filename
-    ? `line ${line}`
-    : `${path.relative(path.dirname(from.filename), file).replaceAll(path.sep, '/')}:${line}`;
-
 /** Names the places of one file. */
 export class Places {
   constructor(
@@ -19,7 +14,9 @@ export class Places {
 
   /** `line 3`, or `../api.ts:3`. */
   of(node: Node): string {
-    return placeSeenFrom(this.from, this.source.filename, lineOf(this.source, node));
+    const [file, line] = [this.source.filename, lineOf(this.source, node)];
+    if (file === this.from.filename) return `line ${line}`;
+    return `${path.relative(path.dirname(this.from.filename), file).replaceAll(path.sep, '/')}:${line}`;
   }
 
   /** The code and its place: "`unlock` (line 3)". */

@@ -20,31 +20,19 @@ interface Callers {
   isOpen: boolean;
 }
 
-/** For a function that the search by values has lost. Types may still find its calls, at a higher cost. */
-function byTypes(source: Source, fn: FunctionNode): Omit<Callers, 'handedOut'> {
-  const host = source.services.abortlint;
-  // An editor has one file, and can only trust the others.
-  if (!host?.project)
-    return {
-      calls: [],
-      isOpen: !isExported(source, fn) && ![Kind.MethodDefinition, Kind.Property].includes(fn.parent.type),
-    };
-  const { calls, doubts } = host.callersOf(fn);
-  return {
-    calls: calls.flatMap(({ source, call, inTest }) => (inTest ? [] : [{ source, node: call }])),
-    isOpen: doubts.some(({ kind, inTest }) => kind !== 'outside' && !inTest),
-  };
-}
+/** An editor has one file, so it can only trust the others that may call a function. */
+const isLeftToOthers = (source: Source, fn: FunctionNode): boolean =>
+  !source.services.abortlint?.project &&
+  (isExported(source, fn) || [Kind.MethodDefinition, Kind.Property].includes(fn.parent.type));
 
 export const callersInProject = perKey<FunctionNode, Callers>({ calls: [], isOpen: true }, (source, fn) => {
   const { sites, handedOut, isOpen } = callsOf(source, fn);
-  const more = isOpen ? byTypes(source, fn) : undefined;
+
   const takesSignal = givenTo(source, fn).length > 0;
   const all = [
     ...callersOf(source, fn).map((node) => ({ source, node })),
     ...sites.filter((site) => site.isSure || !takesSignal || isGivenSignal(site.source, site.node)),
-    ...(more?.calls ?? []),
   ];
   const calls = new Map(all.map((site) => [`${site.source.filename}:${site.node.range.join()}`, site]));
-  return { calls: [...calls.values()], handedOut: handedOut[0], isOpen: more?.isOpen ?? false };
+  return { calls: [...calls.values()], handedOut: handedOut[0], isOpen: isOpen && !isLeftToOthers(source, fn) };
 });

@@ -8,8 +8,9 @@ import * as world from './world.js';
 
 const head = "import { adopt, download, effects, gate, kept, Line, pause, take, task, type Task } from './world';\n";
 const all = Object.entries({ ...repairable, ...unsafe, ...strictOnly });
+/** Each function has a name of its own, so that the search for its callers reads no other's file. */
 const files = {
-  ...Object.fromEntries(all.map(([, code], index) => [`${index}.ts`, `${head}${code}\n`])),
+  ...Object.fromEntries(all.map(([, code], index) => [`${index}.ts`, head + code.replace(/\brun\b/, `run${index}`)])),
   'world.ts': fs.readFileSync(new URL('world.ts', import.meta.url), 'utf8'),
 };
 
@@ -37,7 +38,7 @@ async function outcomesOf(code: string) {
     const { signal } = controller;
     if (moment === 'before') controller.abort();
     let result = 'hangs';
-    (async () => exports.run(signal))().then(
+    (async () => Object.values(exports).at(-1)(signal))().then(
       (value) => (result = `gives ${JSON.stringify(value)}`),
       (error) => (result = error === signal.reason ? 'aborts' : `throws ${error?.message}`),
     );

@@ -169,7 +169,7 @@ export async function load(⟦signal?: AbortSignal⟧) {
 describe('a chain is declined, with the reason', () => {
   const plain = "export async function load(id = 1) { await fetch('/a'); }";
   test.each([
-    ['is used as a value (load.ts:2)', `${plain}\nexport const all = [1, 2].map(load);`],
+    ['is handed to `map` (load.ts:2)', `${plain}\nexport const all = [1, 2].map(load);`],
     ['would need `undefined`', plain],
     ['would need `undefined`', 'export const load = ({ id }: { id?: number } = { id: 1 }) => fetch(`/${id}`);'],
     ['has rest parameters', "export async function load(...ids: number[]) { await fetch('/a'); }"],
@@ -235,8 +235,9 @@ test('the signature that a method implements is changed too where its object is 
 export async function open(): Promise<Store> {
   return { load() { return fetch('/a'); } };
 }`,
-    'main.ts': `import type { Store } from './store';
-export async function run(store: Store, signal: AbortSignal) {
+    'main.ts': `import { open } from './store';
+const store = await open();
+export async function run(signal: AbortSignal) {
   await store.load();
 }`,
   });

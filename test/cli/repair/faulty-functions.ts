@@ -197,6 +197,28 @@ export const unsafe: Record<string, string> = {
     "const release = await take();\nfor (let left = 3; left > 0; left--) { try { await pause(30, signal); break; } catch { effects.push('again'); } }\nrelease();",
   ),
   'a wait under a lock': run('const release = await take();\nconst text = await pause(30);\nrelease();\nreturn text;'),
+  'a wait between two steps with no telling names': `const show = () => void effects.push('taken');\nconst hide = () => void effects.push('given back');\n${run('show();\ntry { await pause(30); } catch {}\nhide();')}`,
+  'a wait whose result goes to the step that ends a change': `const finish = (text: string) => { gate.exit(); return text; };\n${run('await gate.enter();\nreturn finish(await pause(30));')}`,
+  'a wait whose handler leaves on abort': run(
+    'for (const ms of [30]) { await gate.enter(); try { await pause(ms); } catch (error) { if (signal.aborted) break; throw error; } gate.exit(); }',
+  ),
+  'a wait whose handler would give a partial result': run(
+    'const all = []; for (const ms of [10, 30]) { try { all.push(await pause(ms)); } catch (error) { if (signal.aborted) break; throw error; } } return all;',
+  ),
+  'a wait before an answer of its own': run(
+    "const text = await pause(30);\nreturn signal.aborted ? 'cancelled' : text;",
+  ),
+  'a wait with a second chain on it': run(
+    'const text = pause(30);\nconst all = Promise.all([text]);\nvoid text.then(() => 1);\nreturn await all;',
+  ),
+  'a wait under the lock of a helper that is given it': `async function locked(signal: AbortSignal, step: (signal: AbortSignal) => Promise<string>) { await gate.enter(); const text = await step(signal); gate.exit(); return text; }
+    export const run = (outer: AbortSignal) => locked(outer, async (signal) => await pause(30));`,
+  'a wait in a function that is called from a list': `const steps = [async (signal: AbortSignal) => await pause(30)];\n${run('for (const step of steps) { await gate.enter(); await step(signal); gate.exit(); }')}`,
+  'a wait that a caller runs as clean-up': `async function last(signal: AbortSignal) { return await pause(30); }\n${run('return task(5).done.finally(() => last(signal));')}`,
+  'a timer that limits the body of a failed answer': inner(
+    "const own = new AbortController();\nconst timer = setTimeout(() => own.abort(new Error('late')), effects.length < 99 ? 20 : 5000);\nconst answer = await download(own.signal);\nif (answer.status === 200) throw Object.assign(new Error('bad'), { answer });\nclearTimeout(timer);",
+    'return got;',
+  ).replace('await open(signal)', 'await open(signal).catch(({ answer }) => answer.text())'),
   'a wait between two calls that pair up': run('await gate.enter();\nawait pause(30);\ngate.exit();'),
   'a wait before the try that gives a lock back': run(
     "const release = await take();\nawait pause(30);\ntry { return 'done'; } finally { release(); }",

@@ -16,10 +16,11 @@ export const compilerOptions = {
   types: [],
 };
 
-export function setupIn(cwd: string, { strict = false, fix = 'suggestions' } = {}) {
+/** The waits of these tests are short, so harmless findings are listed. */
+export function setupIn(cwd: string, { strict = false, fix = 'suggestions', harmless = true } = {}) {
   const enabled = Object.entries({ ...rules, ...projectRules })
     .filter(([, { meta }]) => strict || meta.docs.preset === 'recommended')
-    .map(([name, { meta }]) => [name, { severity: meta.docs.severity }]);
+    .map(([name, { meta }]) => [name, { severity: meta.docs.severity, options: { harmless } }]);
   return {
     cwd,
     fix,
