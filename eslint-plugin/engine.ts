@@ -6,10 +6,7 @@ export type { FindingHooks, FindingKey, Place } from './analysis/syntax/finding-
 export { functionsIn, nodesOf } from './analysis/syntax/node-index.js';
 export {
   createSource,
-  type Caller,
-  type Callers,
   type Definition,
-  type Doubt,
   type Host,
   type Project,
   type Services,

@@ -24,7 +24,7 @@ export async function* repairJob(
     const wanted = toRepair.filter((file) => own.includes(file));
     if (wanted[0] === undefined) continue;
     const repository = look();
-    const typed = TypedProject.open(repository, repository.tsconfigs.ownerOf(wanted[0]), wanted, { isThrifty: true });
+    const typed = TypedProject.open(repository, repository.tsconfigs.ownerOf(wanted[0]), wanted);
     const outcome = await repairProject(wanted, setup, typed);
     if (setup.diff) useUnsavedTexts({ ...unsavedTexts(), ...Object.fromEntries(outcome.texts) });
     yield { kind: 'repaired', outcome };

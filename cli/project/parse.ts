@@ -34,8 +34,8 @@ function secondReading({ code, result }: Parsed, first: Reading): Reading | unde
   return first.lang === 'jsx' && code.includes('@flow') ? { ...first, lang: 'tsx' } : undefined;
 }
 
-/** In characters. The tree of a larger file is built only if it is read, since it may not fit in memory. */
-const mostToBuildAtOnce = 4_000_000;
+/** In characters. The tree of a larger file is built only if it is read, since it takes a hundred times the room. */
+const mostToBuildAtOnce = 500_000;
 
 /** Reads the tree straight from the parser's memory, which takes a third of the time that JSON does. */
 function parseRaw(file: string, code: string, options: ParserOptions): ParseResult | undefined {

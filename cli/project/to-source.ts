@@ -71,15 +71,4 @@ export function toSource(filename: string, { code, result }: Parsed, services: S
 
 /** A file with no types. Without `project` it is on its own: no call leads out of it, and none is known to lead in. */
 export const untypedSource = (filename: string, parsed: Parsed, project?: Project): Source =>
-  toSource(filename, parsed, {
-    abortlint: {
-      ...findingHooks,
-      project,
-      definitionOf: () => undefined,
-      callersOf: () => ({
-        calls: [],
-        complete: false,
-        doubts: [{ kind: 'unseen', file: filename, line: 1, inTest: false }],
-      }),
-    },
-  });
+  toSource(filename, parsed, { abortlint: { ...findingHooks, project, definitionOf: () => undefined } });

@@ -1,12 +1,12 @@
 // Finds the one function that a call runs, by following names to their declarations.
 import { ts } from 'ts-morph';
-import { isSignature, type Members } from './members.js';
+import { isSignature, nameOf, type Members } from './members.js';
 import type { Compilation } from './compilation.js';
 
 /** More links than this between a name and its function can only be a circle. */
 const maxHops = 20;
 
-export const isTransparent = (node: ts.Node): node is ts.Node & { expression: ts.Expression } =>
+const isTransparent = (node: ts.Node): node is ts.Node & { expression: ts.Expression } =>
   ts.isParenthesizedExpression(node) ||
   ts.isAsExpression(node) ||
   ts.isSatisfiesExpression(node) ||
@@ -33,7 +33,24 @@ function hasImplementation({ parent, name }: ts.MethodDeclaration): boolean {
   );
 }
 
-export const isConst = (node: ts.Node): boolean => (ts.getCombinedNodeFlags(node) & ts.NodeFlags.Const) !== 0;
+const isConst = (node: ts.Node): boolean => (ts.getCombinedNodeFlags(node) & ts.NodeFlags.Const) !== 0;
+
+/** The declaration whose name stands for a function. Nothing for one that is passed or returned as it is made. */
+function holderOf(fn: ts.Node): ts.Node | undefined {
+  if (ts.isConstructorDeclaration(fn)) return fn.parent;
+  if (ts.isFunctionDeclaration(fn) || ts.isMethodDeclaration(fn)) return fn;
+  const around = ts.findAncestor(fn.parent, (node) => !isTransparent(node));
+  const kinds = [ts.isVariableDeclaration, ts.isPropertyDeclaration, ts.isPropertyAssignment];
+  return around && kinds.some((isKind) => isKind(around)) ? around : undefined;
+}
+
+/** `load`, or `Store.load` for a member of a class. Nothing for a function with no name, or for any other node. */
+export function nameOfFunction(node: ts.Node): string | undefined {
+  const holder = ts.isFunctionLike(node) ? holderOf(node) : undefined;
+  if (!holder) return undefined;
+  const [name, owner] = [nameOf(holder), ts.isClassLike(holder.parent) ? nameOf(holder.parent) : undefined];
+  return name && owner ? `${owner}.${name}` : name;
+}
 
 /** It checks no call's arguments, which would cost the checker far more. */
 export class Callees {

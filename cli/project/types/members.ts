@@ -61,7 +61,7 @@ export class Members {
     if (found) return found;
     this.#inherited.set(member, (found = new Set()));
     const name = nameOf(member) ?? '';
-    for (const type of this.basesOf(member.parent)) {
+    for (const type of this.#basesOf(member.parent)) {
       for (const declaration of type.getProperty(name)?.declarations ?? []) {
         if (declaration === member) continue;
         for (const each of [declaration, ...this.inheritedBy(declaration)]) found.add(each);
@@ -71,7 +71,7 @@ export class Members {
   }
 
   /** The types that a class or an interface names in its head, or that an object literal is expected to have. */
-  basesOf(owner: ts.Node): ts.Type[] {
+  #basesOf(owner: ts.Node): ts.Type[] {
     const { checker } = this.#compilation;
     if (ts.isClassLike(owner) || ts.isInterfaceDeclaration(owner))
       return (owner.heritageClauses ?? []).flatMap(({ types }) => types.map((base) => checker.getTypeAtLocation(base)));
@@ -82,7 +82,7 @@ export class Members {
   }
 
   /** Whether `member` may be called as `signature`, with no `implements` to say so: its object has all the members. */
-  mayStandFor(member: ts.Node, signature: ts.Node): boolean {
+  #mayStandFor(member: ts.Node, signature: ts.Node): boolean {
     if (!isSignature(signature) || [...this.inheritedBy(member)].some(isSignature)) return false;
     if (ts.isJsxAttribute(member)) return false;
     const { checker } = this.#compilation;
@@ -106,7 +106,7 @@ export class Members {
     );
     const declared = others.filter((each) => this.inheritedBy(each).has(member as ts.Declaration));
     if (declared.length !== (isOpen ? 1 : 0)) return declared;
-    const hasRival = isOpen && others.some((each) => !declared.includes(each) && this.mayStandFor(each, member));
+    const hasRival = isOpen && others.some((each) => !declared.includes(each) && this.#mayStandFor(each, member));
     return hasRival || this.#mayBeReplacedElsewhere(member, name) ? undefined : declared;
   }
 

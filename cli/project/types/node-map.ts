@@ -5,9 +5,7 @@ import {
   functionsIn,
   groupBy,
   Kind,
-  nodesOf,
   perFile,
-  type Call,
   type FunctionNode,
   type Node,
   type Source,
@@ -56,14 +54,14 @@ export function nodesAround(file: ts.SourceFile, start: number, end: number): ts
   return around;
 }
 
-export type Name = ts.MemberName | ts.StringLiteralLike;
+type Name = ts.MemberName | ts.StringLiteralLike;
 
 /** The names and keys in a file that read `word`, found by its text and with no walk of its tree. */
-export function namesIn(file: ts.SourceFile, word: string, accepts?: (offset: number) => boolean): Name[] {
-  // The parser's own table of a file's names and keys, which TypeScript does not declare.
-  if (!(file as unknown as { identifiers: Map<string, string> }).identifiers.has(word) && word !== 'default') return [];
+export function namesIn(file: ts.SourceFile, word: string, accepts: (offset: number) => boolean): Name[] {
+  // The parser's own table of a file's names and keys, which TypeScript does not declare. It spares a search of each text.
+  if (!(file as unknown as { identifiers: Map<string, string> }).identifiers.has(word)) return [];
   return [...offsetsOfWord(file.text, word)].flatMap((at) => {
-    const node = accepts?.(at) === false ? undefined : nodesAround(file, at, at + word.length).at(-1);
+    const node = accepts(at) ? nodesAround(file, at, at + word.length).at(-1) : undefined;
     // A comment counts as a part of the node after it.
     const isName = node && (ts.isMemberName(node) || ts.isStringLiteralLike(node)) && node.end - at <= word.length + 1;
     return isName && node.text === word ? [node] : [];
@@ -85,12 +83,3 @@ export function functionNodeOf(source: Source, fn: ts.Node): FunctionNode | unde
     .get(fn.end)
     ?.find(({ range }) => range[0] >= fn.pos);
 }
-
-const callsByEnd = perFile((source) =>
-  groupBy([...nodesOf(source, Kind.CallExpression), ...nodesOf(source, Kind.NewExpression)], ({ range }) => range[1]),
-);
-
-export const callNodeOf = (source: Source, call: ts.Node): Call | undefined =>
-  callsByEnd(source)
-    .get(call.end)
-    ?.find(({ range }) => range[0] === call.getStart());

@@ -2,16 +2,7 @@
 // about the other files.
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import type {
-  Call,
-  Callers,
-  Definition,
-  FunctionNode,
-  Node,
-  Place,
-  Services,
-  Source,
-} from '../../../eslint-plugin/engine.js';
+import type { Call, Definition, Node, Place, Services, Source } from '../../../eslint-plugin/engine.js';
 import { FileError, type SourceFile } from '../../files/source-file.js';
 import { typesOfNode, type BlindSpot } from '../../findings/blind-spot.js';
 import { isDataFile } from '../data-files.js';
@@ -20,10 +11,10 @@ import { findingHooks } from '../lint.js';
 import { parse, type Parsed } from '../parse.js';
 import { toSource } from '../to-source.js';
 import { blindSpotsOf } from './blind-spots.js';
-import { Callees } from './callees.js';
+import { Callees, nameOfFunction } from './callees.js';
 import { compilationOf, type Compilation } from './compilation.js';
 import { Members } from './members.js';
-import { callNodeOf, functionNodeOf, nodesAround, tsNodeOf } from './node-map.js';
+import { functionNodeOf, nodesAround, tsNodeOf } from './node-map.js';
 import { OtherFiles } from './other-files.js';
 import { load, withSignals, type Part } from './program.js';
 import { remembering } from './remembering.js';
@@ -32,25 +23,11 @@ import { compileAll } from './shared-programs.js';
 import { SilentSignals, type Verdict } from './silent-signals.js';
 import { hasSyntaxError } from './source-files.js';
 import type { Tsconfig } from './tsconfig.js';
-import { nameOfFunction, usesOf, type Uses } from './uses.js';
 
 interface Plan extends Part {
   repository: Repository;
   /** Texts that stand in for files, by absolute path. */
   edited?: ReadonlyMap<string, string>;
-  /**
-   * For a check, as against a repair. Callers are then not looked for in tests, and not in other projects once it is
-   * clear that their list cannot be complete.
-   */
-  isThrifty: boolean;
-}
-
-/** To look for callers in more files of other projects than this would cost as much as the check itself. */
-const mostFilesToAdd = 150;
-
-function compile({ repository, config, roots, edited }: Plan, like?: Compilation): Compilation {
-  const plan = { repository, parts: [{ config, roots }], edited };
-  return compilationOf(withSignals(plan, load(plan, like?.build)));
 }
 
 /**
@@ -78,8 +55,6 @@ export class TypedProject {
   readonly #sources = new Map<ts.SourceFile, WeakRef<Source> | FileError>();
   readonly #kept: Source[] = [];
   readonly #consulted = new Set<Source>();
-  /** This project, with the files of others that were needed to find callers. */
-  #wider: TypedProject | undefined;
 
   private constructor(plan: Plan, compilation: Compilation) {
     this.#plan = plan;
@@ -97,34 +72,30 @@ export class TypedProject {
     });
   }
 
-  /** `checked` are absolute paths. */
-  static open(
-    repository: Repository,
-    config: Tsconfig,
-    checked: readonly string[],
-    { isThrifty = false } = {},
-  ): TypedProject {
-    const plan = { ...partOf(repository, config, checked), repository, isThrifty };
-    return new TypedProject(plan, compile(plan));
+  static #compile(plan: Plan, like?: Compilation): TypedProject {
+    const { repository, config, roots, edited } = plan;
+    const alone = { repository, parts: [{ config, roots }], edited };
+    return new TypedProject(plan, compilationOf(withSignals(alone, load(alone, like?.build))));
   }
 
-  /** Opens projects for a check, one after the other, with as few programs as give each its own types. */
+  /** `checked` are absolute paths. */
+  static open(repository: Repository, config: Tsconfig, checked: readonly string[]): TypedProject {
+    return TypedProject.#compile({ ...partOf(repository, config, checked), repository });
+  }
+
+  /** Opens projects one after the other, with as few programs as give each its own types. */
   static *openAll(repository: Repository, checked: Map<Tsconfig, string[]>): Generator<[Tsconfig, TypedProject]> {
     const parts = [...checked].map(([config, files]) => partOf(repository, config, files));
     for (const [part, compilation] of compileAll(repository, parts))
-      yield [part.config, new TypedProject({ ...part, repository, isThrifty: true }, compilation)];
+      yield [part.config, new TypedProject({ ...part, repository }, compilation)];
   }
 
   /** This project as it would be with other texts in some files, which join it. Only those are parsed again. */
   withTexts(texts: ReadonlyMap<string, string>): TypedProject {
     const { roots, edited = [] } = this.#plan;
     const added = [...texts.keys()].filter((file) => !this.#compilation.treeOf(file));
-    return this.#with({ roots: [...roots, ...added], edited: new Map([...edited, ...texts]) });
-  }
-
-  #with(changes: Partial<Plan>): TypedProject {
-    const plan = { ...this.#plan, ...changes };
-    return new TypedProject(plan, compile(plan, this.#compilation));
+    const plan = { ...this.#plan, roots: [...roots, ...added], edited: new Map([...edited, ...texts]) };
+    return TypedProject.#compile(plan, this.#compilation);
   }
 
   /** The text that the program has for a file. Nothing for one that is not in it. */
@@ -217,12 +188,11 @@ export class TypedProject {
 
   #servicesOf(file: ts.SourceFile): Services {
     const definitionOf = remembering((call: Call) => this.#definitionOf(tsNodeOf(file, call)));
-    const callersOf = remembering((fn: FunctionNode) => this.#callersOf(file.fileName, fn));
     const typed = { program: this.program, esTreeNodeToTSNodeMap: { get: (node: Node) => tsNodeOf(file, node) } };
     // ts-morph has its own copy of TypeScript's declarations, and enums of two copies never match.
     return {
       ...(typed as unknown as Services),
-      abortlint: { ...findingHooks, project: this.#others, definitionOf, callersOf },
+      abortlint: { ...findingHooks, project: this.#others, definitionOf },
     };
   }
 
@@ -231,52 +201,5 @@ export class TypedProject {
     const source = callee && this.#consult(callee);
     const fn = source && functionNodeOf(source, callee);
     return fn && { source, fn };
-  }
-
-  #usesOf(fileName: string, fn: FunctionNode): Uses {
-    const file = this.#compilation.treeOf(fileName);
-    const { repository, isThrifty: skipsTests } = this.#plan;
-    const node = file && ts.findAncestor(tsNodeOf(file, fn), ts.isFunctionLike);
-    return node
-      ? usesOf(node, { compilation: this.#compilation, repository, members: this.#members, skipsTests })
-      : { calls: [], doubts: [], missing: [fileName] };
-  }
-
-  #callersOf(fileName: string, fn: FunctionNode): Callers {
-    let uses = this.#usesOf(fileName, fn);
-    const isHopeless = uses.missing.length > mostFilesToAdd || (this.#plan.isThrifty && uses.doubts.length > 0);
-    if (uses.missing.length === 0 || isHopeless) return this.#describe(uses);
-    for (;;) {
-      const known = this.#wider ?? this;
-      uses = known.#usesOf(fileName, fn);
-      const roots = new Set([...known.#plan.roots, ...uses.missing]);
-      if (roots.size === known.#plan.roots.length || uses.missing.length > mostFilesToAdd) return known.#describe(uses);
-      this.#wider = known.#with({ roots: [...roots] });
-    }
-  }
-
-  #describe(uses: Uses): Callers {
-    const { repository } = this.#plan;
-    const unread: Uses['doubts'] = [];
-    const calls = uses.calls.flatMap((node) => {
-      const source = this.#consult(node);
-      const call = source && callNodeOf(source, node);
-      if (!call) unread.push({ kind: 'unseen', node });
-      return call ? [{ source, call, inTest: repository.isTest(source.filename) }] : [];
-    });
-    const places = [...uses.doubts, ...unread].map(({ kind, node }) => {
-      const file = node.getSourceFile();
-      return {
-        kind,
-        file: path.resolve(file.fileName),
-        line: file.getLineAndCharacterOfPosition(node.getStart()).line + 1,
-      };
-    });
-    const doubts = [...places, ...uses.missing.map((file) => ({ kind: 'unseen' as const, file, line: 1 }))];
-    return {
-      calls,
-      complete: doubts.length === 0,
-      doubts: doubts.map((each) => ({ ...each, inTest: repository.isTest(each.file) })),
-    };
   }
 }

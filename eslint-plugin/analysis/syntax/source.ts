@@ -15,35 +15,6 @@ export interface Definition {
   fn: FunctionNode;
 }
 
-export interface Caller {
-  source: Source;
-  call: Call;
-  /** Whether the call is in a file of tests or test doubles. */
-  inTest: boolean;
-}
-
-/** Why a function may be run by more than the calls that were found. */
-export interface Doubt {
-  /**
-   * - `value`: it is passed or stored, so anything may call it.
-   * - `outside`: code beyond the project may call it: a user of the package, or a framework.
-   * - `unseen`: a place that names it has no types, or does not parse.
-   */
-  kind: 'value' | 'outside' | 'unseen';
-  /** An absolute path. */
-  file: string;
-  line: number;
-  inTest: boolean;
-}
-
-export interface Callers {
-  /** They include the calls of an interface's or a base class's method that may run the function. */
-  calls: Caller[];
-  /** Whether every use of the function is one of `calls`. If so there is at least one, and `doubts` is empty. */
-  complete: boolean;
-  doubts: Doubt[];
-}
-
 /** The other files of the repository, whichever package they are in. All paths are absolute. */
 export interface Project {
   /** The source files that have `word` in their text. */
@@ -73,11 +44,6 @@ export interface Host extends FindingHooks {
    * Nothing where types are off, or where the callee is a dependency, has no body, or may be one of several.
    */
   definitionOf(call: Call): Definition | undefined;
-  /**
-   * The calls of a function of this file, in all the packages of the repository. It is costly, so ask it only about a
-   * function that has a finding. Other files' tests are searched only while repairs are being made.
-   */
-  callersOf(fn: FunctionNode): Callers;
 }
 
 /** The part of typescript-eslint's parser services that the rules read. The CLI builds the same from ts-morph. */

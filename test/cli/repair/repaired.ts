@@ -38,7 +38,7 @@ export async function repaired(files: Files, { types = true, strict = false, opt
     .map(folder.at);
   const open = () => {
     const repository = new Repository(new Disk(), folder.root, folder.root);
-    return TypedProject.open(repository, repository.tsconfigs.ownerOf(paths[0]), paths, { isThrifty: true });
+    return TypedProject.open(repository, repository.tsconfigs.ownerOf(paths[0]), paths);
   };
   const result = await repairProject(paths, setupIn(folder.root, { strict }), types ? open() : undefined);
   let after: Version | undefined;
