@@ -15,7 +15,6 @@ const reasons: Record<Harmless, string> = {
   unheeded: 'The function that is called would at most check the signal as it starts.',
   'by-hand': 'The function notes the abort itself, and lets its calls finish.',
   'not-awaited': 'Nothing waits for this, and the signal is checked straight after it.',
-  raced: 'The work is raced against the abort, so nothing waits for it after one.',
   'other-work': 'The signal is a timeout that the function has set for other work.',
   example: 'The file is an example.',
   test: 'The file is only for tests.',

@@ -17,7 +17,7 @@ import { sourcesOfGiven } from '../model/sources/search.js';
 import type { SignalSource } from '../model/sources/signal-source.js';
 import { calleeOf, type Callee } from '../model/work/callees.js';
 import { durationOf } from '../model/work/durations.js';
-import { handlingOf, type Handling } from '../model/work/result-handling.js';
+import { handlingOf } from '../model/work/result-handling.js';
 import { lengthOfSleep, timeAsleep } from '../model/work/sleeps.js';
 import { endsWithSignal } from '../model/work/streams.js';
 import { nodesOf } from '../syntax/node-index.js';
@@ -48,16 +48,16 @@ function addsUp(source: Source, work: Node): boolean {
   return loop.type !== Kind.ForOfStatement || !loop.await || !endsWithSignal(source, loop.right);
 }
 
-/** Whether work is in a function of its own, whose calls are all dropped, or all raced against the abort. */
-function isRunAs(source: Source, work: Node, { fn }: Given, handling: Handling): boolean {
+/** Whether work is in a function of its own, which nothing waits for. */
+function isInBackground(source: Source, work: Node, { fn }: Given): boolean {
   const around = enclosingFunction(work);
   const uses = around && around !== fn ? usesOf(source, around) : [];
-  return uses.length > 0 && uses.every((use) => use.kind === 'called' && handlingOf(source, use.call) === handling);
+  return uses.length > 0 && uses.every((use) => use.kind === 'called' && handlingOf(source, use.call) === 'dropped');
 }
 
 function whyOverSoon(source: Source, work: Call, signal: Given, settings: Settings): Harmless | undefined {
   const isSleep = timeAsleep(source, work) !== undefined;
-  if (isSleep && isRunAs(source, work, signal, 'dropped') && isCheckedSoonAfter(source, work)) return 'not-awaited';
+  if (isSleep && isInBackground(source, work, signal) && isCheckedSoonAfter(source, work)) return 'not-awaited';
   const callee = calleeOf(source, work, settings);
   // Whoever has asked for writes to be aborted wants to hear of each.
   if (callee?.taker?.work === 'write') return undefined;
@@ -130,7 +130,6 @@ function neighbourOf(source: Source, work: Node, { fn }: Given): Located<Call> |
 
 function whyNotWanted(source: Source, work: Node, signal: Given): Harmless | undefined {
   if (isCall(work) && isOwnTimeout(source, signal) && !isWhatTimeoutIsFor(source, work, signal)) return 'other-work';
-  if (isRunAs(source, work, signal, 'raced')) return 'raced';
   const isSleep = isCall(work) && timeAsleep(source, work) !== undefined;
   return !isSleep && !signal.kind && windsDownByHand(source, signal) ? 'by-hand' : undefined;
 }

@@ -48,8 +48,13 @@ const exportsOf = perFile((source) => {
           from === undefined ? { node: local } : { from, keys: [nameOfBinding(local)] },
         );
       const declared = statement.declaration ? source.scopeManager.getDeclaredVariables(statement.declaration) : [];
-      for (const { name, identifiers, scope } of declared)
-        if (identifiers[0] && scope.block === source.ast) named.set(name, { node: identifiers[0] });
+      // An overloaded function, or a class with an interface of its name, is declared more than once.
+      for (const { name, identifiers, scope, defs } of declared) {
+        const node = (defs.find((each) => each.node === statement.declaration)?.name ?? identifiers[0]) as
+          Node | undefined;
+        const isCode = statement.declaration?.type !== Kind.TSDeclareFunction && statement.exportKind !== 'type';
+        if (node && isCode && scope.block === source.ast) named.set(name, { node });
+      }
     } else if (statement.type === Kind.ExpressionStatement && statement.expression.type === Kind.AssignmentExpression) {
       const name = commonJsName(unwrap(statement.expression.left));
       if (name !== undefined) named.set(name, { node: statement.expression.right });
@@ -137,11 +142,16 @@ function sourcesNaming(source: Source, word: string, accepts: (text: string) => 
   return others.every((other) => other !== undefined) ? [source, ...others] : undefined;
 }
 
-/** The files that may read `key` from an object, with a dot or a pattern. */
+/** Matches a text that may take `word` from an object or a module: with a dot, or in a pattern or an import's braces. */
+function takingOf(word: string): RegExp {
+  const name = word.replaceAll('$', '\\$');
+  return new RegExp(`\\.${name}\\b|[{,]\\s*(?:type )?${name}\\b[^{}()]{0,2000}\\}\\s*(?:from\\b|[=:),])`);
+}
+
+/** The files that may read `key` from an object. */
 export function sourcesReading(source: Source, key: string): Source[] | undefined {
-  const word = key.replaceAll('$', '\\$');
-  const read = new RegExp(`\\.${word}\\b|[{,]\\s*${word}\\b(?:\\s*[,}=]|:\\s*\\w+\\s*[,}=][^;(]*\\}\\s*=)`);
-  return sourcesNaming(source, key, (text) => read.test(text));
+  const taking = takingOf(key);
+  return sourcesNaming(source, key, (text) => taking.test(text));
 }
 
 /** The word that an import of a file ends with. */
@@ -197,7 +207,11 @@ export function importersOf(source: Source, exported: string): Importers {
   const reads: Located[] = [];
   const names = [{ name: exported, source }];
   for (const { name, source: exporter } of names) {
-    const sources = sourcesNaming(source, name === 'default' ? stemOf(exporter) : name, () => true);
+    const importsFile = new RegExp(`/${stemOf(exporter).replace(/\W/g, '\\$&')}(?:/index)?(?:\\.\\w+)?['"]`);
+    const sources =
+      name === 'default'
+        ? sourcesNaming(source, stemOf(exporter), (text) => importsFile.test(text))
+        : sourcesReading(source, name);
     if (!sources) return { reads, isPublished: false, isOpen: true };
     for (const other of sources.slice(1)) {
       const mentions = [...bindingsOf(other, name).flatMap(readsOf), ...membersNamed(other, name)];

@@ -21,8 +21,6 @@ export type Harmless =
   | 'by-hand'
   /** Nothing waits for the work, and the signal is checked after it. */
   | 'not-awaited'
-  /** The work is a step of something that is raced against the abort. */
-  | 'raced'
   /** The signal is a timeout that the function has set for other work. */
   | 'other-work'
   | 'example'
