@@ -1,5 +1,7 @@
 // Joins the command line with the settings.
 import type { Settings } from '../../eslint-plugin/engine.js';
+import { workRule } from '../catalogue.js';
+import { UserError } from '../user-error.js';
 import type { CommandRequest } from './arguments.js';
 import { selectRules, type RuleSelection } from './rule-selection.js';
 import { SettingsTree } from './settings-tree.js';
@@ -19,5 +21,7 @@ export function configure({ command, operands, options }: CommandRequest, cwd: s
   const settingsTree = new SettingsTree(cwd);
   const { folder: settingsFolder, settings } = settingsTree.effectiveIn(cwd);
   const rules = selectRules(options, settings.rules);
+  if (command === 'check' && rules.only?.every((name) => name === workRule))
+    throw new UserError(`Only a run can see ${workRule}, as in: abortlint run --rule ${workRule} -- npm test`);
   return { command, operands, options, cwd, settings, settingsFolder, settingsTree, rules };
 }

@@ -76,3 +76,9 @@ test.each([
   expect(() => configured(root)).toThrow(UserError);
   expect(() => configured(root)).toThrow(message);
 });
+
+test('a check for what only a run can see is refused', () => {
+  const { root } = scratch();
+  expect(() => configured(root, '--rule', 'work-after-abort')).toThrow('Only a run can see');
+  expect(configured(root, 'run', '--rule', 'work-after-abort', 'node').rules.only).toEqual(['work-after-abort']);
+});
