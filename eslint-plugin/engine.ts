@@ -1,5 +1,6 @@
 // All of the plugin that the command line may import. It is not an entry point of the package.
 
+export { whyAside } from './analysis/model/side-files.js';
 export { isProse } from './analysis/model/signals/cues.js';
 export { perFile } from './analysis/syntax/cache.js';
 export type { FindingHooks, FindingKey, Place } from './analysis/syntax/finding-hooks.js';

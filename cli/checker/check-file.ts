@@ -1,8 +1,9 @@
 // Checks one file, and spends as little as it can on one in which no rule can find anything.
-import { isProse, mayHaveSignals } from '../../eslint-plugin/engine.js';
+import { isProse, mayHaveSignals, whyAside } from '../../eslint-plugin/engine.js';
 import { catalogue } from '../catalogue.js';
 import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
+import { listsHarmless } from '../invocation/rule-selection.js';
 import { isDataFile } from '../project/data-files.js';
 import { tooDeep } from '../project/nesting.js';
 import { parse, type Parsed } from '../project/parse.js';
@@ -35,12 +36,15 @@ const interestsRules = (text: string, profile: Profile): boolean =>
 const asyncWithNamedType = /\basync\b[^(;]{0,80}\([^()]{0,300}[\w}?]: *[A-Z]/;
 
 /**
- * Whether a file has to join its project's program. Tests are often half of a project's text, and the compiler costs
- * more than all else. So a test that mentions no signal joins only if it has a helper that may be handed one.
+ * Whether a file has to join its project's program. Tests are often half of a project's text, and types cost more than
+ * all else. What is found in a test or an example is harmless, so it gets none where such findings are only counted.
+ * Where they are listed, a test that mentions no signal joins only if it has a helper that may be handed one.
  */
 export function needsTypes(path: string, text: string, setup: Setup): boolean {
-  if (isDataFile(text)) return false;
-  return !isNamedAsTest(path) || showsSignals(text, profileOf(path, setup)) || asyncWithNamedType.test(text);
+  const profile = profileOf(path, setup);
+  const listsAll = Object.keys(profile.rules.enabled).some((rule) => listsHarmless(profile.rules, rule));
+  if ((!listsAll && whyAside(path, setup.cwd)) || isDataFile(text)) return false;
+  return !isNamedAsTest(path) || showsSignals(text, profile) || asyncWithNamedType.test(text);
 }
 
 function problemOf(error: unknown): { message: string; line?: number; column?: number } {

@@ -44,7 +44,12 @@ async function* checkProjects(files: string[], setup: Setup, repository: Reposit
   const { TypedProject } = await import('../project/types/typed-project.js');
   const byConfig = groupBy(files, (file) => repository.tsconfigs.ownerOf(file));
   const isTyped = (file: string): boolean => needsTypes(file, repository.disk.text(file) ?? '', setup);
-  const typed = new Map([...byConfig].map(([config, own]) => [config, own.filter(isTyped)]));
+  const typed = new Map<Tsconfig, string[]>();
+  for (const [config, own] of byConfig) {
+    const roots = own.filter(isTyped);
+    if (roots.length > 0) typed.set(config, roots);
+    else yield* checkEach(own, setup);
+  }
   for (const [config, project] of TypedProject.openAll(repository, typed)) {
     const own = byConfig.get(config) ?? [];
     const withSignals = yield* checkEach(own, setup, project);

@@ -121,7 +121,7 @@ test('each file gets the types of its own project, and a broken one costs only a
     'referenced/page.ts': pageOver('#store'),
     'nearest/tsconfig.json': `\ufeff// With a comment.\n${JSON.stringify(aliasing({ include: ['src'] }))}`,
     'nearest/src/page.ts': pageOver('#store'),
-    'nearest/test/not-included.ts': pageOver('#store'),
+    'nearest/tools/not-included.ts': pageOver('#store'),
     'broken/tsconfig.json': { extends: '@company/not-installed' },
     'broken/page.ts': pageOver('../store'),
     'broken/leak.ts': leak(),
@@ -131,7 +131,7 @@ test('each file gets the types of its own project, and a broken one costs only a
     'broken/leak.ts:3',
     'broken/page.ts:2',
     'nearest/src/page.ts:2',
-    'nearest/test/not-included.ts:2',
+    'nearest/tools/not-included.ts:2',
     'referenced/page.ts:2',
   ]);
   expect(stderr).toMatch(/^abortlint: warning: A base config was not found.*@company\/not-installed.*\n$/);
@@ -142,13 +142,15 @@ test('a rule that is blind without types says so', () => {
   expect(stderr).toContain('warning: no-signal-gap can find nothing with --no-types');
 });
 
-test('a test that mentions no signal is checked if it has an async helper that may be handed one', () => {
-  const { places, summary } = project({
+test('a test gets types only where harmless findings are listed, and it may be handed a signal', () => {
+  const { json } = project({
     'job.ts': 'export interface Job { url: string; until: AbortSignal }',
     'a.test.ts': "import type { Job } from './job';\nexport async function run(job: Job) { await fetch(job.url); }",
     'b.test.ts': "test('adds', () => {});",
-  }).json();
+  });
+  const { places, summary } = json('--include-harmless');
   expect([places, summary.filesChecked]).toEqual([['a.test.ts:2'], 3]);
+  expect(json().summary).not.toHaveProperty('harmless');
 });
 
 test('a file that kills the worker of several projects costs only itself', () => {

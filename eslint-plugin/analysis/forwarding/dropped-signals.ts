@@ -155,6 +155,12 @@ export function shouldStop(source: Source, call: Call, operation: FunctionNode, 
   return !isInRacingExecutor(source, call) && !values.some((value) => value && isStoppedByHand(source, value));
 }
 
+/** False where `shouldStop` is, whatever the callee. It needs no types, so it spares the checker most calls. */
+export const mayGoOn = (source: Source, call: Call, settings: Settings): boolean =>
+  call.type === Kind.NewExpression ||
+  handlingOf(source, call) === 'awaited' ||
+  takerOf(source, call, settings) !== undefined;
+
 const writesFile = (call: Call, { taker }: Callee): boolean =>
   taker ? taker.work === 'write' : isCallTo(call, conventions.fileWrite);
 
@@ -254,7 +260,7 @@ export function dropsIn(source: Source, policy: Policy): (Drop & { signal: Given
   const { settings, requestSignals } = policy;
   const overwriting = new Set(callsOverwriting(source));
   return [...new Set([...callsInOperations(source), ...overwriting])].flatMap((call) => {
-    const callee = calleeOf(source, call, settings);
+    const callee = mayGoOn(source, call, settings) ? calleeOf(source, call, settings) : undefined;
     if (!callee) return [];
     const atHand = signalAt(source, call, requestSignals);
     const signal =

@@ -22,7 +22,7 @@ import { runsDuring } from '../model/work/steps.js';
 import { endsWithSignal } from '../model/work/streams.js';
 import type { Definition, Source } from '../syntax/source.js';
 import { isCall, isCallTo, Kind, methodOf, wrapped, type Call, type FunctionNode } from '../syntax/tree.js';
-import { callsIn, callsInOperations, dropAt, shouldStop, type Drop } from './dropped-signals.js';
+import { callsIn, callsInOperations, dropAt, mayGoOn, shouldStop, type Drop } from './dropped-signals.js';
 
 /** A call on the way from a gap down to the call that could take the signal. */
 export interface Link {
@@ -90,7 +90,8 @@ class Chains {
 
   #stepAt({ source, fn }: Definition, call: Call): Step | undefined {
     const settings = this.#settings;
-    if (callersSignalAt(source, call) || !runsDuring(source, call, fn)) return undefined;
+    if (!mayGoOn(source, call, settings) || callersSignalAt(source, call) || !runsDuring(source, call, fn))
+      return undefined;
     const taker = calleeOf(source, call, settings);
     if (taker) {
       const drop = dropAt(source, call, taker, fn, { settings });
@@ -170,12 +171,13 @@ export function gapsIn(source: Source, settings: Settings): Gap[] {
   chainsBySettings.set(key, chains);
 
   return callsInOperations(source).flatMap((call) => {
-    const signal = signalAt(source, call);
+    const signal = mayGoOn(source, call, settings) ? signalAt(source, call) : undefined;
     if (!signal || !isMeantForAll(source, signal) || calleeOf(source, call, settings)) return [];
     const definition = calledWithNoSignal(source, call, signal.fn);
+    if (!definition) return [];
     // A callback can take the signal along to its own work, but not to the sleeps between the calls of it.
     const onlySleeps = isGivenSignal(source, call);
-    if (!definition || (onlySleeps && !isGivenOnlyInCallbacks(source, call))) return [];
+    if (onlySleeps && !isGivenOnlyInCallbacks(source, call)) return [];
     const frame = { fn: definition.fn, caller: source, call, outer: undefined };
     const chain = chains.from({ definition, frame }, { onlySleeps });
     return chain ? [{ call, signal, chain }] : [];
