@@ -1,4 +1,3 @@
-import { isInTest } from '../analysis/model/test-code.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { calleeName, lineOf } from '../analysis/syntax/text.js';
 import { headOf, Kind, type Range } from '../analysis/syntax/tree.js';
@@ -47,32 +46,28 @@ export const noUnhandledAbort = defineRule({
     ...routineAbortMessages,
   },
   check: (source, { settings }) =>
-    mishandledAbortsIn(source, settings)
-      .filter(({ call }) => !isInTest(source, call))
-      .map((found) => {
-        const { call, abort, ending } = found;
-        const end = ending.kind === 'shown' ? ending.places[0] : ending.promise;
-        return {
-          range: rangeOf(source, found),
-          messageId: ending.kind === 'shown' && ending.isMisnamed ? 'misnamed' : ending.kind,
-          data: {
-            callee: calleeName(source, call),
-            occasion: occasions[abort.occasion],
-            line: lineOf(source, abort.node),
-            place: placeOf(end, source),
+    mishandledAbortsIn(source, settings).map((found) => {
+      const { call, abort, ending } = found;
+      const end = ending.kind === 'shown' ? ending.places[0] : ending.promise;
+      return {
+        range: rangeOf(source, found),
+        messageId: ending.kind === 'shown' && ending.isMisnamed ? 'misnamed' : ending.kind,
+        data: {
+          callee: calleeName(source, call),
+          occasion: occasions[abort.occasion],
+          line: lineOf(source, abort.node),
+          place: placeOf(end, source),
+        },
+        related: [
+          { node: abort.node, message: 'The work is aborted here, as a matter of course.' },
+          {
+            ...end,
+            message:
+              ending.kind === 'shown' ? 'The abort is reported as a failure here.' : 'Nothing handles this rejection.',
           },
-          related: [
-            { node: abort.node, message: 'The work is aborted here, as a matter of course.' },
-            {
-              ...end,
-              message:
-                ending.kind === 'shown'
-                  ? 'The abort is reported as a failure here.'
-                  : 'Nothing handles this rejection.',
-            },
-          ],
-          harmless: whyHarmless(found),
-          repair: () => repairRoutineAbort(source, found),
-        };
-      }),
+        ],
+        harmless: whyHarmless(found),
+        repair: () => repairRoutineAbort(source, found),
+      };
+    }),
 });

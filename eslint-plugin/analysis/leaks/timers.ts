@@ -5,7 +5,9 @@
 //   clearTimeout(timer);
 
 import { keepsRunning } from '../../known-apis/installed.js';
+import { platform } from '../../known-apis/platform.js';
 import { callersOf } from '../flow/callers.js';
+import { finalUsesOf } from '../flow/final-uses.js';
 import { largestValue } from '../flow/numbers.js';
 import { levelsAround } from '../flow/operations.js';
 import { chainedOn } from '../flow/promises.js';
@@ -30,6 +32,7 @@ import {
   callOf,
   contains,
   enclosingFunction,
+  isCallTo,
   isFunction,
   Kind,
   type Call,
@@ -135,6 +138,13 @@ function leaksInCallers(source: Source, timer: Call, helper: FunctionNode, undo:
   });
 }
 
+/** Whether `maker` starts a timer through a closure, as for a limit on idleness, and only that closure ever clears it. */
+const isOnlyRestarted = (source: Source, timer: Call, closure: FunctionNode, maker: FunctionNode): boolean =>
+  callersOf(source, closure).some((call) => enclosingFunction(call) === maker) &&
+  finalUsesOf(source, timer).every(
+    (use) => use.kind === 'passed' && contains(closure, use.call) && isCallTo(use.call, platform.clearsTimer),
+  );
+
 function leaksOf(source: Source, timer: Call, controller: Controller): LeakedTimer | LeakedTimer[] {
   const duty: Duty = {
     kind: 'timer',
@@ -144,9 +154,14 @@ function leaksOf(source: Source, timer: Call, controller: Controller): LeakedTim
     listener: timer.arguments[0],
     undo: [],
   };
-  // One that outlives the function is the limit of something larger, such as a shutdown.
   const operation = levelsAround(source, timer).at(-1)?.fn;
-  if (!operation || !contains(operation, controller.node)) return [];
+  if (!operation) return [];
+  if (!contains(operation, controller.node)) {
+    const maker = enclosingFunction(controller.node);
+    // Any other that outlives its function is the limit of something larger, such as a shutdown.
+    const isLeft = maker?.async && isOnlyRestarted(source, timer, operation, maker);
+    return isLeft ? leakOf(source, timer, duty, { kind: 'end', node: maker.body }, false) : [];
+  }
   const verdict = verdictOn(source, duty);
   if (verdict.kind === 'returned') return leaksInCallers(source, timer, operation, verdict.undo);
   // To be stopped by this very timer is no other way to end.

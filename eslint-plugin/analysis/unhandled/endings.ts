@@ -4,26 +4,26 @@
 //   return () => controller.abort();
 
 import { platform } from '../../known-apis/platform.js';
+import type { Taker } from '../../known-apis/signal-takers.js';
 import type { Settings } from '../../settings.js';
-import { callRunning, definitionOf, iterationOf, promiseExecutedBy } from '../flow/callers.js';
+import { definitionOf, promiseExecutedBy } from '../flow/callers.js';
 import { ignoresResult, isDropped } from '../flow/dropped-results.js';
 import { clauseAround } from '../flow/failure-handlers.js';
 import { finalUsesOf } from '../flow/final-uses.js';
-import { chainedOn, isRace } from '../flow/promises.js';
-import { functionsOf, possibleValues } from '../flow/values.js';
-import { carriesSignal, holdsSignal, signalsGivenTo } from '../model/signals/carriers.js';
+import { chainedOn } from '../flow/promises.js';
+import { functionsOf, partsOf, possibleValues } from '../flow/values.js';
+import { signalsGivenTo } from '../model/signals/carriers.js';
 import { controllersIn, type Controller } from '../model/signals/controllers.js';
 import { sourcesOf } from '../model/signals/origins.js';
-import { calleeOf } from '../model/work/callees.js';
-import { maySet } from '../model/work/signal-takers.js';
+import { looksLikeSignal } from '../model/signals/recognition.js';
+import { isInTest } from '../model/test-code.js';
+import { maySet, takerOf } from '../model/work/signal-takers.js';
 import { readsOf, variableOf } from '../syntax/bindings.js';
 import { globalOf } from '../syntax/imports.js';
 import { nodesOf } from '../syntax/node-index.js';
 import { parameterAt, pathOf, resolve } from '../syntax/paths.js';
-import type { Located, Source } from '../syntax/source.js';
+import type { Definition, Located, Source } from '../syntax/source.js';
 import {
-  callTaking,
-  contains,
   enclosingFunction,
   isCall,
   isCallTo,
@@ -140,44 +140,47 @@ function rejecting(rejection: Rejection, promise: Node): Ending[] {
 /** How many of the project's functions a signal is followed into. */
 const deepest = 4;
 
+/** The place of the first argument that looks like a signal, or was made with one. To ask every argument's type would cost too much. */
+const placeOfSignal = (source: Source, call: Call): number =>
+  call.arguments.findIndex((argument) => {
+    const value = resolve(source, argument) ?? argument;
+    return [argument, value, ...(isCall(value) ? value.arguments : [])].some((each) => looksLikeSignal(source, each));
+  });
+
+/** The place of the argument by which a call in a helper hands on that helper's parameter at `index`, whole or spread. */
+const placeOfParameter = ({ source, fn }: Definition, call: Call, index: number): number =>
+  call.arguments.findIndex((argument) => {
+    const spread = (partsOf(argument) ?? []).flatMap((part) => (part.type === Kind.SpreadElement ? part.argument : []));
+    return [argument, ...spread].some((each) => {
+      const path = pathOf(source, each);
+      const parameter = path.keys.length === 0 ? parameterAt(source, path) : undefined;
+      return parameter?.fn === fn && parameter.index === index && parameter.keys.length === 0;
+    });
+  });
+
+function rejectsOnAbort(source: Source, call: Call, { onAbort, mode }: Taker): boolean {
+  const mayBeQuiet = call.arguments.some(
+    (each) => mode && each.type === Kind.ObjectExpression && maySet(source, each, [mode.key], mode.usually),
+  );
+  return onAbort === 'rejects' && !mayBeQuiet;
+}
+
 /** The endings of the rejection that a call has when the signal in its argument at `index` aborts. */
 function endingsOf(rejection: Rejection, call: Call, index: number, settings: Settings, depth = 0): Ending[] {
   const { source } = rejection;
-  const taker = calleeOf(source, call, settings)?.taker;
+  const taker = takerOf(source, call, settings);
   if (taker) {
-    const { onAbort, mode, errorName = rejection.name } = taker;
-    const mayBeQuiet =
-      mode &&
-      call.arguments.some(
-        (each) => each.type === Kind.ObjectExpression && maySet(source, each, [mode.key], mode.usually),
-      );
-    return onAbort === 'rejects' && !mayBeQuiet ? rejecting({ ...rejection, name: errorName, isSure: true }, call) : [];
+    const name = taker.errorName ?? rejection.name;
+    return rejectsOnAbort(source, call, taker) ? rejecting({ ...rejection, name, isSure: true }, call) : [];
   }
   const helper = definitionOf(source, call);
   if (!helper) return rejecting({ ...rejection, isSure: false }, call);
   if (depth === deepest) return [];
-  const inner = {
-    ...rejection,
-    source: helper.source,
-    caller: { fn: helper.fn, call, rejection },
-    seen: new Set<Node>(),
-  };
-  const bringsSignal = (argument: Node): boolean =>
-    !isFunction(argument) &&
-    (holdsSignal(helper.source, argument) ||
-      [
-        argument,
-        ...(argument.type === Kind.ObjectExpression
-          ? argument.properties.flatMap((each) => (each.type === Kind.SpreadElement ? each.argument : []))
-          : []),
-      ].some((each) => {
-        const path = pathOf(helper.source, each);
-        const parameter = path.keys.length === 0 ? parameterAt(helper.source, path) : undefined;
-        return parameter?.fn === helper.fn && parameter.index === index && parameter.keys.length === 0;
-      }));
+  const caller = { fn: helper.fn, call, rejection };
+  const inner = { ...rejection, source: helper.source, caller, seen: new Set<Node>() };
   return nodesOf(helper.source, Kind.CallExpression, helper.fn).flatMap((each) => {
-    const place = each.arguments.findIndex(bringsSignal);
-    return place < 0 ? [] : endingsOf(inner, each, place, settings, depth + 1);
+    const place = [placeOfParameter(helper, each, index), placeOfSignal(helper.source, each)].find((at) => at >= 0);
+    return place === undefined ? [] : endingsOf(inner, each, place, settings, depth + 1);
   });
 }
 
@@ -191,32 +194,42 @@ export interface MishandledAbort {
   ending: Ending;
 }
 
-/** The signals that a call is given. For a known API, also those within what another call has made of them: `fetch(url, optionsWith(signal))`. */
-function signalsReaching(source: Source, call: Call, settings: Settings): Node[] {
-  const makers = call.arguments.map((each) => resolve(source, each)).filter(isCall);
-  const isOptions = (maker: Call): boolean =>
-    calleeOf(source, call, settings)?.taker !== undefined && carriesSignal(source, maker);
-  return [call, ...makers.filter(isOptions)].flatMap((each) => signalsGivenTo(source, each));
+/** How a call is given a controller: by its signal, or whole, if it runs a function of the project. */
+function handOverOf(
+  source: Source,
+  call: Call,
+  { node }: Controller,
+  settings: Settings,
+): { signal: Node; index: number } | undefined {
+  const index = placeOfSignal(source, call);
+  const argument = call.arguments[index];
+  if (!argument) {
+    const whole = call.arguments.find((each) =>
+      possibleValues(source, each).some(({ root, keys }) => root === node && keys.length === 0),
+    );
+    return (
+      whole &&
+      definitionOf(source, call) && { signal: whole, index: call.arguments.findIndex((each) => each === whole) }
+    );
+  }
+  // As in `fetch(url, optionsWith(signal))`. Any other function may be given the promise of work that has the signal.
+  const maker = takerOf(source, call, settings) && resolve(source, argument);
+  const signal = [call, ...(isCall(maker) ? [maker] : [])]
+    .flatMap((each) => signalsGivenTo(source, each))
+    .find((each) => sourcesOf(source, each).some((origin) => origin.kind === 'made' && origin.node === node));
+  return signal && { signal, index };
 }
 
 function mishandledOf(source: Source, controller: Controller, settings: Settings): MishandledAbort[] {
-  const abort = routineAbortOf(source, controller);
+  const abort = isInTest(source, controller.node) ? undefined : routineAbortOf(source, controller);
   if (!abort) return [];
-  const isOwn = (signal: Node): boolean =>
-    sourcesOf(source, signal).some((origin) => origin.kind === 'made' && origin.node === controller.node);
-  // With a reason of its own, the abort has whatever name that has.
-  const reason = isCall(abort.node) ? abort.node.arguments[0] : undefined;
-  const name = reason && stringOf(reason) !== undefined ? 'a text' : 'AbortError';
+  // An abort with a text for its reason rejects with that text, which has no name.
+  const name = isCall(abort.node) && stringOf(abort.node.arguments[0]) !== undefined ? '' : 'AbortError';
   return nodesOf(source, Kind.CallExpression).flatMap((call) => {
-    const isHandedOver = (argument: Node): boolean =>
-      possibleValues(source, argument).some(({ root, keys }) => root === controller.node && keys.length === 0);
-    const signal =
-      signalsReaching(source, call, settings).find(isOwn) ??
-      call.arguments.find((each) => isHandedOver(each) && definitionOf(source, call));
-    if (!signal) return [];
-    const index = call.arguments.findIndex((each) => carriesSignal(source, each));
-    const endings = endingsOf({ source, name, isSure: true, seen: new Set() }, call, index, settings);
-    return endings.map((ending) => ({ call, signal, controller, abort, ending }));
+    const given = handOverOf(source, call, controller, settings);
+    if (!given) return [];
+    const endings = endingsOf({ source, name, isSure: true, seen: new Set() }, call, given.index, settings);
+    return endings.map((ending) => ({ call, signal: given.signal, controller, abort, ending }));
   });
 }
 

@@ -8,6 +8,9 @@ const timed = (body, start = '«setTimeout') =>
   `export async function f(url) {\nconst c = new AbortController();\nconst t = ${start}(() => c.abort(), 9000);\n${body}\n}`;
 const sound = (body) => timed(body, 'setTimeout');
 
+const idle = (mark, end) =>
+  `export async function f(url) { const c = new AbortController(); let t; const reset = () => { clearTimeout(t); t = ${mark}setTimeout(() => c.abort(), 9000); }; reset(); try { await read(c.signal, reset); } finally { ${end} } }`;
+
 describe('by default', () =>
   flags(rule, {
     'a rejection': timed(`${get}; clearTimeout(t);`),
@@ -33,6 +36,8 @@ describe('by default', () =>
     'a request that is returned': `export function f(url, ms) { const c = new AbortController(); «setTimeout(() => c.abort(), ms); return fetch(url, { signal: c.signal }); }`,
     'work that only the timer ends': `export function f(ms) { const c = new AbortController(); setTimeout(() => c.abort(), ms); addEventListener('click', count, { signal: c.signal }); }`,
     'kept where it can be cleared': `const all = new WeakMap(); export function limit(ms) { const c = new AbortController(); all.set(c.signal, setTimeout(() => c.abort(), ms)); return c.signal; } export const clear = (signal) => clearTimeout(all.get(signal));`,
+    'a limit on idleness': idle('«', ''),
+    'one that is cleared in the end': idle('', 'clearTimeout(t);'),
     short: `export async function f(url) { const c = new AbortController(); const t = setTimeout(() => c.abort(), 200); ${get}; clearTimeout(t); }`,
     'a timer that aborts nothing': `export async function f(url) { const t = setTimeout(warn, 9000); await fetch(url); clearTimeout(t); }`,
   }));
