@@ -8,6 +8,7 @@ import {
   REPEATED,
   total,
   type ListenerGroup,
+  type SignalRecord,
   type Suspect,
 } from '../core/records.js';
 import { remaining } from '../core/suspects.js';
@@ -33,6 +34,11 @@ export function hasFinished(request: EndedRequest): boolean {
 /** How long a listener may stay after its response has closed. */
 const GRACE_MS = 250;
 
+/** A job that is still running when a signal aborts was using its listeners on that signal, so it has not left them. */
+export function excuseIfAtWork(request: EndedRequest, signal: SignalRecord): void {
+  if (request.work?.running.length) request.suspects = request.suspects.filter(({ holder }) => holder !== signal);
+}
+
 export class GracePeriod {
   /** Oldest first. */
   readonly #requests: EndedRequest[] = [];
@@ -47,6 +53,10 @@ export class GracePeriod {
   add(suspects: Suspect[], work: WorkScope | undefined): void {
     for (const { group } of suspects) this.#groups.add(group);
     this.#requests.push({ endedAt: platform.now(), suspects, work, wasIdle: work?.running.length === 0 });
+  }
+
+  get requests(): readonly EndedRequest[] {
+    return this.#requests;
   }
 
   has(group: ListenerGroup): boolean {

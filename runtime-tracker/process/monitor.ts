@@ -16,7 +16,7 @@ import type { Settings } from '../leaks/settings.js';
 import { inBackground } from '../node/platform.js';
 import { DerivedSignals } from './derived-signals.js';
 import { isPartOfRunner } from './entry-script.js';
-import { GracePeriod, hasFinished, type EndedRequest } from './grace-period.js';
+import { excuseIfAtWork, GracePeriod, hasFinished, type EndedRequest } from './grace-period.js';
 import { Piles, type Stage } from './piles.js';
 import { RequestLeaks, wasKept } from './request-leaks.js';
 import { StackCache } from './stack-cache.js';
@@ -88,6 +88,9 @@ export class Monitor implements ProcessObserver {
   }
 
   aborted(signal: SignalRecord): void {
+    if (signal.tasksOutlived > 0) {
+      for (const request of [...this.#grace.requests, ...this.#unfinished]) excuseIfAtWork(request, signal);
+    }
     if (this.#requestLeaks.free(signal)) this.#changed(1);
     // A report that may be the last must not blame listeners that this abort has just ended.
     if (!this.#mayEndUnseen) return;

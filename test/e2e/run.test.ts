@@ -158,10 +158,10 @@ describe.concurrent('what is tracked', () => {
 
   test('so is work that a shutdown aborts, and that then cleans up', async (context) => {
     const server = `import http from 'node:http';
-      import { setTimeout as sleep } from 'node:timers/promises';
+      import { finished } from 'node:stream/promises';
       const shutdown = new AbortController();
       const server = http.createServer((request, response) => {
-        sleep(1e6, null, { signal: shutdown.signal }).catch(() => {});
+        finished(process.stdout, { signal: shutdown.signal }).catch(() => {});
         response.end();
       }).listen(0, '127.0.0.1', () => {
         for (let i = 0; i < 4; i++) http.get({ host: '127.0.0.1', port: server.address().port, agent: false }, (r) => r.resume());

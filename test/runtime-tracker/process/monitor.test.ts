@@ -293,17 +293,20 @@ describe.concurrent('requests', () => {
       await collect();`,
     ));
 
+  /** Runs `last` as the fourth response closes, so that all are in their grace period even on a busy machine. */
+  const endingTogether = (last: string) => `const [open, stops] = [[], []];
+    const server = http.createServer((request, response) => {
+      listen((stops[stops.length] = () => {}));
+      if (open.push(response) < 4) return;
+      for (const each of open) each.end().on('close', () => { if (open.pop() && open.length === 0) { ${last} } });
+    }).listen(0, '127.0.0.1', () => times(4, () => http.get({ host: '127.0.0.1', port: server.address().port })));
+    const listen = (stop) => shutdown.signal.addEventListener('abort', stop);`;
+
   test('nor an exit, which leaves a warning', (context) =>
-    expectVerdicts(context, `${leaking('warning leaked')}process.exit();`));
+    expectVerdicts(context, `${endingTogether('process.exit();')} // warning leaked`));
 
   test('a line that cleans up late is not blamed for an exit that comes first', (context) =>
-    expectVerdicts(
-      context,
-      `const stops = [];
-      await serve(5, (request, response) => response.end(shutdown.signal.addEventListener('abort', (stops[stops.length] = () => {}))));
-      shutdown.signal.removeEventListener('abort', stops[0]);
-      process.exit();`,
-    ));
+    expectVerdicts(context, endingTogether("shutdown.signal.removeEventListener('abort', stops[0]); process.exit();")));
 
   test("a signal of the request's own, or of its connection, may abort after it", (context) =>
     expectVerdicts(
@@ -337,6 +340,17 @@ describe.concurrent('requests', () => {
 
   test('a job that is still running when the process stops has left nothing', (context) =>
     expectVerdicts(context, `await serve(4, (request, response) => ${job});\nawait sleep(900);\nprocess.exit();`));
+
+  test('nor has one that the shutdown ends', (context) =>
+    expectVerdicts(
+      context,
+      `await serve(4, (request, response) => {
+        const timer = setTimeout(() => {}, 1e5);
+        response.end(shutdown.signal.addEventListener('abort', () => clearTimeout(timer), { once: true }));
+      });
+      await sleep(600);
+      shutdown.abort();`,
+    ));
 
   test('nor has one that starts after many sound requests', (context) =>
     expectVerdicts(

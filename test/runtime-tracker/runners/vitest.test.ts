@@ -34,7 +34,7 @@ const OWN = 11;
 
 const domTests = `
 it('passes with a signal given to an element', () => document.body.addEventListener('click', () => {}, { signal }));
-it('passes with a timeout', () => subscribe(AbortSignal.any([signal, AbortSignal.timeout(1e5)])));
+it('passes with a timeout', () => AbortSignal.any([signal, AbortSignal.timeout(1e5)]).addEventListener('abort', () => {}, { once: true }));
 `;
 
 async function vitest(context: TestContext, files: Record<string, string | object>, options: object = {}) {
