@@ -1,7 +1,6 @@
 import { abortMisusesIn, type AbortMisuse } from '../analysis/misuses/aborts.js';
 import { misplacementsIn, type Misplacement } from '../analysis/misuses/arguments.js';
 import { memberMisusesIn, type MemberMisuse } from '../analysis/misuses/members.js';
-import { cuesIn } from '../analysis/model/signals/cues.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { excerptOf, lineOf } from '../analysis/syntax/text.js';
 import { callOf, headOf, keyOf, unwrap, type Node } from '../analysis/syntax/tree.js';
@@ -73,8 +72,6 @@ export const noMisusedSignal = defineRule({
     ...misuseMessages,
   },
   check(source, { settings }) {
-    // With types, every file gets here.
-    if (cuesIn(source).length === 0) return [];
     return [...misplacementsIn(source, settings), ...memberMisusesIn(source, settings), ...abortMisusesIn(source)].map(
       (misuse) => {
         const [node, data] = describe(source, misuse);

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { pathOf, read } from './pages.js';
 
 const inDocs = fs.readdirSync(pathOf('docs'), { recursive: true, encoding: 'utf8' }).map((name) => `docs/${name}`);
-const pages = ['README.md', 'bench/README.md', ...inDocs.filter((name) => name.endsWith('.md'))];
+const pages = ['README.md', 'CHANGELOG.md', 'bench/README.md', ...inDocs.filter((name) => name.endsWith('.md'))];
 
 const anchorsOf = (page: string) =>
   Array.from(read(page).matchAll(/^#+ (.*)/gm), ([, heading]) =>

@@ -2,16 +2,17 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
+import plugin from '../../eslint-plugin/index.js';
 import { projectRules, rules } from '../../eslint-plugin/rules/index.js';
 import { scratch } from '../cli/scratch.js';
 import { examplesIn, lint, pathOf, read, sectionOf, type Example } from './pages.js';
 
 const all = { ...rules, ...projectRules };
 
-function checkAsProject(rule: string, { code, file }: Example) {
+function checkAsProject({ code, file }: Example, ...flags: string[]) {
   const compilerOptions = { allowJs: true, strict: true, target: 'esnext', module: 'preserve' };
   const { root } = scratch({ [file]: code, 'tsconfig.json': { compilerOptions } });
-  const command = [pathOf('dist/cli/bin.js'), '--rule', rule, '--format', 'json'];
+  const command = [pathOf('dist/cli/bin.js'), ...flags, '--format', 'json'];
   const { status, stdout, stderr } = spawnSync(process.execPath, command, { cwd: root, encoding: 'utf8' });
   expect(status, stderr).toBeLessThan(2);
   return JSON.parse(stdout).findings;
@@ -26,7 +27,7 @@ describe.each(Object.values(all))('$name', ({ name, meta }) => {
   const file = `docs/rules/${name}.md`;
   const examplesUnder = (heading: string) => examplesIn(sectionOf(read(file), heading));
   const findingsIn = (example: Example) =>
-    name in projectRules ? checkAsProject(name, example) : lint(example, { rules: { [`abortlint/${name}`]: 'error' } });
+    name in projectRules ? checkAsProject(example, '--rule', name) : lint(example, { rules: { [`abortlint/${name}`]: 'error' } });
 
   test('its address leads to its page', () => {
     expect(fileURLToPath(meta.docs.url)).toBe(pathOf(file));
@@ -49,8 +50,11 @@ describe.each(Object.values(all))('$name', ({ name, meta }) => {
     for (const example of examplesUnder('## Wrong')) expect(findingsIn(example), example.code).not.toEqual([]);
   });
 
-  test('no right example gets one', () => {
+  test('no right example gets one, from it or from any default rule', () => {
     expect(examplesUnder('## Right')).not.toEqual([]);
-    for (const example of examplesUnder('## Right')) expect(findingsIn(example), example.code).toEqual([]);
+    for (const example of examplesUnder('## Right')) {
+      const byDefault = name in projectRules ? checkAsProject(example) : lint(example, { rules: plugin.configs.recommended.rules });
+      expect([...findingsIn(example), ...byDefault], example.code).toEqual([]);
+    }
   });
 });

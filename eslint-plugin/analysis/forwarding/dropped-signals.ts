@@ -13,7 +13,6 @@ import { isStoppedByHand } from '../model/aborts/reactions.js';
 import { operationsIn, signalAt } from '../model/signals/at-hand.js';
 import { carriesSignal, holdsSignal, isIgnored } from '../model/signals/carriers.js';
 import type { Slot } from '../model/signals/checked-types.js';
-import { around, cuesIn, hasCue } from '../model/signals/cues.js';
 import { offeredTo } from '../model/signals/offered.js';
 import type { Given } from '../model/signals/parameters.js';
 import { directChecksIn } from '../model/signals/recognition.js';
@@ -216,10 +215,7 @@ function isLeftToCaller(source: Source, call: Call, fn: FunctionNode): boolean {
 }
 
 /** Whether a function has not asked for its signal: it has made that itself, or has it only in the type of its options. */
-function isIncidental(source: Source, signal: Given): boolean {
-  const parameter = 'defs' in signal.holder ? signal.holder.identifiers[0] : signal.holder;
-  return signal.kind !== undefined || (!isNamedBy(source, signal) && !(parameter && hasCue(source, parameter)));
-}
+const isIncidental = (source: Source, signal: Given): boolean => signal.kind !== undefined || !isNamedBy(source, signal);
 
 /** Whether the signal at hand is meant for a call. One that no caller has asked a function to heed may be for other work. */
 function isMeantFor(source: Source, { call, callee, omission }: Drop, signal: Given): boolean {
@@ -244,7 +240,7 @@ function isMeantFor(source: Source, { call, callee, omission }: Drop, signal: Gi
 
 /** The calls whose options have a `signal` that is written after a spread, or is assigned. */
 function callsOverwriting(source: Source): Call[] {
-  const literals = around(nodesOf(source, Kind.ObjectExpression), cuesIn(source)).filter(
+  const literals = nodesOf(source, Kind.ObjectExpression).filter(
     (object) => object.properties.some(({ type }) => type === Kind.SpreadElement) && propertyOf(object, 'signal'),
   );
   const assigned = membersNamed(source, 'signal').flatMap((member) =>

@@ -12,26 +12,12 @@ import { keysOfState, stateMadeBy } from '../../flow/state-holders.js';
 import { usesOf } from '../../flow/uses.js';
 import { functionsOf } from '../../flow/values.js';
 import { methodCalls, nodesOf, ownNodesOf } from '../../syntax/node-index.js';
-import { pathOf, samePath, startsWithPath, writtenPathOf, type Path } from '../../syntax/paths.js';
+import { pathOf, rootVariable, samePath, startsWithPath, writtenPathOf, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
-import {
-  callTaking,
-  contains,
-  enclosingFunction,
-  isCall,
-  keyOf,
-  Kind,
-  methodOf,
-  suspends,
-  unwrap,
-  type Call,
-  type FunctionNode,
-  type Node,
-} from '../../syntax/tree.js';
+import { callTaking, contains, enclosingFunction, isCall, keyOf, Kind, methodOf, nameOf, suspends, unwrap, type Call, type FunctionNode, type Node } from '../../syntax/tree.js';
 import { signalsGivenTo } from './carriers.js';
 import { controllerAt, homeOf, type Controller } from './controllers.js';
-import { hasCue } from './cues.js';
 import { sourcesOf } from './origins.js';
 
 export interface UseAfterAbort {
@@ -60,7 +46,8 @@ function mayRenew(source: Source, call: Call, { path }: Home): boolean {
   if (functions.length === 0)
     return owner !== undefined && path.keys.length > owner.keys.length && startsWithPath(path, owner);
   const mayAssign = (fn: FunctionNode): boolean =>
-    hasCue(source, fn) && nodesOf(source, Kind.AssignmentExpression, fn).length > 0;
+    nodesOf(source, Kind.AssignmentExpression, fn).some(
+({ left }) => path.keys.includes(nameOf(left) ?? '') || rootVariable(path)?.name === nameOf(left));
   return functions.some(
     (fn) =>
       mayAssign(fn) ||

@@ -7,10 +7,8 @@ import { functionsIn, nodesOf } from '../../syntax/node-index.js';
 import { mentionsIn, startsWithPath } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import { contains, enclosingFunction, Kind, type FunctionNode, type Node } from '../../syntax/tree.js';
-import { typesOf } from './checked-types.js';
 import { isTimeout, type Controller } from './controllers.js';
 import { isLiveAt, ownedBy, type Owned } from './owned-signals.js';
-import { mayBeGivenController, mayBeGivenSignal } from './parameter-cues.js';
 import { signalParametersOf, type Given } from './parameters.js';
 
 /** The signals of a function and of those around it, the nearest first. */
@@ -60,15 +58,11 @@ export const operationsIn = perFile((source): FunctionNode[] => {
   const outermost: FunctionNode[] = [];
   for (const fn of functionsIn(source)) {
     const last = outermost.at(-1);
-    if ((last && contains(last, fn)) || !(typesOf(source) ? doesWork(source, fn) : mayHaveSignal(source, fn))) continue;
+    if ((last && contains(last, fn)) || !doesWork(source, fn)) continue;
     if (signalParametersOf(source, fn).length > 0 || ownedBy(source, fn).length > 0) outermost.push(fn);
   }
   return outermost;
 });
-
-/** With no types, a function that has a signal says so, in its text or in the written type of a parameter. */
-const mayHaveSignal = (source: Source, fn: FunctionNode): boolean =>
-  mayBeGivenSignal(source, fn) || mayBeGivenController(source, fn);
 
 /** The type of a callback's parameter costs the checker a whole call, so it is not asked of `(a, b) => a - b`. */
 const doesWork = (source: Source, fn: FunctionNode): boolean =>

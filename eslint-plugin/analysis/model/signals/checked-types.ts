@@ -7,21 +7,7 @@ import { conventions } from '../../../known-apis/conventions.js';
 import { perFile } from '../../syntax/cache.js';
 import type { Source } from '../../syntax/source.js';
 import { Kind, type Call, type Node } from '../../syntax/tree.js';
-import {
-  armsOf,
-  askAboutType,
-  categoryOfType,
-  hasProperty,
-  isPublicData,
-  methodFlag,
-  optionalFlag,
-  parametersOfSignature,
-  perType,
-  propertiesOfType,
-  requiredBy,
-  type Category,
-  type TypeQuestion,
-} from '../../syntax/type-checker.js';
+import { armsOf, askAboutType, categoryOfType, hasProperty, isPublicData, optionalFlag, parametersOfSignature, perType, propertiesOfType, requiredBy, type Category, type TypeQuestion } from '../../syntax/type-checker.js';
 
 /** What a value is, as far as cancellation goes. */
 export type Nature = 'signal' | 'controller' | 'other';
@@ -106,12 +92,12 @@ function holdingsOfObject(checker: TypeChecker, type: Type): Holding[] {
   return type
     .getProperties()
     .flatMap((property): Holding[] => {
-      if (property.flags & methodFlag) return [];
+      if (!isPublicData(property)) return [];
       const value = checker.getTypeOfSymbol(property);
       const arms = armsOf(checker, value);
       if (property.name === 'request' && arms.every(isRequestType) && !missingFrom(checker, value))
         return [{ keys: ['request', 'signal'], ambient: 'request' }];
-      if (!arms.some(isSignalType) || !isPublicData(property)) return [];
+      if (!arms.some(isSignalType)) return [];
       const missing = missingFrom(checker, value) ?? (property.flags & optionalFlag ? 'undefined' : undefined);
       return [{ keys: [property.name], missing, ambient }];
     })

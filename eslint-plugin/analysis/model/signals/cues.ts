@@ -1,5 +1,5 @@
-// Where does the text speak of cancellation? Code that deals in it nearly always says so, and to look only near its
-// words spares most of a file all analysis. A cue only decides where to look, never what is reported.
+// Where does the text speak of cancellation? The door (relevance.ts) lets a file in by these words, and argument-cues.ts
+// picks calls by them, which saves about a sixth of the rules' time. A cue only decides where to look.
 //
 //   const total = prices.reduce(add);   // no cue, so nothing is asked about this line
 
@@ -40,8 +40,6 @@ export function around<T extends Node>(nodes: readonly T[], offsets: readonly nu
     return (offsets[next] ?? Infinity) < range[1];
   });
 }
-
-export const mentionsSignals = perFile(({ text }) => /signal/i.test(text));
 
 /** Most files name no type that is or holds a signal. */
 export const namesSignalType = perFile(({ text }) =>

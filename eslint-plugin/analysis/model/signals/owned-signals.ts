@@ -56,8 +56,7 @@ import {
   usesOfSignal,
   type Controller,
 } from './controllers.js';
-import { around, cuesIn } from './cues.js';
-import { mayBeGivenController } from './parameter-cues.js';
+import { around } from './cues.js';
 import { givenTo, parameterVariablesOf, type Given } from './parameters.js';
 import { isSignalGetter, natureOf } from './recognition.js';
 import { natureOfAnnotation } from './written-types.js';
@@ -103,7 +102,7 @@ function keysOfControllers(source: Source, parameter: Node, variable?: Variable)
 
 /** The signals of the controllers among a function's parameters, or among their properties. */
 function ofParameters(source: Source, fn: FunctionNode): Owned[] {
-  if (fn.params.length === 0 || !(typesOf(source) ?? mayBeGivenController(source, fn))) return [];
+  if (fn.params.length === 0) return [];
   const owned = (holder: Given['holder'], root: Path['root'], keys: string[]): Owned => ({
     fn,
     holder,
@@ -215,7 +214,7 @@ function readsOfFields(source: Source): Read[] {
         return { read: member.object, keys: ['signal'] };
       return isProvenSignal(source, member) ? { read: member, keys: [] } : [];
     });
-  const destructured = around(nodesOf(source, Kind.VariableDeclarator), cuesIn(source)).flatMap(({ id, init }) => {
+  const destructured = nodesOf(source, Kind.VariableDeclarator).flatMap(({ id, init }) => {
     const takesSignal =
       id.type === Kind.ObjectPattern &&
       id.properties.some((each) => each.type === Kind.Property && keyOf(each) === 'signal');
@@ -235,7 +234,7 @@ const ofFields = (source: Source): Owned[] =>
   });
 
 const byFunction = perFile((source) =>
-  groupBy(cuesIn(source).length === 0 ? [] : [...ofLocalControllers(source), ...ofFields(source)], ({ fn }) => fn),
+  groupBy([...ofLocalControllers(source), ...ofFields(source)], ({ fn }) => fn),
 );
 
 /** A private method has the signal of a field where all that call it do, and wait for it. */

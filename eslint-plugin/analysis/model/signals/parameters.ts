@@ -27,9 +27,7 @@ import {
   type NodeOf,
 } from '../../syntax/tree.js';
 import { typesOf, type Holding, type Slot } from './checked-types.js';
-import { mentionsSignals } from './cues.js';
 import { actsAsSignal, isLookalike, isLookalikeParameter, isReadAsSignal } from './lookalikes.js';
-import { mayBeGivenSignal, mayHoldSignal } from './parameter-cues.js';
 import { isSignalName } from './recognition.js';
 import { holdingOfRequest } from './requests.js';
 import { holdingsInText, holdingsWritten, isVagueText, natureOfAnnotation } from './written-types.js';
@@ -88,7 +86,7 @@ function missingByUse(reads: Node[]): Holding['missing'] {
 
 /** The signals that the function shows by reading them, where no type says what they are. */
 function holdingsRead(source: Source, variable: Variable): Holding[] {
-  if (!mentionsSignals(source) || conventions.maybeController.test(variable.name)) return [];
+  if (conventions.maybeController.test(variable.name)) return [];
   return [...keysRead(source, variable)].flatMap(([key, reads]): Holding[] => {
     const nature =
       (reads[0] && typesOf(source)?.natureOf(reads[0])) ??
@@ -125,7 +123,7 @@ function holdingsAnnotated(source: Source, variable: Variable, { fn, node, keys 
 function holdingsOf(source: Source, variable: Variable, parameter: Parameter): Holding[] {
   const name = variable.identifiers[0];
   const types = typesOf(source);
-  if (!name || isPrimitiveAnnotation(name) || !(types ?? mayHoldSignal(source, variable, parameter))) return [];
+  if (!name || isPrimitiveAnnotation(name)) return [];
   const typed = types?.holdingsOf(name) ?? [];
   const read = (): Holding[] => holdingsRead(source, variable);
   if (typed.length > 0) return typed[0]?.ambient === 'test' ? read() : typed;
@@ -193,7 +191,7 @@ export const parameterVariablesOf = (source: Source, fn: FunctionNode): Variable
 /** The signals among the parameters of a function, the plainest first. */
 export const signalParametersOf: Query<FunctionNode, Given[]> = perKey([], (source, fn: FunctionNode): Given[] => {
   const given: Given[] = [];
-  if (fn.params.length === 0 || !(typesOf(source) ?? mayBeGivenSignal(source, fn))) return given;
+  if (fn.params.length === 0) return given;
   for (const variable of parameterVariablesOf(source, fn)) given.push(...givenIn(source, fn, variable));
   given.sort((a, b) => a.keys.length - b.keys.length);
   parametersOf(fn)

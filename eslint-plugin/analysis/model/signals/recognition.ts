@@ -26,7 +26,6 @@ import {
   type NodeOf,
 } from '../../syntax/tree.js';
 import { typesOf, type Nature } from './checked-types.js';
-import { mentionsSignals } from './cues.js';
 import { natureOfAnnotation } from './written-types.js';
 
 export const isSignalName = (name = ''): boolean => conventions.signal.test(name) && !conventions.handler.test(name);
@@ -122,7 +121,6 @@ export function looksLikeSignal(source: Source, argument: Node): boolean {
       (each) => each.type === Kind.Property && (isSignalName(keyOf(each)) || looksLikeSignal(source, each.value)),
     );
   const name = nameOf(node);
-  // Options may hold one, in a file that deals in signals at all.
-  if (isOptionsName(name) && mentionsSignals(source)) return true;
+  if (isOptionsName(name)) return true;
   return name !== undefined && (isSignalName(name) || natureOfPath(source, pathOf(source, node)) === 'signal');
 }

@@ -48,7 +48,6 @@ import {
 import { outcomeOnAbort, readsError, type Failure } from '../aborts/error-tests.js';
 import { callsHintingAtSignal } from '../signals/argument-cues.js';
 import { isGivenSignal, signalsGivenTo } from '../signals/carriers.js';
-import { hasCue } from '../signals/cues.js';
 import { directChecksIn } from '../signals/recognition.js';
 import { isLogging } from './clean-up.js';
 import { handlingOf } from './result-handling.js';
@@ -248,7 +247,7 @@ class RetrySearch {
   enter(fn: FunctionNode): boolean {
     if (this.#entered.has(fn) || this.#entered.size > 8 || contains(fn, this.#call)) return true;
     this.#entered.add(fn);
-    const mayStop = nodesOf(this.#source, Kind.ThrowStatement, fn).length > 0 || hasCue(this.#source, fn);
+    const mayStop = nodesOf(this.#source, Kind.ThrowStatement, fn).length > 0 || conventions.aboutAborting.test(textOf(this.#source, fn));
     return this.run(fn) || !mayStop;
   }
 }
