@@ -231,9 +231,9 @@ export const conventions = {
   /** A component hands such a handler on to an element, and does not wait for it. */
   inputHandler: /^on(Click|Press|Change)$/,
   /** These change what a component shows. */
-  setsState: /^set([A-Z]\w*)?$|^dispatch$/,
+  setsState: /^set(?!Timeout|Interval)([A-Z]\w*)?$|^dispatch$|^(show|display)\w*Error/,
   /** These put a message in front of the user. */
-  showsMessage: /toast|snackbar|notif(y|ication)|alert|^(el)?message$|^(show|display)\w*Error/i,
+  showsMessage: /toast|snackbar|notif(y|ication)|alert|^(el)?message$/i,
   /** State or a text with such a word in it says that something has failed. */
   aboutFailure: /err(or|$)|fail/i,
 

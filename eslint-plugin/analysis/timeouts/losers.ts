@@ -22,14 +22,12 @@ import type { Definition, Located, Source } from '../syntax/source.js';
 import {
   contains,
   enclosingFunction,
-  isCall,
   isCallTo,
   isFunction,
   keyOf,
   Kind,
   methodOf,
   nameOf,
-  unwrap,
   type Call,
   type Node,
 } from '../syntax/tree.js';
@@ -65,16 +63,22 @@ function callsBehind(source: Source, arm: Node, outer: Node, found = new Set<Nod
   });
 }
 
-/** Options that a caller passes may hold any signal, but not one that the timer here aborts. */
-function hasSignal(source: Source, call: Call): boolean {
-  const isCallers = (part: Node): boolean =>
-    parameterAt(source, pathOf(source, part.type === Kind.SpreadElement ? part.argument : part)) !== undefined;
-  const passedOn = call.arguments.find(
-    (each) =>
-      [each, ...(partsOf(resolve(source, each) ?? each) ?? []).filter(({ type }) => type === Kind.SpreadElement)].some(
-        isCallers,
-      ) && !isGivenSignal(source, call, each),
+/** Whether an argument is options that a caller has passed, or a copy of them. */
+function isCallersOptions(source: Source, argument: Node): boolean {
+  const spread = (partsOf(resolve(source, argument) ?? argument) ?? []).flatMap((part) =>
+    part.type === Kind.SpreadElement ? part.argument : [],
   );
+  return [argument, ...spread].some((each) => parameterAt(source, pathOf(source, each)));
+}
+
+/**
+ * A caller's options for a known API may hold any signal, but not one that the timer here aborts. Any other function may
+ * set limits of its own by what it is given, so all of that must be in sight.
+ */
+function mayHaveSignal(source: Source, call: Call, { taker, slots }: Callee): boolean {
+  const given = slots.flatMap(({ index }) => call.arguments[index] ?? []);
+  const passedOn = given.find((each) => isCallersOptions(source, each));
+  if (!taker && (passedOn || given.some((each) => resolve(source, each)?.type !== Kind.ObjectExpression))) return true;
   return signalsGivenTo(source, call).length > 0 || isGivenSignal(source, call, passedOn);
 }
 
@@ -129,7 +133,7 @@ function isKept(source: Source, call: Call, { node, isByHand }: Race): boolean {
 function unlimitedCallee(source: Source, call: Call, settings: Settings): Callee | undefined {
   const callee = calleeOf(source, call, settings);
   if (!callee || callee.work === 'over' || callee.slots.length === 0 || pauseOf(source, call)) return undefined;
-  return hasSignal(source, call) || hasOwnLimit(source, call, callee) ? undefined : callee;
+  return mayHaveSignal(source, call, callee) || hasOwnLimit(source, call, callee) ? undefined : callee;
 }
 
 /** The request or the process that a function of the project waits for, where that function only answers its caller. */

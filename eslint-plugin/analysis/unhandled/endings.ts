@@ -170,11 +170,12 @@ function endingsOf(rejection: Rejection, call: Call, index: number, settings: Se
   const { source } = rejection;
   const taker = takerOf(source, call, settings);
   if (taker) {
-    const name = taker.errorName ?? rejection.name;
+    // `fetch` rejects with the reason itself. Node's other functions wrap it in an `AbortError`.
+    const name = taker.errorName ?? (taker.work === 'request' ? rejection.name : 'AbortError');
     return rejectsOnAbort(source, call, taker) ? rejecting({ ...rejection, name, isSure: true }, call) : [];
   }
   const helper = definitionOf(source, call);
-  if (!helper) return rejecting({ ...rejection, isSure: false }, call);
+  if (!helper) return rejecting({ ...rejection, name: 'AbortError', isSure: false }, call);
   if (depth === deepest) return [];
   const caller = { fn: helper.fn, call, rejection };
   const inner = { ...rejection, source: helper.source, caller, seen: new Set<Node>() };

@@ -4,26 +4,22 @@
 //   catch (error) { if (!signal.aborted) toast(error.message); }         // tells it apart
 
 import { conventions } from '../../known-apis/conventions.js';
-import { platform } from '../../known-apis/platform.js';
 import { definitionOf } from '../flow/callers.js';
 import { conditionsAround, exitsBefore } from '../flow/guards.js';
 import { outcomeOnAbort, readsError, type Failure } from '../model/aborts/error-tests.js';
 import { variableOf } from '../syntax/bindings.js';
-import { byPosition, nodesOf } from '../syntax/node-index.js';
+import { nodesOf } from '../syntax/node-index.js';
 import { keysOfState } from '../flow/state-holders.js';
 import { pathOf, rootNode } from '../syntax/paths.js';
 import type { Located, Source } from '../syntax/source.js';
-import { textOf } from '../syntax/text.js';
 import {
   ancestors,
   contains,
   enclosingFunction,
   isCall,
   isFunction,
-  isKey,
   isNullish,
   Kind,
-  methodOf,
   nameOf,
   parametersOf,
   stringOf,
@@ -67,8 +63,7 @@ function isBlank(value: Node): boolean {
 const recordsFailure = (source: Source, target: Node, value: Node | undefined, failure: Failure): boolean =>
   value !== undefined &&
   !isBlank(value) &&
-  (conventions.aboutFailure.test(nameOf(target) ?? '') ||
-    hasWord(source, target, conventions.aboutFailure) ||
+  (hasWord(source, target, conventions.aboutFailure) ||
     hasWord(source, value, conventions.aboutFailure) ||
     readsError(source, value, failure));
 
@@ -85,28 +80,26 @@ function displayByName(source: Source, callee: Node): Display | undefined {
   return names.some((name) => conventions.logger.test(name)) ? 'log' : undefined;
 }
 
-function responseOfCall(source: Source, call: Call, failure: Failure, depth: number): Response {
-  const places: [Located] = [{ source, node: call }];
-  if (isSetter(source, call.callee))
-    return call.arguments.some((value) => recordsFailure(source, call.callee, value, failure))
-      ? { kind: 'shows', display: 'state', places }
-      : quiet;
+/** What a call does with a failure, as far as the call itself shows. */
+function displayAt(source: Source, call: Call, failure: Failure): Display | undefined {
   // An event such as `emit('showToast')` is named by its first argument.
-  const event = nameOf(call.callee) === 'emit' ? stringOf(call.arguments[0]) : undefined;
-  const display = conventions.showsMessage.test(event ?? '') ? 'message' : displayByName(source, call.callee);
-  const index = call.arguments.findIndex(
-    (each) =>
-      failure.errors.size > 0 &&
-      [...failure.errors].some(
-        (error) => pathOf(source, each).root === error && pathOf(source, each).keys.length === 0,
-      ),
-  );
+  if (nameOf(call.callee) === 'emit' && conventions.showsMessage.test(stringOf(call.arguments[0]) ?? ''))
+    return 'message';
+  if (!isSetter(source, call.callee)) return displayByName(source, call.callee);
+  return call.arguments.some((value) => recordsFailure(source, call.callee, value, failure)) ? 'state' : undefined;
+}
+
+/** The body of a function of the project that is given the error counts for more than its name. */
+function responseOfCall(source: Source, call: Call, failure: Failure, depth: number): Response {
+  const display = displayAt(source, call, failure);
+  const byName: Response = display ? { kind: 'shows', display, places: [{ source, node: call }] } : quiet;
+  const index = call.arguments
+    .map((each) => pathOf(source, each))
+    .findIndex(({ root, keys }) => keys.length === 0 && [...failure.errors].some((error) => error === root));
   const helper = index >= 0 && display !== 'log' && depth < deepest ? definitionOf(source, call) : undefined;
-  if (!helper) return display ? { kind: 'shows', display, places } : quiet;
+  if (!helper) return byName;
   const inner = responseOf(helper.source, helper.fn.body, parametersOf(helper.fn)[index], failure.name, depth + 1);
-  return inner.kind === 'quiet' && display && !mayTellApart(helper.source, helper.fn.body, failure.name)
-    ? { kind: 'shows', display, places }
-    : inner;
+  return inner.kind === 'quiet' && !mayTellApart(helper.source, helper.fn.body, failure.name) ? byName : inner;
 }
 
 /** Whether code speaks of aborts, other than by a name that this one does not have. */

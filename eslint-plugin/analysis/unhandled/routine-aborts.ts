@@ -3,7 +3,6 @@
 //   latest?.abort(); latest = new AbortController();   // yes: each call supersedes the one before
 
 import { lifecycle } from '../../known-apis/frameworks.js';
-import { conventions } from '../../known-apis/conventions.js';
 import { cleanUpsOf, effectAround } from '../flow/effects.js';
 import { finalUsesOf } from '../flow/final-uses.js';
 import { isRelayed, timerBehind, type Controller } from '../model/signals/controllers.js';
@@ -11,13 +10,11 @@ import { whyIdle } from '../model/signals/idle-aborts.js';
 import { aftermathAt } from '../model/work/clean-up.js';
 import type { Source } from '../syntax/source.js';
 import {
-  ancestors,
   callTaking,
   contains,
   enclosingFunction,
   functionName,
   isCallTo,
-  isFunction,
   Kind,
   type FunctionNode,
   type Node,

@@ -70,6 +70,10 @@ describe('the work', () =>
       'load(url)',
       'let last; const load = async (url) => (last = await fetch(url));',
     ),
+    'a function that gets options': raced(
+      'load(url, init)',
+      'const load = (url, { signal }) => fetch(url, { signal });',
+    ),
     'work of any kind': raced('init()'),
     'a signal': raced('fetch(url, { signal: AbortSignal.timeout(5000) })'),
     'a request with a signal': inFunction(

@@ -65,6 +65,10 @@ describe('a handler that shows it', () =>
       'c.abort()',
       "c.abort('left')",
     ),
+    'a reason that Node wraps': effect(
+      "sleep(9, 0, { signal: c.signal }).catch((e) => { if (e.name !== 'AbortError') setError(e); })",
+      "import { setTimeout as sleep } from 'node:timers/promises';",
+    ).replace('c.abort()', "c.abort('left')"),
     'a test of the name': sound("if (e.name !== 'AbortError') setError(e);"),
     'a test of the signal': sound('if (c.signal.aborted) return; setError(e);'),
     'a predicate': sound('if (isRoutine(e)) return; setError(e);'),
