@@ -53,13 +53,17 @@ describe('the public surface', () => {
       'abortlint/forward-signal': 'error',
       'abortlint/no-misused-signal': 'error',
       'abortlint/check-aborted-first': 'warn',
+      'abortlint/no-ineffective-timeout': 'warn',
+      'abortlint/no-unhandled-abort': 'warn',
     };
     expect(evaluate("require('abortlint/eslint-plugin').configs.recommended.rules")).toMatchObject(recommended);
     expect(evaluate("require('abortlint/eslint-plugin').configs.strict.rules")).toMatchObject({
-      ...recommended,
+      'abortlint/no-leaked-listener': ['error', { harmless: true }],
+      'abortlint/no-misused-signal': ['error', { harmless: true }],
+      'abortlint/check-aborted-first': ['warn', { harmless: true }],
       'abortlint/forward-signal': ['error', { requestSignals: true }],
-      'abortlint/no-unabortable-await': 'warn',
-      'abortlint/keep-abort-reason': 'error',
+      'abortlint/no-unabortable-await': ['warn', { harmless: true }],
+      'abortlint/keep-abort-reason': ['error', { harmless: true }],
     });
   });
 
@@ -160,7 +164,9 @@ it('the demo shows both faults, sees the leak happen, and exits with 0', () => {
     encoding: 'utf8',
     env: { ...process.env, NO_COLOR: '1' },
   });
-  expect(stdout).toMatch(/no-leaked-listener +examples\/server\.js:11:5[^]+forward-signal +examples\/server\.js:17:26/);
+  expect(stdout).toMatch(
+    /no-leaked-listener +server\.js:11:5[^]+forward-signal +server\.js:17:26[^]+AbortableError: [^]+Started at export\.js:9/,
+  );
   expect(stderr).toContain('20 listeners');
   expect(status).toBe(0);
 });

@@ -43,7 +43,7 @@ test('a run that saw less keeps every entry, and does not advise a prune', () =>
   const all = ['await mail();', 'await push();', "fetch('/stock');"];
   expect(codes()).toEqual(all);
   expect(abortlint('--no-types').stderr).toBe('');
-  expect(prune('--no-types', '--strict')).toMatchObject({
+  expect(prune('--no-types', '--strict', '--rule', 'forward-signal', '--rule', 'no-signal-gap')).toMatchObject({
     codes: all,
     stderr: expect.stringContaining('Kept 2 entries'),
   });
@@ -61,7 +61,7 @@ test('a run that saw less keeps every entry, and does not advise a prune', () =>
   expect(prune('--strict').codes).toEqual(all);
 
   write({ ...shop, 'mail.ts': 'export const mail = async () => {};' });
-  expect(prune('--strict').codes).toEqual(all.slice(1));
+  expect(prune().codes).toEqual(all.slice(1));
 });
 
 test('an import that never resolved does not stand in the way', () => {

@@ -82,3 +82,8 @@ test('a check for what only a run can see is refused', () => {
   expect(() => configured(root, '--rule', 'work-after-abort')).toThrow('Only a run can see');
   expect(configured(root, 'run', '--rule', 'work-after-abort', 'node').rules.only).toEqual(['work-after-abort']);
 });
+
+test('with no settings yet, paths start at the package.json where they would go', () => {
+  const { root, at } = scratch({ 'package.json': {}, 'src/a.js': '' });
+  expect(configured(at('src')).settingsFolder).toBe(root);
+});
