@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // The `abortlint` command.
-import { main } from './main.js';
+import { WorkerProcess } from './checker/worker-process.js';
 
 for (const stream of [process.stdout, process.stderr]) {
   stream.on('error', (error: NodeJS.ErrnoException) => {
@@ -11,4 +11,10 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-process.exitCode = await main(process.argv.slice(2));
+const argv = process.argv.slice(2);
+const perform = async (): Promise<number> => (await import('./main.js')).main(argv);
+
+// To read the arguments properly takes the rules, and a worker can load its own meanwhile. A wrong guess costs little.
+const mayCheck = !argv.some((word) => /^(run|report|init|explain|help|--help|--version)$/.test(word));
+const expected = argv.includes('--no-types') ? 'short' : 'typed';
+process.exitCode = await (mayCheck ? WorkerProcess.aheadOf(expected, perform) : perform());

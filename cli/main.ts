@@ -1,6 +1,5 @@
 // Hands the command line to its command, and turns what that throws into an exit code.
 import { version } from '../eslint-plugin/engine.js';
-import { WorkerProcess } from './checker/worker-process.js';
 import { parseArguments, type CommandRequest } from './invocation/arguments.js';
 import type { CommandName } from './invocation/flags.js';
 import { helpFor } from './invocation/help.js';
@@ -33,8 +32,7 @@ async function dispatch(argv: string[]): Promise<number> {
     process.stdout.write(request.kind === 'help' ? helpFor(request.command) : `${version}\n`);
     return 0;
   }
-  if (request.command !== 'check') return perform(request);
-  return WorkerProcess.aheadOf(request.options.types ? 'typed' : 'short', () => perform(request));
+  return perform(request);
 }
 
 /** Resolves to the exit code. */
