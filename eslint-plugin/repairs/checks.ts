@@ -35,6 +35,7 @@ import {
   insertBefore,
   insertFirst,
   layoutOf,
+  startsLine,
   statementAround,
 } from './layout.js';
 import { endsPlainly, lastStepOfSetUp } from './safety/early-calls.js';
@@ -135,7 +136,9 @@ function actAtOnce(source: Source, registration: Registration): Plan | undefined
       ? `.call(${textOf(source, signal)})`
       : `(${isReject ? `${accessor}reason` : ''})`;
   const call = `if (${accessor}aborted) ${name}${receiver}`;
-  if (last !== statement)
+  // After an `else`, a call of many lines would have to be indented anew.
+  const isLong = startsLine(source, listener);
+  if (last !== statement || (isLong && statementAround(statement) === statement))
     return [...prepend(source, statement, naming.before), ...naming.edits, insertAfter(source, last, call)];
   const gap = statementAround(statement) === statement ? breakAt(source, statement) : ' ';
   const branch = `${call}${gap === ' ' ? ';' : layoutOf(source).semicolon}${gap}else `;

@@ -11,7 +11,7 @@ import { typesOf } from '../analysis/model/signals/checked-types.js';
 import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js';
 import { isTemplateCall, shownShapeOf } from '../analysis/model/work/signal-takers.js';
 import { perKey } from '../analysis/syntax/cache.js';
-import { resolve } from '../analysis/syntax/paths.js';
+import { resolve, writtenPathOf } from '../analysis/syntax/paths.js';
 import type { Source } from '../analysis/syntax/source.js';
 import { calleeName, textOf } from '../analysis/syntax/text.js';
 import {
@@ -66,8 +66,15 @@ export function optionFor(
 /** Joins the signal to the one that the call has. Node 20 can collect a timeout within `any` unless it has a listener. */
 function combine(source: Source, other: Node, { text, missing }: Spelling): Edit[] | undefined {
   const key = other.parent?.type === Kind.Property && other.parent.shorthand ? `${textOf(source, other)}: ` : '';
-  const opening = `${key}AbortSignal.any([${missing ? `...(${text} ? [${text}] : [])` : text}, `;
-  if (!isBareTimeout(source, other) || !mayRunOnNode20(source)) return surround(other, opening, '])');
+  // Where the signal may be missing, a name is written twice. Anything else must be evaluated only once.
+  const around = (name: string | undefined): [string, string] => {
+    if (!missing) return [`${key}AbortSignal.any([${text}, `, '])'];
+    return name === undefined
+      ? [`${key}AbortSignal.any([...(${text} ? [${text}] : []), `, '])']
+      : [`${key}${text} ? AbortSignal.any([${text.replaceAll('?.', '.')}, `, `]) : ${name}`];
+  };
+  const joined = surround(other, ...around(writtenPathOf(source, other) && textOf(source, other)));
+  if (!isBareTimeout(source, other) || !mayRunOnNode20(source)) return joined;
 
   const keepAlive = (name: string): string =>
     `${name}.addEventListener(${layoutOf(source).quoted('abort')}, () => {} /* Node 20 can collect a timeout that has no listener. */)`;
@@ -77,7 +84,7 @@ function combine(source: Source, other: Node, { text, missing }: Spelling): Edit
   if (made !== unwrap(other)) {
     const name = made.parent?.type === Kind.VariableDeclarator ? made.parent.id : undefined;
     if (name?.type !== Kind.Identifier || place.type !== Kind.VariableDeclaration) return undefined;
-    return [insertAfter(source, place, keepAlive(name.name)), ...surround(other, opening, '])')];
+    return [insertAfter(source, place, keepAlive(name.name)), ...joined];
   }
   // The timeout is now made before its statement, so nothing in that may come between the two.
   const isMadeAtOnce =
@@ -87,7 +94,7 @@ function combine(source: Source, other: Node, { text, missing }: Spelling): Edit
   if (!isMadeAtOnce) return undefined;
   const name = freeName(source, 'timeout', isFunction(place.parent) ? fn : (statementAround(made)?.parent ?? fn));
   const codes = [`const ${name} = ${textOf(source, made)}`, keepAlive(name)];
-  return putBefore(source, place, codes, [{ range: made.range, text: `${opening}${name}])` }]);
+  return putBefore(source, place, codes, [{ range: made.range, text: around(name).join(name) }]);
 }
 
 /** With no options, the argument that looks like an address may be the options, which a second would then replace. */

@@ -7,6 +7,8 @@ import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js
 import type { Retry } from '../analysis/model/work/retries.js';
 import type { Source } from '../analysis/syntax/source.js';
 import type { Call } from '../analysis/syntax/tree.js';
+import { testedFallback } from './safety/operation.js';
+import { Places } from './safety/places.js';
 import { Obstacle, together, type Plan } from './safety/plan.js';
 import { Rejection } from './safety/rejections.js';
 import { hiddenSignal, operationOf, spell } from './signals.js';
@@ -23,6 +25,7 @@ function rethrowAbort(source: Source, call: Call, retry: Retry, signal: Given): 
   if (!spelling) return hiddenSignal;
   const rejection = new Rejection(operationOf(source, signal), call);
   return together(
+    () => testedFallback(new Places(source), signal.fn, retry.node) ?? [],
     () => rejection.rethrownBy(handler.kind === 'clause' ? handler.node.body : handler.fn.body, { isRunToday: true }),
     () => (handler.kind === 'clause' ? rejection.thrownAt(handler.node.parent) : rejection.of(handler.node)),
     () => spelling.edits,

@@ -8,7 +8,7 @@ import { mayReject } from '../../analysis/model/aborts/rejections.js';
 import { isPrimitiveText } from '../../analysis/model/signals/written-types.js';
 import { returnedBy, within } from '../../analysis/syntax/node-index.js';
 import type { Source } from '../../analysis/syntax/source.js';
-import { textOf } from '../../analysis/syntax/text.js';
+import { lineOf, textOf } from '../../analysis/syntax/text.js';
 import {
   ancestors,
   callTaking,
@@ -161,6 +161,15 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
   );
   const need = whyStillNeeded(source, duty, { fn });
   if (need) return need;
+  const guard = statements.find(
+    (each) =>
+      each !== first && each.type === Kind.TryStatement && removals.some(({ parent }) => parent === each.finalizer),
+  );
+  if (guard)
+    return new Obstacle(
+      `The \`finally\` of the \`try\` at line ${lineOf(source, guard)} undoes it already, but the function can leave before that \`try\`.`,
+      `Start that \`try\` at line ${lineOf(source, first)}.`,
+    );
   if (!awaits)
     return new Obstacle(
       'A promise is returned from within a `try`, and to await it there would change who catches its failure.',
@@ -178,7 +187,7 @@ export function finallyBlock(source: Source, duty: Duty, fn: FunctionNode, from:
     const block: Node[] = removal.parent?.type === Kind.BlockStatement ? removal.parent.body : [];
     const next = block[block.indexOf(removal) + 1];
     const isLast = statements.includes(removal)
-      ? waits.every((at) => at < removal.range[0])
+      ? waits.every((at) => at < removal.range[0] || at > range[1])
       : next !== undefined && leavesAtOnce(next, waits, statements);
     return isLast && removal.range[0] > range[0] && removal.range[1] <= range[1];
   });

@@ -196,7 +196,12 @@ export function finallyOnResult(source: Source, duty: Duty, fn: FunctionNode): C
 
 function repairOfResult(source: Source, duty: Duty, fn: FunctionNode): Plan | undefined {
   const cleanup = finallyOnResult(source, duty, fn);
-  return cleanup && undoneIn(source, duty, cleanup, fn);
+  return cleanup
+    ? undoneIn(source, duty, cleanup, fn)
+    : new Obstacle(
+        'The function is not seen to wait for the work, so it has no place at which the listener could be removed.',
+        'Remove it where the work ends, or return a function that does. To make one signal of two, use `AbortSignal.any`.',
+      );
 }
 
 const mayNeverSettle = new Obstacle(

@@ -60,7 +60,7 @@ export function isUnused(call: Node): boolean {
   );
 }
 
-/** The calls and writes within a body, less those of the functions in it, in the order of the text. */
+/** The calls, writes and yields within a body, less those of the functions in it, in the order of the text. */
 export const stepsIn: Query<Node, Node[]> = perKey([], (source, body: Node): Node[] => {
   const fn = enclosingFunction(body);
   return [
@@ -69,6 +69,7 @@ export const stepsIn: Query<Node, Node[]> = perKey([], (source, body: Node): Nod
     ...nodesOf(source, Kind.TaggedTemplateExpression, body),
     ...nodesOf(source, Kind.AssignmentExpression, body),
     ...nodesOf(source, Kind.UpdateExpression, body),
+    ...nodesOf(source, Kind.YieldExpression, body),
     ...nodesOf(source, Kind.UnaryExpression, body).filter(({ operator }) => operator === 'delete'),
   ]
     .filter((step) => enclosingFunction(step) === fn)
@@ -113,7 +114,7 @@ function changeByKnownApi(source: Source, call: Call, taker: Taker): Change {
   const request = address?.type === Kind.NewExpression ? takerOf(source, address, defaultSettings) : undefined;
   if (request && isCall(address)) return changeByKnownApi(source, address, request);
   const options = slot ? call.arguments[slot.index] : call.arguments.at(-1);
-  return options && mayAskForWrite(source, options) ? 'possible' : 'none';
+  return isUnused(call) || (options && mayAskForWrite(source, options)) ? 'possible' : 'none';
 }
 
 function isPureApi(source: Source, { callee }: Call): boolean {
@@ -143,6 +144,8 @@ export class Changes {
   /** For a step, with the callbacks that it is given. */
   by(step: Node): Change {
     return this.#once(step, () => {
+      // Whoever reads a generator may act on each value.
+      if (step.type === Kind.YieldExpression) return 'possible';
       if (!isCall(step)) return this.#byWrite(step);
       const change = this.#byCall(step);
       return change !== 'none' && isUnused(step) ? 'certain' : change;
@@ -166,7 +169,8 @@ export class Changes {
   }
 
   #byRunning({ source, fn }: Definition): Change {
-    const ofBody = (changes: Changes): Change => strongest(stepsIn(source, fn.body), (step) => changes.by(step));
+    const ofBody = (changes: Changes): Change =>
+      strongest(stepsIn(source, fn.body), (step) => (step.type === Kind.YieldExpression ? 'none' : changes.by(step)));
     if (source === this.#source && contains(this.#home, fn)) return this.#once(fn, () => ofBody(this));
     if (!summaries.has(fn) && this.#depth < deepest)
       summaries.set(fn, 'possible').set(fn, ofBody(new Changes(source, fn, this.#depth + 1)));

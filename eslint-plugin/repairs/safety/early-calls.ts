@@ -9,7 +9,7 @@ import { usesOf } from '../../analysis/flow/uses.js';
 import type { Registration } from '../../analysis/model/aborts/registrations.js';
 import { natureOf } from '../../analysis/model/signals/recognition.js';
 import { readsOf, variableOf, writesOf, type Variable } from '../../analysis/syntax/bindings.js';
-import { nodesOf, ownNodesOf, returnedBy } from '../../analysis/syntax/node-index.js';
+import { nodesOf, ownNodesOf } from '../../analysis/syntax/node-index.js';
 import { pathOf } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import {
@@ -142,7 +142,7 @@ export function endsPlainly(source: Source, registration: Registration): boolean
     );
   }
   const waitsLater = fn && earlyExitsOf(source, fn).some((each) => suspends(each) && each.range[1] > node.range[1]);
-  if (!fn || !(promise ?? (waitsLater || (fn.async && returnedBy(source, fn).length > 0)))) return true;
+  if (!fn || !(promise ?? waitsLater)) return true;
   return targetsOf(source, { node, listener, signals: [pathOf(source, signal)] }).some((target) =>
     target.verb === undefined ? leadsToThrow(source, target) : conventions.callsOff.test(target.verb),
   );

@@ -13,6 +13,7 @@ import { textOf } from '../../analysis/syntax/text.js';
 import {
   ancestors,
   callOf,
+  callTaking,
   contains,
   enclosingFunction,
   isCall,
@@ -25,6 +26,7 @@ import {
   withoutAwait,
   wrapped,
   type Call,
+  type Loop,
   type Node,
   type NodeOf,
 } from '../../analysis/syntax/tree.js';
@@ -62,6 +64,16 @@ const triesAround = (place: Node): NodeOf<Kind.TryStatement>[] =>
 
 const isAwaited = (step: Node): boolean => wrapped(step).parent?.type === Kind.AwaitExpression;
 
+/** Whether a value, with no wait for it, only goes into a text or an argument. Nothing is then left to undo it with. */
+function isIngredient(value: Node): boolean {
+  const { parent } = wrapped(value);
+  if (parent?.type === Kind.Property || parent?.type === Kind.SpreadElement) return isIngredient(parent.parent);
+  if (parent?.type === Kind.ArrayExpression) return memberOn(parent) !== undefined;
+  if (parent?.type === Kind.BinaryExpression) return parent.operator === '+';
+  const call = callTaking(value);
+  return call ? !isCallTo(call, platform.addToCollection) : parent?.type === Kind.TemplateLiteral;
+}
+
 const isInThrow = (step: Node): boolean => ownAncestors(step).some(({ type }) => type === Kind.ThrowStatement);
 
 const useFinally =
@@ -86,24 +98,18 @@ export class Interruption {
 
   /** For a throw at `place`, which skips what follows within `bound`. */
   at(place: Node, bound: Node): Obstacle | undefined {
-    const wait = (this.#wait ??= place);
+    const wait = (this.#wait ??= place.type === Kind.TryStatement ? (this.#work ?? place) : place);
     const run = triesAround(place).flatMap(({ handler, finalizer }) =>
       [handler, finalizer].flatMap((block) => (block && !contains(block, place) ? block : [])),
     );
     const isSkipped = (node: Node): boolean =>
       (node.range[0] >= place.range[1] ? leadsTo(place, node) : node !== place && contains(node, place)) &&
       !run.some((block) => contains(block, node) || textOf(this.#source, block).includes(textOf(this.#source, node)));
-    // The next round of a loop is skipped too.
-    const loop = ownAncestors(place).findLast((above) => isLoop(above) && contains(bound, above));
-    const again = loop ? stepsIn(this.#source, loop).filter((step) => step.range[1] <= wait.range[0]) : [];
+    const loop = ownAncestors(place).findLast((above): above is Loop => isLoop(above) && contains(bound, above));
     const names = nodesOf(this.#source, Kind.Identifier, bound).filter((name) => !isKey(name));
     return (
       this.#skipping(stepsIn(this.#source, bound).filter(isSkipped)) ??
-      (loop &&
-        this.#pairIn(
-          this.#earlier().filter((step) => !contains(loop, step)),
-          again,
-        )) ??
+      (loop && this.#skippingRounds(loop, wait)) ??
       this.#losing(names.filter((name) => name.range[0] >= place.range[1] && isSkipped(name)))
     );
   }
@@ -154,6 +160,7 @@ export class Interruption {
       (step) =>
         step.range[1] <= wait.range[1] &&
         !(work && this.#isPartOf(work, step)) &&
+        !(isIngredient(step) && this.#changes.by(step) !== 'certain') &&
         !isInThrow(step) &&
         leadsTo(step, wait) &&
         this.#changes.by(step) !== 'none',
@@ -168,10 +175,9 @@ export class Interruption {
     return all.filter((step) => !answered.includes(step) && !isDisposed(step)).reverse();
   }
 
-  /** Whether a step handles the work or, as far as is known, only works out an argument for it. */
+  /** Whether a step only handles the work. */
   #isPartOf(work: Node, step: Node): boolean {
-    const isArgument = contains(work, step) && !isAwaited(step) && this.#changes.by(step) !== 'certain';
-    return isArgument || this.#mentions(step, work) || (work.type === Kind.NewExpression && contains(work, step));
+    return this.#mentions(step, work) || (work.type === Kind.NewExpression && contains(work, step));
   }
 
   /** The `try` statements around the wait whose `finally` changes something. */
@@ -207,6 +213,22 @@ export class Interruption {
       );
     const changing = later.filter((step) => this.#changes.by(step) !== 'none');
     return changing.length > 0 ? this.#pairIn(this.#begun(), changing, callback) : undefined;
+  }
+
+  /** The steps that lead up to the wait would have run again, and may answer a change that came after them or before the loop. */
+  #skippingRounds(loop: Loop, wait: Node): Obstacle | undefined {
+    const start = loop.type === Kind.ForStatement && loop.init ? loop.init.range[1] : loop.range[0];
+    const earlier = this.#earlier();
+    for (const step of stepsIn(this.#source, loop)) {
+      const isAgain =
+        step.range[0] >= start &&
+        step.range[1] <= wait.range[0] &&
+        !(loop.type === Kind.ForOfStatement && contains(loop.right, step));
+      const answered = earlier.filter(({ range }) => range[1] <= start || range[0] >= step.range[1]);
+      const obstacle = isAgain ? this.#pairIn(answered, [step]) : undefined;
+      if (obstacle) return obstacle;
+    }
+    return undefined;
   }
 
   #isInLaterCatch(step: Node): boolean {
@@ -318,4 +340,4 @@ export class Interruption {
   }
 }
 
-const isUnusedOrWrite = (step: Node): boolean => !isCall(step) || isUnused(step);
+const isUnusedOrWrite = (step: Node): boolean => (isCall(step) ? isUnused(step) : step.type !== Kind.YieldExpression);

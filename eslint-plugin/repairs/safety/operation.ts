@@ -8,6 +8,7 @@ import type { Slot } from '../../analysis/model/signals/checked-types.js';
 import type { Given } from '../../analysis/model/signals/parameters.js';
 import { aftermathAt } from '../../analysis/model/work/clean-up.js';
 import { maySet } from '../../analysis/model/work/signal-takers.js';
+import { readsOf } from '../../analysis/syntax/bindings.js';
 import { ownNodesOf, returnedBy } from '../../analysis/syntax/node-index.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import {
@@ -18,6 +19,7 @@ import {
   isNullish,
   Kind,
   nameOf,
+  wrapped,
   type Call,
   type FunctionNode,
   type Node,
@@ -127,4 +129,34 @@ export function newResult(
         'Check that its callers can tell that result from a whole one, and pass the signal by hand.',
       )
     : undefined;
+}
+
+const testing = new Set([
+  Kind.IfStatement,
+  Kind.ConditionalExpression,
+  Kind.UnaryExpression,
+  Kind.BinaryExpression,
+  Kind.SwitchStatement,
+]);
+
+/** Why a function that today ends an abort with its fallback must go on doing so: a caller tests its result. */
+export function testedFallback(places: Places, fn: FunctionNode, retry: Node): Obstacle | undefined {
+  const { source } = places;
+  const last = fn.body.type === Kind.BlockStatement ? fn.body.body.at(-1) : undefined;
+  const hasFallback =
+    last?.type !== Kind.ThrowStatement && returnedBy(source, fn).some(({ range }) => range[0] > retry.range[0]);
+  for (const { source: its, node } of hasFallback ? callersInProject(source, fn).calls : []) {
+    const result = wrapped(node).parent;
+    const holder =
+      result?.parent?.type === Kind.VariableDeclarator ? its.scopeManager.getDeclaredVariables(result.parent) : [];
+    const test = [result, ...holder.flatMap(readsOf)].find(
+      (value) => value && testing.has(wrapped(value).parent?.type ?? Kind.Program),
+    );
+    if (test)
+      return abortWould(
+        `reject, though today it ends in a result that ${new Places(its, places.from).of(test)} tests`,
+        'Leave the loop once the signal has aborted, and give that same result.',
+      );
+  }
+  return undefined;
 }

@@ -4,7 +4,7 @@
 //   try { return await fetch(url); } catch { return []; }   // the `catch` must first rethrow an abort
 
 import { promiseExecutedBy } from '../../analysis/flow/callers.js';
-import { chainedOn } from '../../analysis/flow/promises.js';
+
 import { usesOf, type Use } from '../../analysis/flow/uses.js';
 import { functionsOf } from '../../analysis/flow/values.js';
 import { signalAt } from '../../analysis/model/signals/at-hand.js';
@@ -267,9 +267,7 @@ export class Rejection {
     const [first] = uses;
     if (!first || enclosingFunction(first) !== fn || waitsBetween(this.#source, value, first))
       return this.#unhandled(value);
-    // Each `then` makes a promise of its own, which rejects too.
-    const chains = uses.filter((use) => use === first || chainedOn(use));
-    return together(...chains.map((use) => () => this.#flowOf(use)));
+    return together(...uses.map((use) => () => this.#flowOf(use)));
   }
 
   #resultOf(fn: FunctionNode, place: Node): Plan {
@@ -302,12 +300,15 @@ export class Rejection {
         'Pass the signal by hand, and catch the abort in that function.',
       );
     const seeing = calls.filter((site) => fn !== operation.fn || !givesNoSignal(operation, site.source, site.node));
-    return together(...seeing.map((site) => () => this.#atCaller(site)));
+    return together(
+      ...seeing.map((site) => () => this.#atCaller(site, site.source === source && contains(fn, site.node))),
+    );
   }
 
-  #atCaller({ source, node: call }: Located<Call>): Plan {
+  /** A function that calls itself from a handler is trying again, and not cleaning up. */
+  #atCaller({ source, node: call }: Located<Call>, isRecursion: boolean): Plan {
     const places = new Places(source, this.#places.from);
-    const cleanUp = cleanUpAt(places, call);
+    const cleanUp = isRecursion ? undefined : cleanUpAt(places, call);
     if (cleanUp) return cleanUp;
     const [fn, given] = [enclosingFunction(call), signalAt(source, call, true)];
     if (!fn) return unhandledAt(places, call);

@@ -219,6 +219,12 @@ export const unsafe: Record<string, string> = {
     "const own = new AbortController();\nconst timer = setTimeout(() => own.abort(new Error('late')), effects.length < 99 ? 20 : 5000);\nconst answer = await download(own.signal);\nif (answer.status === 200) throw Object.assign(new Error('bad'), { answer });\nclearTimeout(timer);",
     'return got;',
   ).replace('await open(signal)', 'await open(signal).catch(({ answer }) => answer.text())'),
+  'a wait whose promise is handed on later': `const follow = (text: Promise<string>) => void text.then(() => 1);\n${run('const text = pause(30);\nconst all = Promise.all([text]);\nfollow(text);\nreturn await all;')}`,
+  'a wait whose lock the next round gives back': run(
+    'for (const n of [0, 1]) { if (n) gate.exit(); if (n) break; await gate.enter(); await pause(30); }',
+  ),
+  'a wait between two events of a generator': `async function* events(signal: AbortSignal) { yield 'start'; await pause(30); yield 'end'; }\n${run("for await (const event of events(signal)) effects.push(event === 'start' ? 'taken' : 'given back');")}`,
+  'a retry whose fallback a caller tests for': `async function get(signal: AbortSignal) { for (let left = 3; left > 0; left--) { try { return await pause(30, signal); } catch {} } return 'none'; }\n${run("return (await get(signal)) === 'none' ? 'gave up' : 'done';")}`,
   'a wait between two calls that pair up': run('await gate.enter();\nawait pause(30);\ngate.exit();'),
   'a wait before the try that gives a lock back': run(
     "const release = await take();\nawait pause(30);\ntry { return 'done'; } finally { release(); }",

@@ -22,6 +22,14 @@ suggests(rule, 'calling the listener', [
   'function f(signal) { if (signal) ⟦{ const onAbort = () => end(); if (signal.aborted) onAbort(); else ⟧signal.onabort = ⟦() => end()→onAbort⟧;⟦ }⟧ }',
   `function f(signal) { function stop() { end(this.reason); } ⟦if (signal.aborted) stop.call(signal); else ⟧${listen}; }`,
   "const f = (job, signal) => new Promise((yes, no) => { ⟦if (signal.aborted) no(signal.reason); else ⟧signal.addEventListener('abort', no); job.then(yes, no); });",
+  `function f(signal, stop) {
+  const end = () => stop();
+  signal.addEventListener(
+    'abort',
+    end,
+  );⟦
+  if (signal.aborted) end();⟧
+}`,
   // It is called once all that it uses is there.
   `function f(signal) { const clear = () => clearTimeout(timer); const stop = () => clear(); ${listen}; const timer = setTimeout(go);⟦ if (signal.aborted) stop();⟧ }`,
   `function f(signal, xhr) { const stop = () => xhr.abort(); ${listen}; xhr.send();⟦ if (signal.aborted) stop();⟧ log(); }`,

@@ -21,7 +21,7 @@ suggests(rule, 'how the signal is written', [
   'interface O { stop: AbortSignal } const f = (url, o: O) => fetch(url⟦, { signal: o.stop }⟧);',
   'const f = ({ url⟦, signal⟧ }: { url: string; signal: AbortSignal }) => fetch(url⟦, { signal }⟧);',
   'const f = ({ url, ...o }: { url: string; signal: AbortSignal }) => fetch(url⟦, { signal: o.signal }⟧);',
-  "async function f(url, onProgress, signal: AbortSignal) { onProgress('Loading'); await fetch(url⟦, { signal }⟧); }",
+  "async function f(url, onProgress, signal: AbortSignal) { onProgress('Loading'); return fetch(url⟦, { signal }⟧); }",
   'const f = (urls, signal) => Promise.all(urls.map((url) => fetch(url⟦, { signal }⟧)));',
   'const f = (signal) => queue.add(({ abortSignal }) => fetch(url⟦, { signal: abortSignal }⟧), { signal });',
   'async function f(url, signal: AbortSignal) { { const signal = 9; await fetch(url); } }',
@@ -187,6 +187,8 @@ suggests(
     'const file = await open(url); try { await fetch(url⟦, { signal }⟧); } finally { await file.close(); }',
     'const answer = await fetch(url⟦, { signal }⟧); console.log(url); await answer.body.cancel();',
     'const file = await open(url); await fetch(url); await file.close();',
+    // A response that goes unused was not what the request was for.
+    'await fetch(`${url}/lock`); await fetch(`${url}/unlock`);',
     'this.busy = true; await fetch(url); this.busy = false;',
     'setLoading(true); await fetch(url); setLoading(false);',
     'const answer = await fetch(url); Readable.fromWeb(answer.body).pipe(out);',
@@ -195,18 +197,19 @@ suggests(
     'const { body } = await fetch(url⟦, { signal }⟧); try { for await (const part of body) use(part); } catch { ⟦signal.throwIfAborted(); ⟧log(); }',
     'const reader = (await fetch(url⟦, { signal }⟧)).body.getReader(); try { use(await reader.read()); } catch { ⟦signal.throwIfAborted(); ⟧log(); }',
     'await work(signal); await fetch(url); }\nfunction start(signal) { void run(url, signal);',
-    'if (signal.aborted) return; await work(signal); await fetch(url⟦, { signal }⟧);',
+    'if (signal.aborted) return; await work(signal); return fetch(url⟦, { signal }⟧);',
     "await work(signal); const log = await fetch(url); if (signal.aborted) return 'stopped'; return log;",
   ].map((body) => inside(body)),
 );
 
 suggests(rule, "a signal of the object's own", [
-  'class A { #stop = new AbortController(); stop() { this.#stop.abort(); } async load() { await fetch(a, { signal: this.#stop.signal }); await fetch(b⟦, { signal: this.#stop.signal }⟧); } }',
+  'class A { #stop = new AbortController(); stop() { this.#stop.abort(); } async load() { await fetch(a, { signal: this.#stop.signal }); return fetch(b⟦, { signal: this.#stop.signal }⟧); } }',
   // No abort makes this method reject today, so its callers are not ready for one.
   'class A { #stop = new AbortController(); stop() { this.#stop.abort(); } async load() { log(this.#stop.signal.aborted); await fetch(b); } }',
 ]);
 
 suggests(rule, 'a signal that was replaced', [
+  'async function run(url, signal?: AbortSignal) { const own = new AbortController(); setTimeout(() => own.abort(), 9); await fetch(url, { signal: ⟦signal ? AbortSignal.any([signal, ⟧own.signal⟦]) : own.signal⟧ }); }',
   inside(
     'const own = new AbortController(); setTimeout(() => own.abort(), 9); await fetch(url, { signal: ⟦AbortSignal.any([signal, ⟧own.signal⟦])⟧ });',
   ),

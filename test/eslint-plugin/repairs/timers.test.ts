@@ -9,6 +9,7 @@ const get = 'await fetch(url, { signal: limit.signal })';
 
 suggests('no-leaked-timer', 'a finally that clears it', [
   limited(`⟦try {\n    ⟧${get};\n  ⟦} finally {\n    ⟧clearTimeout(timer);⟦\n  }⟧`),
+  limited(`⟦try {\n    ⟧${get};\n  ⟦} finally {\n    ⟧clearTimeout(timer);⟦\n  }⟧\n  await more();`),
   // The body is still read with no limit.
   limited(
     `⟦try {\n    ⟧const answer = ${get};\n  ⟦clearTimeout(timer);\n  →  ⟧return answer.json();⟦\n  } finally {\n    clearTimeout(timer);\n  }⟧`,
