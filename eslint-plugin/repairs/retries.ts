@@ -7,7 +7,7 @@ import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js
 import type { Retry } from '../analysis/model/work/retries.js';
 import type { Source } from '../analysis/syntax/source.js';
 import type { Call } from '../analysis/syntax/tree.js';
-import { testedFallback } from './safety/operation.js';
+import { testedFallback } from './safety/old-answers.js';
 import { Places } from './safety/places.js';
 import { Obstacle, together, type Plan } from './safety/plan.js';
 import { Rejection } from './safety/rejections.js';

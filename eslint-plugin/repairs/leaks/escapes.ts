@@ -30,11 +30,12 @@ import {
 import { conventions, longRunningWork } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
-import { isUnused } from '../safety/changes.js';
+
 import { promisesPlainData } from '../safety/plain-data.js';
 import type { Reach } from '../safety/reachable-work.js';
 
 import { settlerOf, settlersRunBy } from '../safety/settlers.js';
+import { isUnused } from '../safety/steps.js';
 import type { Target } from '../safety/targets.js';
 
 import type { ListenerContext } from './listener-context.js';

@@ -27,23 +27,11 @@ import {
   type Call,
   type FunctionNode,
   type Node,
-  type NodeOf,
 } from '../../analysis/syntax/tree.js';
 import { conventions } from '../../known-apis/conventions.js';
-import { isUnused } from './changes.js';
-import { settlerOf, settlersRunBy } from './settlers.js';
 
-/** The `try` whose `catch` gets a throw at `place`, within the same function. */
-export function catcherOf(
-  place: Node,
-): (NodeOf<Kind.TryStatement> & { handler: NodeOf<Kind.CatchClause> }) | undefined {
-  for (const above of ancestors(place)) {
-    if (isFunction(above)) break;
-    if (above.type === Kind.TryStatement && above.handler && contains(above.block, place))
-      return above as NonNullable<ReturnType<typeof catcherOf>>;
-  }
-  return undefined;
-}
+import { settlerOf, settlersRunBy } from './settlers.js';
+import { catcherOf, isUnused } from './steps.js';
 
 /** The places within a node that throw or reject. */
 const failuresIn = (source: Source, outer: Node): Node[] => [

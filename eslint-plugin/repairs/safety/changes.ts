@@ -8,113 +8,40 @@ import { definitionOf, promiseExecutedBy } from '../../analysis/flow/callers.js'
 import { isConstructor } from '../../analysis/flow/operations.js';
 import { functionsOf, possibleValues } from '../../analysis/flow/values.js';
 import { natureOf } from '../../analysis/model/signals/recognition.js';
-import { shownShapeOf, slotOf, takerOf } from '../../analysis/model/work/signal-takers.js';
+import { takerOf } from '../../analysis/model/work/signal-takers.js';
 import { pauseOf } from '../../analysis/model/work/sleeps.js';
 import { variableOf } from '../../analysis/syntax/bindings.js';
-import { perKey, type Query } from '../../analysis/syntax/cache.js';
 import { apiOf, globalOf } from '../../analysis/syntax/imports.js';
-import { byPosition, nodesOf } from '../../analysis/syntax/node-index.js';
+import { nodesOf } from '../../analysis/syntax/node-index.js';
 import { isOnThis, pathOf, resolve, rootNode, samePath } from '../../analysis/syntax/paths.js';
 import type { Definition, Source } from '../../analysis/syntax/source.js';
 import {
   contains,
-  enclosingFunction,
   isCall,
   isCallTo,
   isFunction,
   Kind,
   methodOf,
   nameOf,
-  propertyOf,
-  stringOf,
   unwrap,
   withoutAwait,
-  wrapped,
   type Call,
   type Node,
 } from '../../analysis/syntax/tree.js';
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { pureApis } from '../../known-apis/pure-apis.js';
-import type { Taker } from '../../known-apis/signal-takers.js';
 import { defaultSettings } from '../../settings.js';
+import { changeByKnownApi, namesWrite } from './requests.js';
 import { settlerOf } from './settlers.js';
+import { isUnused, stepsIn, subjectOf, type Change } from './steps.js';
 
-const degrees = ['none', 'possible', 'certain'] as const;
-export type Change = (typeof degrees)[number];
-
-const stronger = (a: Change, b: Change): Change => (degrees.indexOf(a) > degrees.indexOf(b) ? a : b);
+const stronger = (a: Change, b: Change): Change => (a === 'certain' || b === 'none' ? a : b);
 
 function strongest<T>(items: T[], changeOf: (item: T) => Change): Change {
   let change: Change = 'none';
   for (const item of items) if (change !== 'certain') change = stronger(change, changeOf(item));
   return change;
-}
-
-/** Whether nothing uses the result of a call. */
-export function isUnused(call: Node): boolean {
-  const { parent } = wrapped(call);
-  if (parent?.type === Kind.AwaitExpression || parent?.type === Kind.LogicalExpression) return isUnused(parent);
-  return (
-    parent?.type === Kind.ExpressionStatement || (parent?.type === Kind.UnaryExpression && parent.operator === 'void')
-  );
-}
-
-/** The calls, writes and yields within a body, less those of the functions in it, in the order of the text. */
-export const stepsIn: Query<Node, Node[]> = perKey([], (source, body: Node): Node[] => {
-  const fn = enclosingFunction(body);
-  return [
-    ...nodesOf(source, Kind.CallExpression, body),
-    ...nodesOf(source, Kind.NewExpression, body),
-    ...nodesOf(source, Kind.TaggedTemplateExpression, body),
-    ...nodesOf(source, Kind.AssignmentExpression, body),
-    ...nodesOf(source, Kind.UpdateExpression, body),
-    ...nodesOf(source, Kind.YieldExpression, body),
-    ...nodesOf(source, Kind.UnaryExpression, body).filter(({ operator }) => operator === 'delete'),
-  ]
-    .filter((step) => enclosingFunction(step) === fn)
-    .sort(byPosition);
-});
-
-/** What a step acts on: the target of a write, the object of a method, or else the function that it calls. */
-export function subjectOf(step: Node): Node {
-  if (isCall(step)) return methodOf(step)?.object ?? unwrap(step.callee);
-  if (step.type === Kind.TaggedTemplateExpression) return unwrap(step.tag);
-  if (step.type === Kind.AssignmentExpression) return unwrap(step.left);
-  return step.type === Kind.UpdateExpression || step.type === Kind.UnaryExpression ? unwrap(step.argument) : step;
-}
-
-/** Whether a call, by its name or by the `method` among its options, is a request that writes. */
-function namesWrite(source: Source, call: Call): boolean {
-  const methods = call.arguments.map((each) => {
-    const options = resolve(source, each);
-    const method = options?.type === Kind.ObjectExpression ? propertyOf(options, 'method') : undefined;
-    return method && stringOf(resolve(source, method.value));
-  });
-  return [nameOf(call.callee), ...methods].some((name) => pureApis.writes.test(name ?? ''));
-}
-
-/** Whether options may ask for anything but a read. */
-function mayAskForWrite(source: Source, options: Node): boolean {
-  const object = resolve(source, options);
-  if (object?.type !== Kind.ObjectExpression) return true;
-  const method = propertyOf(object, 'method');
-  if (method) return !pureApis.reads.test(stringOf(resolve(source, method.value)) ?? '');
-  return object.properties.some((each) => each.type === Kind.SpreadElement && mayAskForWrite(source, each.argument));
-}
-
-function changeByKnownApi(source: Source, call: Call, taker: Taker): Change {
-  if (taker.work === 'write' || namesWrite(source, call)) return 'certain';
-  const isRequest = taker.work === 'request' || taker.optional === 'url';
-  if (!isRequest) {
-    const onlyWaits = taker.work === 'watch' && shownShapeOf(source, call.arguments[1] ?? call) === 'string';
-    return onlyWaits || taker.duration === 'brief' || isCallTo(call, pureApis.reads) ? 'none' : 'possible';
-  }
-  const [address, slot] = [resolve(source, call.arguments[0] ?? call), slotOf(source, call, taker)];
-  const request = address?.type === Kind.NewExpression ? takerOf(source, address, defaultSettings) : undefined;
-  if (request && isCall(address)) return changeByKnownApi(source, address, request);
-  const options = slot ? call.arguments[slot.index] : call.arguments.at(-1);
-  return isUnused(call) || (options && mayAskForWrite(source, options)) ? 'possible' : 'none';
 }
 
 function isPureApi(source: Source, { callee }: Call): boolean {

@@ -4,16 +4,13 @@
 //   await drain();    // a throw here skips the next step, which belongs with the first
 //   enableWrites();
 
-import { readsOf, variableOf, writesOf, type Variable } from '../../analysis/syntax/bindings.js';
 import { globalOf } from '../../analysis/syntax/imports.js';
 import { nodesOf } from '../../analysis/syntax/node-index.js';
-import { parameterAt, pathOf, rootNode, samePath } from '../../analysis/syntax/paths.js';
+import { parameterAt, pathOf, rootNode } from '../../analysis/syntax/paths.js';
 import type { Source } from '../../analysis/syntax/source.js';
 import { textOf } from '../../analysis/syntax/text.js';
 import {
-  ancestors,
   callOf,
-  callTaking,
   contains,
   enclosingFunction,
   isCall,
@@ -24,57 +21,29 @@ import {
   Kind,
   memberOn,
   withoutAwait,
-  wrapped,
   type Call,
   type Loop,
   type Node,
-  type NodeOf,
 } from '../../analysis/syntax/tree.js';
 import { platform } from '../../known-apis/platform.js';
-import { catcherOf } from './abort-answers.js';
-import { Changes, isUnused, stepsIn, subjectOf } from './changes.js';
+
+import { Changes } from './changes.js';
 import type { Places } from './places.js';
 import { isPlainData } from './plain-data.js';
 import { abortWould, type Obstacle } from './plan.js';
-
-const ownAncestors = (node: Node): Node[] => {
-  const all = [...ancestors(node)];
-  const end = all.findIndex((above) => isFunction(above));
-  return end < 0 ? all : all.slice(0, end);
-};
-
-/** Whether the code can get from one place to a later one of the same function. */
-function leadsTo(first: Node, second: Node): boolean {
-  for (const above of ownAncestors(first)) {
-    if (contains(above, second)) {
-      const isChoice = above.type === Kind.IfStatement || above.type === Kind.ConditionalExpression;
-      return !(isChoice && contains(above.consequent, first) && above.alternate && contains(above.alternate, second));
-    }
-    const last = above.type === Kind.SwitchCase ? above.consequent.at(-1) : undefined;
-    if (last?.type === Kind.BreakStatement && above.parent && contains(above.parent, second)) return false;
-    const end = above.type === Kind.BlockStatement ? above.body.at(-1) : last;
-    if (end?.type === Kind.ReturnStatement || (end?.type === Kind.ThrowStatement && !catcherOf(end)))
-      return ownAncestors(above).some((outer) => isLoop(outer) && !contains(outer, second));
-  }
-  return true;
-}
-
-const triesAround = (place: Node): NodeOf<Kind.TryStatement>[] =>
-  ownAncestors(place).filter((above) => above.type === Kind.TryStatement);
-
-const isAwaited = (step: Node): boolean => wrapped(step).parent?.type === Kind.AwaitExpression;
-
-/** Whether a value, with no wait for it, only goes into a text or an argument. Nothing is then left to undo it with. */
-function isIngredient(value: Node): boolean {
-  const { parent } = wrapped(value);
-  if (parent?.type === Kind.Property || parent?.type === Kind.SpreadElement) return isIngredient(parent.parent);
-  if (parent?.type === Kind.ArrayExpression) return memberOn(parent) !== undefined;
-  if (parent?.type === Kind.BinaryExpression) return parent.operator === '+';
-  const call = callTaking(value);
-  return call ? !isCallTo(call, platform.addToCollection) : parent?.type === Kind.TemplateLiteral;
-}
-
-const isInThrow = (step: Node): boolean => ownAncestors(step).some(({ type }) => type === Kind.ThrowStatement);
+import {
+  actsOnSame,
+  isAwaited,
+  isIngredient,
+  isInThrow,
+  isUnusedOrWrite,
+  leadsTo,
+  mentions,
+  ownAncestors,
+  stepsIn,
+  subjectOf,
+  triesAround,
+} from './steps.js';
 
 const useFinally =
   'If it must always run, move it into a `finally`. If it may be skipped, make the repair by hand. If the work must not stop, disable the rule for this line.';
@@ -104,7 +73,7 @@ export class Interruption {
     );
     const isSkipped = (node: Node): boolean =>
       (node.range[0] >= place.range[1] ? leadsTo(place, node) : node !== place && contains(node, place)) &&
-      !run.some((block) => contains(block, node) || textOf(this.#source, block).includes(textOf(this.#source, node)));
+      !run.some((block) => contains(block, node) || this.#repeats(block, node));
     const loop = ownAncestors(place).findLast((above): above is Loop => isLoop(above) && contains(bound, above));
     const names = nodesOf(this.#source, Kind.Identifier, bound).filter((name) => !isKey(name));
     return (
@@ -128,7 +97,7 @@ export class Interruption {
     const change = work ? this.#changes.by(work) : 'none';
     if (!work || change === 'none') return undefined;
     const first = this.#earlier().find(
-      (step) => change === 'certain' || this.#changes.by(step) === 'certain' || this.#actsOnSame(step, work),
+      (step) => change === 'certain' || this.#changes.by(step) === 'certain' || actsOnSame(this.#source, step, work),
     );
     return (
       first &&
@@ -145,6 +114,12 @@ export class Interruption {
       (step) =>
         !isInThrow(step) && (this.#isClearing(step) || (isUnusedOrWrite(step) && this.#changes.by(step) !== 'none')),
     );
+  }
+
+  /** Whether a `catch` or a `finally` has the very same step, or name. */
+  #repeats(block: Node, node: Node): boolean {
+    const text = textOf(this.#source, node);
+    return nodesOf(this.#source, node.type, block).some((each: Node) => textOf(this.#source, each) === text);
   }
 
   #isClearing(step: Node): boolean {
@@ -165,11 +140,15 @@ export class Interruption {
         leadsTo(step, wait) &&
         this.#changes.by(step) !== 'none',
     );
-    const answered = this.#guards().flatMap(({ statement, undoings }) => [
-      ...all.filter((step) => undoings.some((each) => this.#isRelated(step, each))),
-      // A call may undo anything, so it is taken to be for the step that its `try` follows.
-      ...(undoings.some(isCall) ? all.filter((step) => step.range[1] <= statement.range[0]).slice(-1) : []),
-    ]);
+    const answered = this.#guards().flatMap(({ statement, undoings }) => {
+      // A call that shows nothing of what it undoes is taken to be for the step that its `try` follows.
+      const isSpare = undoings.some((each) => isCall(each) && !all.some((step) => this.#isRelated(step, each)));
+      const last = all.findLast((step) => step.range[1] <= statement.range[0]);
+      return all.filter(
+        (step) =>
+          undoings.some((each) => this.#isRelated(step, each)) || (isSpare && step === last && !isAwaited(step)),
+      );
+    });
     const isDisposed = (step: Node): boolean =>
       ownAncestors(step).some((above) => above.type === Kind.VariableDeclaration && above.kind.endsWith('using'));
     return all.filter((step) => !answered.includes(step) && !isDisposed(step)).reverse();
@@ -177,7 +156,7 @@ export class Interruption {
 
   /** Whether a step only handles the work. */
   #isPartOf(work: Node, step: Node): boolean {
-    return this.#mentions(step, work) || (work.type === Kind.NewExpression && contains(work, step));
+    return mentions(this.#source, step, work) || (work.type === Kind.NewExpression && contains(work, step));
   }
 
   /** The `try` statements around the wait whose `finally` changes something. */
@@ -194,7 +173,7 @@ export class Interruption {
   #begun(): Node[] {
     const work = this.#work;
     const isAnswered =
-      work && this.#guards().some(({ undoings }) => undoings.some((each) => this.#mentions(each, work)));
+      work && this.#guards().some(({ undoings }) => undoings.some((each) => mentions(this.#source, each, work)));
     return [...this.#earlier(), ...(work && !isAnswered && this.#changes.by(work) !== 'none' ? [work] : [])];
   }
 
@@ -260,7 +239,9 @@ export class Interruption {
       const first = this.#needsResult(second, callback)
         ? earlier.find(
             (step) =>
-              (isWeighty && this.#changes.by(step) === 'certain' && (step === this.#work || !isGuarded)) ||
+              (isWeighty &&
+                this.#changes.by(step) === 'certain' &&
+                (step === this.#work || !isGuarded || isAwaited(step))) ||
               (isWeighty && step !== this.#work && this.#isRelated(step, second)),
           )
         : this.#surestFirst(earlier).toSorted(
@@ -280,7 +261,9 @@ export class Interruption {
   /** Whether a write is to something that the function also writes to before it waits. */
   #resets(write: Node): boolean {
     const steps = stepsIn(this.#source, enclosingFunction(write)?.body ?? this.#source.ast);
-    return steps.some((step) => step.range[1] <= (this.#wait ?? write).range[0] && this.#actsOnSame(step, write));
+    return steps.some(
+      (step) => step.range[1] <= (this.#wait ?? write).range[0] && actsOnSame(this.#source, step, write),
+    );
   }
 
   #halfMade(first: Node, second: Node): Obstacle {
@@ -304,40 +287,13 @@ export class Interruption {
     );
   }
 
-  #actsOnSame(first: Node, second: Node): boolean {
-    const [a, b] = [subjectOf(first), subjectOf(second)];
-    return (
-      textOf(this.#source, a) === textOf(this.#source, b) || samePath(pathOf(this.#source, a), pathOf(this.#source, b))
-    );
-  }
-
   #isRelated(first: Node, second: Node): boolean {
-    return this.#actsOnSame(first, second) || this.#mentions(second, first);
+    return actsOnSame(this.#source, first, second) || mentions(this.#source, second, first);
   }
 
   /** `callback` is one that is given the result. */
   #needsResult(step: Node, callback?: Node): boolean {
     const origin = this.#work ?? this.#wait;
-    return origin !== undefined && this.#mentions(step, origin, callback);
-  }
-
-  /** Whether a piece of code holds `origin`, or reads a variable that has been worked out from it. */
-  #mentions(node: Node, origin: Node, callback?: Node, seen = new Set<Variable>()): boolean {
-    const source = this.#source;
-    return (
-      contains(node, origin) ||
-      nodesOf(source, Kind.Identifier, node).some((name) => {
-        const variable = isKey(name) ? undefined : variableOf(source, name);
-        if (!variable || seen.has(variable) || !readsOf(variable).includes(name)) return false;
-        seen.add(variable);
-        return writesOf(source, variable).some((write) =>
-          write.kind === 'parameter'
-            ? write.fn === callback
-            : write.kind === 'value' && !isFunction(write.value) && this.#mentions(write.value, origin, callback, seen),
-        );
-      })
-    );
+    return origin !== undefined && mentions(this.#source, step, origin, callback);
   }
 }
-
-const isUnusedOrWrite = (step: Node): boolean => (isCall(step) ? isUnused(step) : step.type !== Kind.YieldExpression);

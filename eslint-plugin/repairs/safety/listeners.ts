@@ -19,7 +19,8 @@ import {
 } from '../../analysis/syntax/tree.js';
 import { earlyExitsOf } from './early-exits.js';
 import { spinningLoop } from './loops.js';
-import { cleanUpAt, operationWith, type Operation } from './operation.js';
+import { cleanUpAt } from './old-answers.js';
+import { operationWith, type Operation } from './operation.js';
 import { Places } from './places.js';
 import { together, type Plan } from './plan.js';
 import { callersInProject } from './project-callers.js';

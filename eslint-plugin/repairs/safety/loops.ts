@@ -16,10 +16,11 @@ import {
   type Node,
 } from '../../analysis/syntax/tree.js';
 import { conventions } from '../../known-apis/conventions.js';
-import { catcherOf } from './abort-answers.js';
+
 import { Places } from './places.js';
 import { abortWould, type Obstacle } from './plan.js';
 import { callersInProject } from './project-callers.js';
+import { catcherOf } from './steps.js';
 
 /** Whether a loop or a function asks about the abort in a way that can end it. */
 function heedsAbort(source: Source, outer: Node): boolean {

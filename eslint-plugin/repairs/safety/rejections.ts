@@ -35,18 +35,21 @@ import {
   type Node,
 } from '../../analysis/syntax/tree.js';
 import { conventions } from '../../known-apis/conventions.js';
+import { lifecycle } from '../../known-apis/frameworks.js';
 import { platform } from '../../known-apis/platform.js';
 import { defaultSettings } from '../../settings.js';
 import { insertAfter, insertFirst } from '../layout.js';
-import { answerOfHandler, catcherOf, exitOnAbort, rejectsOnAbort } from './abort-answers.js';
+import { answerOfHandler, exitOnAbort, rejectsOnAbort } from './abort-answers.js';
 import { earlyExitsOf, waitsBetween } from './early-exits.js';
 import { Interruption } from './interruptions.js';
 import { spinningLoop } from './loops.js';
-import { cleanUpAt, givesNoSignal, newResult, oldAnswer, operationWith, type Operation } from './operation.js';
+import { cleanUpAt, newResult, oldAnswer } from './old-answers.js';
+import { givesNoSignal, operationWith, type Operation } from './operation.js';
 import { Places } from './places.js';
 import { abortWould, Obstacle, together, type Plan } from './plan.js';
 import { callersInProject } from './project-callers.js';
 import { settlerOf } from './settlers.js';
+import { catcherOf } from './steps.js';
 
 /** What one abort has been through, in all the functions that it has passed. */
 interface Way {
@@ -333,7 +336,8 @@ export class Rejection {
 
 /** Timers and event sources drop what their callbacks return, whatever they pass them. */
 const awaitsCallback = ({ node }: Located<Call>): boolean =>
-  ![platform.timer, conventions.subscribe].some((names) => isCallTo(node, names)) && nameOf(node.callee) !== 'forEach';
+  ![platform.timer, conventions.subscribe, lifecycle.dropsResult].some((names) => isCallTo(node, names)) &&
+  nameOf(node.callee) !== 'forEach';
 
 const unhandledAt = (places: Places, node: Node): Obstacle =>
   abortWould(

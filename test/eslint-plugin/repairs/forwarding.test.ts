@@ -189,6 +189,10 @@ suggests(
     'const file = await open(url); await fetch(url); await file.close();',
     // A response that goes unused was not what the request was for.
     'await fetch(`${url}/lock`); await fetch(`${url}/unlock`);',
+    'setBusy(true); try { use(await fetch(url⟦, { signal }⟧)); } finally { setBusy(false); }',
+    // The `finally` is not what ends these.
+    "await debit(); try { return await fetch(url, { method: 'POST' }); } finally { hideSpinner(); }",
+    'try { await debit(); await credit(await fetch(url)); } finally { hideSpinner(); }',
     'this.busy = true; await fetch(url); this.busy = false;',
     'setLoading(true); await fetch(url); setLoading(false);',
     'const answer = await fetch(url); Readable.fromWeb(answer.body).pipe(out);',
