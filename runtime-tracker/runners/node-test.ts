@@ -13,6 +13,7 @@ import { changedRunnerError, requireVersion, runners } from './supported.js';
 /** A test, a suite or a hook. */
 interface Runnable {
   hookType?: string;
+  parent?: Runnable | null;
   passed?: boolean;
   skipped?: boolean;
 }
@@ -65,7 +66,9 @@ function runInTask(run: (...args: unknown[]) => unknown, runnable: Runnable, arg
   const isFile = runnable.constructor.name === 'FileTest';
   if (isFile || typeof body !== 'function' || !isTestContext(context)) return Reflect.apply(run, runnable, args);
   const isBody = runnable.hookType === undefined;
-  const attempt = attempts.get(context) ?? (isBody || runnable.hookType === 'beforeEach' ? begin(context) : undefined);
+  // Node 26 runs the root of all tests as one too.
+  const isTest = isBody && runnable.parent !== null;
+  const attempt = attempts.get(context) ?? (isTest || runnable.hookType === 'beforeEach' ? begin(context) : undefined);
   if (!attempt) return Reflect.apply(run, runnable, args);
 
   if (isBody) attempt.runnable = runnable;
