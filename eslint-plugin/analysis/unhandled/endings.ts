@@ -37,7 +37,7 @@ import {
   type Node,
 } from '../syntax/tree.js';
 import { responseOf, responseOfNamed, type Display, type Response } from './handlers.js';
-import { routineAbortOf, type RoutineAbort } from './routine-aborts.js';
+import { byFrequency, routineAbortOf, type RoutineAbort } from './routine-aborts.js';
 
 export type Ending =
   /** `promise` is the last of its chain, or the function whose caller drops it. */
@@ -195,6 +195,14 @@ export interface MishandledAbort {
   ending: Ending;
 }
 
+/** A call, and those that make its arguments, as in `fetch(new Request(url, merge(defaults, { signal })))`. */
+function withMakers(source: Source, call: Call): Set<Call> {
+  const calls = new Set([call]);
+  for (const each of calls)
+    for (const maker of each.arguments.map((argument) => resolve(source, argument)).filter(isCall)) calls.add(maker);
+  return calls;
+}
+
 /** How a call is given a controller: by its signal, or whole, if it runs a function of the project. */
 function handOverOf(
   source: Source,
@@ -202,23 +210,17 @@ function handOverOf(
   { node }: Controller,
   settings: Settings,
 ): { signal: Node; index: number } | undefined {
-  const index = placeOfSignal(source, call);
-  const argument = call.arguments[index];
-  if (!argument) {
-    const whole = call.arguments.find((each) =>
-      possibleValues(source, each).some(({ root, keys }) => root === node && keys.length === 0),
-    );
-    return (
-      whole &&
-      definitionOf(source, call) && { signal: whole, index: call.arguments.findIndex((each) => each === whole) }
-    );
-  }
-  // As in `fetch(url, optionsWith(signal))`. Any other function may be given the promise of work that has the signal.
-  const maker = takerOf(source, call, settings) && resolve(source, argument);
-  const signal = [call, ...(isCall(maker) ? [maker] : [])]
-    .flatMap((each) => signalsGivenTo(source, each))
+  // Any function but a known API may be given the promise of other work that has the signal.
+  const calls = takerOf(source, call, settings) ? [...withMakers(source, call)] : [call];
+  const signal = calls
+    .flatMap((each) => (placeOfSignal(source, each) < 0 ? [] : signalsGivenTo(source, each)))
     .find((each) => sourcesOf(source, each).some((origin) => origin.kind === 'made' && origin.node === node));
-  return signal && { signal, index };
+  if (signal) return { signal, index: placeOfSignal(source, call) };
+  const index = call.arguments.findIndex((each) =>
+    possibleValues(source, each).some(({ root, keys }) => root === node && keys.length === 0),
+  );
+  const whole = call.arguments[index];
+  return whole && definitionOf(source, call) && { signal: whole, index };
 }
 
 function mishandledOf(source: Source, controller: Controller, settings: Settings): MishandledAbort[] {
@@ -236,7 +238,9 @@ function mishandledOf(source: Source, controller: Controller, settings: Settings
 
 /** One for each place at which the rejection of a routine abort ends badly. */
 export function mishandledAbortsIn(source: Source, settings: Settings): MishandledAbort[] {
-  const all = controllersIn(source).flatMap((controller) => mishandledOf(source, controller, settings));
+  const all = controllersIn(source)
+    .flatMap((controller) => mishandledOf(source, controller, settings))
+    .sort((a, b) => byFrequency(a.abort, b.abort));
   const isSame = (a: MishandledAbort, b: MishandledAbort): boolean =>
     placeOf(a.ending).node === placeOf(b.ending).node ||
     (a.call === b.call && a.ending.kind === b.ending.kind && a.ending.kind === 'unhandled');

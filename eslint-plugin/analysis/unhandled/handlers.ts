@@ -108,7 +108,7 @@ function mayTellApart(source: Source, body: Node, errorName: string): boolean {
     ...namesIn(source, body),
     ...nodesOf(source, Kind.Literal, body).map((each) => stringOf(each) ?? each.raw),
   ];
-  return words.some((word) => conventions.aboutAborting.test(word) && (word !== 'AbortError' || errorName === word));
+  return words.some((word) => conventions.abortWords.test(word) && (word !== 'AbortError' || errorName === word));
 }
 
 /** Whether an abort is sure to get to a node of a handler. */

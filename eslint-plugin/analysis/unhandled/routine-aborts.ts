@@ -51,8 +51,14 @@ function occasionOf(source: Source, controller: Controller, abort: Node): Routin
   return aftermathAt(source, abort) ? undefined : 'stop';
 }
 
-/** The abort of a controller that a user meets most often. */
+/** Puts first the abort that a user meets most often. */
+export const byFrequency = (a: RoutineAbort, b: RoutineAbort): number =>
+  occasions.indexOf(a.occasion) - occasions.indexOf(b.occasion);
+
 export function routineAbortOf(source: Source, controller: Controller): RoutineAbort | undefined {
-  const all = controller.aborts.map((node) => ({ node, occasion: occasionOf(source, controller, node) }));
-  return occasions.flatMap((occasion) => all.filter((each): each is RoutineAbort => each.occasion === occasion))[0];
+  const all = controller.aborts.flatMap((node) => {
+    const occasion = occasionOf(source, controller, node);
+    return occasion ? { node, occasion } : [];
+  });
+  return all.sort(byFrequency)[0];
 }

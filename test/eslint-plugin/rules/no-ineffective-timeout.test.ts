@@ -74,6 +74,9 @@ describe('the work', () =>
       'load(url, init)',
       'const load = (url, { signal }) => fetch(url, { signal });',
     ),
+    'a default that may be replaced': inFunction(
+      `const { get = fetch } = init; return Promise.race([«get(url), ${late}]);`,
+    ),
     'work of any kind': raced('init()'),
     'a signal': raced('fetch(url, { signal: AbortSignal.timeout(5000) })'),
     'a request with a signal': inFunction(

@@ -19,6 +19,9 @@ describe('a rejection that nothing handles', () =>
     'a helper that takes the controller': effect('«run(c)', 'const run = ({ signal }) => fetch(url, { signal });'),
     'a class component':
       'export class A { c = new AbortController(); async componentDidMount() { await «fetch(url, { signal: this.c.signal }); } componentWillUnmount() { this.c.abort(); } }',
+    'a request': effect(
+      'const request = new Request(url, merge({}, { signal: c.signal })); «fetch(request).then(show)',
+    ),
     'a helper': effect('«load(url, c.signal).then(show)', load),
     'a helper that cannot be read': effect('«api.load(url, { signal: c.signal }).then(show)'),
     'a handler that throws it again': effect(`«${get}.catch((e) => { console.warn(e); throw e; })`),
@@ -47,6 +50,7 @@ describe('a handler that shows it', () =>
   flags(rule, {
     state: handled('setError(e.message);'),
     'a setter by its name': effect(`${get}.«catch(setError)`),
+    'a handler that lets go of the controller': handled('abortRef.current = null; setError(e);'),
     'a status': handled("setStatus('failed');"),
     'a toast': handled("toast.error(e instanceof Error ? e.message : 'No luck');"),
     'after another test': handled('if (e.status === 401) return signIn(); setError(e);'),
@@ -94,4 +98,10 @@ test('a toast outlasts its component', () => {
   expect(messagesOf(rule, effect(`${get}.catch(() => toast('No luck'))`, '', '[]'))).toEqual([
     '`fetch` rejects when its component goes and aborts it (line 2), and the handler reports that as a failure (line 2), though nothing has gone wrong. Report it only if the signal has not aborted.',
   ]);
+});
+
+test('a ref that is filled anew is judged by its most frequent abort', () => {
+  const code = `export function useA() { const c = useRef(new AbortController()); useEffect(() => () => c.current.abort(), []);
+    return (url) => { c.current.abort(); c.current = new AbortController(); fetch(url, { signal: c.current.signal }).catch(setError); }; }`;
+  expect(messagesOf(rule, code)).toEqual([expect.stringContaining('a newer call')]);
 });

@@ -8,7 +8,7 @@ import { otherLastNames, packagesWithAnyName, promisified, spellings } from '../
 import type { Settings } from '../../../settings.js';
 import { isForeignMember, possibleValues } from '../../flow/values.js';
 import { annotationOf } from '../../syntax/annotations.js';
-import { lookUp } from '../../syntax/bindings.js';
+import { lookUp, variableOf } from '../../syntax/bindings.js';
 import { perFile } from '../../syntax/cache.js';
 import { apiAt, type Api } from '../../syntax/imports.js';
 import { importedAt, valueOf } from '../../syntax/modules.js';
@@ -114,6 +114,13 @@ class Table<Row extends Api> {
   }
 }
 
+/** What a call may run, the default of a parameter or a pattern included: `{ run = execFile } = options`. */
+function valuesOfCallee(source: Source, { callee }: Call): Path[] {
+  const declared = callee.type === Kind.Identifier ? variableOf(source, callee)?.identifiers[0]?.parent : undefined;
+  const values = possibleValues(source, callee);
+  return declared?.type === Kind.AssignmentPattern ? [...values, pathOf(source, declared.right)] : values;
+}
+
 /** Makes the look-up of the row for what a call runs, among the rows that `rowsOf` gives. */
 export function rowFinder<Row extends Api>(
   rowsOf: (settings: Settings) => Row[],
@@ -124,7 +131,7 @@ export function rowFinder<Row extends Api>(
     if (!table) tables.set(settings, (table = new Table(rowsOf(settings))));
     if (!table.hasName(source, nameOf(call.callee)) && isForeignMember(source, call.callee)) return undefined;
     let found: Row | undefined;
-    for (const path of possibleValues(source, call.callee)) {
+    for (const path of valuesOfCallee(source, call)) {
       const row = table.mayHave(source, path)
         ? (table.spelled(spell(source, path)) ?? table.spelled(spell(source, path, 0, true)))
         : undefined;
