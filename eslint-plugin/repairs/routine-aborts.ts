@@ -16,7 +16,10 @@ import { freeName, insertAt, layoutOf } from './layout.js';
 import { noEdit, Obstacle, together, type Plan } from './safety/plan.js';
 import { offer, type Suggestions } from './suggestion.js';
 
-/** Whether a signal is `signal` or `controller.signal` of a constant, which `place` sees too. A ref may hold a later one by then. */
+/**
+ * Whether a signal is `signal` or `controller.signal` of a constant, which `place` sees too. A ref may hold a later
+ * one by then.
+ */
 function staysTheSame(source: Source, signal: Node, place: Node): boolean {
   const name = signal.type === Kind.MemberExpression ? unwrap(signal.object) : signal;
   const variable = name.type === Kind.Identifier ? variableOf(source, name) : undefined;

@@ -11,7 +11,10 @@ import { finalUsesOf } from './final-uses.js';
 import { chainedOn } from './promises.js';
 import type { Use } from './uses.js';
 
-/** Whether a value is the handler of an event in JSX. A component may wait for a handler, but hardly for that of a click. */
+/**
+ * Whether a value is the handler of an event in JSX. A component may wait for a handler, but hardly for that of a
+ * click.
+ */
 function handlesEventInMarkup({ parent }: Node): boolean {
   const attribute = parent?.type === Kind.JSXExpressionContainer ? parent.parent : undefined;
   if (attribute?.type !== Kind.JSXAttribute || attribute.name.type !== Kind.JSXIdentifier) return false;
@@ -20,7 +23,9 @@ function handlesEventInMarkup({ parent }: Node): boolean {
   return (isElement ? conventions.handler : conventions.inputHandler).test(attribute.name.name);
 }
 
-/** Whether a use gives a function to a timer, an event or a framework that ignores its result, or at least a promise. */
+/**
+ * Whether a use gives a function to a timer, an event or a framework that ignores its result, or at least a promise.
+ */
 export function ignoresResult(use: Use, isPromise: boolean): boolean {
   if (use.keys.length > 0) return false;
   if (use.kind === 'stored') return lifecycle.methods.test(use.key);

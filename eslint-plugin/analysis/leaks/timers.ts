@@ -46,9 +46,14 @@ import { verdictOn } from './verdicts.js';
 export interface LeakedTimer {
   duty: Duty;
   ending: Ending;
-  /** Whether the timer is cleared when the work succeeds. If not, it may be meant to limit the reading of the body too. */
+  /**
+   * Whether the timer is cleared when the work succeeds. If not, it may be meant to limit the reading of the body too.
+   */
   isClearedOnSuccess: boolean;
-  /** Why nobody would notice it: it is `brief`, or a `fallback` for old runtimes, or it only aborts, in a process that `keeps-running` anyway. */
+  /**
+   * Why nobody would notice it: it is `brief`, or a `fallback` for old runtimes, or it only aborts, in a process that
+   * `keeps-running` anyway.
+   */
   harmless?: 'brief' | 'fallback' | 'keeps-running';
 }
 
@@ -63,7 +68,9 @@ const followsFailure = (source: Source, node: Node): boolean =>
     );
   });
 
-/** The `catch` that a failure takes past the `clearTimeout`. It says more than the place where the function then ends. */
+/**
+ * The `catch` that a failure takes past the `clearTimeout`. It says more than the place where the function then ends.
+ */
 function catchBefore(source: Source, timer: Call, { kind, node }: Ending): Ending | undefined {
   const clause = clearsOf(source, timer)
     .flatMap((clear) =>
@@ -89,11 +96,17 @@ const prefersBuiltIn = (source: Source, timer: Call): boolean =>
     (member) => globalOf(source, member) === 'AbortSignal.timeout' && !callOf(member),
   );
 
+/** Whether an ending that is no failure comes after the signal has been handed out. */
+function leavesWorkRunning(source: Source, timer: Call, { kind, node }: Ending): boolean {
+  const reads = within(membersNamed(source, 'signal'), levelsAround(source, timer).at(-1)?.fn ?? timer);
+  return !['await', 'throw', 'reject', 'failure'].includes(kind) && reads.some(({ range }) => range[0] < node.range[1]);
+}
+
 /** A failure leaves nothing that uses the signal, and a timer that is never cleared is meant to limit all that does. */
 function whyHarmless(
   source: Source,
   timer: Call,
-  { kind, node }: Ending,
+  ending: Ending,
   isClearedOnSuccess: boolean,
 ): LeakedTimer['harmless'] {
   const [callback, delay] = timer.arguments;
@@ -101,10 +114,7 @@ function whyHarmless(
   if (length <= noticeable) return 'brief';
   if (!isClearedOnSuccess && prefersBuiltIn(source, timer)) return 'fallback';
   const onlyAborts = nodesOf(source, Kind.CallExpression, callback).length === 1;
-  const hasStarted = membersNamed(source, 'signal').some(
-    ({ range }) => range[0] < node.range[1] && range[0] > (enclosingFunction(timer) ?? timer).range[0],
-  );
-  const cutsWorkShort = isClearedOnSuccess && !['await', 'throw', 'reject', 'failure'].includes(kind) && hasStarted;
+  const cutsWorkShort = isClearedOnSuccess && leavesWorkRunning(source, timer, ending);
   const pilesUp = length > minute && length < Infinity && !runsInBrowser(source);
   return onlyAborts && !cutsWorkShort && !pilesUp && keepsRunning(source.filename) ? 'keeps-running' : undefined;
 }
@@ -116,7 +126,10 @@ const leakOf = (source: Source, timer: Call, duty: Duty, ending: Ending, isClear
   harmless: whyHarmless(source, timer, ending, isClearedOnSuccess),
 });
 
-/** How the work can be over before the timer, in a function that waits for nothing: it hands the signal, or a promise, on. */
+/**
+ * How the work can be over before the timer, in a function that waits for nothing: it hands the signal, or a promise,
+ * on.
+ */
 function endingOutside(source: Source, controller: Controller): Ending | undefined {
   const use = usesOfSignal(source, controller).find(
     (each) =>
@@ -138,7 +151,9 @@ function leaksInCallers(source: Source, timer: Call, helper: FunctionNode, undo:
   });
 }
 
-/** Whether `maker` starts a timer through a closure, as for a limit on idleness, and only that closure ever clears it. */
+/**
+ * Whether `maker` starts a timer through a closure, as for a limit on idleness, and only that closure ever clears it.
+ */
 const isOnlyRestarted = (source: Source, timer: Call, closure: FunctionNode, maker: FunctionNode): boolean =>
   callersOf(source, closure).some((call) => enclosingFunction(call) === maker) &&
   finalUsesOf(source, timer).every(

@@ -46,7 +46,10 @@ function readAt(use: Use): Call | [] {
   return call && isCallTo(call, platform.readsWholeBody) ? call : [];
 }
 
-/** Whether a statement has run whenever `node` does: it comes earlier in a block around that, or in a `finally` that does. */
+/**
+ * Whether a statement has run whenever `node` does: it comes earlier in a block around that, or in a `finally` that
+ * does.
+ */
 function runsBefore(call: Call, node: Node): boolean {
   const block = wrapped(call).parent?.parent;
   const attempt =

@@ -42,7 +42,10 @@ import { byFrequency, routineAbortOf, type RoutineAbort } from './routine-aborts
 export type Ending =
   /** `promise` is the last of its chain, or the function whose caller drops it. */
   | { kind: 'unhandled'; promise: Located }
-  /** `handler` is a `catch` clause, or the argument of a `catch` or `then`. One that `isMisnamed` looks for an `AbortError` in vain. */
+  /**
+   * `handler` is a `catch` clause, or the argument of a `catch` or `then`. One that `isMisnamed` looks for an
+   * `AbortError` in vain.
+   */
   | { kind: 'shown'; handler: Located; display: Display; places: [Located, ...Located[]]; isMisnamed: boolean };
 
 /** A rejection on its way. */
@@ -140,14 +143,19 @@ function rejecting(rejection: Rejection, promise: Node): Ending[] {
 /** How many of the project's functions a signal is followed into. */
 const deepest = 4;
 
-/** The place of the first argument that looks like a signal, or was made with one. To ask every argument's type would cost too much. */
+/**
+ * The place of the first argument that looks like a signal, or was made with one. To ask every argument's type would
+ * cost too much.
+ */
 const placeOfSignal = (source: Source, call: Call): number =>
   call.arguments.findIndex((argument) => {
     const value = resolve(source, argument) ?? argument;
     return [argument, value, ...(isCall(value) ? value.arguments : [])].some((each) => looksLikeSignal(source, each));
   });
 
-/** The place of the argument by which a call in a helper hands on that helper's parameter at `index`, whole or spread. */
+/**
+ * The place of the argument by which a call in a helper hands on that helper's parameter at `index`, whole or spread.
+ */
 const placeOfParameter = ({ source, fn }: Definition, call: Call, index: number): number =>
   call.arguments.findIndex((argument) => {
     const spread = (partsOf(argument) ?? []).flatMap((part) => (part.type === Kind.SpreadElement ? part.argument : []));

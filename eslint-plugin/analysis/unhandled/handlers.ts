@@ -28,7 +28,10 @@ import {
   type Node,
 } from '../syntax/tree.js';
 
-/** A failure is shown as a `message` that stays when its component goes, as `state` of that component, or only in a `log`. */
+/**
+ * A failure is shown as a `message` that stays when its component goes, as `state` of that component, or only in a
+ * `log`.
+ */
 const displays = ['message', 'state', 'log'] as const;
 export type Display = (typeof displays)[number];
 
@@ -155,7 +158,9 @@ export function responseOf(
   return rethrows || responses.some(({ kind }) => kind === 'rethrows') ? { kind: 'rethrows' } : quiet;
 }
 
-/** Whether the target of an assignment outlasts the function that fails: a ref, a field, or a variable of a component. */
+/**
+ * Whether the target of an assignment outlasts the function that fails: a ref, a field, or a variable of a component.
+ */
 function isState(source: Source, target: Node, body: Node): boolean {
   let root = unwrap(target);
   while (root.type === Kind.MemberExpression) root = unwrap(root.object);

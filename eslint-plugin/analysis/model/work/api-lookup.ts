@@ -22,7 +22,9 @@ const mostCalls = 6;
 
 const mostKeys = 4;
 
-/** A method of an object whose written type is an imported class, as with `client: OpenAI` or `private s3: S3Client`. */
+/**
+ * A method of an object whose written type is an imported class, as with `client: OpenAI` or `private s3: S3Client`.
+ */
 function spellByType(source: Source, { root, keys }: Path): string | undefined {
   for (let own = 0; own < Math.min(keys.length, 2); own++) {
     const written = annotationOf(source, { root, keys: keys.slice(0, own) });
