@@ -182,7 +182,10 @@ export class AfterAbort implements SignalWatcher {
     // The test may await the call on a later line, and that is then the line in the stack.
     const isAwaited = ({ from, burst, work }: Started): boolean =>
       from?.isAsync === true && burst >= since && work.startedAt < abort.at;
-    const ofCalls = this.#started.filter((each) => isOfCall(each.from) || isAwaited(each));
+    // A helper or a loop of the test may come to the same line again, with another signal.
+    const isNewCall = ({ from, work }: Started): boolean =>
+      abort.calls !== undefined && from?.isAsync === false && work.startedAt > abort.at;
+    const ofCalls = this.#started.filter((each) => (isOfCall(each.from) && !isNewCall(each)) || isAwaited(each));
     const lines = [...new Set(ofCalls.map(({ from }) => from))];
     const isAlone = [...this.#callers.values()].every((from) => lines.some((line) => isSameLine(line, from)));
     return isAlone ? [...ofCalls, ...this.#started.filter(({ from, burst }) => !from && burst >= since)] : ofCalls;

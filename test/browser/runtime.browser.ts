@@ -150,6 +150,13 @@ describe('where garbage can be collected', () => {
     expect(result).toMatch(/^AbortableError: .* did not settle within 50 ms/);
   });
 
+  test('it finds a rejection that nothing handles, and says what it cannot see', async () => {
+    const { result, printed } = await inPage(`return assertAbortable((signal) => (wait(20, signal), wait(20, signal)))
+      .catch(({ problems }) => problems[0].kind);`);
+    expect(result).toBe('unhandled');
+    expect(printed.join()).toContain('does not show timers, requests or child processes');
+  });
+
   test('tasks that overlap are checked together, and a second findLeaks is refused', async () => {
     const { result, printed } = await inPage(`const slow = startTask('slow');
       const quick = startTask('quick');

@@ -14,11 +14,12 @@ export async function hold(ms: number, signal: AbortSignal) {
   await delay(ms);
   signal.removeEventListener('abort', stop);
 }
+export const ignore = () => setTimeout(() => {}, 1e5);
 export const openPool = (signal: AbortSignal) => signal.addEventListener('abort', () => {});`;
 
 const suite = `import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { acceptLeaks, findLeaks } from 'abortlint/runtime';
-import { delay, hold, openPool, subscribe } from './subject.ts';
+import { delay, hold, ignore, openPool, subscribe } from './subject.ts';
 ${commonTests}
 it('passes with what package.json accepts', () => openPool(signal));
 it("passes on its context's signal", (context) => subscribe(context.signal));

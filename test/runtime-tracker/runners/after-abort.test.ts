@@ -43,6 +43,10 @@ const cases: Record<string, [expected: string | undefined, body: string]> = {
   ownTimer: [undefined, stop('race(signal, new Promise((resolve) => timers.push(setTimeout(resolve, 1e5))))')],
   otherCall: [undefined, `it.pause(1e5);\n${stop('sound(signal)', 'it.pause(1e5);')}`],
   followUp: [undefined, `${stop('sound(signal)')}\nawait it.cached(shared);`],
+  sameLine: [
+    undefined,
+    `const get = (given) => (given ? it.sound(given) : it.pause(1e5));\nconst call = get(signal);\ncontroller.abort();\nawait assert.rejects(call);\nget();`,
+  ],
   finished: [undefined, 'await it.cached(signal);\ncontroller.abort();'],
   neverAborts: [undefined, 'await it.cached(AbortSignal.timeout(1e5));'],
   fakeTimers: [undefined, `t.mock.timers.enable();\n${stop('deaf(signal)')}`],

@@ -9,6 +9,7 @@ import {
   fromJestJson,
   requires,
   subject,
+  WORK_WARNING,
 } from './suite.js';
 
 const ownTests = `
@@ -54,6 +55,7 @@ test.concurrent('abortlint/jest', async (context) => {
   const { outcomes, stderr } = await jest(context, 'abortlint/jest', { 'a.test.js': suite, 'b.test.js': retried });
   expectOutcomes(outcomes, COMMON + CONCURRENT + OWN + 2);
   expect(stderr).toContain('subject.cjs:2:10 (latent)');
+  expect(stderr).toContain(WORK_WARNING);
   expect(stderr).toMatch(/> 2 \| +signal\.addEventListener/);
   const line = suite.split('\n').findIndex((text) => text.includes('leaks on a shared signal')) + 1;
   expect(outcomes.find(({ title }) => title === 'leaks on a shared signal')?.failure).toContain(`a.test.js:${line}:`);

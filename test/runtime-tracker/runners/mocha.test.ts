@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { project } from '../project.js';
-import { COMMON, commonTests, expectOutcomes, requires, subject, type Outcome } from './suite.js';
+import { COMMON, commonTests, expectOutcomes, requires, subject, WORK_WARNING, type Outcome } from './suite.js';
 
 const ownTests = `
 const last = () => {};
@@ -41,6 +41,7 @@ test.concurrent.for([['in one process'], ['in parallel', '--parallel', '--jobs=2
     const outcomes = new Map([...as('passed', passes), ...as('skipped', pending), ...as('failed', failures)]);
     expectOutcomes([...outcomes.values()], COMMON + 4);
     expect(stderr).toContain('subject.cjs:2:10 (latent)');
+    expect(stderr).toContain(WORK_WARNING);
     expect(status).toBe(failures.length);
   },
 );

@@ -12,6 +12,7 @@ exports.hold = async (ms, signal) => {
   await exports.delay(ms);
   signal.removeEventListener('abort', stop);
 };
+exports.ignore = () => setTimeout(() => {}, 1e5);
 `;
 
 /** Tests for any runner. The first word of a title says how that test must end. */
@@ -46,6 +47,13 @@ describe('plain', () => {
     for (let n = 0; n < 9; n++) await delay(0, subscribe(few.signal));
     for (let n = 0; n < 30; n++) subscribe(many.signal);
   });
+  let timer;
+  it('passes with work that outlasts its abort', () => {
+    const own = new AbortController();
+    timer = ignore(own.signal);
+    own.abort();
+  });
+  it('passes after that', () => clearTimeout(timer));
   it('throws and leaks', () => { subscribe(signal); throw new Error('its own error'); });
   it.skip('skips', () => subscribe(signal));
 });
@@ -66,7 +74,7 @@ describe('with a leaking hook', () => {
 `;
 
 export const requires = `const { acceptLeaks, findLeaks } = require('abortlint/runtime');
-const { delay, hold, subscribe } = require('./subject.cjs');`;
+const { delay, hold, ignore, subscribe } = require('./subject.cjs');`;
 
 /** More at once than any runner lets run together, each with a signal from its hook. */
 export const concurrentTests = (it: string, options = '') => `
@@ -100,7 +108,8 @@ export function expectOutcomes(outcomes: Outcome[], count: number) {
   }
 }
 
-export const COMMON = 16;
+export const WORK_WARNING = 'abortlint warning: subject.cjs:12:24 (work-after-abort)';
+export const COMMON = 18;
 export const CONCURRENT = 7;
 
 interface JestReport {

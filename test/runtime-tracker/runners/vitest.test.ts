@@ -1,10 +1,19 @@
 import { expect, test, type TestContext } from 'vitest';
 import { project } from '../project.js';
-import { COMMON, commonTests, CONCURRENT, concurrentTests, expectOutcomes, fromJestJson, subject } from './suite.js';
+import {
+  COMMON,
+  commonTests,
+  CONCURRENT,
+  concurrentTests,
+  expectOutcomes,
+  fromJestJson,
+  subject,
+  WORK_WARNING,
+} from './suite.js';
 
 const imports = `import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { acceptLeaks, findLeaks } from 'abortlint/runtime';
-import { delay, hold, subscribe } from './subject.cjs';`;
+import { delay, hold, ignore, subscribe } from './subject.cjs';`;
 
 const ownTests = `
 it('leaks under fake timers', ({ onTestFinished }) => { vi.useFakeTimers(); subscribe(signal); });
@@ -65,7 +74,7 @@ test.concurrent.for([
   const suite = imports + commonTests + concurrentTests('it.concurrent') + ownTests;
   const { outcomes, stderr } = await vitest(context, { 'a.test.js': suite, 'older.mjs': asOlder }, options);
   expectOutcomes(outcomes, COMMON + CONCURRENT + OWN);
-  expect(stderr.match(/^abortlint .*/gm)).toEqual(['abortlint warning: subject.cjs:2:10 (latent)']);
+  expect(stderr.match(/^abortlint .*/gm)).toEqual(['abortlint warning: subject.cjs:2:10 (latent)', WORK_WARNING]);
 });
 
 test.concurrent.for(['jsdom', 'happy-dom'])('%s', async (environment, context) => {
