@@ -104,6 +104,8 @@ export const conventions = {
   /** Such a function undoes something, which an abort must not cut short. */
   teardown:
     /^[#_]?(clean_?[uU]p|tear_?[dD]own|roll_?[bB]ack|shut_?[dD]own|dispose|destroy|close|release|unlock|cancel|abort|disconnect|unsubscribe|stop|terminate|kill)(?![a-z])|(Clean[uU]p|Tear[dD]own)$|^(return|end|\[Symbol\.(dispose|asyncDispose)\])$/,
+  /** A request by such a method changes something. `post` may only ask, but seldom under that very name. */
+  changingMethod: /^(post|put|patch|delete)$/,
   /** Such a function keeps what has been done, or makes a change, or sets up what others share. An abort should let it finish. */
   mustFinish:
     /^[#_]?((save|persist|flush|commit|delete|remove|deploy|update|write|set|restart|init(iali[sz]e)?)(?![a-z])|(record|track|mark)[A-Z])/,

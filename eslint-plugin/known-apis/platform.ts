@@ -69,6 +69,10 @@ export const platform = {
   promptEvent: /^(listening|spawn)$/,
   /** A server emits one of these for each client. */
   clientEvent: /^(request|connection|upgrade)$/,
+  /** The HTTP methods that always change something. A `POST` may only ask. */
+  changingMethod: /^(PUT|PATCH|DELETE)$/i,
+  /** The modules whose functions start a process. */
+  processModule: /^(child_process|execa|zx|bun)$/,
   /** A request to such an address never goes to the network. */
   localAddress: /^(data|blob):/,
   /** TypeScript's utility types that have the members of their argument. */

@@ -15,6 +15,8 @@ const reasons: Record<Harmless, string> = {
   unheeded: 'The function that is called would at most check the signal as it starts.',
   'by-hand': 'The function notes the abort itself, and lets its calls finish.',
   'not-awaited': 'Nothing waits for this, and the signal is checked straight after it.',
+  'input-stops': 'The work reads a stream that the abort ends already.',
+  'little-gained': 'The chain ends at a single request, or at work that is not known to take long.',
   'other-work': 'The signal is a timeout that the function has set for other work.',
   example: 'The file is an example.',
   test: 'The file is only for tests.',

@@ -1,6 +1,7 @@
 import path from 'node:path';
+import { isWorthClosing } from '../analysis/forwarding/gap-gains.js';
 import { gapsIn, type Link } from '../analysis/forwarding/gaps.js';
-import { stakesOf } from '../analysis/forwarding/stakes.js';
+import { stakesOf, type Stakes } from '../analysis/forwarding/stakes.js';
 import { controllerOf } from '../analysis/model/signals/at-hand.js';
 import { nameOfGiven } from '../analysis/model/signals/parameters.js';
 import { timerOf } from '../analysis/model/work/sleeps.js';
@@ -35,7 +36,7 @@ export const noSignalGap = defineRule({
         ...skipped,
         describe(last, source),
       ];
-      const stakes = stakesOf(source, call, signal);
+      const stakes: Stakes = isWorthClosing(chain, settings) ? stakesOf(source, call, signal) : { sources: [], harmless: 'little-gained' };
       return {
         range: headOf(call),
         harmless: wordsFor(stakes.harmless),

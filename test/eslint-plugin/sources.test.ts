@@ -94,6 +94,8 @@ describe('whether an abort can come first', () => {
     'fresh.ts': `${listening('')}\nexport function show() { const own = new AbortController(); closeOn(own.signal); return own; }`,
     'waited.ts': `${listening('// shown')}
       export async function show(ready: Promise<void>) { const own = new AbortController(); onclick = () => own.abort(); await ready; closeOn(own.signal); }`,
+    'abortable-only-later.ts': `${listening('')}
+      export async function show(ready: Promise<void>) { const own = new AbortController(); await ready; onclick = () => own.abort(); closeOn(own.signal); }`,
     'checked/listen.ts': `export ${listening('')}`,
     'checked/user.ts': `import { closeOn } from './listen';
       const step = (options: { signal: AbortSignal }) => closeOn(options.signal);
@@ -143,6 +145,24 @@ describe('whether a dropped signal matters', () => {
           while (!isStopping) await fetch('/next'); // harmless: lets its calls finish
         } finally { signal.removeEventListener('abort', stop); }
       }`,
+    'stream.ts': `declare function collect(stream: ReadableStream, signal?: AbortSignal): Promise<string>;
+      export async function load(signal: AbortSignal, other: ReadableStream) {
+        const reply = await fetch('/', { signal });
+        await collect(reply.body!); // harmless: reads a stream
+        await collect(other); // shown
+      }`,
+    'gaps.ts': `const first = () => fetch('/');
+      const second = () => first();
+      const third = () => second();
+      const fourth = () => third();
+      const replace = () => fetch('/', { method: 'PUT' });
+      async function insist() { while (!(await fourth()).ok) await new Promise((done) => setTimeout(done, 5000)); }
+      export async function load(signal: AbortSignal) {
+        await third(); // shown
+        await fourth(); // harmless: single request
+        await replace(); // harmless: single request
+        await insist(); // shown
+      }`,
     'linked/helper.ts': `export function tie(signal: AbortSignal, run: () => void) {
         if (signal.aborted) run();
         signal.addEventListener('abort', run);
@@ -183,7 +203,7 @@ describe('signals that a function shows itself to have', () => {
         }
         private async tell() { navigator.sendBeacon(this.url); }
       }`,
-    'overwritten.ts': `export const all = new AbortController();
+    'overwritten.ts': `const all = new AbortController(); export const dropAll = () => all.abort();
       export const call = (init: RequestInit) => fetch('/', { ...init, signal: all.signal }); // shown`,
     'cancelled-by-map.ts': `const running = new Map<string, AbortController>();
       export const cancel = (id: string) => running.get(id)?.abort();
@@ -236,8 +256,16 @@ describe('what a package publishes', () => {
       'hidden/package.json': published('hidden'),
       'used/package.json': published('used'),
       'app/package.json': { name: 'app', private: true, dependencies: { used: '*' } },
+'demo/package.json': { name: 'demo', private: true, dependencies: { alone: '*' } },
     },
   );
+});
+
+test('a release of any-signal that has no `clear` is not asked for it', () => {
+  const merge = "import { anySignal } from 'any-signal';\nexport const load = async (a: AbortSignal) => { await fetch('/', { signal: anySignal([a]) }); };";
+  const using = (version) => ({ private: true, dependencies: { 'any-signal': version } });
+  const findings = reportOn({ 'old/package.json': using('3.0.1'), 'old/a.ts': merge, 'new/package.json': using('4.1.0'), 'new/a.ts': merge }, '--no-types');
+  expect(findings.map(({ file }) => file)).toEqual(['new/a.ts']);
 });
 
 test('a finding says who aborts the signal, and which call does pass it', () => {

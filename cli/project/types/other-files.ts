@@ -1,10 +1,11 @@
 // The repository's files as the search for a signal's sources reads them. It needs no types, so a file of another
 // package costs one parse, and no larger program.
 import path from 'node:path';
-import type { Project, Source } from '../../../eslint-plugin/engine.js';
-import { isInDependency } from '../../files/paths.js';
+import { conventions, type Project, type Source } from '../../../eslint-plugin/engine.js';
+import { isInDependency, relativePath } from '../../files/paths.js';
 import { FileError } from '../../files/source-file.js';
 import { parse } from '../parse.js';
+import { isTestFile } from '../test-files.js';
 import { untypedSource } from '../to-source.js';
 import { entryPointsAround } from './entry-points.js';
 import type { Repository } from './repository.js';
@@ -18,6 +19,7 @@ interface Typed {
 export class OtherFiles implements Project {
   readonly #repository: Repository;
   readonly #typed: Typed;
+  #inPrograms: Set<string> | undefined;
   readonly #untyped = new Map<string, Source | undefined>();
 
   constructor(repository: Repository, typed: Typed) {
@@ -49,12 +51,28 @@ export class OtherFiles implements Project {
     return this.#repository.isTest(file);
   }
 
-  packageOf(file: string): string | undefined {
-    return this.#repository.workspace.packageAround(path.dirname(file));
+  isInProgram(file: string): boolean {
+    const home = this.#repository.workspace.packageAround(path.dirname(file));
+    return home !== undefined && (this.#inPrograms ??= this.#packagesInPrograms(home)).has(home);
   }
 
   entryPointsAround(file: string): string[] | 'unknown' {
     return entryPointsAround(file, this.#repository);
+  }
+
+  /** A program has a `bin`, or is private. An example or a test only tries a library out. */
+  #packagesInPrograms(home: string): Set<string> {
+    const { workspace, root } = this.#repository;
+    const members = workspace.membersOf(root);
+    const isProgram = (folder: string): boolean => {
+      const { bin, private: isPrivate } = workspace.manifestIn(folder) ?? {};
+      const place = `${relativePath(root, folder)}/`;
+      return Boolean(bin ?? isPrivate) && !isTestFile(place) && !conventions.exampleFolder.test(place);
+    };
+    const found = new Set([home, ...members.values()].filter(isProgram));
+    for (const folder of found)
+      for (const name of Object.keys(workspace.manifestIn(folder)?.dependencies ?? {})) found.add(members.get(name) ?? folder);
+    return found;
   }
 
   #read(file: string): Source | undefined {

@@ -5,6 +5,7 @@
 
 import { callersOf, callRunning, isExecutor } from '../flow/callers.js';
 import { callsBackLater } from '../flow/events.js';
+import { roundAround } from '../flow/operations.js';
 import { storedIn } from '../flow/values.js';
 import { isExported } from '../flow/visibility.js';
 import { isInAbortListener, optionOf, registrationsIn, type Registration } from '../model/aborts/registrations.js';
@@ -56,12 +57,13 @@ function first<T>(items: T[], lapseOf: (item: T) => Lapse | undefined): Lapse | 
   return harmless;
 }
 
-/** Whether anything can abort a signal that this file makes, while the function around `node` waits. */
-function canAbortBefore(source: Source, subject: Exclude<SourceSignal, { kind: 'outside' }>, node: Node): boolean {
+/** Whether anything can abort a signal that this file makes, during a wait. */
+function canAbortDuring(source: Source, subject: Exclude<SourceSignal, { kind: 'outside' }>, wait: Node): boolean {
   const controller = controllerAt(source, subject.node);
   if (!controller) return subject.kind === 'timeout';
-  const isEarlier = (place: Node): boolean =>
-    enclosingFunction(place) !== enclosingFunction(node) || place.range[0] < node.range[0];
+  // What the function sets up only after the wait cannot.
+  const fn = enclosingFunction(wait);
+  const isEarlier = (place: Node): boolean => !fn || !contains(fn, place) || place.range[0] < wait.range[1] || roundAround(source, wait, subject.node) !== undefined;
   return [...controller.aborts, ...controller.escapes.map((use) => use.node)].some(isEarlier);
 }
 
@@ -77,7 +79,7 @@ function lapseAt(source: Source, node: Node, subject: SourceSignal, callers: num
     return callers > 0 || coverage.checksAnywhere(subject) ? stale : { kind: 'unchecked' };
   // Code that listens to a controller of its own object or module knows by other means whether that has been stopped.
   const isMadeElsewhere = callers === 0 && !contains(fn, subject.node);
-  return !isMadeElsewhere && canAbortBefore(source, subject, node) ? stale : undefined;
+  return !isMadeElsewhere && canAbortDuring(source, subject, cover.since) ? stale : undefined;
 }
 
 const lapsesOfCallers = perKey<FunctionNode, Map<SourceSignal, Lapse | undefined> | undefined>(

@@ -9,6 +9,7 @@ import { usesOf } from '../flow/uses.js';
 import { reactionsIn } from '../model/aborts/reactions.js';
 import { controllerOf, isOwnTimeout } from '../model/signals/at-hand.js';
 import { holdsSignal, signalsGivenTo } from '../model/signals/carriers.js';
+import { typesOf } from '../model/signals/checked-types.js';
 import { usesOfSignal } from '../model/signals/controllers.js';
 import { sourcesOf } from '../model/signals/origins.js';
 import { givenTo, type Given } from '../model/signals/parameters.js';
@@ -128,8 +129,13 @@ function neighbourOf(source: Source, work: Node, { fn }: Given): Located<Call> |
   return others.find((site) => site.isSure && site.node !== work && passesSignal(site.source, site.node));
 }
 
+/** Whether a call is given a stream or a response that was opened with the signal. */
+const readsStoppedStream = (source: Source, call: Call): boolean =>
+  call.arguments.some((each) => ['getReader', 'bodyUsed'].some((key) => typesOf(source)?.hasKey(each, key)) && endsWithSignal(source, each));
+
 function whyNotWanted(source: Source, work: Node, signal: Given): Harmless | undefined {
   if (isCall(work) && isOwnTimeout(source, signal) && !isWhatTimeoutIsFor(source, work, signal)) return 'other-work';
+  if (isCall(work) && readsStoppedStream(source, work)) return 'input-stops';
   const isSleep = isCall(work) && timeAsleep(source, work) !== undefined;
   return !isSleep && !signal.kind && windsDownByHand(source, signal) ? 'by-hand' : undefined;
 }

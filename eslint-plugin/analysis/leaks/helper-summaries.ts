@@ -5,6 +5,7 @@
 
 import { conventions } from '../../known-apis/conventions.js';
 import { dutyGivers, type Giver } from '../../known-apis/duty-givers.js';
+import { isOlderThan } from '../../known-apis/installed.js';
 import { isNamedIn } from '../../relevance.js';
 import type { Settings } from '../../settings.js';
 import { disposeKey, usesOf } from '../flow/uses.js';
@@ -107,6 +108,7 @@ export function summaryOfKnownApi(
   const giver = giverOf(source, call, settings);
   if (!giver) return isRead ? undefined : summaryByName(source, call);
   if (isRead && dutyGivers.includes(giver)) return undefined;
+  if (giver.since && isOlderThan(giver.module, giver.since, source.filename)) return undefined;
   const { argument, key, undo, listener, givesSignal } = giver;
   return {
     signals: [{ index: argument, keys: key === undefined ? [] : [key] }],

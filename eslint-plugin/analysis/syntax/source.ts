@@ -25,8 +25,8 @@ export interface Project {
   /** The repository's file that an import means. Nothing for a dependency. */
   resolve(specifier: string, importer: string): string | undefined;
   isTest(file: string): boolean;
-  /** The folder of the nearest package.json. */
-  packageOf(file: string): string | undefined;
+  /** Whether the package of `file` is a program, or a part of one that the repository has. */
+  isInProgram(file: string): boolean;
   /** The files that the package of `file` offers to others: none if it is private or an application. */
   entryPointsAround(file: string): string[] | 'unknown';
 }

@@ -160,7 +160,7 @@ test('follows a chain of thousands of functions, and lists its start and its end
       `async function step${depth}() { await fetch('/'); }`,
       'export const run = (signal: AbortSignal) => step0();',
     ),
-  });
+  }, '--include-harmless');
   expect(finding.message).toContain('→ step11 (main.ts:11) → … → fetch (main.ts:5001).');
   expect(finding.related).toHaveLength(12);
 });

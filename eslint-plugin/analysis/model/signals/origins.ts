@@ -47,34 +47,11 @@ function isOutsideOptions(source: Source, expression: Node): boolean {
   return parameterAt(source, path) !== undefined && conventions.forwardedArguments.test(name);
 }
 
-function makesController(source: Source, call: Call): boolean {
-  if (isCallTo(call, conventions.controllerFactory)) return true;
-  return functionsOf(source, call.callee).some((fn) =>
-    nodesOf(source, Kind.NewExpression, fn).some(
-      (node) => natureOfPath(source, { root: node, keys: [] }) === 'controller',
-    ),
-  );
-}
-
-/** Whether a function of the file takes the signal out of a parameter of the caller's, as `({ signal }) => ({ signal })` does. */
-const picksSignal = (source: Source, call: Call, key: string | undefined): boolean =>
-  functionsOf(source, call.callee).some((fn) =>
-    parametersOf(fn)
-      .map(patternOf)
-      .some((pattern, index) => {
-        const argument = call.arguments[index];
-        const takes =
-          pattern.type === Kind.ObjectPattern &&
-          pattern.properties.some((each) => each.type === Kind.Property && keyOf(each) === key);
-        return takes && argument !== undefined && parameterAt(source, pathOf(source, argument)) !== undefined;
-      }),
-  );
-
-/** `resolveConfig(config).signal` and `new Options(options).signal` are the caller's signal in a new bag. */
+/** Where their code cannot be read, `resolveConfig(config).signal` and `new Options(options).signal` are the caller's signal. */
 const copiesOptions = (source: Source, call: Call, path: Path): boolean =>
   path.keys.length > 0 &&
-  (call.arguments.some((each) => isOutsideOptions(source, each)) || picksSignal(source, call, path.keys[0])) &&
-  !makesController(source, call);
+  call.arguments.some((each) => isOutsideOptions(source, each)) &&
+  !isCallTo(call, conventions.controllerFactory);
 
 function originOfConstruction(source: Source, node: Call, path: Path): Origin {
   if (path.keys.includes('*')) return { kind: 'unknown', path };
@@ -130,11 +107,10 @@ function originsOfCall(source: Source, call: Call, path: Path, depth: number): O
       originsOfPath(source, each, depth + 1),
     );
   }
-  if (copiesOptions(source, call, path)) return [{ kind: 'outside', path }];
   const [fn, ...others] = functionsOf(source, call.callee);
   if (fn && others.length === 0) return originsOfResult(source, fn, call, path.keys, depth);
-  const isGotten = !fn && call.arguments.length === 0 && isCallTo(call, conventions.getter);
-  return [{ kind: isGotten ? 'outside' : 'unknown', path }];
+  const isOlder = copiesOptions(source, call, path) || (call.arguments.length === 0 && isCallTo(call, conventions.getter));
+  return [{ kind: isOlder ? 'outside' : 'unknown', path }];
 }
 
 /** The first parameter of a callback of `list.forEach` and the like is an element of the list. */

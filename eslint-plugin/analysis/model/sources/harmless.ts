@@ -21,6 +21,10 @@ export type Harmless =
   | 'by-hand'
   /** Nothing waits for the work, and the signal is checked after it. */
   | 'not-awaited'
+  /** The work reads a stream that the abort ends. */
+  | 'input-stops'
+  /** Several functions would have to change, in order to stop one request or work of unknown length. */
+  | 'little-gained'
   /** The signal is a timeout that the function has set for other work. */
   | 'other-work'
   | 'example'

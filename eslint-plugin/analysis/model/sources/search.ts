@@ -115,8 +115,9 @@ class Search {
       const start = this.found.length;
       for (const each of origin.sources) this.#origin(source, each, since);
       // A signal that is merged with a timeout goes with the timeout, however long its other sources last.
-      if (origin.sources.some(({ kind }) => kind === 'timeout'))
-        for (const each of this.found.slice(start))
+      const merged = this.found.slice(start);
+      if (merged.some(({ kind, handedOn }) => kind === 'timeout' && handedOn === since.handedOn))
+        for (const each of merged)
           Object.assign(each, { isRepeated: since.isRepeated, handedOn: since.handedOn });
     } else if (origin.kind === 'timeout') this.#add({ kind: 'timeout', made }, since);
     else if (!this.#instance(made, origin.keys, since)) this.#add({ kind: 'framework', made }, since);
@@ -280,13 +281,9 @@ function searchFrom(at: Located, begin: (search: Search, trail: Trail) => void):
   const search = new Search();
   begin(search, { at, isRepeated: false, entered: [], left: [] });
   const { found } = search;
-  // A package that another one of the repository uses is a part of a product, and that use shows what it is given.
-  const project = at.source.services.abortlint?.project;
-  const home = project?.packageOf(at.source.filename);
-  const isUsedBySibling = found.some(
-    (each) => 'made' in each && project?.packageOf(each.made.source.filename) !== home,
-  );
-  const shown = isUsedBySibling ? found.filter(({ kind }) => kind !== 'users') : found;
+  // A package that is part of a program is published for that program, whose own calls show what it is given.
+  const isShown = found.some((each) => 'made' in each) && at.source.services.abortlint?.project?.isInProgram(at.source.filename);
+  const shown = isShown ? found.filter(({ kind }) => kind !== 'users') : found;
   return shown.length > 0 ? shown : [{ kind: 'unknown', isRepeated: true }];
 }
 

@@ -1,0 +1,37 @@
+// To close a gap, every function on its chain needs a new parameter. Is the work at its end worth that?
+//
+//   await runHook();    // → spawn: yes, a process may take any time
+//   await loadNode();   // → four more functions → fetch: no
+
+import { conventions } from '../../known-apis/conventions.js';
+import { platform } from '../../known-apis/platform.js';
+import type { Settings } from '../../settings.js';
+import { calleeOf } from '../model/work/callees.js';
+import { durationOf } from '../model/work/durations.js';
+import { timeAsleep } from '../model/work/sleeps.js';
+import { resolve } from '../syntax/paths.js';
+import { isCallTo, Kind, propertyOf, stringOf } from '../syntax/tree.js';
+import type { Link } from './gaps.js';
+
+/** The most functions that are worth changing for one request: where it is made directly, and through a wrapper. */
+const mostFunctions = { direct: 3, wrapped: 1 };
+
+/** A change is better left to finish: its caller could not tell whether it was made. */
+const isChange = ({ source, call }: Link): boolean =>
+  call.arguments.some((each) => {
+    const options = resolve(source, each);
+    const method = options?.type === Kind.ObjectExpression ? propertyOf(options, 'method')?.value : undefined;
+    return platform.changingMethod.test(stringOf(method) ?? '');
+  }) || isCallTo(call, conventions.changingMethod);
+
+export function isWorthClosing(chain: Link, settings: Settings): boolean {
+  const end = chain.last ?? chain;
+  const { source, call } = end;
+  const taker = calleeOf(source, call, settings)?.taker;
+  if (timeAsleep(source, call) !== undefined || taker?.work === 'watch' || platform.processModule.test(taker?.module ?? '')) return true;
+  let functions = 1;
+  for (let link = chain; link.next; link = link.next) functions++;
+  return (
+    functions <= mostFunctions[taker ? 'direct' : 'wrapped'] && !isChange(end) && durationOf(source, call, settings) === 'slow'
+  );
+}
