@@ -31,11 +31,7 @@ function signsIn(text: string): typeof last {
  * A signal that is never named can be among the options of a `fetch` that is tried again, or be given to one of the
  * user's known APIs, or be that of a request, which an option makes count.
  */
-export function mayHaveUnnamedSignals(
-  text: string,
-  options: object | undefined,
-  knownApis: Settings['knownApis'],
-): boolean {
+function mayHaveUnnamedSignals(text: string, options: object | undefined, knownApis: Settings['knownApis']): boolean {
   if (signsIn(text).retriesFetch || knownApis.some((row) => isNamedIn(text, row))) return true;
   return (
     options !== undefined &&

@@ -10,7 +10,7 @@ import type { Node } from './tree.js';
 export type Category = 'primitive' | 'pending' | 'object';
 
 // Values of `SymbolFlags`, which cannot be imported without loading TypeScript. They are the same in every release.
-export const methodFlag = 1 << 13;
+const methodFlag = 1 << 13;
 export const optionalFlag = 1 << 24;
 
 /** Makes `compute` run once a type. Types belong to one checker, and go with it. */

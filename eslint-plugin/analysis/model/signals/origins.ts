@@ -6,24 +6,21 @@ import { conventions } from '../../../known-apis/conventions.js';
 import { iterationOf, pathAtCall } from '../../flow/callers.js';
 import { functionsOf, possiblePaths } from '../../flow/values.js';
 import { globalOf } from '../../syntax/imports.js';
-import { nodesOf, returnedBy } from '../../syntax/node-index.js';
+import { returnedBy } from '../../syntax/node-index.js';
 import { extend, isOnThis, parameterAt, pathOf, rootNode, rootVariable, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import {
   contains,
   isCallTo,
   isNullish,
-  keyOf,
   Kind,
   methodOf,
-  parametersOf,
-  patternOf,
   withoutAwait,
   type Call,
   type FunctionNode,
   type Node,
 } from '../../syntax/tree.js';
-import { isSignal, natureOfPath } from './recognition.js';
+import { isSignal } from './recognition.js';
 
 /** Where a signal comes from. `node` is the expression that made it. */
 export type Origin =
@@ -109,7 +106,8 @@ function originsOfCall(source: Source, call: Call, path: Path, depth: number): O
   }
   const [fn, ...others] = functionsOf(source, call.callee);
   if (fn && others.length === 0) return originsOfResult(source, fn, call, path.keys, depth);
-  const isOlder = copiesOptions(source, call, path) || (call.arguments.length === 0 && isCallTo(call, conventions.getter));
+  const isOlder =
+    copiesOptions(source, call, path) || (call.arguments.length === 0 && isCallTo(call, conventions.getter));
   return [{ kind: isOlder ? 'outside' : 'unknown', path }];
 }
 
