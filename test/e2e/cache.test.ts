@@ -71,7 +71,7 @@ test('a file that is no cache is not written over', () => {
   expect(read('a.js')).toBe(leak());
 });
 
-test('a leak is a warning while every caller makes its own signal, until a caller in another package does not', () => {
+test('a leak is harmless while every caller makes its own signal, until a caller in another package does not', () => {
   const { json, write } = project({
     'package.json': { private: true, workspaces: ['*'] },
     'lib/package.json': { name: 'lib', private: true, main: 'dist/index.js' },
@@ -79,14 +79,15 @@ test('a leak is a warning while every caller makes its own signal, until a calle
     'app/package.json': { name: 'app' },
     'app/a.js': "import { wait } from 'lib';\nexport const once = (job) => wait(job, new AbortController().signal);",
   });
-  const [before] = json('--cache', 'lib').findings;
+  const before = json('--cache', 'lib');
+  expect(before.findings).toEqual([]);
   write({
     'app/b.js':
       "import { wait } from 'lib';\nconst { signal } = new AbortController();\nexport const f = (job) => wait(job, signal);",
   });
   const [after] = json('--cache', 'lib').findings;
-  expect([before.severity, after.severity, after.fingerprint]).toEqual(['warning', 'error', before.fingerprint]);
-  expect(after.related).toContainEqual(expect.objectContaining({ file: 'app/b.js', line: 2 }));
+  expect([after.severity, after.fingerprint]).toEqual(['error', before.harmless[0].fingerprint]);
+  expect(after.related).toContainEqual(expect.objectContaining({ file: 'app/b.js' }));
 });
 
 test.each([[[]], [['--no-types']]])(
