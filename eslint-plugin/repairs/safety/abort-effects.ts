@@ -70,9 +70,8 @@ const usePipeline = 'Read it with `pipeline` of `node:stream/promises`, and give
 const checkAfterwards = 'Pass the signal by hand, and call `signal.throwIfAborted()` before you use the result.';
 
 /** Why a wait that the code follows with a check of its own must not end early. */
-export function endingEarly({ source, fn, from }: Operation, wait: Node): Obstacle | undefined {
-  const places = new Places(source, from);
-  return new Interruption(places, fn, wait).ofWork() ?? spinningLoop(places, wait);
+export function endingEarly(operation: Operation, wait: Node): Obstacle | undefined {
+ return new Interruption(operation, wait).ofWork() ?? spinningLoop(new Places(operation.source, operation.from), wait);
 }
 
 class Work {

@@ -28,7 +28,8 @@ import {
 import { platform } from '../../known-apis/platform.js';
 
 import { Changes } from './changes.js';
-import type { Places } from './places.js';
+import type { Operation } from './operation.js';
+import { Places } from './places.js';
 import { isPlainData } from './plain-data.js';
 import { abortWould, type Obstacle } from './plan.js';
 import {
@@ -53,15 +54,17 @@ export class Interruption {
   readonly #source: Source;
   readonly #places: Places;
   readonly #changes: Changes;
+  readonly #listeners: Node[];
   readonly #work: Node | undefined;
   /** Where the function waits, which is not known until the throw gets there. */
   #wait: Node | undefined;
 
-  /** `work` is the call that stops, or nothing for a mere check. `home` is the function whose variables are its own. */
-  constructor(places: Places, home: Node, work?: Node) {
-    this.#source = places.source;
-    this.#places = places;
-    this.#changes = new Changes(places.source, home);
+  /** `work` is the call that stops, or nothing for a mere check. */
+ constructor({ source, fn, from, listeners = [] }: Operation, work?: Node) {
+ this.#source = source;
+ this.#places = new Places(source, from);
+ this.#changes = new Changes(source, fn);
+ this.#listeners = listeners;
     this.#work = work;
   }
 
@@ -197,7 +200,7 @@ export class Interruption {
   /** The steps that lead up to the wait would have run again, and may answer a change that came after them or before the loop. */
   #skippingRounds(loop: Loop, wait: Node): Obstacle | undefined {
     const start = loop.type === Kind.ForStatement && loop.init ? loop.init.range[1] : loop.range[0];
-    const earlier = this.#earlier();
+ const earlier = this.#begun();
     for (const step of stepsIn(this.#source, loop)) {
       const isAgain =
         step.range[0] >= start &&
@@ -234,17 +237,20 @@ export class Interruption {
       undoings.some((each) => isCall(each) || this.#resets(each)),
     );
     for (const second of this.#surestFirst(later)) {
+      const open = earlier.filter(
+        (step) => this.#isRelated(step, second) || !this.#listeners.some((each) => mentions(this.#source, each, step)),
+      );
       const isWeighty = this.#changes.by(second) === 'certain' || isAwaited(second);
       // A step that works on the result has no point without it, unless it ends something that is known to have begun.
       const first = this.#needsResult(second, callback)
-        ? earlier.find(
+        ? open.find(
             (step) =>
               (isWeighty &&
                 this.#changes.by(step) === 'certain' &&
                 (step === this.#work || !isGuarded || isAwaited(step))) ||
               (isWeighty && step !== this.#work && this.#isRelated(step, second)),
           )
-        : this.#surestFirst(earlier).toSorted(
+        : this.#surestFirst(open).toSorted(
             (a, b) => Number(this.#isRelated(b, second)) - Number(this.#isRelated(a, second)),
           )[0];
       if (first) return this.#halfMade(first, second);

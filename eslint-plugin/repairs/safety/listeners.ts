@@ -25,7 +25,7 @@ import { Places } from './places.js';
 import { together, type Plan } from './plan.js';
 import { callersInProject } from './project-callers.js';
 import { Rejection } from './rejections.js';
-import { settlersRunBy } from './settlers.js';
+import { functionsRunBy, settlersRunBy } from './settlers.js';
 
 /** The operation of a listener, in which a repair writes no check. It is `fn` where no function shows the signal. */
 export function operationAround(source: Source, registration: Node, fn: FunctionNode): Operation {
@@ -43,7 +43,8 @@ export function planForListener(source: Source, registration: Node, listener: No
 
   const promise = rejected?.type === Kind.NewExpression ? rejected : promiseExecutedBy(fn);
   const home = (promise && enclosingFunction(promise)) ?? fn;
-  const rejection = new Rejection(operationAround(source, registration, home), undefined, { isKnown });
+  const operation = { ...operationAround(source, registration, home), listeners: functionsRunBy(source, listener) };
+ const rejection = new Rejection(operation, undefined, { isKnown });
   if (promise) return rejection.of(promise);
   const wait = earlyExitsOf(source, fn).find((each) => suspends(each) && each.range[1] > registration.range[1]);
   if (wait) return rejection.thrownAt(wait);

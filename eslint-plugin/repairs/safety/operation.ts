@@ -22,6 +22,8 @@ export interface Operation {
   ownSignal?: string;
   /** The work ends by itself before long, so it may lose a race. A wait for an event, or a deadline, may not. */
   isRequest?: boolean;
+  /** The functions that run on the abort, and stop what they mention. */
+  listeners?: FunctionNode[];
   /** The file of the finding, where that is another. */
   from?: Source;
 }

@@ -82,12 +82,12 @@ export class Rejection {
 
   /** `work` is the call that the abort stops. A mere check has none. */
   constructor(operation: Operation, work?: Node, { isKnown = false, seen = new Set() }: Partial<Way> = {}) {
-    const { source, fn, from } = operation;
+    const { source, from } = operation;
     this.#operation = operation;
     this.#source = source;
     this.#places = new Places(source, from);
     this.#work = work;
-    this.#interruption = new Interruption(this.#places, fn, work);
+    this.#interruption = new Interruption(operation, work);
     this.#way = { isKnown, seen };
   }
 

@@ -34,6 +34,7 @@ export const repairable: Record<string, string> = {
   'a flag that leads to a throw': run(
     "let stopped = false;\nsignal.addEventListener('abort', () => { stopped = true; });\nfor (const ms of [10, 10]) { await task(ms).done; if (stopped) throw signal.reason; }",
   ),
+  'a job with a step after it': run(`${job}\nawait job.done;\neffects.push('told');`),
   'a signal in a variable that is assigned again': run(
     `let current = signal;\nconst job = task();\ncurrent.addEventListener('abort', () => job.cancel());\ncurrent = new AbortController().signal;\nreturn await job.done;`,
   ),
