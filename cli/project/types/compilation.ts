@@ -1,6 +1,6 @@
 // A program as one project sees it. Files that only other projects have brought to it are hidden, so that a project
 // gets the same findings whichever others are checked with it.
-import { ts } from 'ts-morph';
+import type { ts } from 'ts-morph';
 import { isInDependency } from '../../files/paths.js';
 import type { Build, Import, Part } from './program.js';
 
