@@ -27,10 +27,12 @@ export function report<Id extends string>(
   if (repair) host?.offer({ rule, ...start }, repair);
   if (harmless) host?.lower({ rule, ...start }, harmless);
   if (!related?.length) return;
-  const places = related.map(({ source: its = source, node, ...place }) => ({
+  // Only these keys are taken: a rule's object may hold trees, and a place is sent between processes.
+  const places = related.map(({ source: its = source, node, message, isCause }) => ({
     file: its.filename,
     ...positionOf(its, node.range[0]),
-    ...place,
+    message,
+    ...(isCause && { isCause }),
   }));
   host?.relate({ rule, ...start }, places);
 }
