@@ -161,7 +161,7 @@ export const conventions = {
   /** An object of such a class, or from such a factory, serves many calls over a long time. */
   client: /(Client|Api|API|Sdk|SDK|Service|Provider|Gateway|Repository|Fetcher)$/,
   /** A subprocess that such a function starts only answers a question, such as whether a command is installed. */
-  probe: /^[#_]?(is|has)[A-Z]|^checkIf|Exists|Available|Installed|Version/,
+  probe: /^[#_]?(is|has)[A-Z]|^checkIf|Exists|Available|Installed|[vV]ersion/,
   /** A command that only prints its version, or looks another one up. */
   probeCommand: /^(which|where|command -v)( |$)|(^| )--version$/,
   /** These read one local file, whichever package they come from. */
@@ -214,7 +214,7 @@ export const conventions = {
   /** The endings by which test runners find their files. */
   testSuffix: /[._-](test|spec|vitest|e2e|eval|bench|stories|mocks?)\.\w+$/i,
   /** The folders of code that only shows how a product is used. */
-  exampleFolder: /(^|\/)(examples?|demos?|samples?|playgrounds?|benchmarks?)\//i,
+  exampleFolder: /(^|\/)(examples?|demos?|samples?|playgrounds?|bench(marks?)?|perf(Tests?)?)\//i,
   /** The functions of test runners whose callback is a test, a suite or a hook. */
   declaresTest: /^([fx]?(it|describe)|test|specify|suite|(before|after)(Each|All))$/,
   /** `it.each(rows)` and `test.for(rows)` call their test with data. */

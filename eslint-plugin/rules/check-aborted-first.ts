@@ -1,10 +1,13 @@
 import { uncheckedRegistrations, type Lapse } from '../analysis/checks/unchecked.js';
+import { promiseExecutedBy } from '../analysis/flow/callers.js';
 import { whyNoAbort, type Harmless } from '../analysis/model/sources/harmless.js';
 import { sourcesReaching } from '../analysis/model/sources/search.js';
 import type { SignalSource } from '../analysis/model/sources/signal-source.js';
+import { isShortSleep } from '../analysis/model/work/sleeps.js';
 import { pathOf } from '../analysis/syntax/paths.js';
+import type { Source } from '../analysis/syntax/source.js';
 import { excerptOf } from '../analysis/syntax/text.js';
-import { headOf } from '../analysis/syntax/tree.js';
+import { enclosingFunction, headOf, type Node } from '../analysis/syntax/tree.js';
 import { checkMessages, repairCheck } from '../repairs/checks.js';
 import { defineRule } from '../rule.js';
 import { evidenceOfAbort, placeOf, wordsFor } from './evidence.js';
@@ -13,6 +16,13 @@ const whyInTime = ({ harmless }: Lapse, sources: SignalSource[]): Harmless | und
   harmless === undefined || (harmless === 'only-users' && sources.some(({ kind }) => kind === 'users'))
     ? undefined
     : 'no-wait';
+
+/** A listener that only cuts a short sleep shorter is not missed. */
+function whyBrief(source: Source, node: Node): Harmless | undefined {
+  const executor = enclosingFunction(node);
+  const promise = executor && promiseExecutedBy(executor);
+  return promise && isShortSleep(source, promise) ? 'brief' : undefined;
+}
 
 export const checkAbortedFirst = defineRule({
   name: 'check-aborted-first',
@@ -43,7 +53,7 @@ export const checkAbortedFirst = defineRule({
           ...(since && { place: placeOf(since, source) }),
         },
         related: [...(since ? [{ ...since, message: 'The signal may abort during this.' }] : []), ...related],
-        harmless: wordsFor(whyNoAbort(sources) ?? whyInTime(lapse, sources)),
+        harmless: wordsFor(whyNoAbort(sources) ?? whyInTime(lapse, sources) ?? whyBrief(source, registration.node)),
         repair: () => repairCheck(source, registration),
       };
     }),

@@ -81,6 +81,12 @@ describe('how often a signal meets a listener', () => {
       const jobs = new Map<string, AbortController>();
       export const open = (id: string) => jobs.set(id, new AbortController());
       export const report = (id: string) => nap(jobs.get(id)?.signal);`,
+    'own-kind-of-controller.ts': `${leaking('nap', few)}
+      class Patient extends AbortController {}
+      const stopper = new Patient();
+      void nap(stopper.signal);`,
+    'for-a-dependency.ts': `import type { Lock } from 'locks';\n${leaking('nap', few)}
+      export class TableLock implements Lock { acquireTable(signal: AbortSignal) { return nap(signal); } }`,
     'request.ts': `${leaking('nap', few)}\nexport const GET = (request: Request) => nap(request.signal);`,
     'request-in-rounds.ts': `${leaking('nap', '// shown')}
       export async function GET(request: Request) { for (;;) await nap(request.signal); }`,
@@ -89,13 +95,19 @@ describe('how often a signal meets a listener', () => {
 });
 
 describe('whether an abort can come first', () => {
-  const listening = (mark) => `function closeOn(signal: AbortSignal) { signal.addEventListener('abort', close); } ${mark}`;
+  const listening = (mark) =>
+    `function closeOn(signal: AbortSignal) { signal.addEventListener('abort', close); } ${mark}`;
   cases({
     'fresh.ts': `${listening('')}\nexport function show() { const own = new AbortController(); closeOn(own.signal); return own; }`,
     'waited.ts': `${listening('// shown')}
       export async function show(ready: Promise<void>) { const own = new AbortController(); onclick = () => own.abort(); await ready; closeOn(own.signal); }`,
     'abortable-only-later.ts': `${listening('')}
       export async function show(ready: Promise<void>) { const own = new AbortController(); await ready; onclick = () => own.abort(); closeOn(own.signal); }`,
+    'short-sleep.ts': `export const blink = (signal: AbortSignal) => new Promise((done) => {
+      const wake = () => { signal.removeEventListener('abort', wake); done(0); };
+      setTimeout(wake, 50);
+      signal.addEventListener('abort', wake); // harmless: well under a second
+    });`,
     'checked/listen.ts': `export ${listening('')}`,
     'checked/user.ts': `import { closeOn } from './listen';
       const step = (options: { signal: AbortSignal }) => closeOn(options.signal);
@@ -118,7 +130,8 @@ describe('whether a dropped signal matters', () => {
           await fetch('/'); // shown
         }
       }`,
-    'aborted-elsewhere/panel.ts': "import type { Job } from './job';\nexport const cancel = (job: Job) => job.halter.abort();",
+    'aborted-elsewhere/panel.ts':
+      "import type { Job } from './job';\nexport const cancel = (job: Job) => job.halter.abort();",
     'brief.ts': `const pause = (ms: number, signal?: AbortSignal) => new Promise((done, fail) => {
         signal?.throwIfAborted();
         const stop = () => { clearTimeout(timer); fail(signal?.reason); };
@@ -156,12 +169,15 @@ describe('whether a dropped signal matters', () => {
       const third = () => second();
       const fourth = () => third();
       const replace = () => fetch('/', { method: 'PUT' });
+      declare const spacing: number;
+      async function throttle() { await new Promise((done) => setTimeout(done, spacing)); await Promise.resolve(first); }
       async function insist() { while (!(await fourth()).ok) await new Promise((done) => setTimeout(done, 5000)); }
       export async function load(signal: AbortSignal) {
         await third(); // shown
         await fourth(); // harmless: single request
         await replace(); // harmless: single request
         await insist(); // shown
+        await throttle(); // harmless: not known to take long
       }`,
     'linked/helper.ts': `export function tie(signal: AbortSignal, run: () => void) {
         if (signal.aborted) run();
@@ -245,7 +261,8 @@ describe('what a package publishes', () => {
   cases(
     {
       'alone/index.ts': `${leaking('napAlone', '// shown', 'export')}\nexport const once = () => napAlone(AbortSignal.timeout(9));`,
-      'hidden/index.ts': "import { napHidden } from './nap';\nexport const once = () => napHidden(AbortSignal.timeout(9));",
+      'hidden/index.ts':
+        "import { napHidden } from './nap';\nexport const once = () => napHidden(AbortSignal.timeout(9));",
       'hidden/nap.ts': leaking('napHidden', few, 'export'),
       'used/index.ts': leaking('napUsed', few, 'export'),
       'app/main.ts': "import { napUsed } from 'used';\nexport const once = () => napUsed(AbortSignal.timeout(9));",
@@ -256,23 +273,29 @@ describe('what a package publishes', () => {
       'hidden/package.json': published('hidden'),
       'used/package.json': published('used'),
       'app/package.json': { name: 'app', private: true, dependencies: { used: '*' } },
-'demo/package.json': { name: 'demo', private: true, dependencies: { alone: '*' } },
+      'demo/package.json': { name: 'demo', private: true, dependencies: { alone: '*' } },
     },
   );
 });
 
 test('a release of any-signal that has no `clear` is not asked for it', () => {
-  const merge = "import { anySignal } from 'any-signal';\nexport const load = async (a: AbortSignal) => { await fetch('/', { signal: anySignal([a]) }); };";
+  const merge =
+    "import { anySignal } from 'any-signal';\nexport const load = async (a: AbortSignal) => { await fetch('/', { signal: anySignal([a]) }); };";
   const using = (version) => ({ private: true, dependencies: { 'any-signal': version } });
-  const findings = reportOn({ 'old/package.json': using('3.0.1'), 'old/a.ts': merge, 'new/package.json': using('4.1.0'), 'new/a.ts': merge }, '--no-types');
+  const findings = reportOn(
+    { 'old/package.json': using('3.0.1'), 'old/a.ts': merge, 'new/package.json': using('4.1.0'), 'new/a.ts': merge },
+    '--no-types',
+  );
   expect(findings.map(({ file }) => file)).toEqual(['new/a.ts']);
 });
 
 test('a finding says who aborts the signal, and which call does pass it', () => {
   const [finding] = reportOn({
     'package.json': { private: true },
-    'load.ts': "export async function load(signal: AbortSignal) {\n await fetch('/a', { signal });\n await fetch('/b');\n}",
-    'panel.ts': "import { load } from './load';\nconst job = new AbortController();\nonclick = () => job.abort();\nvoid load(job.signal);",
+    'load.ts':
+      "export async function load(signal: AbortSignal) {\n await fetch('/a', { signal });\n await fetch('/b');\n}",
+    'panel.ts':
+      "import { load } from './load';\nconst job = new AbortController();\nonclick = () => job.abort();\nvoid load(job.signal);",
   });
   expect(finding.message).toContain('The signal is aborted at panel.ts:3. The call at line 2 does pass a signal.');
   expect(finding.related.map(({ file, line }) => `${file}:${line}`)).toEqual(['panel.ts:2', 'panel.ts:3', 'load.ts:2']);
@@ -280,6 +303,12 @@ test('a finding says who aborts the signal, and which call does pass it', () => 
 
 test('without types the search stays in the file, where an export may have any caller', () => {
   const once = '\nexport const once = () => nap(AbortSignal.timeout(9));';
-  const findings = reportOn({ 'a.ts': leaking('nap', '') + once, 'b.ts': leaking('nap', '', 'export') + once }, '--no-types');
-  expect(findings.map(({ file, harmless }) => [file, harmless !== undefined])).toEqual([['a.ts', true], ['b.ts', false]]);
+  const findings = reportOn(
+    { 'a.ts': leaking('nap', '') + once, 'b.ts': leaking('nap', '', 'export') + once },
+    '--no-types',
+  );
+  expect(findings.map(({ file, harmless }) => [file, harmless !== undefined])).toEqual([
+    ['a.ts', true],
+    ['b.ts', false],
+  ]);
 });

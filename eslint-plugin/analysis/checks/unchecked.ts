@@ -63,7 +63,11 @@ function canAbortDuring(source: Source, subject: Exclude<SourceSignal, { kind: '
   if (!controller) return subject.kind === 'timeout';
   // What the function sets up only after the wait cannot.
   const fn = enclosingFunction(wait);
-  const isEarlier = (place: Node): boolean => !fn || !contains(fn, place) || place.range[0] < wait.range[1] || roundAround(source, wait, subject.node) !== undefined;
+  const isEarlier = (place: Node): boolean =>
+    !fn ||
+    !contains(fn, place) ||
+    place.range[0] < wait.range[1] ||
+    roundAround(source, wait, subject.node) !== undefined;
   return [...controller.aborts, ...controller.escapes.map((use) => use.node)].some(isEarlier);
 }
 
@@ -125,7 +129,7 @@ function lapseOfCallers(source: Source, fn: FunctionNode, subject: OutsideSignal
     return first(subjects, (it) => lapseAt(site.source, site.node, it, callers + 1));
   });
   // What hands a callback a signal has most likely just made it, so only callers that are not seen at all count.
-  if (!unseen || offeredTo(source, fn) || (lapse && !lapse.harmless)) return lapse;
+  if (!unseen || unseen === 'framework' || offeredTo(source, fn) || (lapse && !lapse.harmless)) return lapse;
   return { kind: 'unchecked', harmless: unseen === 'users' ? 'only-users' : undefined };
 }
 

@@ -6,7 +6,9 @@
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
+import { roundAround } from '../flow/operations.js';
 import { calleeOf } from '../model/work/callees.js';
+import { aftermathAt } from '../model/work/clean-up.js';
 import { durationOf } from '../model/work/durations.js';
 import { timeAsleep } from '../model/work/sleeps.js';
 import { resolve } from '../syntax/paths.js';
@@ -28,10 +30,16 @@ export function isWorthClosing(chain: Link, settings: Settings): boolean {
   const end = chain.last ?? chain;
   const { source, call } = end;
   const taker = calleeOf(source, call, settings)?.taker;
-  if (timeAsleep(source, call) !== undefined || taker?.work === 'watch' || platform.processModule.test(taker?.module ?? '')) return true;
+  const asleep = timeAsleep(source, call);
+  // A pause of unknown length may be a mere throttle, unless it is one between tries.
+  if (asleep !== undefined)
+    return asleep < Infinity || roundAround(source, call) !== undefined || aftermathAt(source, call) === 'retry';
+  if (taker?.work === 'watch' || platform.processModule.test(taker?.module ?? '')) return true;
   let functions = 1;
   for (let link = chain; link.next; link = link.next) functions++;
   return (
-    functions <= mostFunctions[taker ? 'direct' : 'wrapped'] && !isChange(end) && durationOf(source, call, settings) === 'slow'
+    functions <= mostFunctions[taker ? 'direct' : 'wrapped'] &&
+    !isChange(end) &&
+    durationOf(source, call, settings) === 'slow'
   );
 }

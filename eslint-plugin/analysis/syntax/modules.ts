@@ -246,3 +246,10 @@ export function isInLibrary(source: Source): boolean {
   const entries = projectOf(source)?.entryPointsAround(source.filename) ?? 'unknown';
   return entries === 'unknown' || entries.length > 0;
 }
+
+/** The module that a name is imported from, be it that of a value or of a type. */
+export function importedFrom({ ast }: Source, name: Node): string | undefined {
+  const isIt = ({ local }: { local: Node }): boolean => nameOf(local) === nameOf(name);
+  const found = ast.body.find((each) => each.type === Kind.ImportDeclaration && each.specifiers.some(isIt));
+  return found?.type === Kind.ImportDeclaration ? found.source.value : undefined;
+}

@@ -3,11 +3,23 @@
 //   wait(job.signal);   // gives `job.signal` to the first parameter of `wait`
 
 import { conventions } from '../../../known-apis/conventions.js';
+import { classAround } from '../../flow/classes.js';
+import { isConstructor } from '../../flow/operations.js';
 import { callsOf, type CallSite } from '../../flow/project-uses.js';
 import type { Parameter } from '../../syntax/bindings.js';
+import { importedFrom } from '../../syntax/modules.js';
 import { extend, pathOf, type Path } from '../../syntax/paths.js';
 import type { Located, Source } from '../../syntax/source.js';
-import { ancestors, callTakingCallback, isCallTo, Kind, nameOf, patternOf, type Call } from '../../syntax/tree.js';
+import {
+  ancestors,
+  callTakingCallback,
+  isCallTo,
+  Kind,
+  nameOf,
+  patternOf,
+  type Call,
+  type FunctionNode,
+} from '../../syntax/tree.js';
 import { isAside } from '../side-files.js';
 import { carriesSignal } from '../signals/carriers.js';
 import { isOptionsName, looksLikeSignal } from '../signals/recognition.js';
@@ -47,7 +59,7 @@ export interface Passers {
   /** The calls that are given the function, and run it where that cannot be followed. */
   givers: Located<Call>[];
   /** Who else may call it. A function that nothing calls is there for code that cannot be seen. */
-  unseen?: 'unknown' | 'users';
+  unseen?: 'unknown' | 'users' | 'framework';
 }
 
 /** Tests and examples are no evidence of how a function is used, so their calls are left out. */
@@ -60,5 +72,20 @@ export function callersPassing(source: Source, { fn, index }: Parameter): Passer
   // A callback that is written in a call is for that call, even where what becomes of it cannot be followed.
   const taker = isOpen || isPublished || !isCalled ? callTakingCallback(fn) : undefined;
   if (taker) return { sites, givers: [...handedOut, { source, node: taker }] };
-  return { sites, givers: handedOut, unseen: isOpen || !isCalled ? 'unknown' : isPublished ? 'users' : undefined };
+  const isInProgram = source.services.abortlint?.project?.isInProgram(source.filename) === true;
+  if (isInProgram && isForDependency(source, fn)) return { sites, givers: handedOut, unseen: 'framework' };
+  return { sites, givers: handedOut, unseen: isCalled ? (isOpen || isPublished ? 'users' : undefined) : 'unknown' };
+}
+
+/** Whether a function is a method of a class that extends or implements something of a dependency's. */
+function isForDependency(source: Source, fn: FunctionNode): boolean {
+  const owner = fn.parent.type === Kind.MethodDefinition && !isConstructor(fn) ? classAround(fn) : undefined;
+  const bases = [owner?.superClass ?? [], owner?.implements.map(({ expression }) => expression) ?? []].flat();
+  return (
+    callsOf(source, fn).sites.every(({ isSure }) => !isSure) &&
+    bases.some((base) => {
+      const module = importedFrom(source, base);
+      return module !== undefined && source.services.abortlint?.project?.resolve(module, source.filename) === undefined;
+    })
+  );
 }

@@ -7,6 +7,7 @@ import { conventions } from '../../../known-apis/conventions.js';
 import { platform } from '../../../known-apis/platform.js';
 import { callRunning } from '../../flow/callers.js';
 import { classAround } from '../../flow/classes.js';
+import { guardsFrom } from '../../flow/guards.js';
 import { largestValue } from '../../flow/numbers.js';
 import { isConstructor, isStreamConstruction, waitsEachRound } from '../../flow/operations.js';
 import { callsOf, constructionsOf } from '../../flow/project-uses.js';
@@ -40,8 +41,9 @@ function hasFewRounds(source: Source, loop: Loop): boolean {
     const elements = list?.type === Kind.ArrayExpression ? list.elements : [];
     return elements.length > 0 && elements.length <= few && elements.every((each) => each?.type !== Kind.SpreadElement);
   }
-  const test = 'test' in loop ? loop.test : undefined;
-  if (test?.type !== Kind.BinaryExpression || !test.operator.startsWith('<')) return false;
+  const tests = 'test' in loop && loop.test ? guardsFrom(loop.test, true).map(({ test }) => test) : [];
+  const test = tests.find((each) => each.type === Kind.BinaryExpression && each.operator.startsWith('<'));
+  if (test?.type !== Kind.BinaryExpression) return false;
   const statements = loop.body.type === Kind.BlockStatement ? loop.body.body : [];
   const isRetry = statements.some(
     (each) => each.type === Kind.TryStatement && each.block.body.at(-1)?.type === Kind.ReturnStatement,

@@ -117,8 +117,7 @@ class Search {
       // A signal that is merged with a timeout goes with the timeout, however long its other sources last.
       const merged = this.found.slice(start);
       if (merged.some(({ kind, handedOn }) => kind === 'timeout' && handedOn === since.handedOn))
-        for (const each of merged)
-          Object.assign(each, { isRepeated: since.isRepeated, handedOn: since.handedOn });
+        for (const each of merged) Object.assign(each, { isRepeated: since.isRepeated, handedOn: since.handedOn });
     } else if (origin.kind === 'timeout') this.#add({ kind: 'timeout', made }, since);
     else if (!this.#instance(made, origin.keys, since)) this.#add({ kind: 'framework', made }, since);
   }
@@ -196,7 +195,8 @@ class Search {
     // A function that unseen code hands a controller is a part of the work that this was made for.
     const isController =
       variable && natureOfPath(source, { root: variable, keys: ownKeys.slice(0, -1) }) === 'controller';
-    if (unseen) this.#add(isController ? { kind: 'framework', made } : { kind: unseen }, trail);
+    if (unseen === 'framework') this.#add({ kind: unseen, made }, { ...trail, handedOn: made });
+    else if (unseen) this.#add(isController ? { kind: 'framework', made } : { kind: unseen }, trail);
     for (const call of givers)
       this.#add(makesOwnSignal(call, parameter, keys) ? { kind: 'framework', made } : { kind: 'unknown' }, {
         ...trail,
@@ -240,7 +240,8 @@ class Search {
   /** Whether `new` makes an object of one of the project's classes, whose field is then followed. */
   #instance({ source, node }: Located<Call>, keys: string[], trail: Trail): boolean {
     const owner = node.type === Kind.NewExpression && keys.length > 0 ? classOf(source, node.callee) : undefined;
-    if (!owner) return false;
+    // What extends `AbortController`, or another class that cannot be read, makes its signal there.
+    if (!owner || lineageOf(owner).at(-1)?.node.superClass) return false;
     const fn = constructorOf(owner)?.fn;
     const site = { source, node, given: node.arguments, isSure: true };
     const at = fn ? { source: constructorOf(owner)?.source ?? source, node: fn.body } : owner;
@@ -281,8 +282,9 @@ function searchFrom(at: Located, begin: (search: Search, trail: Trail) => void):
   const search = new Search();
   begin(search, { at, isRepeated: false, entered: [], left: [] });
   const { found } = search;
-  // A package that is part of a program is published for that program, whose own calls show what it is given.
-  const isShown = found.some((each) => 'made' in each) && at.source.services.abortlint?.project?.isInProgram(at.source.filename);
+  // In a program, the calls that could be followed to a source show what a function is given.
+  const isShown =
+    found.some((each) => 'made' in each) && at.source.services.abortlint?.project?.isInProgram(at.source.filename);
   const shown = isShown ? found.filter(({ kind }) => kind !== 'users') : found;
   return shown.length > 0 ? shown : [{ kind: 'unknown', isRepeated: true }];
 }

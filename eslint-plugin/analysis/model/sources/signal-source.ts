@@ -12,7 +12,7 @@ export type Maker =
   | { kind: 'nothing' }
   /** Anything: it can abort, may have aborted, and lives for ever. */
   | { kind: 'unknown' }
-  /** The same, from the users of a package, for a function that the project calls too. */
+  /** The same, for a function that the project is seen to call: from the users of its package, or by a way that is lost. */
   | { kind: 'users' };
 
 export type SignalSource = Maker & {
