@@ -241,6 +241,8 @@ export const conventions = {
 
   // What compilers and bundlers write
 
+  /** These copy their arguments into one object, as `Object.assign` does. They are what a spread is compiled to. */
+  objectMerger: /^_*(assign|spread(Values|Props)|objectSpread\d?|extends)(\$?\d+)?$/,
   /** These wrap a `require`, and give the same module. */
   importInterop: /^_*(importDefault|importStar|toESM|interop(Require)?(Default|Wildcard|Namespace)\w*)(\$?\d+)?$/,
 } as const;

@@ -81,6 +81,10 @@ describe('how often a signal meets a listener', () => {
       const jobs = new Map<string, AbortController>();
       export const open = (id: string) => jobs.set(id, new AbortController());
       export const report = (id: string) => nap(jobs.get(id)?.signal);`,
+    'compiled-spread.ts': `${leaking('nap', '// shown')}
+      declare const __spreadProps: (a: object, b: object) => any;
+      const optionsOf = ({ signal }: { signal: AbortSignal }) => __spreadProps({}, { signal });
+      export const start = (job: { signal: AbortSignal }) => nap(optionsOf(job).signal);`,
     'own-kind-of-controller.ts': `${leaking('nap', few)}
       class Patient extends AbortController {}
       const stopper = new Patient();
@@ -178,6 +182,11 @@ describe('whether a dropped signal matters', () => {
         await replace(); // harmless: single request
         await insist(); // shown
         await throttle(); // harmless: not known to take long
+      }`,
+    'supplied.ts': `type Tool = { perform(options: { signal?: AbortSignal }): Promise<void> };
+      const use = (tool: Tool) => tool.perform({});
+      export async function turn(tool: Tool, signal: AbortSignal) {
+        await use(tool); // shown
       }`,
     'linked/helper.ts': `export function tie(signal: AbortSignal, run: () => void) {
         if (signal.aborted) run();
@@ -299,6 +308,16 @@ test('a finding says who aborts the signal, and which call does pass it', () => 
   });
   expect(finding.message).toContain('The signal is aborted at panel.ts:3. The call at line 2 does pass a signal.');
   expect(finding.related.map(({ file, line }) => `${file}:${line}`)).toEqual(['panel.ts:2', 'panel.ts:3', 'load.ts:2']);
+});
+
+test('failing a call nearby, a finding names another caller that passes a signal', () => {
+  const [finding] = reportOn({
+    'package.json': { private: true },
+    'get.ts': "export const get = (signal?: AbortSignal) => fetch('/', { signal });",
+    'a.ts': "import { get } from './get';\nexport const first = (signal: AbortSignal) => get();",
+    'b.ts': "import { get } from './get';\nexport const second = (signal: AbortSignal) => get(signal);",
+  });
+  expect(finding.related).toEqual([{ file: 'b.ts', line: 2, column: 48, message: 'This call passes a signal.' }]);
 });
 
 test('without types the search stays in the file, where an export may have any caller', () => {

@@ -7,11 +7,12 @@ import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import type { Settings } from '../../settings.js';
 import { roundAround } from '../flow/operations.js';
+import { targetOf } from '../flow/project-uses.js';
 import { calleeOf } from '../model/work/callees.js';
 import { aftermathAt } from '../model/work/clean-up.js';
 import { durationOf } from '../model/work/durations.js';
 import { timeAsleep } from '../model/work/sleeps.js';
-import { resolve } from '../syntax/paths.js';
+import { parameterAt, pathOf, resolve } from '../syntax/paths.js';
 import { isCallTo, Kind, propertyOf, stringOf } from '../syntax/tree.js';
 import type { Link } from './gaps.js';
 
@@ -37,9 +38,9 @@ export function isWorthClosing(chain: Link, settings: Settings): boolean {
   if (taker?.work === 'watch' || platform.processModule.test(taker?.module ?? '')) return true;
   let functions = 1;
   for (let link = chain; link.next; link = link.next) functions++;
-  return (
-    functions <= mostFunctions[taker ? 'direct' : 'wrapped'] &&
-    !isChange(end) &&
-    durationOf(source, call, settings) === 'slow'
-  );
+  if (functions > mostFunctions[taker ? 'direct' : 'wrapped'] || isChange(end)) return false;
+  // A function that a caller supplies, and that asks for a signal, may do anything.
+  const isSupplied =
+    !taker && parameterAt(source, pathOf(source, call.callee)) !== undefined && !targetOf(source, call);
+  return isSupplied || durationOf(source, call, settings) === 'slow';
 }

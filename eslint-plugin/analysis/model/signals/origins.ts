@@ -104,6 +104,10 @@ function originsOfCall(source: Source, call: Call, path: Path, depth: number): O
       originsOfPath(source, each, depth + 1),
     );
   }
+  if (path.keys.length > 0 && isCallTo(call, conventions.objectMerger))
+    return call.arguments.flatMap((each) =>
+      originsOfPath(source, extend(source, pathOf(source, each), path.keys), depth + 1),
+    );
   const [fn, ...others] = functionsOf(source, call.callee);
   if (fn && others.length === 0) return originsOfResult(source, fn, call, path.keys, depth);
   const isOlder =

@@ -10,7 +10,6 @@ import { classOf, constructorOf, lineageOf, ownConstructorOf, type Class } from 
 import { targetOf, type CallSite } from '../../flow/project-uses.js';
 import { storedIn } from '../../flow/values.js';
 import { parameterOf, type Parameter, type Variable } from '../../syntax/bindings.js';
-import { globalOf } from '../../syntax/imports.js';
 import { importedAt } from '../../syntax/modules.js';
 import { callsMatching, returnedBy } from '../../syntax/node-index.js';
 import { extend, pathOf, rootNode, rootVariable, samePath, type Path } from '../../syntax/paths.js';
@@ -272,8 +271,6 @@ class Search {
         this.#value(target.source, result, keys, { ...trail, entered, at: { source: target.source, node: result } });
       if (results.length === 0) this.#add({ kind: 'unknown' }, trail);
     } else if (collection && !isOlder) this.#elements(source, pathOf(source, collection), keys, before, made);
-    else if (globalOf(source, node.callee) === 'Object.assign')
-      for (const each of node.arguments) this.#value(source, each, keys, before);
     else this.#add(isOlder ? { kind: 'unknown' } : { kind: 'framework', made }, trail);
   }
 }
