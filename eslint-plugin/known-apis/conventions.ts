@@ -210,9 +210,9 @@ export const conventions = {
 
   /** The folders in which teams keep tests and their doubles. It takes a path with `/`. */
   testFolder:
-    /(^|\/)(__(tests?|mocks?|fixtures?)__|tests?|\w+-tests|e2e|mocks?|fixtures?|test[-_]?(utils?|helpers?))\//i,
+    /(^|\/)(__(tests?|mocks?|fixtures?)__|tests?|[\w-]+-(tests|conformance)|e2e|mocks?|fixtures?|test[-_]?(utils?|helpers?))\//i,
   /** The endings by which test runners find their files. */
-  testSuffix: /[._-](test|spec|vitest|e2e|eval|bench|stories|mocks?)\.\w+$/i,
+  testSuffix: /[._-](test|spec|vitest|e2e|eval|bench|stories|mocks?|fixtures?)\.\w+$/i,
   /** The folders of code that only shows how a product is used. */
   exampleFolder: /(^|\/)(examples?|demos?|samples?|playgrounds?|bench(marks?)?|perf(Tests?)?)\//i,
   /** The functions of test runners whose callback is a test, a suite or a hook. */

@@ -2,7 +2,7 @@ import { functionsOf, partsOf } from '../analysis/flow/values.js';
 import { signalAt } from '../analysis/model/signals/at-hand.js';
 import { holdsSignal, signalsGivenTo, usesSignal } from '../analysis/model/signals/carriers.js';
 import { controllerAt, isRelayed, isTimeout } from '../analysis/model/signals/controllers.js';
-import { sourcesOf } from '../analysis/model/signals/origins.js';
+import { rootOriginsOf } from '../analysis/model/signals/origins.js';
 import { nameOfGiven, type Given } from '../analysis/model/signals/parameters.js';
 import { whyNoAbort } from '../analysis/model/sources/harmless.js';
 import { sourcesOfGiven } from '../analysis/model/sources/search.js';
@@ -21,7 +21,7 @@ const cause: Cause = { name: 'AbortError', hasAborted: () => true };
 
 /** Whether the abort of a signal that a call is given comes from outside the retry, and lasts through every try. */
 const isAbortedFromOutside = (source: Source, signal: Node, { repeated }: Retry): boolean =>
-  sourcesOf(source, signal).some((origin) => {
+  rootOriginsOf(source, signal).some((origin) => {
     const controller = origin.kind === 'made' ? controllerAt(source, origin.node) : undefined;
     if (!controller) return origin.kind === 'outside';
     const isRenewed = contains(repeated, controller.node);

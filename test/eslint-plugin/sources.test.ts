@@ -81,6 +81,16 @@ describe('how often a signal meets a listener', () => {
       const jobs = new Map<string, AbortController>();
       export const open = (id: string) => jobs.set(id, new AbortController());
       export const report = (id: string) => nap(jobs.get(id)?.signal);`,
+    'using-in-a-choice.ts': `function tie(signal: AbortSignal) {
+        const stop = () => {};
+        signal.throwIfAborted();
+        signal.addEventListener('abort', stop);
+        return { [Symbol.dispose]: () => signal.removeEventListener('abort', stop) };
+      }
+      export async function poll(signal: AbortSignal, isTied: boolean, next: () => Promise<void>) {
+        for (;;) { using _tied = isTied ? tie(signal) : undefined; await next(); }
+      }`,
+    'clock.fixtures.ts': leaking('napInFixture', '// harmless: only for tests', 'export'),
     'compiled-spread.ts': `${leaking('nap', '// shown')}
       declare const __spreadProps: (a: object, b: object) => any;
       const optionsOf = ({ signal }: { signal: AbortSignal }) => __spreadProps({}, { signal });

@@ -221,8 +221,12 @@ export function usesOfNamed(source: Source, expression: Node): Use[] {
   return follower.uses;
 }
 
-/** The node at which a use takes effect. */
-export const siteOf = (use: Use): Node => (use.kind === 'called' || use.kind === 'passed' ? use.call : use.node);
+/** The node at which a use takes effect. That of a choice does so once the choice is made, in what holds it. */
+export function siteOf(use: Use): Node {
+  if (use.kind === 'called' || use.kind === 'passed') return use.call;
+  const isChoice = [Kind.ConditionalExpression, Kind.LogicalExpression].includes(unwrap(use.node).type);
+  return isChoice ? (use.node.parent ?? use.node) : use.node;
+}
 
 /** The uses of a function, through `bind`, `call` and `apply`. */
 export function callableUses(source: Source, uses: Use[], bound = new Set<Call>()): Use[] {

@@ -11,7 +11,7 @@ import { functionsOf } from '../flow/values.js';
 import { callersSignalAt, controllerOf, signalAt } from '../model/signals/at-hand.js';
 import { carriesSignal, isGivenSignal } from '../model/signals/carriers.js';
 import { controllerAt, timersOf, usesOfSignal } from '../model/signals/controllers.js';
-import { sourcesOf } from '../model/signals/origins.js';
+import { rootOriginsOf } from '../model/signals/origins.js';
 import type { Given } from '../model/signals/parameters.js';
 import { calleeOf } from '../model/work/callees.js';
 import { copiesArguments } from '../model/work/copying-boundaries.js';
@@ -56,7 +56,7 @@ interface Visit {
 function stopsByItself(source: Source, { omission }: Drop): boolean {
   if (omission.kind === 'replaced' && omission.by === 'controller') return true;
   if (omission.kind !== 'timeout' && omission.kind !== 'replaced') return false;
-  const limits = sourcesOf(source, omission.node).flatMap((origin) => {
+  const limits = rootOriginsOf(source, omission.node).flatMap((origin) => {
     if (origin.kind === 'timeout') return isCall(origin.node) ? origin.node.arguments.slice(0, 1) : [];
     const controller = origin.kind === 'made' ? controllerAt(source, origin.node) : undefined;
     return controller ? timersOf(source, controller).flatMap((timer) => timer.arguments[1] ?? []) : [];

@@ -11,7 +11,7 @@ import { controllerOf, isOwnTimeout } from '../model/signals/at-hand.js';
 import { holdsSignal, signalsGivenTo } from '../model/signals/carriers.js';
 import { typesOf } from '../model/signals/checked-types.js';
 import { usesOfSignal } from '../model/signals/controllers.js';
-import { sourcesOf } from '../model/signals/origins.js';
+import { rootOriginsOf } from '../model/signals/origins.js';
 import { givenTo, type Given } from '../model/signals/parameters.js';
 import { whyNoAbort, type Harmless } from '../model/sources/harmless.js';
 import { sourcesOfGiven } from '../model/sources/search.js';
@@ -113,7 +113,7 @@ function passesSignal(source: Source, call: Call, fn?: FunctionNode): boolean {
     return false;
   const given = fn && givenTo(source, fn).length > 0 ? signalsGivenTo(source, call) : [];
   const isOwn = (signal: Node): boolean =>
-    sourcesOf(source, signal).every(({ kind }) => kind === 'made' || kind === 'timeout');
+    rootOriginsOf(source, signal).every(({ kind }) => kind === 'made' || kind === 'timeout');
   return given.length === 0 || !given.every(isOwn);
 }
 
@@ -131,7 +131,10 @@ function neighbourOf(source: Source, work: Node, { fn }: Given): Located<Call> |
 
 /** Whether a call is given a stream or a response that was opened with the signal. */
 const readsStoppedStream = (source: Source, call: Call): boolean =>
-  call.arguments.some((each) => ['getReader', 'bodyUsed'].some((key) => typesOf(source)?.hasKey(each, key)) && endsWithSignal(source, each));
+  call.arguments.some(
+    (each) =>
+      ['getReader', 'bodyUsed'].some((key) => typesOf(source)?.hasKey(each, key)) && endsWithSignal(source, each),
+  );
 
 function whyNotWanted(source: Source, work: Node, signal: Given): Harmless | undefined {
   if (isCall(work) && isOwnTimeout(source, signal) && !isWhatTimeoutIsFor(source, work, signal)) return 'other-work';

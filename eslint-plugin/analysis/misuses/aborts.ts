@@ -11,7 +11,7 @@ import { usesOf } from '../flow/uses.js';
 import { storedIn } from '../flow/values.js';
 import { signalsGivenTo } from '../model/signals/carriers.js';
 import { isPlainController } from '../model/signals/certainty.js';
-import { sourcesOf } from '../model/signals/origins.js';
+import { rootOriginsOf } from '../model/signals/origins.js';
 import { directChecksIn } from '../model/signals/recognition.js';
 import { isInTest } from '../model/test-code.js';
 import { globalOf } from '../syntax/imports.js';
@@ -81,7 +81,7 @@ function timeoutsTakenForAborts(source: Source): AbortMisuse[] {
     // Other libraries, node-fetch among them, do turn a timeout into an AbortError.
     const hasOnlyTimeout = (call: Call): boolean =>
       globalOf(source, call.callee) === 'fetch' &&
-      signalsGivenTo(source, call).every((each) => sourcesOf(source, each).every(({ kind }) => kind === 'timeout'));
+      signalsGivenTo(source, call).every((each) => rootOriginsOf(source, each).every(({ kind }) => kind === 'timeout'));
     const [call] = calls;
     const handler = call && calls.every(hasOnlyTimeout) ? handlerOf(source, call) : undefined;
     const name = handler && testForAbortOnly(source, handler);

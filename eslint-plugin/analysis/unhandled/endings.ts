@@ -14,7 +14,7 @@ import { chainedOn } from '../flow/promises.js';
 import { functionsOf, partsOf, possibleValues } from '../flow/values.js';
 import { signalsGivenTo } from '../model/signals/carriers.js';
 import { controllersIn, type Controller } from '../model/signals/controllers.js';
-import { sourcesOf } from '../model/signals/origins.js';
+import { rootOriginsOf } from '../model/signals/origins.js';
 import { looksLikeSignal } from '../model/signals/recognition.js';
 import { isInTest } from '../model/test-code.js';
 import { maySet, takerOf } from '../model/work/signal-takers.js';
@@ -222,7 +222,7 @@ function handOverOf(
   const calls = takerOf(source, call, settings) ? [...withMakers(source, call)] : [call];
   const signal = calls
     .flatMap((each) => (placeOfSignal(source, each) < 0 ? [] : signalsGivenTo(source, each)))
-    .find((each) => sourcesOf(source, each).some((origin) => origin.kind === 'made' && origin.node === node));
+    .find((each) => rootOriginsOf(source, each).some((origin) => origin.kind === 'made' && origin.node === node));
   if (signal) return { signal, index: placeOfSignal(source, call) };
   const index = call.arguments.findIndex((each) =>
     possibleValues(source, each).some(({ root, keys }) => root === node && keys.length === 0),

@@ -15,10 +15,24 @@ import { methodCalls, nodesOf, ownNodesOf } from '../../syntax/node-index.js';
 import { pathOf, rootVariable, samePath, startsWithPath, writtenPathOf, type Path } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
-import { callTaking, contains, enclosingFunction, isCall, keyOf, Kind, methodOf, nameOf, suspends, unwrap, type Call, type FunctionNode, type Node } from '../../syntax/tree.js';
+import {
+  callTaking,
+  contains,
+  enclosingFunction,
+  isCall,
+  keyOf,
+  Kind,
+  methodOf,
+  nameOf,
+  suspends,
+  unwrap,
+  type Call,
+  type FunctionNode,
+  type Node,
+} from '../../syntax/tree.js';
 import { signalsGivenTo } from './carriers.js';
 import { controllerAt, homeOf, type Controller } from './controllers.js';
-import { sourcesOf } from './origins.js';
+import { rootOriginsOf } from './origins.js';
 
 export interface UseAfterAbort {
   call: Call;
@@ -47,7 +61,8 @@ function mayRenew(source: Source, call: Call, { path }: Home): boolean {
     return owner !== undefined && path.keys.length > owner.keys.length && startsWithPath(path, owner);
   const mayAssign = (fn: FunctionNode): boolean =>
     nodesOf(source, Kind.AssignmentExpression, fn).some(
-({ left }) => path.keys.includes(nameOf(left) ?? '') || rootVariable(path)?.name === nameOf(left));
+      ({ left }) => path.keys.includes(nameOf(left) ?? '') || rootVariable(path)?.name === nameOf(left),
+    );
   return functions.some(
     (fn) =>
       mayAssign(fn) ||
@@ -58,7 +73,7 @@ function mayRenew(source: Source, call: Call, { path }: Home): boolean {
 /** The calls that give a controller's signal to something: `call` itself, or those that the functions which it runs make unchecked. */
 function callsGiven(source: Source, call: Call, controller: Controller, depth = 0): { call: Call; signal: Node }[] {
   const signal = signalsGivenTo(source, call).find((each) =>
-    sourcesOf(source, each).some((origin) => origin.kind === 'made' && origin.node === controller.node),
+    rootOriginsOf(source, each).some((origin) => origin.kind === 'made' && origin.node === controller.node),
   );
   if (signal) return [{ call, signal }];
   const steps = (depth < 2 ? functionsOf(source, call.callee) : []).filter(
@@ -115,7 +130,7 @@ function isMadeWithPlace({ node }: Controller): boolean {
 
 /** The controller that a variable, a field or a ref is declared with, if the file never puts another there. */
 export function onlyControllerIn(source: Source, place: Node): Controller | undefined {
-  const [origin, ...others] = sourcesOf(source, place);
+  const [origin, ...others] = rootOriginsOf(source, place);
   const controller = origin?.kind === 'made' && others.length === 0 ? controllerAt(source, origin.node) : undefined;
   if (!controller) return undefined;
   const isConstant =

@@ -154,5 +154,5 @@ export const rootOrigins = (origins: Origin[]): Exclude<Origin, { kind: 'derived
   origins.flatMap((origin) => (origin.kind === 'derived' ? rootOrigins(origin.sources) : origin));
 
 /** Where all the signals come from whose abort reaches the signal that an expression gives. */
-export const sourcesOf = (source: Source, signal: Node): Exclude<Origin, { kind: 'derived' }>[] =>
+export const rootOriginsOf = (source: Source, signal: Node): Exclude<Origin, { kind: 'derived' }>[] =>
   rootOrigins(originsOf(source, pathOf(source, signal)));

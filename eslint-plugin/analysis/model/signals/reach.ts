@@ -10,7 +10,7 @@ import type { Source } from '../../syntax/source.js';
 import { contains, isCall, Kind, type FunctionNode, type Node } from '../../syntax/tree.js';
 import { reactsWithin } from '../aborts/reactions.js';
 import { controllerAt, isRelayed, isTimeout, timerBehind, type Controller } from './controllers.js';
-import { originsOf, sourcesOf } from './origins.js';
+import { originsOf, rootOriginsOf } from './origins.js';
 
 /** Whether the operation could be passing an abort on to the controller, in any way. */
 function mayBeLinked(source: Source, { aborts, escapes }: Controller, operation: FunctionNode, at: Node): boolean {
@@ -36,7 +36,7 @@ export function unreachedSignal(
   operation: FunctionNode,
   orAnyOwner = false,
 ): 'timeout' | 'controller' | undefined {
-  const kinds = sourcesOf(source, signal).map((origin) => {
+  const kinds = rootOriginsOf(source, signal).map((origin) => {
     if (origin.kind === 'timeout') return 'timeout';
     const controller =
       origin.kind === 'made' && (orAnyOwner || contains(operation, origin.node))

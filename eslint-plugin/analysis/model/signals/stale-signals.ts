@@ -39,7 +39,7 @@ import { onlyControllerIn, usesAfterAbortsIn } from './after-abort.js';
 import { callsHintingAtSignal } from './argument-cues.js';
 import { signalsGivenTo } from './carriers.js';
 import { controllerAt, controllersIn, timersOf } from './controllers.js';
-import { sourcesOf } from './origins.js';
+import { rootOriginsOf } from './origins.js';
 import { directChecksIn } from './recognition.js';
 
 export interface StaleSignal {
@@ -73,7 +73,7 @@ function beginsWork(source: Source, call: Call, settings: Settings): boolean {
 
 /** The `AbortSignal.timeout` behind a signal, or the controller that a timer aborts. */
 const timeoutsBehind = (source: Source, signal: Node): Node[] =>
-  sourcesOf(source, signal).flatMap((origin) => {
+  rootOriginsOf(source, signal).flatMap((origin) => {
     const controller = origin.kind === 'made' ? controllerAt(source, origin.node) : undefined;
     return origin.kind === 'timeout'
       ? origin.node
@@ -87,7 +87,7 @@ function inRetry(source: Source, call: Call, signal: Node): StaleSignal | undefi
   const name = timeouts.every(({ type }) => type === Kind.CallExpression) ? 'TimeoutError' : 'AbortError';
   const hasAborted = (its: Source, other: Node): boolean =>
     its.ast !== source.ast ||
-    sourcesOf(source, other).some((origin) =>
+    rootOriginsOf(source, other).some((origin) =>
       'node' in origin
         ? timeouts.includes(origin.node)
         : origin.kind === 'unknown' || !contains(parameterAt(source, origin.path)?.fn ?? call, call),
@@ -119,7 +119,7 @@ const isMadeOnLoad = (node: Node): boolean =>
 
 function ofModule(source: Source, call: Call, signal: Node): StaleSignal | undefined {
   const fn = enclosingFunction(call);
-  const origins = sourcesOf(source, signal);
+  const origins = rootOriginsOf(source, signal);
   const culprit = timeoutsBehind(source, signal).find(isMadeOnLoad);
   if (!culprit || origins.some((origin) => origin.kind === 'made' && !isMadeOnLoad(origin.node))) return undefined;
   if (!fn)
@@ -144,7 +144,7 @@ function clientMaking(node: Node): Node | undefined {
 
 /** A timeout that is made along with a client, and is given to the requests of its methods. */
 function ofClient(source: Source, call: Call, signal: Node): StaleSignal | undefined {
-  const [origin, ...others] = sourcesOf(source, signal).filter(({ kind }) => kind !== 'outside');
+  const [origin, ...others] = rootOriginsOf(source, signal).filter(({ kind }) => kind !== 'outside');
   const culprit = origin?.kind === 'timeout' && others.length === 0 ? origin.node : undefined;
   const [maker, method] = [culprit && clientMaking(culprit), levelsAround(source, call).at(-1)?.fn];
   if (!culprit || !maker || !method || method === enclosingFunction(culprit)) return undefined;
