@@ -6,7 +6,8 @@ import { textIfReadable } from '../files/source-file.js';
 import type { Level, SettingsTree } from '../invocation/settings-tree.js';
 import { ignoredByGit } from './git.js';
 
-const neverEntered = new Set(['node_modules', '.git']);
+/** Yarn keeps its own program and plugins in `.yarn`, and projects commit them. */
+const neverEntered = new Set(['node_modules', '.git', '.yarn']);
 
 interface List {
   /** With a separator at its end. */
