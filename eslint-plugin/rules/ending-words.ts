@@ -21,6 +21,7 @@ const words: Record<Ending['kind'], string> = {
   stopped: 'something else stops the work',
   close: 'the resource closes',
   served: 'the request or connection is over',
+  over: 'the work is over',
   success: 'the work succeeds',
   failure: 'the work fails or is cut short',
   early: 'the clean-up has already run',

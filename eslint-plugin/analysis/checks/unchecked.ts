@@ -17,7 +17,7 @@ import { callersPassing, givenAt } from '../model/sources/parameter-callers.js';
 import { lastAssigned } from '../syntax/bindings.js';
 import { perFile, perKey } from '../syntax/cache.js';
 import { parameterAt, pathOf, samePath, type Path } from '../syntax/paths.js';
-import { type Located, type Source } from '../syntax/source.js';
+import type { Located, Source } from '../syntax/source.js';
 import {
   ancestors,
   callTaking,

@@ -75,6 +75,10 @@ export function simplified({ test, holds }: Guard): Guard {
   return { test, holds };
 }
 
+/** What the guards show to be unset: `done`, for `!done` or `done === false`. */
+export const unsetBy = (guards: Guard[]): Node[] =>
+  guards.map(simplified).flatMap(({ test, holds }) => (holds ? [] : test));
+
 /** Whether `earlier` lies in a block that ends in a jump, so that the code does not go on from there to `node`. */
 export const leavesBefore = (earlier: Node, node: Node): boolean =>
   [...ancestors(earlier)].some(

@@ -2,7 +2,7 @@
 //
 //   if (!listening) { listening = true; signal.addEventListener('abort', stop); }   // yes
 
-import { exitsBefore, guardsFrom, guardsOf, simplified, type Guard } from '../flow/guards.js';
+import { exitsBefore, guardsFrom, guardsOf, unsetBy } from '../flow/guards.js';
 import { membersOf } from '../flow/members.js';
 import { isConstructor, levelsAround, outlasts } from '../flow/operations.js';
 import { mayBeSame } from '../flow/values.js';
@@ -72,8 +72,6 @@ function isLatch(source: Source, duty: Duty, operation: FunctionNode, flag: Node
   });
   return only !== undefined && others.length === 0 && contains(operation, only);
 }
-
-const unsetBy = (guards: Guard[]): Node[] => guards.map(simplified).flatMap(({ test, holds }) => (holds ? [] : test));
 
 /** An object that refuses to run twice may be one of many. One that gives its first result again is there to be shared. */
 const refusesRerun = (source: Source, flag: Node, exit: Node): boolean =>

@@ -5,7 +5,7 @@
 
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
-import type { Level } from '../flow/operations.js';
+import { roundAround, type Level } from '../flow/operations.js';
 import { callableUses, siteOf, usesOf, type Use } from '../flow/uses.js';
 import { functionsOf, mayBeSame } from '../flow/values.js';
 import { usesOfPrivate } from '../flow/visibility.js';
@@ -123,10 +123,10 @@ function abortingUses(
   const ofFields = within(membersNamed(source, 'abort'), top).filter(({ object }) =>
     controllersOf(originsOf(source, pathOf(source, object))).some((made) => own.includes(made) && !contains(top, made)),
   );
+  // The abort of a controller that outlasts the rounds of a loop comes too late for the listeners of each.
+  const brief = own.filter((made) => contains(top, made) && !roundAround(source, duty.node, made));
   return [
-    ...[...controllersOf(tiedTo), ...own.filter((made) => contains(top, made))].flatMap((made) =>
-      usesOf(source, made, ['abort']),
-    ),
+    ...[...controllersOf(tiedTo), ...brief].flatMap((made) => usesOf(source, made, ['abort'])),
     ...ofFields.flatMap((member) => usesOf(source, member)),
   ].filter((use) => !isDeadline(source, use, top));
 }

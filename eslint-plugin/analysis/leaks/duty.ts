@@ -44,6 +44,8 @@ export interface Ending {
     /** The controller that the listener aborts is aborted by something else. */
     | 'stopped'
     | 'served'
+    /** A flag is set, after which the listener has nothing to do. */
+    | 'over'
     /** The work that the clean-up hangs on ends the other way. */
     | 'success'
     | 'failure'

@@ -6,15 +6,20 @@
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { emitterOf, subscribedEvent } from '../flow/events.js';
+import { exitsBefore, guardsFrom, guardsOf, unsetBy } from '../flow/guards.js';
 import { usesOf } from '../flow/uses.js';
-import { listenersOf } from '../model/aborts/registrations.js';
+import { isInAbortListener, listenersOf } from '../model/aborts/registrations.js';
 import { controllerAt, isRelayed } from '../model/signals/controllers.js';
+import { variableOf } from '../syntax/bindings.js';
 import { globalOf } from '../syntax/imports.js';
 import { ownNodesOf } from '../syntax/node-index.js';
 import { mentionsIn, pathOf, resolve, rootNode, rootVariable, samePath } from '../syntax/paths.js';
 import type { Source } from '../syntax/source.js';
 import {
+  assignmentTo,
+  callTaking,
   contains,
+  enclosingFunction,
   isCallTo,
   Kind,
   methodOf,
@@ -85,6 +90,25 @@ function otherAbortOfRelay(source: Source, duty: Duty, fn: FunctionNode): Node |
     .find((abort) => !isRelayed(source, abort));
 }
 
+/** Where a callback that `fn` hands out sets a flag, after which the listener does nothing: `if (!exited) kill()`. */
+function flagOfEnd(source: Source, duty: Duty, fn: FunctionNode): Node | undefined {
+  const [first = [], ...others] = callsOfListener(source, duty).map((call) =>
+    unsetBy([...guardsOf(call), ...exitsBefore(call).flatMap(({ test }) => guardsFrom(test, false))]).flatMap(
+      (flag) => (flag.type === Kind.Identifier && variableOf(source, flag)) || [],
+    ),
+  );
+  return first
+    .filter((flag) => others.every((flags) => flags.includes(flag)))
+    .filter(({ identifiers: [name] }) => name && enclosingFunction(name) === fn)
+    .flatMap(({ references }) => references.flatMap(({ identifier }) => assignmentTo(identifier) ?? []))
+    .find((assignment) => {
+      const callback = enclosingFunction(assignment);
+      const call = callback && callTaking(callback);
+      if (!call || enclosingFunction(call) !== fn || isInAbortListener(source, assignment)) return false;
+      return nameOf(emitterOf(call) ?? call) !== 'process';
+    });
+}
+
 /** The end of what a function has started or been given, where it neither waits for that nor returns it. */
 export function endingOfResource(source: Source, duty: Duty, fn: FunctionNode): Ending | undefined {
   for (const call of ownNodesOf(source, Kind.CallExpression, fn)) {
@@ -98,5 +122,7 @@ export function endingOfResource(source: Source, duty: Duty, fn: FunctionNode): 
   }
   const abort = otherAbortOfRelay(source, duty, fn);
   if (abort) return { kind: 'stopped', node: abort };
+  const flag = flagOfEnd(source, duty, fn);
+  if (flag) return { kind: 'over', node: flag };
   return servesOneClient(source, duty, fn) ? { kind: 'served', node: fn } : undefined;
 }

@@ -603,6 +603,39 @@ describe('the listener as teardown', () => {
   }`,
   );
   leaks(
+    'a flag after which the listener has nothing to do',
+    'neverRemoved',
+    `export function launch(command, signal) {
+    const terminal = open(command);
+    let exited = false;
+    terminal.onExit(() => { exited = true; }); // ends
+    signal.addEventListener('abort', () => { if (!exited) killGroup(terminal.pid); }); // leaks
+    return { pid: terminal.pid };
+  }`,
+  );
+  sound(
+    'but not a flag that only the abort or the end of the process sets',
+    `export function watch(folder, signal) {
+    let closed = false;
+    process.on('SIGINT', () => { closed = true; });
+    signal.addEventListener('abort', () => { if (closed) return; closed = true; unwatch(folder); });
+  }`,
+  );
+  leaks(
+    'a wait in each round, on a controller that the function aborts only at the end',
+    'neverRemoved',
+    `export async function pump(rows, reader) {
+    const controller = new AbortController();
+    reader.onClose(() => controller.abort());
+    for await (const row of rows) {
+      await new Promise((resolve) => {
+        reader.send(row, () => resolve()); // ends
+        controller.signal.addEventListener('abort', () => resolve()); // leaks
+      });
+    }
+  }`,
+  );
+  leaks(
     'a returned call that can finish',
     'neverRemoved',
     `export function send(client, signal) {

@@ -56,7 +56,6 @@ import {
   usesOfSignal,
   type Controller,
 } from './controllers.js';
-import { around } from './cues.js';
 import { givenTo, parameterVariablesOf, type Given } from './parameters.js';
 import { isSignalGetter, natureOf } from './recognition.js';
 import { natureOfAnnotation } from './written-types.js';
@@ -233,9 +232,7 @@ const ofFields = (source: Source): Owned[] =>
     return owned ? { ...owned, read: result } : [];
   });
 
-const byFunction = perFile((source) =>
-  groupBy([...ofLocalControllers(source), ...ofFields(source)], ({ fn }) => fn),
-);
+const byFunction = perFile((source) => groupBy([...ofLocalControllers(source), ...ofFields(source)], ({ fn }) => fn));
 
 /** A private method has the signal of a field where all that call it do, and wait for it. */
 function ofCallers(source: Source, fn: FunctionNode): Owned[] {
