@@ -46,6 +46,16 @@ export async function retry(url: string, signal: AbortSignal) {
 export async function ping(url: string, until: AbortSignal) {
   await fetch(url); // eslint-disable-line abortlint/forward-signal
   return fetch(url, { method: 'HEAD' });
+}
+export function within(url: string) {
+  return Promise.race([fetch(url), new Promise((_, reject) => setTimeout(() => reject(new Error('late')), 5000))]);
+}
+export function Profile({ url }: { url: string }) {
+  useEffect(() => {
+    const controller = new AbortController();
+    fetch(url, { signal: controller.signal }).then(show);
+    return () => controller.abort();
+  }, [url]);
 }`;
 
 test.each([true, false])('ESLint and the CLI find the same (types: %s)', async (types) => {
@@ -84,7 +94,9 @@ test.each([true, false])('ESLint and the CLI find the same (types: %s)', async (
       )
       .sort();
   const ofStrict = Object.keys(plugin.configs.strict.rules!).map((id) => id.replace('abortlint/', ''));
-  expect(described(ofCli)).toEqual(described(ofEslint));
+  // In an editor, a message may go on to say why no repair is offered.
+  const [expected, found] = [described(ofCli), described(ofEslint)];
+  expect(found.map((text, index) => text.slice(0, expected[index]?.length))).toEqual(expected);
   expect(new Set(ofCli.map(({ rule }) => rule))).toEqual(new Set(ofStrict));
   expect(ofCli.some(({ file }) => file === 'page.ts')).toBe(types);
 });

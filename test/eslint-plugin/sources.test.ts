@@ -182,12 +182,14 @@ describe('whether a dropped signal matters', () => {
       const second = () => first();
       const third = () => second();
       const fourth = () => third();
+      const descend = (depth: number): Promise<Response> => (depth === 0 ? second() : descend(depth - 1));
       const replace = () => fetch('/', { method: 'PUT' });
       declare const spacing: number;
       async function throttle() { await new Promise((done) => setTimeout(done, spacing)); await Promise.resolve(first); }
       async function insist() { while (!(await fourth()).ok) await new Promise((done) => setTimeout(done, 5000)); }
       export async function load(signal: AbortSignal) {
         await third(); // shown
+        await descend(2); // shown
         await fourth(); // harmless: single request
         await replace(); // harmless: single request
         await insist(); // shown

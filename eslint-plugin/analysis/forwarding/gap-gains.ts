@@ -13,7 +13,7 @@ import { aftermathAt } from '../model/work/clean-up.js';
 import { durationOf } from '../model/work/durations.js';
 import { timeAsleep } from '../model/work/sleeps.js';
 import { parameterAt, pathOf, resolve } from '../syntax/paths.js';
-import { isCallTo, Kind, propertyOf, stringOf } from '../syntax/tree.js';
+import { enclosingFunction, isCallTo, Kind, propertyOf, stringOf } from '../syntax/tree.js';
 import type { Link } from './gaps.js';
 
 /** The most functions that are worth changing for one request: where it is made directly, and through a wrapper. */
@@ -36,9 +36,9 @@ export function isWorthClosing(chain: Link, settings: Settings): boolean {
   if (asleep !== undefined)
     return asleep < Infinity || roundAround(source, call) !== undefined || aftermathAt(source, call) === 'retry';
   if (taker?.work === 'watch' || platform.processModule.test(taker?.module ?? '')) return true;
-  let functions = 1;
-  for (let link = chain; link.next; link = link.next) functions++;
-  if (functions > mostFunctions[taker ? 'direct' : 'wrapped'] || isChange(end)) return false;
+  const functions = new Set<unknown>();
+  for (let link: Link | undefined = chain; link; link = link.next) functions.add(enclosingFunction(link.call));
+  if (functions.size > mostFunctions[taker ? 'direct' : 'wrapped'] || isChange(end)) return false;
   // A function that a caller supplies, and that asks for a signal, may do anything.
   const isSupplied =
     !taker && parameterAt(source, pathOf(source, call.callee)) !== undefined && !targetOf(source, call);

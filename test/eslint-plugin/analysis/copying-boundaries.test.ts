@@ -7,7 +7,10 @@ import { parsed } from './parsed.js';
 function copies(code: string, other?: string) {
   const source = parsed(code);
   const callee = other && { ...parsed(other), filename: 'other.ts' };
-  source.services = { abortlint: { definitionOf: () => callee && { source: callee, fn: functionsIn(callee)[0] } } };
+  source.services = {
+    program: {},
+    abortlint: { definitionOf: () => callee && { source: callee, fn: functionsIn(callee)[0] } },
+  };
   return copiesArguments(source, callsNamed(source, 'load')[0]);
 }
 
