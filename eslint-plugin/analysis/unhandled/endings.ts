@@ -13,8 +13,8 @@ import { finalUsesOf } from '../flow/final-uses.js';
 import { chainedOn } from '../flow/promises.js';
 import { functionsOf, partsOf, possibleValues } from '../flow/values.js';
 import { signalsGivenTo } from '../model/signals/carriers.js';
-import { controllersIn, type Controller } from '../model/signals/controllers.js';
-import { rootOriginsOf } from '../model/signals/origins.js';
+import { controllerAt, controllersIn, isRelayed, type Controller } from '../model/signals/controllers.js';
+import { rootOriginsOf, type Origin } from '../model/signals/origins.js';
 import { looksLikeSignal } from '../model/signals/recognition.js';
 import { isInTest } from '../model/test-code.js';
 import { maySet, takerOf } from '../model/work/signal-takers.js';
@@ -24,6 +24,7 @@ import { nodesOf } from '../syntax/node-index.js';
 import { parameterAt, pathOf, resolve } from '../syntax/paths.js';
 import type { Definition, Located, Source } from '../syntax/source.js';
 import {
+  contains,
   enclosingFunction,
   isCall,
   isCallTo,
@@ -166,6 +167,18 @@ const placeOfParameter = ({ source, fn }: Definition, call: Call, index: number)
     });
   });
 
+/** Whether a call in a helper has only signals of that helper's own, which its caller's abort does not reach. */
+function hasOnlyOwnSignals({ source, fn }: Definition, call: Call): boolean {
+  const origins = signalsGivenTo(source, call).flatMap((signal) => rootOriginsOf(source, signal));
+  const isOwn = (origin: Origin): boolean => {
+    const controller =
+      origin.kind === 'made' && contains(fn, origin.node) ? controllerAt(source, origin.node) : undefined;
+    if (!controller) return origin.kind === 'timeout';
+    return controller.escapes.length === 0 && !controller.aborts.some((abort) => isRelayed(source, abort));
+  };
+  return origins.length > 0 && origins.every(isOwn);
+}
+
 function rejectsOnAbort(source: Source, call: Call, { onAbort, mode }: Taker): boolean {
   const mayBeQuiet = call.arguments.some(
     (each) => mode && each.type === Kind.ObjectExpression && maySet(source, each, [mode.key], mode.usually),
@@ -189,7 +202,9 @@ function endingsOf(rejection: Rejection, call: Call, index: number, settings: Se
   const inner = { ...rejection, source: helper.source, caller, seen: new Set<Node>() };
   return nodesOf(helper.source, Kind.CallExpression, helper.fn).flatMap((each) => {
     const place = [placeOfParameter(helper, each, index), placeOfSignal(helper.source, each)].find((at) => at >= 0);
-    return place === undefined ? [] : endingsOf(inner, each, place, settings, depth + 1);
+    return place === undefined || hasOnlyOwnSignals(helper, each)
+      ? []
+      : endingsOf(inner, each, place, settings, depth + 1);
   });
 }
 

@@ -23,6 +23,14 @@ describe('a rejection that nothing handles', () =>
       'const request = new Request(url, merge({}, { signal: c.signal })); «fetch(request).then(show)',
     ),
     'a helper': effect('«load(url, c.signal).then(show)', load),
+    'a helper that passes the abort on to a controller of its own': effect(
+      '«load(url, c.signal).then(show)',
+      "async function load(url, signal) { const own = new AbortController(); signal.addEventListener('abort', () => own.abort()); return await fetch(url, { signal: own.signal }); }",
+    ),
+    'but not a helper whose work has only a timeout': effect(
+      'load(url, c.signal).then(show)',
+      'async function load(url, signal) { if (signal.aborted) return; const own = new AbortController(); setTimeout(() => own.abort(), 99); return await fetch(url, { signal: own.signal }); }',
+    ),
     'a helper that cannot be read': effect('«api.load(url, { signal: c.signal }).then(show)'),
     'a handler that throws it again': effect(`«${get}.catch((e) => { console.warn(e); throw e; })`),
     "Vue's watcher": `watch(url, async (url, _, onCleanup) => { const c = new AbortController(); onCleanup(() => c.abort()); data.value = await «${get}; });`,
