@@ -4,7 +4,7 @@
 
 import { stateHolders } from '../../known-apis/frameworks.js';
 import { groupBy } from '../../lists.js';
-import { writesOf } from '../syntax/bindings.js';
+import { variableOf, writesOf, type Variable } from '../syntax/bindings.js';
 import { perFile, perKey, type Query } from '../syntax/cache.js';
 import { callsNamed, nodesOf, returnedBy } from '../syntax/node-index.js';
 import {
@@ -20,6 +20,7 @@ import {
 import type { Source } from '../syntax/source.js';
 import {
   isFunction,
+  isKey,
   isNullish,
   keyOf,
   Kind,
@@ -199,4 +200,19 @@ export function partsOf(node: Node): Node[] | undefined {
     default:
       return undefined;
   }
+}
+
+/** Whether a piece of code reads one of some variables, or a value worked out from one in at most `steps`. */
+export function dependsOn(source: Source, node: Node, variables: ReadonlySet<Variable>, steps = 3): boolean {
+  return nodesOf(source, Kind.Identifier, node).some((name) => {
+    const variable = isKey(name) ? undefined : variableOf(source, name);
+    if (!variable || variables.has(variable)) return variable !== undefined;
+    return (
+      steps > 0 &&
+      writesOf(source, variable).some(
+        (write) =>
+          write.kind === 'value' && !isFunction(write.value) && dependsOn(source, write.value, variables, steps - 1),
+      )
+    );
+  });
 }

@@ -11,10 +11,11 @@ import { ignoresResult, isDropped } from '../flow/dropped-results.js';
 import { clauseAround } from '../flow/failure-handlers.js';
 import { finalUsesOf } from '../flow/final-uses.js';
 import { chainedOn } from '../flow/promises.js';
-import { functionsOf, partsOf, possibleValues } from '../flow/values.js';
+import { dependsOn, functionsOf, partsOf, possibleValues } from '../flow/values.js';
+import { registrationsIn } from '../model/aborts/registrations.js';
 import { signalsGivenTo } from '../model/signals/carriers.js';
 import { controllerAt, controllersIn, isRelayed, type Controller } from '../model/signals/controllers.js';
-import { rootOriginsOf, type Origin } from '../model/signals/origins.js';
+import { rootOriginsOf } from '../model/signals/origins.js';
 import { looksLikeSignal } from '../model/signals/recognition.js';
 import { isInTest } from '../model/test-code.js';
 import { maySet, takerOf } from '../model/work/signal-takers.js';
@@ -31,6 +32,7 @@ import {
   isFunction,
   Kind,
   nameOf,
+  parametersOf,
   stringOf,
   wrapped,
   type Call,
@@ -167,16 +169,19 @@ const placeOfParameter = ({ source, fn }: Definition, call: Call, index: number)
     });
   });
 
-/** Whether a call in a helper has only signals of that helper's own, which its caller's abort does not reach. */
-function hasOnlyOwnSignals({ source, fn }: Definition, call: Call): boolean {
-  const origins = signalsGivenTo(source, call).flatMap((signal) => rootOriginsOf(source, signal));
-  const isOwn = (origin: Origin): boolean => {
-    const controller =
-      origin.kind === 'made' && contains(fn, origin.node) ? controllerAt(source, origin.node) : undefined;
-    if (!controller) return origin.kind === 'timeout';
-    return controller.escapes.length === 0 && !controller.aborts.some((abort) => isRelayed(source, abort));
-  };
-  return origins.length > 0 && origins.every(isOwn);
+/** Whether the abort of what a helper is given at `index` may reach a call in it, which may have a signal of its own. */
+function mayReach({ source, fn }: Definition, index: number, call: Call): boolean {
+  const parameter = parametersOf(fn)[index];
+  const names = nodesOf(source, Kind.Identifier, parameter ?? fn);
+  if (dependsOn(source, call, new Set(names.flatMap((name) => variableOf(source, name) ?? [])))) return true;
+  return signalsGivenTo(source, call)
+    .flatMap((signal) => rootOriginsOf(source, signal))
+    .some((origin) => {
+      const own = origin.kind === 'made' && contains(fn, origin.node) ? controllerAt(source, origin.node) : undefined;
+      return own
+        ? own.escapes.length > 0 || own.aborts.some((abort) => isRelayed(source, abort))
+        : origin.kind !== 'timeout';
+    });
 }
 
 function rejectsOnAbort(source: Source, call: Call, { onAbort, mode }: Taker): boolean {
@@ -189,6 +194,8 @@ function rejectsOnAbort(source: Source, call: Call, { onAbort, mode }: Taker): b
 /** The endings of the rejection that a call has when the signal in its argument at `index` aborts. */
 function endingsOf(rejection: Rejection, call: Call, index: number, settings: Settings, depth = 0): Ending[] {
   const { source } = rejection;
+  // To listen for the abort is not to be stopped by it.
+  if (registrationsIn(source).some(({ node }) => node === call)) return [];
   const taker = takerOf(source, call, settings);
   if (taker) {
     // `fetch` rejects with the reason itself. Node's other functions wrap it in an `AbortError`.
@@ -202,7 +209,7 @@ function endingsOf(rejection: Rejection, call: Call, index: number, settings: Se
   const inner = { ...rejection, source: helper.source, caller, seen: new Set<Node>() };
   return nodesOf(helper.source, Kind.CallExpression, helper.fn).flatMap((each) => {
     const place = [placeOfParameter(helper, each, index), placeOfSignal(helper.source, each)].find((at) => at >= 0);
-    return place === undefined || hasOnlyOwnSignals(helper, each)
+    return place === undefined || !mayReach(helper, index, each)
       ? []
       : endingsOf(inner, each, place, settings, depth + 1);
   });

@@ -20,6 +20,7 @@ import {
   isFunction,
   isNullish,
   Kind,
+  methodOf,
   nameOf,
   parametersOf,
   stringOf,
@@ -73,6 +74,8 @@ const recordsFailure = (source: Source, target: Node, value: Node | undefined, f
 /** Whether a value is the setter of some state, by where it comes from or else by its name. */
 function isSetter(source: Source, callee: Node): boolean {
   const maker = rootNode(pathOf(source, callee));
+  // An instance may be anything, such as an emitter that hands the error on.
+  if (maker?.type === Kind.NewExpression) return false;
   return (isCall(maker) && keysOfState(maker)?.[0] === '0') || conventions.setsState.test(nameOf(callee) ?? '');
 }
 
@@ -85,6 +88,9 @@ function displayByName(source: Source, callee: Node): Display | undefined {
 
 /** What a call does with a failure, as far as the call itself shows. */
 function displayAt(source: Source, call: Call, failure: Failure): Display | undefined {
+  // A method of the error, or of its text, only looks at it.
+  const receiver = methodOf(call)?.object;
+  if (receiver && readsError(source, receiver, failure)) return undefined;
   // An event such as `emit('showToast')` is named by its first argument.
   if (nameOf(call.callee) === 'emit' && conventions.showsMessage.test(stringOf(call.arguments[0]) ?? ''))
     return 'message';

@@ -3,6 +3,7 @@
 //   latest?.abort(); latest = new AbortController();   // yes: each call supersedes the one before
 
 import { lifecycle } from '../../known-apis/frameworks.js';
+import { platform } from '../../known-apis/platform.js';
 import { cleanUpsOf, effectAround } from '../flow/effects.js';
 import { finalUsesOf } from '../flow/final-uses.js';
 import { isRelayed, timerBehind, type Controller } from '../model/signals/controllers.js';
@@ -48,7 +49,9 @@ function occasionOf(source: Source, controller: Controller, abort: Node): Routin
   if (contains(fn, controller.node)) return abort.range[0] < controller.node.range[0] ? 'newer' : undefined;
   const occasion = occasionOfCleanUp(source, fn);
   if (occasion) return occasion;
-  return aftermathAt(source, abort) ? undefined : 'stop';
+  // What follows on other work, such as a sleep, is its outcome. No one has asked for it.
+  const chain = callTaking(fn);
+  return aftermathAt(source, abort) || (chain && isCallTo(chain, platform.continuation)) ? undefined : 'stop';
 }
 
 /** Puts first the abort that a user meets most often. */

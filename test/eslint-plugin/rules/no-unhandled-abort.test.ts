@@ -113,3 +113,17 @@ test('a ref that is filled anew is judged by its most frequent abort', () => {
     return (url) => { c.current.abort(); c.current = new AbortController(); fetch(url, { signal: c.current.signal }).catch(setError); }; }`;
   expect(messagesOf(rule, code)).toEqual([expect.stringContaining('a newer call')]);
 });
+
+describe('what only looks like a mishandled abort', () =>
+  flags(rule, {
+    'a wait for the abort': `import { once } from 'node:events'; const c = new AbortController(); process.on('SIGINT', () => c.abort()); ready.then(async () => { await once(c.signal, 'abort'); close(); });`,
+    'a deadline that is made of a sleep': `export async function f(url) { const c = new AbortController(); sleep(99).then(() => c.abort()); try { await ${get}; } catch (e) { toast(e); } }`,
+    "a look at the error's text": sound(
+      "const message = e instanceof Error ? e.message : ''; retry = message.includes('reset') || e.message.startsWith('net');",
+    ),
+    "a helper's own options": effect(
+      'load(c.signal).then(show)',
+      'async function load(signal) { if (!signal.aborted) return await connect(defaultOptions); }',
+    ),
+    'an emitter that hands the error on': sound('waiters.dispatch(e);', 'const waiters = new Emitter();'),
+  }));

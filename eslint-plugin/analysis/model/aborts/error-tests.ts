@@ -6,9 +6,8 @@
 import { conventions } from '../../../known-apis/conventions.js';
 import { platform } from '../../../known-apis/platform.js';
 import { isEquality, simplified } from '../../flow/guards.js';
-import { possibleValues } from '../../flow/values.js';
-import { variableOf, writesOf, type Variable } from '../../syntax/bindings.js';
-import { nodesOf } from '../../syntax/node-index.js';
+import { dependsOn, possibleValues } from '../../flow/values.js';
+import type { Variable } from '../../syntax/bindings.js';
 import { isOnThis, pathOf, resolve, rootNode, rootVariable } from '../../syntax/paths.js';
 import type { Source } from '../../syntax/source.js';
 import { textOf } from '../../syntax/text.js';
@@ -16,8 +15,6 @@ import {
   enclosingFunction,
   isCall,
   isCallTo,
-  isFunction,
-  isKey,
   keyOf,
   Kind,
   methodOf,
@@ -47,19 +44,7 @@ export interface Failure {
 const deepest = 3;
 
 /** Whether a piece of code reads the error, or something worked out from it. */
-export function readsError(source: Source, node: Node, failure: Failure, depth = 0): boolean {
-  return nodesOf(source, Kind.Identifier, node).some((name) => {
-    const variable = isKey(name) ? undefined : variableOf(source, name);
-    if (!variable || failure.errors.has(variable)) return variable !== undefined;
-    return (
-      depth < deepest &&
-      writesOf(source, variable).some(
-        (write) =>
-          write.kind === 'value' && !isFunction(write.value) && readsError(source, write.value, failure, depth + 1),
-      )
-    );
-  });
-}
+export const readsError = (source: Source, node: Node, { errors }: Failure): boolean => dependsOn(source, node, errors);
 
 /** Whether an error's name, code, class or message, as a test spells it, is that of this failure. */
 function describesFailure(source: Source, node: Node, { name }: Failure): Outcome {
