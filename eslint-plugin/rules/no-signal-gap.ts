@@ -36,7 +36,9 @@ export const noSignalGap = defineRule({
         ...skipped,
         describe(last, source),
       ];
-      const stakes: Stakes = isWorthClosing(chain, settings) ? stakesOf(source, call, signal) : { sources: [], harmless: 'little-gained' };
+      const stakes: Stakes = isWorthClosing(chain, settings)
+        ? stakesOf(source, call, signal)
+        : { sources: [], harmless: 'little-gained' };
       return {
         range: headOf(call),
         harmless: wordsFor(stakes.harmless),

@@ -27,7 +27,9 @@ describe.each(Object.values(all))('$name', ({ name, meta }) => {
   const file = `docs/rules/${name}.md`;
   const examplesUnder = (heading: string) => examplesIn(sectionOf(read(file), heading));
   const findingsIn = (example: Example) =>
-    name in projectRules ? checkAsProject(example, '--rule', name) : lint(example, { rules: { [`abortlint/${name}`]: 'error' } });
+    name in projectRules
+      ? checkAsProject(example, '--rule', name)
+      : lint(example, { rules: { [`abortlint/${name}`]: 'error' } });
 
   test('its address leads to its page', () => {
     expect(fileURLToPath(meta.docs.url)).toBe(pathOf(file));
@@ -53,7 +55,8 @@ describe.each(Object.values(all))('$name', ({ name, meta }) => {
   test('no right example gets one, from it or from any default rule', () => {
     expect(examplesUnder('## Right')).not.toEqual([]);
     for (const example of examplesUnder('## Right')) {
-      const byDefault = name in projectRules ? checkAsProject(example) : lint(example, { rules: plugin.configs.recommended.rules });
+      const byDefault =
+        name in projectRules ? checkAsProject(example) : lint(example, { rules: plugin.configs.recommended.rules });
       expect([...findingsIn(example), ...byDefault], example.code).toEqual([]);
     }
   });

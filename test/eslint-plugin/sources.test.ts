@@ -195,6 +195,19 @@ describe('whether a dropped signal matters', () => {
         await insist(); // shown
         await throttle(); // harmless: not known to take long
       }`,
+    'wrappers.ts': `import { setTimeout as sleep } from 'node:timers/promises';
+      async function again(run: () => Promise<unknown>, signal?: AbortSignal) {
+        for (;;) try { return await run(); } catch { await sleep(5000, undefined, { signal }); }
+      }
+      async function within(run: (deadline: AbortSignal) => Promise<unknown>, signal?: AbortSignal) {
+        const controller = new AbortController();
+        signal?.addEventListener('abort', () => controller.abort(), { signal: controller.signal });
+        try { return await run(controller.signal); } finally { controller.abort(); }
+      }
+      export async function load(signal: AbortSignal) {
+        await again(() => fetch('/', { signal })); // shown
+        await within((deadline) => fetch('/', { signal: AbortSignal.any([signal, deadline]) }));
+      }`,
     'supplied.ts': `type Tool = { perform(options: { signal?: AbortSignal }): Promise<void> };
       const use = (tool: Tool) => tool.perform({});
       export async function turn(tool: Tool, signal: AbortSignal) {

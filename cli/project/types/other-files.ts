@@ -71,7 +71,8 @@ export class OtherFiles implements Project {
     };
     const found = new Set([home, ...members.values()].filter(isProgram));
     for (const folder of found)
-      for (const name of Object.keys(workspace.manifestIn(folder)?.dependencies ?? {})) found.add(members.get(name) ?? folder);
+      for (const name of Object.keys(workspace.manifestIn(folder)?.dependencies ?? {}))
+        found.add(members.get(name) ?? folder);
     return found;
   }
 

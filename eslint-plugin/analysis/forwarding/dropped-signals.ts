@@ -24,7 +24,7 @@ import { durationOf } from '../model/work/durations.js';
 import { isNamedBy, signalHandedOn } from '../model/work/options-handed-on.js';
 import { handlingOf, isInRacingExecutor } from '../model/work/result-handling.js';
 import { takerOf, templateCallsIn } from '../model/work/signal-takers.js';
-import { pauseOf } from '../model/work/sleeps.js';
+import { noticeable, pauseOf, timeAsleep } from '../model/work/sleeps.js';
 import { belongsTo } from '../model/work/steps.js';
 import { endsWithSignal } from '../model/work/streams.js';
 import { byPosition, functionsIn, membersNamed, nodesOf, within } from '../syntax/node-index.js';
@@ -79,6 +79,15 @@ function valuesBeside({ call, slot, omission }: Drop): Node[] {
   return [...call.arguments.filter((each) => each !== options), ...written];
 }
 
+/** Whether a callee takes time apart from the callbacks that it runs, as one that sleeps between tries does. */
+function waitsByItself(source: Source, { call, callee }: Drop, settings: Settings): boolean {
+  const definition = callee.taker ? undefined : definitionOf(source, call);
+  if (!definition) return durationOf(source, call, settings) === 'slow';
+  return callsIn(definition.source, definition.fn).some(
+    (each) => (timeAsleep(definition.source, each) ?? 0) >= noticeable,
+  );
+}
+
 /** Whether the signal may reach a callee by another way than its slot. One in the wrong place of a known API is misuse. */
 function arrivesBeside(source: Source, drop: Drop, settings: Settings): boolean {
   const { call, callee } = drop;
@@ -91,7 +100,7 @@ function arrivesBeside(source: Source, drop: Drop, settings: Settings): boolean 
   const bringing = valuesBeside(drop).filter((each) => brings(source, each) && !isIgnored(source, call, each));
   // A callback takes the signal along to its own work, but not to the waits of the function that calls it.
   const areCallbacks = bringing.length > 0 && bringing.every((each) => functionsOf(source, each).length > 0);
-  if (areCallbacks ? durationOf(source, call, settings) !== 'slow' : bringing.length > 0) return true;
+  if (areCallbacks ? !waitsByItself(source, drop, settings) : bringing.length > 0) return true;
   if (carriesSignal(source, receiver)) return true;
   if (callee.taker?.work === 'request') return first !== undefined && mayBeRequest(source, first);
   if (callee.taker?.work !== 'watch') return false;
@@ -215,7 +224,8 @@ function isLeftToCaller(source: Source, call: Call, fn: FunctionNode): boolean {
 }
 
 /** Whether a function has not asked for its signal: it has made that itself, or has it only in the type of its options. */
-const isIncidental = (source: Source, signal: Given): boolean => signal.kind !== undefined || !isNamedBy(source, signal);
+const isIncidental = (source: Source, signal: Given): boolean =>
+  signal.kind !== undefined || !isNamedBy(source, signal);
 
 /** Whether the signal at hand is meant for a call. One that no caller has asked a function to heed may be for other work. */
 function isMeantFor(source: Source, { call, callee, omission }: Drop, signal: Given): boolean {

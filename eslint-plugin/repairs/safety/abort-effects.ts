@@ -71,7 +71,7 @@ const checkAfterwards = 'Pass the signal by hand, and call `signal.throwIfAborte
 
 /** Why a wait that the code follows with a check of its own must not end early. */
 export function endingEarly(operation: Operation, wait: Node): Obstacle | undefined {
- return new Interruption(operation, wait).ofWork() ?? spinningLoop(new Places(operation.source, operation.from), wait);
+  return new Interruption(operation, wait).ofWork() ?? spinningLoop(new Places(operation.source, operation.from), wait);
 }
 
 class Work {

@@ -60,11 +60,11 @@ export class Interruption {
   #wait: Node | undefined;
 
   /** `work` is the call that stops, or nothing for a mere check. */
- constructor({ source, fn, from, listeners = [] }: Operation, work?: Node) {
- this.#source = source;
- this.#places = new Places(source, from);
- this.#changes = new Changes(source, fn);
- this.#listeners = listeners;
+  constructor({ source, fn, from, listeners = [] }: Operation, work?: Node) {
+    this.#source = source;
+    this.#places = new Places(source, from);
+    this.#changes = new Changes(source, fn);
+    this.#listeners = listeners;
     this.#work = work;
   }
 
@@ -200,7 +200,7 @@ export class Interruption {
   /** The steps that lead up to the wait would have run again, and may answer a change that came after them or before the loop. */
   #skippingRounds(loop: Loop, wait: Node): Obstacle | undefined {
     const start = loop.type === Kind.ForStatement && loop.init ? loop.init.range[1] : loop.range[0];
- const earlier = this.#begun();
+    const earlier = this.#begun();
     for (const step of stepsIn(this.#source, loop)) {
       const isAgain =
         step.range[0] >= start &&

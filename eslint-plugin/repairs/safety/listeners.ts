@@ -44,7 +44,7 @@ export function planForListener(source: Source, registration: Node, listener: No
   const promise = rejected?.type === Kind.NewExpression ? rejected : promiseExecutedBy(fn);
   const home = (promise && enclosingFunction(promise)) ?? fn;
   const operation = { ...operationAround(source, registration, home), listeners: functionsRunBy(source, listener) };
- const rejection = new Rejection(operation, undefined, { isKnown });
+  const rejection = new Rejection(operation, undefined, { isKnown });
   if (promise) return rejection.of(promise);
   const wait = earlyExitsOf(source, fn).find((each) => suspends(each) && each.range[1] > registration.range[1]);
   if (wait) return rejection.thrownAt(wait);

@@ -22,7 +22,9 @@ function tree(files: Files) {
 
 test('a folder gives its source files, less dependencies and declarations', () => {
   const sources = ['.config/a.cjs', 'B.JS', 'a.mts', 'a.svelte', 'a.tsx', 'a.vue', 'dir.js/[id] é.jsx'];
-  const { find } = tree(empty(...sources, 'a.d.ts', 'a.json', '.git/hook.js', '.yarn/releases/yarn.cjs', 'lib/node_modules/x/a.js'));
+  const { find } = tree(
+    empty(...sources, 'a.d.ts', 'a.json', '.git/hook.js', '.yarn/releases/yarn.cjs', 'lib/node_modules/x/a.js'),
+  );
   expect(find([])).toEqual(sources);
 });
 

@@ -154,13 +154,16 @@ test('follows a chain of thousands of functions, and lists its start and its end
     { length: depth },
     (_, index) => `async function step${index}() { await step${index + 1}(); }`,
   );
-  const [finding] = check({
-    'main.ts': lines(
-      ...steps,
-      `async function step${depth}() { await fetch('/'); }`,
-      'export const run = (signal: AbortSignal) => step0();',
-    ),
-  }, '--include-harmless');
+  const [finding] = check(
+    {
+      'main.ts': lines(
+        ...steps,
+        `async function step${depth}() { await fetch('/'); }`,
+        'export const run = (signal: AbortSignal) => step0();',
+      ),
+    },
+    '--include-harmless',
+  );
   expect(finding.message).toContain('→ step11 (main.ts:11) → … → fetch (main.ts:5001).');
   expect(finding.related).toHaveLength(12);
 });

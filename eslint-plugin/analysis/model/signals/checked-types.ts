@@ -7,7 +7,20 @@ import { conventions } from '../../../known-apis/conventions.js';
 import { perFile } from '../../syntax/cache.js';
 import type { Source } from '../../syntax/source.js';
 import { Kind, type Call, type Node } from '../../syntax/tree.js';
-import { armsOf, askAboutType, categoryOfType, hasProperty, isPublicData, optionalFlag, parametersOfSignature, perType, propertiesOfType, requiredBy, type Category, type TypeQuestion } from '../../syntax/type-checker.js';
+import {
+  armsOf,
+  askAboutType,
+  categoryOfType,
+  hasProperty,
+  isPublicData,
+  optionalFlag,
+  parametersOfSignature,
+  perType,
+  propertiesOfType,
+  requiredBy,
+  type Category,
+  type TypeQuestion,
+} from '../../syntax/type-checker.js';
 
 /** What a value is, as far as cancellation goes. */
 export type Nature = 'signal' | 'controller' | 'other';

@@ -247,7 +247,9 @@ class RetrySearch {
   enter(fn: FunctionNode): boolean {
     if (this.#entered.has(fn) || this.#entered.size > 8 || contains(fn, this.#call)) return true;
     this.#entered.add(fn);
-    const mayStop = nodesOf(this.#source, Kind.ThrowStatement, fn).length > 0 || conventions.aboutAborting.test(textOf(this.#source, fn));
+    const mayStop =
+      nodesOf(this.#source, Kind.ThrowStatement, fn).length > 0 ||
+      conventions.aboutAborting.test(textOf(this.#source, fn));
     return this.run(fn) || !mayStop;
   }
 }
