@@ -33,7 +33,7 @@ import {
   type NodeOf,
 } from '../syntax/tree.js';
 import { hasObjectType, literalTypeOf } from '../syntax/type-checker.js';
-import { conditionsAround, exitsBefore, isEquality, leaves, type Guard } from './guards.js';
+import { conditionsOnWayTo, isEquality, leaves, type Guard } from './guards.js';
 
 /** A function as one call runs it. `outer` is the same for the function that makes the call. */
 export interface Frame {
@@ -171,7 +171,7 @@ function isSettledByArguments(source: Source, test: Node, { fn, caller, call, ou
 /** Whether a node of the frame's function, or of a function within it, does not run for that call. */
 export function isRuledOut(source: Source, node: Node, frame: Frame): boolean {
   for (let at: Node | undefined = node; at && at !== frame.fn; at = enclosingFunction(at)) {
-    const guards = [...conditionsAround(at), ...exitsBefore(at).map(({ test }) => ({ test, holds: false }))];
+    const guards = conditionsOnWayTo(at);
     const isAboutArguments = ({ test }: Guard): boolean =>
       mentionsIn(source, test).some((path) => parameterAt(source, path)?.fn === frame.fn);
     const rulesOut = ({ test, holds }: Guard): boolean => {

@@ -54,6 +54,12 @@ export function exitsBefore(node: Node): NodeOf<Kind.IfStatement>[] {
   return exits;
 }
 
+/** The conditions around `node`, and the tests of the exits that it has passed, each with the way it came out. */
+export const conditionsOnWayTo = (node: Node): Guard[] => [
+  ...conditionsAround(node),
+  ...exitsBefore(node).map(({ test }) => ({ test, holds: false })),
+];
+
 export const isEquality = ({ operator }: NodeOf<Kind.BinaryExpression>): boolean =>
   ['==', '===', '!=', '!=='].includes(operator);
 

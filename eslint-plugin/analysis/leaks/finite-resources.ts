@@ -6,7 +6,7 @@
 import { conventions } from '../../known-apis/conventions.js';
 import { platform } from '../../known-apis/platform.js';
 import { emitterOf, subscribedEvent } from '../flow/events.js';
-import { exitsBefore, guardsFrom, guardsOf, unsetBy } from '../flow/guards.js';
+import { conditionsOnWayTo, guardsFrom, unsetBy } from '../flow/guards.js';
 import { usesOf } from '../flow/uses.js';
 import { isInAbortListener, listenersOf } from '../model/aborts/registrations.js';
 import { controllerAt, isRelayed } from '../model/signals/controllers.js';
@@ -93,7 +93,7 @@ function otherAbortOfRelay(source: Source, duty: Duty, fn: FunctionNode): Node |
 /** Where a callback that `fn` hands out sets a flag, after which the listener does nothing: `if (!exited) kill()`. */
 function flagOfEnd(source: Source, duty: Duty, fn: FunctionNode): Node | undefined {
   const [first = [], ...others] = callsOfListener(source, duty).map((call) =>
-    unsetBy([...guardsOf(call), ...exitsBefore(call).flatMap(({ test }) => guardsFrom(test, false))]).flatMap(
+    unsetBy(conditionsOnWayTo(call).flatMap(({ test, holds }) => guardsFrom(test, holds))).flatMap(
       (flag) => (flag.type === Kind.Identifier && variableOf(source, flag)) || [],
     ),
   );

@@ -5,7 +5,7 @@
 
 import { conventions } from '../../known-apis/conventions.js';
 import { definitionOf } from '../flow/callers.js';
-import { conditionsAround, exitsBefore } from '../flow/guards.js';
+import { conditionsOnWayTo } from '../flow/guards.js';
 import { outcomeOnAbort, readsError, type Failure } from '../model/aborts/error-tests.js';
 import { variableOf } from '../syntax/bindings.js';
 import { nodesOf } from '../syntax/node-index.js';
@@ -125,7 +125,7 @@ function isReached(source: Source, node: Node, body: Node, failure: Failure): bo
   const between = [...ancestors(node)].filter((above) => contains(body, above));
   if (between.some((above) => isFunction(above) || above.type === Kind.SwitchCase || above.type === Kind.CatchClause))
     return false;
-  const guards = [...conditionsAround(node), ...exitsBefore(node).map(({ test }) => ({ test, holds: false }))];
+  const guards = conditionsOnWayTo(node);
   return guards.every(({ test, holds }) => !contains(body, test) || outcomeOnAbort(source, test, failure) === holds);
 }
 

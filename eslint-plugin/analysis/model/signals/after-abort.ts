@@ -6,7 +6,7 @@
 import { conventions } from '../../../known-apis/conventions.js';
 import { callersOf } from '../../flow/callers.js';
 import { exitsOf } from '../../flow/control-flow.js';
-import { conditionsAround, exitsBefore, simplified } from '../../flow/guards.js';
+import { conditionsAround, conditionsOnWayTo, exitsBefore, simplified } from '../../flow/guards.js';
 import { isConstructor, outlasts, roundAround } from '../../flow/operations.js';
 import { keysOfState, stateMadeBy } from '../../flow/state-holders.js';
 import { usesOf } from '../../flow/uses.js';
@@ -81,7 +81,7 @@ function callsGiven(source: Source, call: Call, controller: Controller, depth = 
   );
   return steps.flatMap((fn) =>
     ownNodesOf(source, Kind.CallExpression, fn)
-      .filter((each) => conditionsAround(each).length + exitsBefore(each).length === 0 && !roundAround(source, each))
+      .filter((each) => conditionsOnWayTo(each).length === 0 && !roundAround(source, each))
       .flatMap((each) => callsGiven(source, each, controller, depth + 1)),
   );
 }

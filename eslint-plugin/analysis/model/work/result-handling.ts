@@ -5,7 +5,7 @@
 import { conventions } from '../../../known-apis/conventions.js';
 import { platform } from '../../../known-apis/platform.js';
 import { isExecutor } from '../../flow/callers.js';
-import { conditionsAround, exitsBefore } from '../../flow/guards.js';
+import { conditionsAround, conditionsOnWayTo } from '../../flow/guards.js';
 import { usesOf } from '../../flow/uses.js';
 import { partsOf } from '../../flow/values.js';
 import { parameterOf, readsOf, variableOf, type Variable } from '../../syntax/bindings.js';
@@ -197,7 +197,7 @@ function lastingStoreOf(source: Source, expression: Node, fn: FunctionNode): Pat
  *   if (!token) token = await fetchToken();
  */
 export function fillsSharedValue(source: Source, call: Call, fn: FunctionNode): boolean {
-  const tests = [...conditionsAround(call), ...exitsBefore(call)].map(({ test }) => test);
+  const tests = conditionsOnWayTo(call).map(({ test }) => test);
   if (tests.length === 0) return false;
   // As in `if (!this.isReady) await this.init()`.
   if (
