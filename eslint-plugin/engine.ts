@@ -11,6 +11,7 @@ export {
   type Host,
   type Project,
   type Services,
+  type Sieve,
   type Source,
 } from './analysis/syntax/source.js';
 export { Kind, type Call, type FunctionNode, type Node } from './analysis/syntax/tree.js';

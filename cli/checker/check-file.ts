@@ -3,7 +3,7 @@ import { isProse, mayHaveSignals, whyAside } from '../../eslint-plugin/engine.js
 import { catalogue } from '../catalogue.js';
 import { relativePath } from '../files/paths.js';
 import { FileError, readSourceFile } from '../files/source-file.js';
-import { listsHarmless } from '../invocation/rule-selection.js';
+import { listsAnyHarmless } from '../invocation/rule-selection.js';
 import { isDataFile } from '../project/data-files.js';
 import { tooDeep } from '../project/nesting.js';
 import { parse, type Parsed } from '../project/parse.js';
@@ -42,8 +42,7 @@ const asyncWithNamedType = /\basync\b[^(;]{0,80}\([^()]{0,300}[\w}?]: *[A-Z]/;
  */
 export function needsTypes(path: string, text: string, setup: Setup): boolean {
   const profile = profileOf(path, setup);
-  const listsAll = Object.keys(profile.rules.enabled).some((rule) => listsHarmless(profile.rules, rule));
-  if ((!listsAll && whyAside(path, setup.cwd)) || isDataFile(text)) return false;
+  if ((!listsAnyHarmless(profile.rules) && whyAside(path, setup.cwd)) || isDataFile(text)) return false;
   return !isNamedAsTest(path) || showsSignals(text, profile) || asyncWithNamedType.test(text);
 }
 
@@ -75,14 +74,15 @@ export function checkFile(
     const profile = profileOf(path, setup);
     const isNamed = interestsRules(text, profile) && !isDataFile(text);
     // Every file's syntax is checked, by one parser or the other.
-    const parsed = !isNamed && its?.vouchesFor(path) ? undefined : parse(path, text, { recover: true });
+    const parsed = !isNamed && its?.vouchesFor(path) ? undefined : parse(path, text, { recover: true, errorsOnly: !isNamed });
     const warnings = parsed ? warningsOf(parsed, name) : [];
     const verdict =
       isNamed && parsed && interestsRules(withoutProse(parsed), profile) ? 'yes' : its?.hasSilentSignal(path);
     if (verdict !== 'yes') return { result: { ...nothing, warnings, typed }, mayHaveSignal: verdict === 'unknown' };
 
+    const tree = isNamed ? parsed : undefined;
     const source =
-      its?.sourceOf({ path, text }, parsed) ?? untypedSource(path, parsed ?? parse(path, text, { recover: true }));
+      its?.sourceOf({ path, text }, tree) ?? untypedSource(path, tree ?? parse(path, text, { recover: true }));
     const result = checkSource(source, setup, its);
     return { result: { ...result, warnings: [...warnings, ...result.warnings], typed }, mayHaveSignal: true };
   } catch (error) {

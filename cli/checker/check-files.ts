@@ -8,7 +8,6 @@ import type { Draft } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
 import type { Invocation } from '../invocation/invocation.js';
 import { profileOf, profilesFor } from '../project/profiles.js';
-
 import { startProgress } from '../terminal/progress.js';
 import { planJobs } from './jobs.js';
 import { runJobs } from './pool.js';
@@ -41,13 +40,13 @@ async function runCached(jobs: Job[], setup: Setup, location: string): Promise<J
   return [...known, ...done];
 }
 
-/** Takes absolute paths.  */
+/** Takes absolute paths. */
 export async function checkFiles(files: string[], invocation: Invocation): Promise<Checked> {
   const { cwd, options, rules } = invocation;
   const { inlineConfig, fix } = options;
   const setup = { ...profilesFor(files, invocation), cwd, inlineConfig, fix, observe: false, unsaved: unsavedTexts() };
   const cache = fix === 'none' && options.input.from !== 'stdin' ? options.cacheLocation : undefined;
-  const jobs = planJobs(files, options.types);
+  const jobs = planJobs(files, options.types, setup);
   const done = await (cache === undefined ? runWithProgress(jobs, setup) : runCached(jobs, setup, cache));
 
   const { problems, warnings, ...rest } = gather(files, done, setup);

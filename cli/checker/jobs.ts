@@ -2,8 +2,11 @@
 import path from 'node:path';
 import { groupBy } from '../../eslint-plugin/engine.js';
 import { isInDependency, statOf } from '../files/paths.js';
+import { listsAnyHarmless } from '../invocation/rule-selection.js';
 import { languageOf } from '../project/languages.js';
+import { profileOf, type Profiles } from '../project/profiles.js';
 import { projectFolderOf, type ProjectFolder } from '../project/project-folders.js';
+import { isNamedAsTest } from '../project/test-files.js';
 import type { Job } from './protocol.js';
 
 /** Small enough for workers to finish together. */
@@ -12,6 +15,10 @@ const filesPerJob = 25;
 /** A dependency is no part of the project around it, and TypeScript reads only the kinds of file that it knows. */
 const canHaveTypes = (file: string): boolean => languageOf(file) !== undefined && !isInDependency(file);
 
+/** No product imports a test, so one that needs no types of its own can go to any worker, and be cached by itself. */
+const isApart = (file: string, profiles: Profiles): boolean =>
+  isNamedAsTest(file) && !listsAnyHarmless(profileOf(file, profiles).rules);
+
 export function inBatches(files: string[]): Job[] {
   return Array.from({ length: Math.ceil(files.length / filesPerJob) }, (_, index) => ({
     files: files.slice(index * filesPerJob, (index + 1) * filesPerJob),
@@ -19,10 +26,10 @@ export function inBatches(files: string[]): Job[] {
 }
 
 /** A job for each project that is the nearest of some file, and batches of the files that get no types. */
-export function planJobs(files: string[], types: boolean): Job[] {
+export function planJobs(files: string[], types: boolean, profiles: Profiles): Job[] {
   const byFolder = new Map<string, ProjectFolder>();
   const projectOf = (file: string): ProjectFolder | undefined => {
-    if (!types || !canHaveTypes(file)) return undefined;
+    if (!types || !canHaveTypes(file) || isApart(file, profiles)) return undefined;
     const folder = path.dirname(file);
     if (!byFolder.has(folder))
       byFolder.set(
@@ -37,9 +44,8 @@ export function planJobs(files: string[], types: boolean): Job[] {
   });
 }
 
-/** Makes at most `count` jobs of those that have types. Neighbours stay together, since they import much the same. */
-export function joinProjects(jobs: Job[], count: number): Job[] {
-  const typed = jobs.filter(({ project }) => project);
+/** Makes at most `count` jobs of some that have types. Neighbours stay together, since they import much the same. */
+export function joinProjects(typed: Job[], count: number): Job[] {
   const total = typed.reduce((sum, { files }) => sum + files.length, 0);
   let before = 0;
   const shareOf = ({ files }: Job): number => {
@@ -47,8 +53,7 @@ export function joinProjects(jobs: Job[], count: number): Job[] {
     before += files.length;
     return Math.floor((middle / total) * count);
   };
-  const shares = [...groupBy(typed, shareOf).values()].flatMap((joined) =>
+  return [...groupBy(typed, shareOf).values()].flatMap((joined) =>
     joined.length > 1 ? { files: joined.flatMap(({ files }) => files), project: joined[0]?.project, joined } : joined,
   );
-  return [...shares, ...jobs.filter(({ project }) => !project)];
 }

@@ -68,8 +68,8 @@ function recover({ death, file, unfinished }: Accident, job: Job, into: JobResul
   return { ...job, files: unfinished.filter((each) => each !== file) };
 }
 
-/** Takes jobs from `queue` until none is left, with one worker at a time. */
-async function drain(queue: Job[], work: Work): Promise<JobResult[]> {
+/** Takes jobs from `queue` until none is left, and then from `other`, with one worker at a time. */
+async function drain(queue: Job[], work: Work, other: Job[] = []): Promise<JobResult[]> {
   let worker: WorkerProcess | undefined;
   const complete = async (job: Job): Promise<JobResult[]> => {
     const result: JobResult = { job, results: [], sights: [] };
@@ -89,7 +89,8 @@ async function drain(queue: Job[], work: Work): Promise<JobResult[]> {
   };
   try {
     const done: JobResult[] = [];
-    for (let job = queue.shift(); job; job = queue.shift()) done.push(...(await complete(job)));
+    const next = (): Job | undefined => queue.shift() ?? other.shift();
+    for (let job = next(); job; job = next()) done.push(...(await complete(job)));
     return done;
   } finally {
     worker?.stop();
@@ -101,17 +102,29 @@ function isSmall(files: string[]): boolean {
   return files.every((file) => (bytes += statOf(file)?.size ?? 0) <= shortRunBytes);
 }
 
+const filesOf = (jobs: Job[]): string[] => jobs.flatMap(({ files }) => files);
+
+function workersFor(jobs: Job[], length: Length, cores: number): number {
+  const wanted = Math.min(Math.ceil(filesOf(jobs).length / filesPerWorker), jobs.length, maxWorkers[length]);
+  return Math.min(wanted, Math.max(1, Math.floor(cores / coresPerWorker[length])));
+}
+
 export async function runJobs(jobs: Job[], setup: Setup, onFile: Work['onFile']): Promise<JobResult[]> {
-  const files = jobs.flatMap((job) => job.files);
-  const length = jobs.some(({ project }) => project) ? 'typed' : isSmall(files) ? 'short' : 'long';
-  const wanted = Math.min(Math.ceil(files.length / filesPerWorker), jobs.length);
-  const count = Math.max(
-    1,
-    Math.min(wanted, Math.floor(availableParallelism() / coresPerWorker[length]), maxWorkers[length]),
-  );
+  const [typed, untyped] = [jobs.filter(({ project }) => project), jobs.filter(({ project }) => !project)];
+  const cores = availableParallelism();
+  const withTypes = workersFor(typed, 'typed', cores);
   // A cache must know what each project's result rests on, which a shared program would not tell.
-  const shares = setup.observe ? jobs : joinProjects(jobs, count);
+  const shares = setup.observe ? typed : joinProjects(typed, withTypes);
   // The largest first, so that the workers finish together.
-  const queue = shares.toSorted((a, b) => b.files.length - a.files.length);
-  return (await Promise.all(Array.from({ length: count }, () => drain(queue, { setup, length, onFile })))).flat();
+  const projects = shares.toSorted((a, b) => b.files.length - a.files.length);
+
+  const others = filesOf(untyped);
+  const length = isSmall(others) ? 'short' : 'long';
+  const areLeftToTyped = withTypes > 0 && (others.length < filesPerWorker || cores === 1);
+  const withNone = areLeftToTyped ? 0 : workersFor(untyped, length, cores - withTypes);
+  const drains = [
+    ...Array.from({ length: withTypes }, () => drain(projects, { setup, length: 'typed', onFile }, untyped)),
+    ...Array.from({ length: withNone }, () => drain(untyped, { setup, length, onFile })),
+  ];
+  return (await Promise.all(drains)).flat();
 }

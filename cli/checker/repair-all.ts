@@ -25,7 +25,7 @@ export async function repairAll(files: string[], findings: Draft[], invocation: 
 
   let worker: WorkerProcess | undefined;
   try {
-    for (const job of planJobs(files, options.types)) {
+    for (const job of planJobs(files, options.types, common)) {
       const toRepair = job.files.filter((file) => faulty.has(file));
       if (toRepair.length === 0) continue;
       worker ??= WorkerProcess.start(job.project ? 'typed' : 'short');

@@ -1,9 +1,13 @@
 // Starts a worker, with the settings of V8 that suit its work, and talks to it.
 import { fork, type ChildProcess } from 'node:child_process';
+import { availableParallelism } from 'node:os';
 import type { Reply, Request } from './protocol.js';
 
 /** In kilobytes: room for the deepest tree that is allowed, within the 8 MB that systems give a main thread. */
 const stackSize = '--stack-size=7000';
+
+/** Node gives V8 four helper threads on any machine. With fewer cores to spare, they hold up the one that they serve. */
+const helperThreads = `--v8-pool-size=${String(Math.min(4, Math.max(1, availableParallelism() - 1)))}`;
 
 export type Length = 'short' | 'long' | 'typed';
 
@@ -43,7 +47,7 @@ export class WorkerProcess {
 
   private constructor(readonly length: Length) {
     const child = (this.#child = fork(new URL('worker.js', import.meta.url), [length], {
-      execArgv: [stackSize, ...tuning[length]],
+      execArgv: [stackSize, helperThreads, ...tuning[length]],
       // A worker uses no network, and loading certificates can double the time that Node takes to start.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],

@@ -67,3 +67,6 @@ export function listsHarmless({ enabled }: RuleSelection, rule: string): boolean
   const options = enabled[rule]?.options ?? {};
   return 'harmless' in options && options.harmless === true;
 }
+
+export const listsAnyHarmless = (rules: RuleSelection): boolean =>
+  Object.keys(rules.enabled).some((rule) => listsHarmless(rules, rule));

@@ -50,13 +50,13 @@ export class Disk {
     kind: kindOf,
     entries: entriesOf,
     realPath: realPathOf,
-    sources: sourceFilesIn,
+    sources: (root: string): string[] => sourceFilesIn(root).filter((file) => !isTestFile(relativePath(root, file))),
     words: (root: string): WordIndex<string> =>
       new WordIndex(this.#recall('sources', root), (file) => this.#recall('text', file) ?? ''),
     naming: (root: string, word = ''): string[] => this.#recall('words', root).having(word),
     heritage: (root: string): [file: string, names: string[]][] =>
       this.#recall('sources', root).flatMap((file) => {
-        const text = isTestFile(relativePath(root, file)) ? '' : (this.#recall('text', file) ?? '');
+        const text = this.#recall('text', file) ?? '';
         const clauses = text.match(/\bclass\b[^{;]{0,300}?\b(extends|implements)\s[^{;]{1,300}/g) ?? [];
         const names = clauses.flatMap((clause) => clause.match(/[\w$]+/g) ?? []);
         return names.length > 0 ? [[file, [...new Set(names)]]] : [];
@@ -73,7 +73,7 @@ export class Disk {
   /** The folders in a folder, and the files that TypeScript can read. */
   entries = (folder: string): Entries => this.#ask('entries', folder);
   realPath = (target: string): string => this.#ask('realPath', target);
-  /** The source files below `root` that have `word` in their text. */
+  /** The source files below `root`, other than tests, that have `word` in their text. */
   filesNaming = (root: string, word: string): string[] => this.#ask('naming', root, word);
   /** The files below `root`, other than tests, that have a class whose head names `base`. */
   filesDerivingFrom = (root: string, base: string): string[] =>

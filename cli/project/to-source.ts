@@ -7,7 +7,7 @@ import { catalogue, rulePrefix } from '../catalogue.js';
 import { FileError } from '../files/source-file.js';
 import { findingHooks } from './lint.js';
 import { maxNesting, tooDeep } from './nesting.js';
-import type { Parsed } from './parse.js';
+import { parse, type Parsed } from './parse.js';
 
 interface RawNode {
   [key: string]: unknown;
@@ -69,6 +69,26 @@ export function toSource(filename: string, { code, result }: Parsed, services: S
   return createSource({ filename, text: code, ast, scopeManager, services });
 }
 
-/** A file with no types. Without `project` it is on its own: no call leads out of it, and none is known to lead in. */
-export const untypedSource = (filename: string, parsed: Parsed, project?: Project): Source =>
-  toSource(filename, parsed, { abortlint: { ...findingHooks, project, definitionOf: () => undefined } });
+/** Without `project` a file is on its own: no call leads out of it, and none is known to lead in. */
+export const untypedServices = (project?: Project): Services => ({
+  abortlint: { ...findingHooks, project, definitionOf: () => undefined },
+});
+
+export const untypedSource = (filename: string, parsed: Parsed): Source => toSource(filename, parsed, untypedServices());
+
+/** Weakly, so that no tree stays in memory for the sake of a project that may never come. */
+const latest = new Map<string, { text: string; source: WeakRef<Source> }>();
+
+/**
+ * For a file that other projects may read too, or this one after a repair. They share its tree and its scopes, which
+ * cost more than most analyses of it. `parsed` spares a second parse. Throws a `FileError`.
+ */
+export function sharedSource(filename: string, text: string, services: Services, parsed?: Parsed): Source {
+  const known = latest.get(filename);
+  const earlier = known?.text === text ? known.source.deref() : undefined;
+  const source = earlier
+    ? createSource({ ...earlier, services })
+    : toSource(filename, parsed ?? parse(filename, text, { recover: true }), services);
+  latest.set(filename, { text, source: new WeakRef(source) });
+  return source;
+}

@@ -1,9 +1,7 @@
 // A check with no types reads each file by itself, but a repair must see the callers in other files all the same.
 import type { Project, Source } from '../../eslint-plugin/engine.js';
 import { FileError } from '../files/source-file.js';
-
-import { parse } from '../project/parse.js';
-import { untypedSource } from '../project/to-source.js';
+import { sharedSource, untypedServices } from '../project/to-source.js';
 import { OtherFiles } from '../project/types/other-files.js';
 import type { Repository } from '../project/types/repository.js';
 
@@ -12,7 +10,7 @@ export function untypedProject(repository: Repository, texts: ReadonlyMap<string
   const edited = new Map<string, Source | undefined>();
   const read = (file: string): Source | undefined => {
     try {
-      return untypedSource(file, parse(file, texts.get(file) ?? '', { recover: true }), project);
+      return sharedSource(file, texts.get(file) ?? '', untypedServices(project));
     } catch (error) {
       if (error instanceof FileError) return undefined;
       throw error;

@@ -136,7 +136,7 @@ export class Members {
     const { disk, root } = this.#repository;
     const files = isSignature(member) ? disk.filesNaming(root, owner) : disk.filesDerivingFrom(root, owner);
     return files.some((file) => {
-      if (this.#compilation.treeOf(file) || this.#repository.isTest(file)) return false;
+      if (this.#compilation.treeOf(file)) return false;
       // After a dot the name is only used.
       const text = (disk.text(path.resolve(file)) ?? '').replaceAll(`.${name}`, '');
       return hasWord(text, name);

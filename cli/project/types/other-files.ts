@@ -4,9 +4,8 @@ import path from 'node:path';
 import { conventions, type Project, type Source } from '../../../eslint-plugin/engine.js';
 import { isInDependency, relativePath } from '../../files/paths.js';
 import { FileError } from '../../files/source-file.js';
-import { parse } from '../parse.js';
 import { isTestFile } from '../test-files.js';
-import { untypedSource } from '../to-source.js';
+import { sharedSource, untypedServices } from '../to-source.js';
 import { entryPointsAround } from './entry-points.js';
 import type { Repository } from './repository.js';
 
@@ -47,10 +46,6 @@ export class OtherFiles implements Project {
     return file === undefined || isInDependency(file) ? undefined : path.resolve(file);
   }
 
-  isTest(file: string): boolean {
-    return this.#repository.isTest(file);
-  }
-
   isInProgram(file: string): boolean {
     const home = this.#repository.workspace.packageAround(path.dirname(file));
     return home !== undefined && (this.#inPrograms ??= this.#packagesInPrograms(home)).has(home);
@@ -79,7 +74,7 @@ export class OtherFiles implements Project {
   #read(file: string): Source | undefined {
     const text = this.textOf(file);
     try {
-      return text === undefined ? undefined : untypedSource(file, parse(file, text, { recover: true }), this);
+      return text === undefined ? undefined : sharedSource(file, text, untypedServices(this));
     } catch (error) {
       if (error instanceof FileError) return undefined;
       throw error;

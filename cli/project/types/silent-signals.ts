@@ -16,6 +16,8 @@ export type Verdict = 'yes' | 'no' | 'unknown';
 const isWork = (node: ts.Node): boolean =>
   ts.isCallOrNewExpression(node) || ts.isAwaitExpression(node) || (ts.isForOfStatement(node) && !!node.awaitModifier);
 
+const isAsync = (fn: ts.Declaration): boolean => (ts.getCombinedModifierFlags(fn) & ts.ModifierFlags.Async) !== 0;
+
 const primitives = new Set([
   ts.SyntaxKind.StringKeyword,
   ts.SyntaxKind.NumberKeyword,
@@ -31,15 +33,30 @@ const bindingsOf = (name: ts.BindingName): ts.BindingName[] =>
     ? [name]
     : [name, ...name.elements.flatMap((each) => (ts.isBindingElement(each) ? bindingsOf(each.name) : []))];
 
-/** The parameters of the functions that call or await something. Any other has no use for a signal. */
+/**
+ * Whether a function only helps an array's method to pick, order or reshape its elements. Such callbacks are the costliest
+ * to ask about, since the checker must work out where the array comes from.
+ */
+function onlySiftsArray(fn: ts.SignatureDeclaration, hasPromises: boolean): boolean {
+  const callee = ts.isCallExpression(fn.parent) ? fn.parent.expression : undefined;
+  const method = callee && ts.isPropertyAccessExpression(callee) ? callee.name.text : '';
+  if (isAsync(fn)) return false;
+  return (
+    /^(filter|find(Last)?(Index)?|some|every|sort|toSorted)$/.test(method) ||
+    (!hasPromises && /^(map|flatMap|reduce)$/.test(method))
+  );
+}
+
+/** The parameters of the functions that may start work or wait for it. Any other has no use for a signal. */
 function parametersAtWorkIn(file: ts.SourceFile): ts.ParameterDeclaration[] {
   const parameters: ts.ParameterDeclaration[] = [];
+  const hasPromises = /Promise|await|fetch/.test(file.text);
   let work = 0;
   const visit = (node: ts.Node): void => {
     const before = work;
     if (isWork(node)) work++;
     node.forEachChild(visit);
-    if (work > before && ts.isFunctionLike(node)) parameters.push(...node.parameters);
+    if (work > before && ts.isFunctionLike(node) && !onlySiftsArray(node, hasPromises)) parameters.push(...node.parameters);
   };
   visit(file);
   return parameters.filter(({ type }) => !type || !primitives.has(type.kind));
@@ -61,8 +78,7 @@ export class SilentSignals {
       for (const binding of bindingsOf(parameter.name)) {
         const type = checker.getTypeAtLocation(binding);
         if (this.#holds(type)) return 'yes';
-        const isAsync = ts.getCombinedModifierFlags(parameter.parent) & ts.ModifierFlags.Async;
-        if (isAsync && parameter.type && type.flags & ts.TypeFlags.Any) verdict = 'unknown';
+        if (isAsync(parameter.parent) && parameter.type && type.flags & ts.TypeFlags.Any) verdict = 'unknown';
       }
     }
     return verdict;

@@ -2,14 +2,14 @@
 // about the other files.
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import type { Call, Definition, Node, Place, Services, Source } from '../../../eslint-plugin/engine.js';
+import type { Call, Definition, Host, Node, Place, Services, Sieve, Source } from '../../../eslint-plugin/engine.js';
 import { FileError, type SourceFile } from '../../files/source-file.js';
 import { typesOfNode, type BlindSpot } from '../../findings/blind-spot.js';
 import { isDataFile } from '../data-files.js';
 import { isDeclarationFile } from '../languages.js';
 import { findingHooks } from '../lint.js';
-import { parse, type Parsed } from '../parse.js';
-import { toSource } from '../to-source.js';
+import type { Parsed } from '../parse.js';
+import { sharedSource } from '../to-source.js';
 import { blindSpotsOf } from './blind-spots.js';
 import { Callees, nameOfFunction } from './callees.js';
 import { compilationOf, type Compilation } from './compilation.js';
@@ -165,8 +165,7 @@ export class TypedProject {
     if (alive) return alive;
     const filename = path.resolve(file.fileName);
     try {
-      const tree = parsed ?? parse(filename, this.textOf(filename) ?? '', { recover: true });
-      const source = toSource(filename, tree, this.#servicesOf(file));
+      const source = sharedSource(filename, this.textOf(filename) ?? '', this.#servicesOf(file), parsed);
       this.#sources.set(file, new WeakRef(source));
       if (!this.#plan.repository.isTest(filename)) this.#kept.push(source);
       return source;
@@ -187,7 +186,11 @@ export class TypedProject {
   }
 
   #servicesOf(file: ts.SourceFile): Services {
-    const definitionOf = remembering((call: Call) => this.#definitionOf(tsNodeOf(file, call)));
+    const calleeOf = remembering((call: Call) => {
+      const node = tsNodeOf(file, call);
+      return node && ts.isCallOrNewExpression(node) ? this.#callees.of(node) : undefined;
+    });
+    const definitionOf: Host['definitionOf'] = (call, sieve) => this.#definitionOf(calleeOf(call), sieve);
     const typed = { program: this.program, esTreeNodeToTSNodeMap: { get: (node: Node) => tsNodeOf(file, node) } };
     // ts-morph has its own copy of TypeScript's declarations, and enums of two copies never match.
     return {
@@ -196,9 +199,11 @@ export class TypedProject {
     };
   }
 
-  #definitionOf(call: ts.Node | undefined): Definition | undefined {
-    const callee = call && ts.isCallOrNewExpression(call) ? this.#callees.of(call) : undefined;
-    const source = callee && this.#consult(callee);
+  #definitionOf(callee: ts.Node | undefined, sieve?: Sieve): Definition | undefined {
+    if (!callee) return undefined;
+    const { fileName, text } = callee.getSourceFile();
+    if (sieve && !sieve({ filename: path.resolve(fileName), text: text.slice(callee.pos, callee.end) })) return undefined;
+    const source = this.#consult(callee);
     const fn = source && functionNodeOf(source, callee);
     return fn && { source, fn };
   }

@@ -7,7 +7,7 @@ import { perKey, type Query } from '../syntax/cache.js';
 import { valueOf } from '../syntax/modules.js';
 import { byPosition, callsNamed, membersNamed } from '../syntax/node-index.js';
 import { extend, parameterAt, pathOf, type Path } from '../syntax/paths.js';
-import type { Definition, Source } from '../syntax/source.js';
+import type { Definition, Sieve, Source } from '../syntax/source.js';
 import {
   callOf,
   callTaking,
@@ -84,12 +84,15 @@ export function pathAtCall(source: Source, path: Path, fn: FunctionNode, call: C
   return argument && extend(source, pathOf(source, argument), [...parameter.keys, ...path.keys]);
 }
 
-/** The one function of the project that a call runs: in this file or, where the host can tell, in another. */
-export function definitionOf(source: Source, call: Call): Definition | undefined {
+/**
+ * The one function of the project that a call runs: in this file or, where the host can tell, in another. A `sieve` only
+ * saves time, so what it would hold back may be given all the same.
+ */
+export function definitionOf(source: Source, call: Call, sieve?: Sieve): Definition | undefined {
   const functions = functionsOf(source, call.callee);
   if (functions[0]) return functions.length === 1 ? { source, fn: functions[0] } : undefined;
   const { program, abortlint: host } = source.services;
-  if (program) return host?.definitionOf(call);
+  if (program) return host?.definitionOf(call, sieve);
   const imported = host?.project && valueOf(source, call.callee);
   return imported && isFunction(imported.node) ? { source: imported.source, fn: imported.node } : undefined;
 }

@@ -20,6 +20,7 @@ import { fillsSharedValue } from '../model/work/result-handling.js';
 import { lengthOfSleep } from '../model/work/sleeps.js';
 import { runsDuring } from '../model/work/steps.js';
 import { endsWithSignal } from '../model/work/streams.js';
+import { perFile } from '../syntax/cache.js';
 import type { Definition, Source } from '../syntax/source.js';
 import { isCall, isCallTo, Kind, methodOf, wrapped, type Call, type FunctionNode } from '../syntax/tree.js';
 import { callsIn, callsInOperations, dropAt, mayGoOn, shouldStop, type Drop } from './dropped-signals.js';
@@ -79,9 +80,9 @@ function calledWithNoSignal(source: Source, call: Call, operation: FunctionNode)
 }
 
 class Chains {
-  readonly #steps = new WeakMap<FunctionNode, Step[]>();
+  readonly #stepsIn = perFile(() => new Map<FunctionNode, Step[]>());
   /** The functions from which no chain leads to an end, whatever their arguments. */
-  readonly #barren = new WeakSet<FunctionNode>();
+  readonly #barrenIn = perFile(() => new Set<FunctionNode>());
   readonly #settings: Settings;
 
   constructor(settings: Settings) {
@@ -111,9 +112,10 @@ class Chains {
 
   #stepsOf(definition: Definition): Step[] {
     const { source, fn } = definition;
+    const known = this.#stepsIn(source);
     const steps =
-      this.#steps.get(fn) ?? callsIn(source, fn.body).flatMap((call) => this.#stepAt(definition, call) ?? []);
-    this.#steps.set(fn, steps);
+      known.get(fn) ?? callsIn(source, fn.body).flatMap((call) => this.#stepAt(definition, call) ?? []);
+    known.set(fn, steps);
     return steps;
   }
 
@@ -125,7 +127,7 @@ class Chains {
     let isPartial = onlySleeps;
     for (const visit of visits) {
       const { definition, frame } = visit;
-      for (const step of this.#barren.has(definition.fn) ? [] : this.#stepsOf(definition)) {
+      for (const step of this.#barrenIn(definition.source).has(definition.fn) ? [] : this.#stepsOf(definition)) {
         const { call } = step;
         if (followed.has(call) || ('end' in step && onlySleeps && !step.isSleep)) continue;
         if (isRuledOut(definition.source, call, frame)) {
@@ -140,7 +142,7 @@ class Chains {
         else unknown ??= chainTo(visit, call);
       }
     }
-    if (!unknown && !isPartial) for (const { definition } of visits) this.#barren.add(definition.fn);
+    if (!unknown && !isPartial) for (const { definition } of visits) this.#barrenIn(definition.source).add(definition.fn);
     return unknown;
   }
 }

@@ -10,9 +10,10 @@ import { levelsAround } from '../flow/operations.js';
 import { disposeKey } from '../flow/uses.js';
 import { functionsOf } from '../flow/values.js';
 import { registrationsIn, type Registration } from '../model/aborts/registrations.js';
-import { looksLikeSignal } from '../model/signals/recognition.js';
+import { typesOf } from '../model/signals/checked-types.js';
+import { isOptionsName, looksLikeSignal } from '../model/signals/recognition.js';
 import { lastAssigned } from '../syntax/bindings.js';
-import { perFile } from '../syntax/cache.js';
+import { perFile, perKey } from '../syntax/cache.js';
 import { byPosition, callsMatching, callsNamed, nodesOf, within } from '../syntax/node-index.js';
 import { pathOf } from '../syntax/paths.js';
 import type { Definition, Source } from '../syntax/source.js';
@@ -50,9 +51,10 @@ const registeredDuties = perFile(
   (source) => new Map(registrationsIn(source).map((each) => [each.node, dutyOfRegistration(source, each)])),
 );
 
-const summaries = new WeakMap<FunctionNode, Summary | undefined>();
+const summariesIn = perFile(() => new Map<FunctionNode, Summary | undefined>());
 
 function summaryOf(source: Source, fn: FunctionNode, settings: Settings, depth: number): Summary | undefined {
+  const summaries = summariesIn(source);
   if (!summaries.has(fn) && depth < deepest) {
     summaries.set(fn, undefined);
     const own = dutiesWithin(source, fn, settings, depth + 1).filter(
@@ -69,13 +71,23 @@ const registeringFunctions = perFile(
 
 const seesOtherFiles = ({ services }: Source): boolean => Boolean(services.abortlint && services.program);
 
+/** Most of what is called `config` or `options` has no signal in it, which its type shows. */
+function mayBringSignal(source: Source, argument: Node): boolean {
+  if (!looksLikeSignal(source, argument)) return false;
+  const types = isOptionsName(nameOf(argument)) ? typesOf(source) : undefined;
+  return (
+    types?.hasKey(argument, 'signal') !== false ||
+    types.natureOf(argument) !== 'other' ||
+    types.holdingsOf(argument).length + types.deepKeysOf(argument).length > 0
+  );
+}
+
 /** The function of this file or, where the host can tell, of another that a call runs, if it may register. */
 function helperCalled(source: Source, call: Call): Definition | undefined {
   const [fn, ...others] = functionsOf(source, call.callee);
   if (fn && (others.length > 0 || fn === unwrap(call.callee))) return undefined;
   if (fn && registeringFunctions(source).has(fn)) return { source, fn };
-  if ((!fn && !seesOtherFiles(source)) || !call.arguments.some((each) => looksLikeSignal(source, each)))
-    return undefined;
+  if ((!fn && !seesOtherFiles(source)) || !call.arguments.some((each) => mayBringSignal(source, each))) return undefined;
   return fn ? { source, fn } : source.services.abortlint?.definitionOf(call);
 }
 
@@ -109,20 +121,13 @@ function callsLeadingToDuty(source: Source, givers: Giver[]): Call[] {
   return calls;
 }
 
-const candidates = new WeakMap<Source['ast'], Node[]>();
-
 /** The nodes of a file at which a duty may arise, in the order of the text. An import may have been given any name. */
-function candidatesIn(source: Source, settings: Settings): Node[] {
-  let nodes = candidates.get(source.ast);
-  if (!nodes) {
+const candidatesIn = perKey([], (source, settings: Settings): Node[] => {
     const givers = giversNamedIn(source, settings);
     const mayImportHelper = seesOtherFiles(source) || givers.some(({ module }) => module !== '*');
     const calls = mayImportHelper ? nodesOf(source, Kind.CallExpression) : callsLeadingToDuty(source, givers);
-    nodes = [...new Set([...registeredDuties(source).keys(), ...calls])].sort(byPosition);
-    candidates.set(source.ast, nodes);
-  }
-  return nodes;
-}
+    return [...new Set([...registeredDuties(source).keys(), ...calls])].sort(byPosition);
+});
 
 /** The duties that arise within `outer`: from registrations, and from calls to helpers that hand one on. */
 export function dutiesWithin(source: Source, outer: Node, settings: Settings, depth = 0): Duty[] {

@@ -155,7 +155,7 @@ export const hasAnnotations = perFile(
     nodesOf(source, Kind.Identifier).some(({ typeAnnotation }) => typeAnnotation),
 );
 
-export const isJavaScript = ({ filename }: Source): boolean => /\.[cm]?jsx?$/.test(filename);
+export const isJavaScript = ({ filename }: Pick<Source, 'filename'>): boolean => /\.[cm]?jsx?$/.test(filename);
 
 const primitiveKinds = new Set([
   Kind.TSStringKeyword,

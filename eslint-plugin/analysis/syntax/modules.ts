@@ -4,7 +4,7 @@
 
 import nodePath from 'node:path';
 import { readsOf, writesOf, type Variable } from './bindings.js';
-import { perFile } from './cache.js';
+import { perFile, perKey } from './cache.js';
 import { apiAt } from './imports.js';
 import { membersNamed, nodesOf } from './node-index.js';
 import { extend, isOnThis, pathOf, rootNode, samePath, type Path } from './paths.js';
@@ -63,21 +63,33 @@ const exportsOf = perFile((source) => {
   return { named, wholeModules };
 });
 
-/** With `name`, a file that cannot export that name is not even parsed. */
-function moduleOf(importer: Source, specifier: string, name?: string): Source | undefined {
-  const project = projectOf(importer);
-  const file = project?.resolve(specifier, importer.filename);
-  if (!project || file === undefined) return undefined;
-  const text = project.textOf(file) ?? '';
-  return name === undefined || text.includes(name) || text.includes('export *') ? project.sourceOf(file) : undefined;
+const fileBehind = perKey(undefined, (importer, specifier: string) =>
+  projectOf(importer)?.resolve(specifier, importer.filename),
+);
+
+function moduleOf(importer: Source, specifier: string): Source | undefined {
+  const file = fileBehind(importer, specifier);
+  return file === undefined ? undefined : projectOf(importer)?.sourceOf(file);
+}
+
+/** Whether a module may export a name, by its text. One that cannot is not even parsed. */
+function mayExport(importer: Source, specifier: string, name: string): boolean {
+  const file = fileBehind(importer, specifier);
+  const text = (file && projectOf(importer)?.textOf(file)) ?? '';
+  return text.includes(name) || text.includes('export *');
 }
 
 /** Re-exports are not nested deeper than this, unless they form a circle. */
 const mostModules = 12;
 
+/** The modules behind a file's `export *` that may have a name. An index can have hundreds, and each import asks. */
+const wholeModulesNaming = perKey([], (source, name: string): string[] =>
+  exportsOf(source).wholeModules.filter((specifier) => mayExport(source, specifier, name)),
+);
+
 function exportedBy(source: Source, keys: string[], depth: number, mayBeDefault = true): Held | undefined {
   if (depth > mostModules) return undefined;
-  const { named, wholeModules } = exportsOf(source);
+  const { named } = exportsOf(source);
   const at = (found: Export, rest: string[]): Held | undefined => {
     if ('node' in found) {
       const path = extend(source, pathOf(source, found.node), rest);
@@ -89,8 +101,8 @@ function exportedBy(source: Source, keys: string[], depth: number, mayBeDefault 
   const [name = 'default', ...rest] = keys;
   const own = named.get(name);
   if (own) return at(own, rest);
-  for (const specifier of name === 'default' ? [] : wholeModules) {
-    const other = moduleOf(source, specifier, name);
+  for (const specifier of name === 'default' ? [] : wholeModulesNaming(source, name)) {
+    const other = moduleOf(source, specifier);
     const found = other && exportedBy(other, keys, depth + 1, false);
     if (found) return found;
   }
@@ -137,7 +149,7 @@ function sourcesNaming(source: Source, word: string, accepts: (text: string) => 
   if (!project) return [source];
   const files = project
     .filesNaming(word)
-    .filter((file) => file !== source.filename && !project.isTest(file) && accepts(project.textOf(file) ?? ''));
+    .filter((file) => file !== source.filename && accepts(project.textOf(file) ?? ''));
   const others = files.length > mostFiles ? [undefined] : files.map((file) => project.sourceOf(file));
   return others.every((other) => other !== undefined) ? [source, ...others] : undefined;
 }
@@ -186,7 +198,7 @@ function offers(module: Source, names: string[], target: Held, depth = 0): boole
     return api?.name === '' ? api.module : [];
   });
   return [...namespaces, ...wholeModules].some((specifier) => {
-    const inner = depth < 3 ? moduleOf(module, specifier, names.at(-1)) : undefined;
+    const inner = depth < 3 && mayExport(module, specifier, names.at(-1) ?? '') ? moduleOf(module, specifier) : undefined;
     return inner !== undefined && offers(inner, names, target, depth + 1);
   });
 }

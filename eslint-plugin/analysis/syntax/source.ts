@@ -15,16 +15,18 @@ export interface Definition {
   fn: FunctionNode;
 }
 
+/** Whether a function is of interest, by its text and its file's name. It is asked before that file is parsed. */
+export type Sieve = (fn: { filename: string; text: string }) => boolean;
+
 /** The other files of the repository, whichever package they are in. All paths are absolute. */
 export interface Project {
-  /** The source files that have `word` in their text. */
+  /** The source files, other than tests, that have `word` in their text. */
   filesNaming(word: string): string[];
   textOf(file: string): string | undefined;
   /** It has types if it is part of the same program. Nothing for a file that does not parse. */
   sourceOf(file: string): Source | undefined;
   /** The repository's file that an import means. Nothing for a dependency. */
   resolve(specifier: string, importer: string): string | undefined;
-  isTest(file: string): boolean;
   /** Whether the package of `file` is a program, or a part of one that the repository has. */
   isInProgram(file: string): boolean;
   /** The files that the package of `file` offers to others: none if it is private or an application. */
@@ -32,7 +34,7 @@ export interface Project {
 }
 
 /**
- * What a program that sees the whole project offers the rules, as `parserServices.abortlint`.
+ * What a program that sees the whole project offers the rules for one file, as `parserServices.abortlint`.
  * ESLint itself offers none of it, so every rule must work without.
  */
 export interface Host extends FindingHooks {
@@ -43,7 +45,7 @@ export interface Host extends FindingHooks {
    * abstract class, that is its only implementation outside tests.
    * Nothing where types are off, or where the callee is a dependency, has no body, or may be one of several.
    */
-  definitionOf(call: Call): Definition | undefined;
+  definitionOf(call: Call, sieve?: Sieve): Definition | undefined;
 }
 
 /** The part of typescript-eslint's parser services that the rules read. The CLI builds the same from ts-morph. */
@@ -68,11 +70,15 @@ export interface Source {
   facts: Map<object, unknown>;
 }
 
-/** One weak map for all that is known of a file: one for each question would slow every collection. */
-const factsByFile = new WeakMap<TSESTree.Program, Source['facts']>();
+/**
+ * One weak map for all that is known of a file: one for each question would slow every collection. Several projects may
+ * read one tree, each through a host of its own, and what is true in one need not be in the next.
+ */
+const factsByFile = new WeakMap<Host | TSESTree.Program, Source['facts']>();
 
 export function createSource({ filename, text, ast, scopeManager, services }: Omit<Source, 'facts'>): Source {
-  const facts = factsByFile.get(ast) ?? new Map<object, unknown>();
-  factsByFile.set(ast, facts);
+  const key = services.abortlint ?? ast;
+  const facts = factsByFile.get(key) ?? new Map<object, unknown>();
+  factsByFile.set(key, facts);
   return { filename, text, ast, scopeManager, services, facts };
 }

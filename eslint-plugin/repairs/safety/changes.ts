@@ -11,6 +11,7 @@ import { natureOf } from '../../analysis/model/signals/recognition.js';
 import { takerOf } from '../../analysis/model/work/signal-takers.js';
 import { pauseOf } from '../../analysis/model/work/sleeps.js';
 import { variableOf } from '../../analysis/syntax/bindings.js';
+import { perFile } from '../../analysis/syntax/cache.js';
 import { apiOf, globalOf } from '../../analysis/syntax/imports.js';
 import { nodesOf } from '../../analysis/syntax/node-index.js';
 import { isOnThis, pathOf, resolve, rootNode, samePath } from '../../analysis/syntax/paths.js';
@@ -53,7 +54,7 @@ function isPureApi(source: Source, { callee }: Call): boolean {
 /** A function that lies deeper than this below a step counts as one that cannot be read. */
 const deepest = 4;
 
-const summaries = new WeakMap<Node, Change>();
+const summariesIn = perFile(() => new Map<Node, Change>());
 
 /** Judges the steps of one function, the `home`. What that has made itself is its own to change. */
 export class Changes {
@@ -99,6 +100,7 @@ export class Changes {
     const ofBody = (changes: Changes): Change =>
       strongest(stepsIn(source, fn.body), (step) => (step.type === Kind.YieldExpression ? 'none' : changes.by(step)));
     if (source === this.#source && contains(this.#home, fn)) return this.#once(fn, () => ofBody(this));
+    const summaries = summariesIn(source);
     if (!summaries.has(fn) && this.#depth < deepest)
       summaries.set(fn, 'possible').set(fn, ofBody(new Changes(source, fn, this.#depth + 1)));
     return summaries.get(fn) ?? 'possible';

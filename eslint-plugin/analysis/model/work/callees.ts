@@ -13,7 +13,7 @@ import { usesOf, usesOfPattern } from '../../flow/uses.js';
 import { functionsOf, storedIn } from '../../flow/values.js';
 import { annotationOf, isJavaScript, typeWrittenOn } from '../../syntax/annotations.js';
 import { parameterOf, readsOf, variableOf } from '../../syntax/bindings.js';
-import { perKey, perLink, type Query } from '../../syntax/cache.js';
+import { perFile, perKey, perLink, type Query } from '../../syntax/cache.js';
 import { apiOf } from '../../syntax/imports.js';
 import { returnedBy } from '../../syntax/node-index.js';
 import { isOnThis, parameterAt, pathOf, resolve } from '../../syntax/paths.js';
@@ -131,24 +131,23 @@ const requiredOf = (params: Node[]): number =>
     (each) => typeWrittenOn(each) && each.type !== Kind.AssignmentPattern && !('optional' in each && each.optional),
   ) + 1;
 
-const helperSlots = new WeakMap<FunctionNode, Slot[]>();
+const helperSlotsIn = perFile(() => new Map<FunctionNode, Slot[]>());
 
 /** A function of this file, or one of another that is in JavaScript, whose types show no signal. */
 function helperOf(source: Source, call: Call): Definition | undefined {
-  const definition = definitionOf(source, call);
-  return definition && (definition.source.ast === source.ast || isJavaScript(definition.source))
-    ? definition
-    : undefined;
+  const isRead = (file: Pick<Source, 'filename'>): boolean => file.filename === source.filename || isJavaScript(file);
+  const definition = definitionOf(source, call, isRead);
+  return definition && isRead(definition.source) ? definition : undefined;
 }
 
 function helperCallee(caller: Source, call: Call, settings: Settings): Callee | undefined {
   const helper = call.type === Kind.CallExpression ? helperOf(caller, call) : undefined;
   if (!helper) return undefined;
   const { source, fn } = helper;
-  let slots = helperSlots.get(fn);
+  let slots = helperSlotsIn(source).get(fn);
   if (!slots) {
     const given = givenTo(source, fn).flatMap(({ slot, ambient }) => (slot && !ambient ? [slot] : []));
-    helperSlots.set(fn, (slots = given.length > 0 ? given : slotsHandedOn(source, fn, settings)));
+    helperSlotsIn(source).set(fn, (slots = given.length > 0 ? given : slotsHandedOn(source, fn, settings)));
   }
   if (slots.length === 0) return undefined;
   const work = isPending(source, fn) || (isWaitedOn(caller, call) && !fn.returnType) ? 'pending' : 'over';
@@ -159,7 +158,7 @@ function helperCallee(caller: Source, call: Call, settings: Settings): Callee | 
 function wrapperCallee(caller: Source, call: Call, settings: Settings): Callee | undefined {
   const wrapper =
     call.type === Kind.CallExpression && call.arguments.length > 0 && isWaitedOn(caller, call)
-      ? definitionOf(caller, call)
+      ? definitionOf(caller, call, ({ text }) => /\(\s*\.\.\./.test(text))
       : undefined;
   const [rest] = wrapper ? parametersOf(wrapper.fn) : [];
   if (!wrapper || rest?.type !== Kind.RestElement) return undefined;
