@@ -79,7 +79,7 @@ export default defineConfig(
   {
     files: ['eslint-plugin/analysis/**'],
     // These read syntax, the text of types, and cues.
-    ignores: ['eslint-plugin/analysis/syntax/**', '**/{written-types,cues,parameter-cues}.ts'],
+    ignores: ['eslint-plugin/analysis/syntax/**', '**/{written-types,cues}.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',

@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { packageFactsOf } from '../../eslint-plugin/engine.js';
+import { packageFactsOf, packageRoot } from '../../eslint-plugin/engine.js';
 import { fileNamedBy, relativePath, statOf } from '../files/paths.js';
 import { writeAtomically } from '../files/write.js';
 import { digest } from '../findings/fingerprint.js';
@@ -35,9 +35,9 @@ function versionOf(dependency: string): string {
 /** Its own code and its parsers. A version number would miss a build from Git. */
 function digestOfAbortlint(): string {
   const hash = createHash('sha1');
-  for (const part of ['..', '../../eslint-plugin']) {
-    const folder = fileURLToPath(new URL(part, import.meta.url));
-    const names = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.js'));
+  for (const part of ['dist/cli', 'dist/eslint-plugin']) {
+    const folder = fileURLToPath(new URL(part, packageRoot));
+    const names = fs.readdirSync(folder).filter((name) => name.endsWith('.js'));
     for (const name of names.sort()) hash.update(fs.readFileSync(path.join(folder, name)));
   }
   return digest(

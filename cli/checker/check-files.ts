@@ -7,7 +7,8 @@ import { needsOf, type CheckedFiles } from '../findings/covered.js';
 import type { Draft } from '../findings/finding.js';
 import type { Problem } from '../findings/report.js';
 import type { Invocation } from '../invocation/invocation.js';
-import { profileOf, profilesFor } from '../project/profiles.js';
+import { profileOf, profilesFor, type Profile } from '../project/profiles.js';
+import { remembering } from '../remembering.js';
 import { startProgress } from '../terminal/progress.js';
 import { planJobs } from './jobs.js';
 import { runJobs } from './pool.js';
@@ -65,13 +66,16 @@ function gather(files: string[], done: JobResult[], setup: Setup): Checked {
   const results = files.flatMap((file) => byFile.get(file) ?? []);
   const sights = done.flatMap((each) => each.sights);
   const despiteOf = new Map(sights.flatMap((sight) => sight.files.map((file) => [file, sight.despite])));
-  const conditionsOf = ({ file, typed = false }: FileResult): Omit<CheckedFiles, 'files'> => {
-    const profile = profileOf(file, setup);
-    const needs = Object.keys(profile.rules.enabled).map(
-      (rule) => [rule, needsOf(rule, profile, { typed, inlineConfig })] as const,
-    );
-    return { rules: Object.fromEntries(needs), despite: despiteOf.get(file) };
-  };
+  const needsUnder = remembering((profile: Profile) =>
+    remembering((typed: boolean) => {
+      const names = Object.keys(profile.rules.enabled);
+      return Object.fromEntries(names.map((rule) => [rule, needsOf(rule, profile, { typed, inlineConfig })]));
+    }),
+  );
+  const conditionsOf = ({ file, typed = false }: FileResult): Omit<CheckedFiles, 'files'> => ({
+    rules: needsUnder(profileOf(file, setup))(typed),
+    despite: despiteOf.get(file),
+  });
   const checked = results.filter(({ problem }) => !problem).map((result) => ({ result, how: conditionsOf(result) }));
 
   return {

@@ -22,6 +22,7 @@ const isApart = (file: string, profiles: Profiles): boolean =>
 export function inBatches(files: string[]): Job[] {
   return Array.from({ length: Math.ceil(files.length / filesPerJob) }, (_, index) => ({
     files: files.slice(index * filesPerJob, (index + 1) * filesPerJob),
+    isBatch: true,
   }));
 }
 

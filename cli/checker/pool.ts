@@ -55,6 +55,7 @@ async function attempt(
 
 /** Names what killed a worker, and gives the job that is left for the next. */
 function recover({ death, file, unfinished }: Accident, job: Job, into: JobResult, { setup, onFile }: Work): Job {
+  if (job.isBatch) return { files: unfinished };
   // With types, any death but the parser's is put down to their memory.
   if (job.project && (file === undefined || death.kind !== 'overflow')) {
     into.sights.push(withoutTypes(job.project, death.cause));

@@ -24,6 +24,8 @@ export interface Job {
   project?: ProjectFolder;
   /** The jobs that this one is made of, so that their projects can share programs. `project` is then the first's. */
   joined?: Job[];
+  /** Whether all the replies come at its end. That is quicker, but a crash cannot be put down to a file. */
+  isBatch?: boolean;
 }
 
 export interface FileResult {

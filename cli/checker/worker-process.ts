@@ -81,9 +81,11 @@ export class WorkerProcess {
   /** Resolves when the job is done, or to the worker's death. */
   async ask(request: Request, onReply: (reply: Reply) => void): Promise<Death | undefined> {
     const done = new Promise<undefined>((resolve) => {
-      this.#child.on('message', (reply: Reply) => {
-        if (reply.kind === 'done') resolve(undefined);
-        else onReply(reply);
+      this.#child.on('message', (replies: Reply[]) => {
+        for (const reply of replies) {
+          if (reply.kind === 'done') resolve(undefined);
+          else onReply(reply);
+        }
       });
     });
     // A request that cannot be sent shows as the worker's death.

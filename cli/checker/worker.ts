@@ -4,10 +4,10 @@ import { checkJob } from './check-job.js';
 import { useUnsavedTexts } from '../files/source-file.js';
 import type { Reply, Request } from './protocol.js';
 
-/** Resolves once the reply has left, so that a crash cannot take it along. */
-function send(reply: Reply): Promise<void> {
+/** Resolves once the replies have left, so that a crash cannot take them along. */
+function send(replies: Reply[]): Promise<void> {
   return new Promise((resolve) => {
-    process.send?.(reply, undefined, undefined, (error) => {
+    process.send?.(replies, undefined, undefined, (error) => {
       if (error) process.exit();
       resolve();
     });
@@ -17,8 +17,12 @@ function send(reply: Reply): Promise<void> {
 async function serve({ job, setup, toRepair }: Request): Promise<void> {
   useUnsavedTexts(setup.unsaved);
   const replies = toRepair ? (await import('./repair-job.js')).repairJob(job, toRepair, setup) : checkJob(job, setup);
-  for await (const reply of replies) await send(reply);
-  await send({ kind: 'done' });
+  const held: Reply[] = [];
+  for await (const reply of replies) {
+    if (job.isBatch) held.push(reply);
+    else await send([reply]);
+  }
+  await send([...held, { kind: 'done' }]);
 }
 
 process.on('message', (request: Request) => void serve(request));

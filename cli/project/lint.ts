@@ -29,8 +29,17 @@ interface Additions {
 
 export type Message = Eslint.LintMessage & { ruleId: string } & Additions;
 
-// The two libraries describe the same rule objects with types that do not meet.
-const plugins = { abortlint: { rules: Object.fromEntries(catalogue) } as unknown as ESLint.Plugin };
+function pluginsOf({ withSchemas }: { withSchemas: boolean }): Record<string, ESLint.Plugin> {
+  const entries = [...catalogue].map(
+    ([name, rule]) => [name, withSchemas ? rule : { ...rule, meta: { ...rule.meta, schema: false } }] as const,
+  );
+  // The two libraries describe the same rule objects with types that do not meet.
+  return { abortlint: { rules: Object.fromEntries(entries) } as unknown as ESLint.Plugin };
+}
+
+/** To compile the schemas takes as long as to check a dozen files, so it is done only for options not yet checked. */
+const [checkingOptions, trustingOptions] = [pluginsOf({ withSchemas: true }), pluginsOf({ withSchemas: false })];
+const configComment = /\/\*\s*eslint\s/;
 
 /** The rules listen only for the program, and its nodes have their parents, so ESLint is spared its walk of the tree. */
 const visitorKeys = { Program: [] };
@@ -51,7 +60,7 @@ function verify(
   const config: Eslint.Config = {
     // Any name. ESLint takes a plain `**/*` to mean only the files that other patterns match.
     files: ['**/?*'],
-    plugins,
+    plugins: !parser || configComment.test(code) ? checkingOptions : trustingOptions,
     rules: Object.fromEntries(entries),
     settings: { abortlint: settings },
     languageOptions: parser ? { parser } : {},

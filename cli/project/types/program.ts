@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { foldersUpFrom, isInDependency } from '../../files/paths.js';
-import { remembering } from './remembering.js';
+import { remembering } from '../../remembering.js';
 import type { Repository } from './repository.js';
 import { withOptions } from './resolver.js';
 import { bundledLibs, forgetOldTrees, isLib, libFolder, treeOf } from './source-files.js';

@@ -17,7 +17,7 @@ import { Members } from './members.js';
 import { functionNodeOf, nodesAround, tsNodeOf } from './node-map.js';
 import { OtherFiles } from './other-files.js';
 import { load, withSignals, type Part } from './program.js';
-import { remembering } from './remembering.js';
+import { remembering } from '../../remembering.js';
 import type { Repository } from './repository.js';
 import { compileAll } from './shared-programs.js';
 import { SilentSignals, type Verdict } from './silent-signals.js';

@@ -58,3 +58,6 @@ export const mentionsControllers = perFile(({ text }) => /abort_?controller/i.te
 
 /** Whether a file may hand a function to something that calls it with requests. */
 export const servesFetch = perFile(({ text }) => /Deno\.serve|['"`]fetch['"`]|onfetch/.test(text));
+
+/** Whether a function may hand all its arguments on, as in `fetch(...args)`. */
+export const spreadsArguments = ({ text }: { text: string }): boolean => /\(\s*\.\.\./.test(text);

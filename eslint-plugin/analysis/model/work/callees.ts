@@ -34,6 +34,7 @@ import {
   type Node,
 } from '../../syntax/tree.js';
 import { typesOf, type Slot } from '../signals/checked-types.js';
+import { spreadsArguments } from '../signals/cues.js';
 import { givenTo } from '../signals/parameters.js';
 import { holdingsWritten, isPendingText } from '../signals/written-types.js';
 import { shapeOf, slotOf, takerOf } from './signal-takers.js';
@@ -158,7 +159,7 @@ function helperCallee(caller: Source, call: Call, settings: Settings): Callee | 
 function wrapperCallee(caller: Source, call: Call, settings: Settings): Callee | undefined {
   const wrapper =
     call.type === Kind.CallExpression && call.arguments.length > 0 && isWaitedOn(caller, call)
-      ? definitionOf(caller, call, ({ text }) => /\(\s*\.\.\./.test(text))
+      ? definitionOf(caller, call, spreadsArguments)
       : undefined;
   const [rest] = wrapper ? parametersOf(wrapper.fn) : [];
   if (!wrapper || rest?.type !== Kind.RestElement) return undefined;
