@@ -9,7 +9,8 @@ const otherPart = /\/(?:eslint-plugin|runtime-tracker)\/engine\.js$/;
 const part = (folder, input, output = {}) => ({
   input,
   platform: 'node',
-  external: (id, importer, isResolved) => importer !== undefined && !isResolved && (dependency.test(id) || otherPart.test(id)),
+  external: (id, importer, isResolved) =>
+    importer !== undefined && !isResolved && (dependency.test(id) || otherPart.test(id)),
   makeAbsoluteExternalsRelative: false,
   output: {
     dir: `dist/${folder}`,

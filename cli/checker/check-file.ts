@@ -74,7 +74,8 @@ export function checkFile(
     const profile = profileOf(path, setup);
     const isNamed = interestsRules(text, profile) && !isDataFile(text);
     // Every file's syntax is checked, by one parser or the other.
-    const parsed = !isNamed && its?.vouchesFor(path) ? undefined : parse(path, text, { recover: true, errorsOnly: !isNamed });
+    const parsed =
+      !isNamed && its?.vouchesFor(path) ? undefined : parse(path, text, { recover: true, errorsOnly: !isNamed });
     const warnings = parsed ? warningsOf(parsed, name) : [];
     const verdict =
       isNamed && parsed && interestsRules(withoutProse(parsed), profile) ? 'yes' : its?.hasSilentSignal(path);

@@ -74,7 +74,8 @@ export const untypedServices = (project?: Project): Services => ({
   abortlint: { ...findingHooks, project, definitionOf: () => undefined },
 });
 
-export const untypedSource = (filename: string, parsed: Parsed): Source => toSource(filename, parsed, untypedServices());
+export const untypedSource = (filename: string, parsed: Parsed): Source =>
+  toSource(filename, parsed, untypedServices());
 
 /** Weakly, so that no tree stays in memory for the sake of a project that may never come. */
 const latest = new Map<string, { text: string; source: WeakRef<Source> }>();

@@ -138,7 +138,7 @@ export const offers: Offer[] = [
     by: 'Nuxt',
     argument: 1,
     keys: ['signal'],
-    text: /use(Lazy)?AsyncData/,
+    text: /AsyncData/,
     place: { kind: 'argument', callee: /^use(Lazy)?AsyncData$/ },
   },
   {

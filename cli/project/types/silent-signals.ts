@@ -56,7 +56,8 @@ function parametersAtWorkIn(file: ts.SourceFile): ts.ParameterDeclaration[] {
     const before = work;
     if (isWork(node)) work++;
     node.forEachChild(visit);
-    if (work > before && ts.isFunctionLike(node) && !onlySiftsArray(node, hasPromises)) parameters.push(...node.parameters);
+    if (work > before && ts.isFunctionLike(node) && !onlySiftsArray(node, hasPromises))
+      parameters.push(...node.parameters);
   };
   visit(file);
   return parameters.filter(({ type }) => !type || !primitives.has(type.kind));

@@ -202,7 +202,8 @@ export class TypedProject {
   #definitionOf(callee: ts.Node | undefined, sieve?: Sieve): Definition | undefined {
     if (!callee) return undefined;
     const { fileName, text } = callee.getSourceFile();
-    if (sieve && !sieve({ filename: path.resolve(fileName), text: text.slice(callee.pos, callee.end) })) return undefined;
+    if (sieve && !sieve({ filename: path.resolve(fileName), text: text.slice(callee.pos, callee.end) }))
+      return undefined;
     const source = this.#consult(callee);
     const fn = source && functionNodeOf(source, callee);
     return fn && { source, fn };

@@ -12,7 +12,7 @@ import { functionsOf, partsOf } from '../flow/values.js';
 import { isStoppedByHand } from '../model/aborts/reactions.js';
 import { operationsIn, signalAt } from '../model/signals/at-hand.js';
 import { carriesSignal, holdsSignal, isIgnored } from '../model/signals/carriers.js';
-import type { Slot } from '../model/signals/checked-types.js';
+import { typesOf, type Slot } from '../model/signals/checked-types.js';
 import { offeredTo } from '../model/signals/offered.js';
 import type { Given } from '../model/signals/parameters.js';
 import { directChecksIn } from '../model/signals/recognition.js';
@@ -163,7 +163,7 @@ export function shouldStop(source: Source, call: Call, operation: FunctionNode, 
   return !isInRacingExecutor(source, call) && !values.some((value) => value && isStoppedByHand(source, value));
 }
 
-/** False where `shouldStop` is, whatever the callee. It needs no types, so it spares the checker most calls. */
+/** False where `shouldStop` is, whatever the callee. It spares the checker the callees of most calls. */
 export const mayGoOn = (source: Source, call: Call, settings: Settings): boolean =>
   call.type === Kind.NewExpression ||
   handlingOf(source, call) === 'awaited' ||
@@ -266,7 +266,8 @@ export function dropsIn(source: Source, policy: Policy): (Drop & { signal: Given
   const { settings, requestSignals } = policy;
   const overwriting = new Set(callsOverwriting(source));
   return [...new Set([...callsInOperations(source), ...overwriting])].flatMap((call) => {
-    const callee = mayGoOn(source, call, settings) ? calleeOf(source, call, settings) : undefined;
+    // With no checker to spare, the callee is the cheaper question.
+    const callee = typesOf(source) && !mayGoOn(source, call, settings) ? undefined : calleeOf(source, call, settings);
     if (!callee) return [];
     const atHand = signalAt(source, call, requestSignals);
     const signal =

@@ -113,8 +113,7 @@ class Chains {
   #stepsOf(definition: Definition): Step[] {
     const { source, fn } = definition;
     const known = this.#stepsIn(source);
-    const steps =
-      known.get(fn) ?? callsIn(source, fn.body).flatMap((call) => this.#stepAt(definition, call) ?? []);
+    const steps = known.get(fn) ?? callsIn(source, fn.body).flatMap((call) => this.#stepAt(definition, call) ?? []);
     known.set(fn, steps);
     return steps;
   }
@@ -142,7 +141,8 @@ class Chains {
         else unknown ??= chainTo(visit, call);
       }
     }
-    if (!unknown && !isPartial) for (const { definition } of visits) this.#barrenIn(definition.source).add(definition.fn);
+    if (!unknown && !isPartial)
+      for (const { definition } of visits) this.#barrenIn(definition.source).add(definition.fn);
     return unknown;
   }
 }

@@ -87,7 +87,8 @@ function helperCalled(source: Source, call: Call): Definition | undefined {
   const [fn, ...others] = functionsOf(source, call.callee);
   if (fn && (others.length > 0 || fn === unwrap(call.callee))) return undefined;
   if (fn && registeringFunctions(source).has(fn)) return { source, fn };
-  if ((!fn && !seesOtherFiles(source)) || !call.arguments.some((each) => mayBringSignal(source, each))) return undefined;
+  if ((!fn && !seesOtherFiles(source)) || !call.arguments.some((each) => mayBringSignal(source, each)))
+    return undefined;
   return fn ? { source, fn } : source.services.abortlint?.definitionOf(call);
 }
 
@@ -123,10 +124,10 @@ function callsLeadingToDuty(source: Source, givers: Giver[]): Call[] {
 
 /** The nodes of a file at which a duty may arise, in the order of the text. An import may have been given any name. */
 const candidatesIn = perKey([], (source, settings: Settings): Node[] => {
-    const givers = giversNamedIn(source, settings);
-    const mayImportHelper = seesOtherFiles(source) || givers.some(({ module }) => module !== '*');
-    const calls = mayImportHelper ? nodesOf(source, Kind.CallExpression) : callsLeadingToDuty(source, givers);
-    return [...new Set([...registeredDuties(source).keys(), ...calls])].sort(byPosition);
+  const givers = giversNamedIn(source, settings);
+  const mayImportHelper = seesOtherFiles(source) || givers.some(({ module }) => module !== '*');
+  const calls = mayImportHelper ? nodesOf(source, Kind.CallExpression) : callsLeadingToDuty(source, givers);
+  return [...new Set([...registeredDuties(source).keys(), ...calls])].sort(byPosition);
 });
 
 /** The duties that arise within `outer`: from registrations, and from calls to helpers that hand one on. */

@@ -198,7 +198,8 @@ function offers(module: Source, names: string[], target: Held, depth = 0): boole
     return api?.name === '' ? api.module : [];
   });
   return [...namespaces, ...wholeModules].some((specifier) => {
-    const inner = depth < 3 && mayExport(module, specifier, names.at(-1) ?? '') ? moduleOf(module, specifier) : undefined;
+    const inner =
+      depth < 3 && mayExport(module, specifier, names.at(-1) ?? '') ? moduleOf(module, specifier) : undefined;
     return inner !== undefined && offers(inner, names, target, depth + 1);
   });
 }

@@ -2,8 +2,10 @@
 //
 //   await withTimeout(fetch(url), 5000);   // yes
 
-const race = /\.race\(|Timeout(?<!setTimeout|clearTimeout)\w*[(<]/;
+const limitsTime = /Timeout(?<!setTimeout|clearTimeout)\w*[(<]/;
 const startsWork = /fetch\(|['"](node:)?(child_process|https?)['"]/;
 
 export const mayRaceTimer = (text: string): boolean =>
-  race.test(text) || (text.includes('new Promise') && text.includes('setTimeout') && startsWork.test(text));
+  text.includes('.race(') ||
+  (text.includes('Timeout') &&
+    (limitsTime.test(text) || (text.includes('new Promise') && text.includes('setTimeout') && startsWork.test(text))));

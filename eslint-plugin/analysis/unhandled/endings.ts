@@ -20,6 +20,7 @@ import { looksLikeSignal } from '../model/signals/recognition.js';
 import { isInTest } from '../model/test-code.js';
 import { maySet, takerOf } from '../model/work/signal-takers.js';
 import { readsOf, variableOf } from '../syntax/bindings.js';
+import { perKey } from '../syntax/cache.js';
 import { globalOf } from '../syntax/imports.js';
 import { nodesOf } from '../syntax/node-index.js';
 import { parameterAt, pathOf, resolve } from '../syntax/paths.js';
@@ -150,11 +151,12 @@ const deepest = 4;
  * The place of the first argument that looks like a signal, or was made with one. To ask every argument's type would
  * cost too much.
  */
-const placeOfSignal = (source: Source, call: Call): number =>
+const placeOfSignal = perKey(-1, (source, call: Call): number =>
   call.arguments.findIndex((argument) => {
     const value = resolve(source, argument) ?? argument;
     return [argument, value, ...(isCall(value) ? value.arguments : [])].some((each) => looksLikeSignal(source, each));
-  });
+  }),
+);
 
 /**
  * The place of the argument by which a call in a helper hands on that helper's parameter at `index`, whole or spread.

@@ -1,5 +1,6 @@
-// Where does the text speak of cancellation? The door (relevance.ts) lets a file in by these words, and argument-cues.ts
-// picks calls by them, which saves about a sixth of the rules' time. A cue only decides where to look.
+// Where does the text speak of cancellation? The door (relevance.ts) lets a file in by these words. argument-cues.ts
+// picks calls by them and parameter-cues.ts functions, which saves a quarter of the rules' time. A cue only decides where
+// to look.
 //
 //   const total = prices.reduce(add);   // no cue, so nothing is asked about this line
 
@@ -55,6 +56,8 @@ export const mayListen = ({ text }: Source): boolean => /['"`]abort['"`]|onabort
 export const importsEvents = ({ text }: Source): boolean => /['"](node:)?events['"]/.test(text);
 
 export const mentionsControllers = perFile(({ text }) => /abort_?controller/i.test(text));
+
+export const mayNameRequest = (text: string): boolean => /req|\braw\b|FetchEvent/i.test(text);
 
 /** Whether a file may hand a function to something that calls it with requests. */
 export const servesFetch = perFile(({ text }) => /Deno\.serve|['"`]fetch['"`]|onfetch/.test(text));

@@ -23,8 +23,10 @@ import {
   type Node,
 } from '../../syntax/tree.js';
 
+const signsOfOffers = [...new Set(offers.map(({ text }) => text))];
+
 /** Whether a text may have a function to which a framework offers a signal. */
-export const mayOfferSignals = (text: string): boolean => offers.some((offer) => offer.text.test(text));
+export const mayOfferSignals = (text: string): boolean => signsOfOffers.some((sign) => sign.test(text));
 
 const offersIn = perFile(({ text }) => offers.filter((offer) => offer.text.test(text)));
 

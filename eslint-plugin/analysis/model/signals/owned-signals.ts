@@ -56,6 +56,7 @@ import {
   usesOfSignal,
   type Controller,
 } from './controllers.js';
+import { mayBeGivenSignal } from './parameter-cues.js';
 import { givenTo, parameterVariablesOf, type Given } from './parameters.js';
 import { isSignalGetter, natureOf } from './recognition.js';
 import { natureOfAnnotation } from './written-types.js';
@@ -101,7 +102,7 @@ function keysOfControllers(source: Source, parameter: Node, variable?: Variable)
 
 /** The signals of the controllers among a function's parameters, or among their properties. */
 function ofParameters(source: Source, fn: FunctionNode): Owned[] {
-  if (fn.params.length === 0) return [];
+  if (!mayBeGivenSignal(source, fn)) return [];
   const owned = (holder: Given['holder'], root: Path['root'], keys: string[]): Owned => ({
     fn,
     holder,

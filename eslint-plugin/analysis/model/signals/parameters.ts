@@ -28,6 +28,7 @@ import {
 } from '../../syntax/tree.js';
 import { typesOf, type Holding, type Slot } from './checked-types.js';
 import { actsAsSignal, isLookalike, isLookalikeParameter, isReadAsSignal } from './lookalikes.js';
+import { mayBeGivenSignal } from './parameter-cues.js';
 import { isSignalName } from './recognition.js';
 import { holdingOfRequest } from './requests.js';
 import { holdingsInText, holdingsWritten, isVagueText, natureOfAnnotation } from './written-types.js';
@@ -191,7 +192,7 @@ export const parameterVariablesOf = (source: Source, fn: FunctionNode): Variable
 /** The signals among the parameters of a function, the plainest first. */
 export const signalParametersOf: Query<FunctionNode, Given[]> = perKey([], (source, fn: FunctionNode): Given[] => {
   const given: Given[] = [];
-  if (fn.params.length === 0) return given;
+  if (!mayBeGivenSignal(source, fn)) return given;
   for (const variable of parameterVariablesOf(source, fn)) given.push(...givenIn(source, fn, variable));
   given.sort((a, b) => a.keys.length - b.keys.length);
   parametersOf(fn)

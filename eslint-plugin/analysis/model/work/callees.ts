@@ -158,11 +158,11 @@ function helperCallee(caller: Source, call: Call, settings: Settings): Callee | 
 /** A function that hands all its arguments to a known API, as `(...args) => fetch(...args).catch(explain)` does. */
 function wrapperCallee(caller: Source, call: Call, settings: Settings): Callee | undefined {
   const wrapper =
-    call.type === Kind.CallExpression && call.arguments.length > 0 && isWaitedOn(caller, call)
+    call.type === Kind.CallExpression && call.arguments.length > 0
       ? definitionOf(caller, call, spreadsArguments)
       : undefined;
   const [rest] = wrapper ? parametersOf(wrapper.fn) : [];
-  if (!wrapper || rest?.type !== Kind.RestElement) return undefined;
+  if (!wrapper || rest?.type !== Kind.RestElement || !isWaitedOn(caller, call)) return undefined;
   const [taker] = usesOfPattern(wrapper.source, rest.argument).flatMap(({ node: { parent } }) => {
     const inner = parent?.type === Kind.SpreadElement ? callTaking(parent) : undefined;
     return (inner?.arguments.length === 1 ? takerOf(wrapper.source, inner, settings) : undefined) ?? [];
