@@ -5,10 +5,14 @@ import { defineConfig } from 'rolldown';
 const dependency = /^[^./]/;
 const otherPart = /\/(?:eslint-plugin|runtime-tracker)\/engine\.js$/;
 
+/** Each member of `Kind` is its own name, and the rules compare them with nearly every node. A text costs no look-up. */
+const inlineKinds = { name: 'inline-kinds', renderChunk: (code) => code.replace(/\bKind\.([A-Z]\w*)/g, '"$1"') };
+
 /** @returns {import('rolldown').RolldownOptions} */
 const part = (folder, input, output = {}) => ({
   input,
   platform: 'node',
+  plugins: [inlineKinds],
   external: (id, importer, isResolved) =>
     importer !== undefined && !isResolved && (dependency.test(id) || otherPart.test(id)),
   makeAbsoluteExternalsRelative: false,

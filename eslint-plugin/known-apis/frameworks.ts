@@ -138,7 +138,7 @@ export const offers: Offer[] = [
     by: 'Nuxt',
     argument: 1,
     keys: ['signal'],
-    text: /AsyncData/,
+    text: /use(Lazy)?AsyncData/,
     place: { kind: 'argument', callee: /^use(Lazy)?AsyncData$/ },
   },
   {

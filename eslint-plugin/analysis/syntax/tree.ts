@@ -24,9 +24,6 @@ type Wrapper = NodeOf<
   | Kind.TSInstantiationExpression
 >;
 
-// These are compared with nearly every node, and until V8 has optimised a function each `Kind.X` costs it a look-up.
-const { CallExpression, Identifier, MemberExpression, NewExpression, SequenceExpression } = Kind;
-
 const wrappers = new Set([
   Kind.ChainExpression,
   Kind.TSAsExpression,
@@ -52,14 +49,14 @@ export const isLoop = (node: Node): node is Loop => loops.has(node.type);
 export const isFunction = (node: Node | null | undefined): node is FunctionNode => functions.has(node?.type);
 
 export const isCall = (node: Node | undefined): node is Call =>
-  node?.type === CallExpression || node?.type === NewExpression;
+  node?.type === Kind.CallExpression || node?.type === Kind.NewExpression;
 
 /** The expression inside casts, `!`, an optional chain, and the `(0, f)` that compilers write. */
 export function unwrap(node: Node): Node {
   const { type } = node;
-  if (type === Identifier || type === MemberExpression || type === CallExpression) return node;
+  if (type === Kind.Identifier || type === Kind.MemberExpression || type === Kind.CallExpression) return node;
   if (isWrapper(node)) return unwrap(node.expression);
-  const last = type === SequenceExpression ? node.expressions.at(-1) : undefined;
+  const last = type === Kind.SequenceExpression ? node.expressions.at(-1) : undefined;
   return last ? unwrap(last) : node;
 }
 
@@ -71,7 +68,7 @@ export const withoutAwait = <Given extends Node | undefined>(node: Given): Given
 export function wrapped(node: Node): Node {
   const { parent } = node;
   const passes =
-    parent && (isWrapper(parent) || (parent.type === SequenceExpression && parent.expressions.at(-1) === node));
+    parent && (isWrapper(parent) || (parent.type === Kind.SequenceExpression && parent.expressions.at(-1) === node));
   return passes ? wrapped(parent) : node;
 }
 
@@ -101,7 +98,7 @@ export function isNullish(node: Node): boolean {
   const inner = unwrap(node);
   if (inner.type === Kind.Literal) return inner.raw === 'null';
   if (inner.type === Kind.UnaryExpression) return inner.operator === 'void' && inner.argument.type === Kind.Literal;
-  return inner.type === Identifier && inner.name === 'undefined';
+  return inner.type === Kind.Identifier && inner.name === 'undefined';
 }
 
 type Keyed = NodeOf<
@@ -110,10 +107,10 @@ type Keyed = NodeOf<
 
 /** The key of a member or property: `a`, `#a`, or for a key held in a name, `[a]` and `[Symbol.dispose]`. */
 export function keyOf(node: Keyed): string | undefined {
-  const key = unwrap(node.type === MemberExpression ? node.property : node.key);
-  if (key.type === Identifier) return node.computed ? `[${key.name}]` : key.name;
+  const key = unwrap(node.type === Kind.MemberExpression ? node.property : node.key);
+  if (key.type === Kind.Identifier) return node.computed ? `[${key.name}]` : key.name;
   if (key.type === Kind.PrivateIdentifier) return `#${key.name}`;
-  if (key.type === MemberExpression && key.object.type === Identifier)
+  if (key.type === Kind.MemberExpression && key.object.type === Kind.Identifier)
     return `[${key.object.name}.${keyOf(key) ?? ''}]`;
   return key.type === Kind.Literal ? String(key.value) : stringOf(key);
 }
@@ -121,15 +118,15 @@ export function keyOf(node: Keyed): string | undefined {
 /** Whether a name is only a key, as in `a.key` or `{ key: a }`, and so means no variable. */
 export function isKey(name: Node): boolean {
   const { parent } = name;
-  if (parent?.type === MemberExpression) return parent.property === name && !parent.computed;
+  if (parent?.type === Kind.MemberExpression) return parent.property === name && !parent.computed;
   return parent?.type === Kind.Property && parent.key === name && !parent.computed && !parent.shorthand;
 }
 
 /** The last name of `a` or `x.y.a`. */
 export function nameOf(node: Node): string | undefined {
   const inner = unwrap(node);
-  if (inner.type === Identifier) return inner.name;
-  return inner.type === MemberExpression ? keyOf(inner) : undefined;
+  if (inner.type === Kind.Identifier) return inner.name;
+  return inner.type === Kind.MemberExpression ? keyOf(inner) : undefined;
 }
 
 /** Whether the last name of `a` or `x.y.a` is one of `names`. */
@@ -140,7 +137,7 @@ export const isCallTo = (call: Call, names: RegExp): boolean => isNamed(call.cal
 /** Splits the call `object.name(…)`. */
 export function methodOf(call: Call): { object: Node; name: string } | undefined {
   const callee = unwrap(call.callee);
-  if (callee.type !== MemberExpression) return undefined;
+  if (callee.type !== Kind.MemberExpression) return undefined;
   const name = keyOf(callee);
   return name === undefined ? undefined : { object: unwrap(callee.object), name };
 }
@@ -164,7 +161,7 @@ export function callOf(node: Node): Call | undefined {
 /** The member expression that reads a key of `node`. */
 export function memberOn(node: Node): TSESTree.MemberExpression | undefined {
   const outer = wrapped(node);
-  return outer.parent?.type === MemberExpression && outer.parent.object === outer ? outer.parent : undefined;
+  return outer.parent?.type === Kind.MemberExpression && outer.parent.object === outer ? outer.parent : undefined;
 }
 
 /** The assignment that `node` is the target of. */
@@ -213,5 +210,5 @@ export const patternOf = (target: Node): Node => (target.type === Kind.Assignmen
 /** The parameters that a call fills, which TypeScript's `this` is not among. */
 export function parametersOf({ params }: { params: Node[] }): Node[] {
   const first = params[0];
-  return first?.type === Identifier && first.name === 'this' ? params.slice(1) : params;
+  return first?.type === Kind.Identifier && first.name === 'this' ? params.slice(1) : params;
 }

@@ -23,12 +23,13 @@ import {
   type Node,
 } from '../../syntax/tree.js';
 
-const signsOfOffers = [...new Set(offers.map(({ text }) => text))];
+/** One search of a text costs a third as much as one for each framework. */
+const signOfOffer = new RegExp([...new Set(offers.map(({ text }) => text.source))].join('|'));
 
 /** Whether a text may have a function to which a framework offers a signal. */
-export const mayOfferSignals = (text: string): boolean => signsOfOffers.some((sign) => sign.test(text));
+export const mayOfferSignals = (text: string): boolean => signOfOffer.test(text);
 
-const offersIn = perFile(({ text }) => offers.filter((offer) => offer.text.test(text)));
+const offersIn = perFile(({ text }) => (mayOfferSignals(text) ? offers.filter((offer) => offer.text.test(text)) : []));
 
 /** The `t.procedure` of `t.procedure.input(schema).use(auth)`. */
 function startOfChain(node: Node): Node {
