@@ -6,7 +6,7 @@ import { listsAnyHarmless } from '../invocation/rule-selection.js';
 import { languageOf } from '../project/languages.js';
 import { profileOf, type Profiles } from '../project/profiles.js';
 import { projectFolderOf, type ProjectFolder } from '../project/project-folders.js';
-import { isNamedAsTest } from '../project/test-files.js';
+import { isTestSuite } from '../project/test-files.js';
 import type { Job } from './protocol.js';
 
 /** Small enough for workers to finish together. */
@@ -15,9 +15,9 @@ const filesPerJob = 25;
 /** A dependency is no part of the project around it, and TypeScript reads only the kinds of file that it knows. */
 const canHaveTypes = (file: string): boolean => languageOf(file) !== undefined && !isInDependency(file);
 
-/** No product imports a test, so one that needs no types of its own can go to any worker, and be cached by itself. */
+/** A suite that needs no types is in no program, so it can go to any worker, and be cached by itself. */
 const isApart = (file: string, profiles: Profiles): boolean =>
-  isNamedAsTest(file) && !listsAnyHarmless(profileOf(file, profiles).rules);
+  isTestSuite(file) && !listsAnyHarmless(profileOf(file, profiles).rules);
 
 export function inBatches(files: string[]): Job[] {
   return Array.from({ length: Math.ceil(files.length / filesPerJob) }, (_, index) => ({

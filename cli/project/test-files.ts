@@ -9,6 +9,9 @@ export const isTestFile = (relative: string): boolean => folder.test(relative) |
 /** By its own name, whatever folder it is in. */
 export const isNamedAsTest = (file: string): boolean => suffix.test(file);
 
+/** One that only a runner loads. Other code may import a `load-test.ts` or a `store.mock.ts`. */
+export const isTestSuite = (file: string): boolean => /\.(test|spec|vitest|e2e|eval)\.\w+$/.test(file);
+
 /** `MockStore`, `fakeClock`, `StoreStub`. */
 export const isNameOfDouble = (name: string): boolean =>
   /^(create|make)?([Mm]ock(ed)?|[Ff]ake|[Ss]tub|[Dd]ummy)[A-Z]|(Mock|Fake|Stub)$/.test(name);
