@@ -16,5 +16,5 @@ const perform = async (): Promise<number> => (await import('./main.js')).main(ar
 
 // To read the arguments properly takes the rules, and a worker can load its own meanwhile. A wrong guess costs little.
 const mayCheck = !argv.some((word) => /^(run|report|init|explain|help|--help|--version)$/.test(word));
-const expected = argv.includes('--no-types') ? 'short' : 'typed';
+const expected = argv.includes('--no-types') ? 'untyped' : 'typed';
 process.exitCode = await (mayCheck ? WorkerProcess.aheadOf(expected, perform) : perform());

@@ -6,7 +6,7 @@ import { FileError, readSourceFile } from '../files/source-file.js';
 import { listsAnyHarmless } from '../invocation/rule-selection.js';
 import { isDataFile } from '../project/data-files.js';
 import { tooDeep } from '../project/nesting.js';
-import { parse, type Parsed } from '../project/parse.js';
+import { parse, surelyParses, type Parsed } from '../project/parse.js';
 import { profileOf, type Profile } from '../project/profiles.js';
 import { isNamedAsTest } from '../project/test-files.js';
 import { untypedSource } from '../project/to-source.js';
@@ -74,16 +74,15 @@ export function checkFile(
     const profile = profileOf(path, setup);
     const isNamed = interestsRules(text, profile) && !isDataFile(text);
     // Every file's syntax is checked, by one parser or the other.
-    const parsed =
-      !isNamed && its?.vouchesFor(path) ? undefined : parse(path, text, { recover: true, errorsOnly: !isNamed });
+    const needsNoTree = !isNamed && (its?.vouchesFor(path) === true || surelyParses(path, text));
+    const parsed = needsNoTree ? undefined : parse(path, text, { recover: true });
     const warnings = parsed ? warningsOf(parsed, name) : [];
     const verdict =
       isNamed && parsed && interestsRules(withoutProse(parsed), profile) ? 'yes' : its?.hasSilentSignal(path);
     if (verdict !== 'yes') return { result: { ...nothing, warnings, typed }, mayHaveSignal: verdict === 'unknown' };
 
-    const tree = isNamed ? parsed : undefined;
     const source =
-      its?.sourceOf({ path, text }, tree) ?? untypedSource(path, tree ?? parse(path, text, { recover: true }));
+      its?.sourceOf({ path, text }, parsed) ?? untypedSource(path, parsed ?? parse(path, text, { recover: true }));
     const result = checkSource(source, setup, its);
     return { result: { ...result, warnings: [...warnings, ...result.warnings], typed }, mayHaveSignal: true };
   } catch (error) {

@@ -1,24 +1,22 @@
 // Shares jobs out among worker processes, and carries on when one of them dies.
 import { availableParallelism } from 'node:os';
-import { relativePath, statOf } from '../files/paths.js';
+import { relativePath } from '../files/paths.js';
 import { tooDeep } from '../project/nesting.js';
 import { UserError } from '../user-error.js';
 import { joinProjects } from './jobs.js';
 import { withoutTypes, type Job, type JobResult, type Setup } from './protocol.js';
-import { WorkerProcess, type Death, type Length } from './worker-process.js';
+import { WorkerProcess, type Death, type WorkerKind } from './worker-process.js';
 
 /** Each worker must load and warm up the rules for itself, which takes as long as checking this many files. */
 const filesPerWorker = 300;
-/** In all but a short run, V8's optimiser and collector keep a second core busy. */
-const coresPerWorker: Record<Length, number> = { short: 1, long: 2, typed: 2 };
+/** With types, V8's optimiser and collector keep a second core busy. */
+const coresPerWorker: Record<WorkerKind, number> = { untyped: 1, typed: 2 };
 /** A worker with types holds a whole project in memory. */
-const maxWorkers: Record<Length, number> = { short: 4, long: 4, typed: 2 };
-/** Up to this much source with no types, a run is short. */
-const shortRunBytes = 12_000_000;
+const maxWorkers: Record<WorkerKind, number> = { untyped: 8, typed: 2 };
 
 interface Work {
   setup: Setup;
-  length: Length;
+  kind: WorkerKind;
   onFile: (file: string) => void;
 }
 
@@ -75,7 +73,7 @@ async function drain(queue: Job[], work: Work, other: Job[] = []): Promise<JobRe
   const complete = async (job: Job): Promise<JobResult[]> => {
     const result: JobResult = { job, results: [], sights: [] };
     for (let rest = job; rest.files.length > 0;) {
-      worker ??= WorkerProcess.start(work.length);
+      worker ??= WorkerProcess.start(work.kind);
       const accident = await attempt(worker, rest, result, work);
       if (!accident) break;
       worker = undefined;
@@ -98,16 +96,11 @@ async function drain(queue: Job[], work: Work, other: Job[] = []): Promise<JobRe
   }
 }
 
-function isSmall(files: string[]): boolean {
-  let bytes = 0;
-  return files.every((file) => (bytes += statOf(file)?.size ?? 0) <= shortRunBytes);
-}
-
 const filesOf = (jobs: Job[]): string[] => jobs.flatMap(({ files }) => files);
 
-function workersFor(jobs: Job[], length: Length, cores: number): number {
-  const wanted = Math.min(Math.ceil(filesOf(jobs).length / filesPerWorker), jobs.length, maxWorkers[length]);
-  return Math.min(wanted, Math.max(1, Math.floor(cores / coresPerWorker[length])));
+function workersFor(jobs: Job[], kind: WorkerKind, cores: number): number {
+  const wanted = Math.min(Math.ceil(filesOf(jobs).length / filesPerWorker), jobs.length, maxWorkers[kind]);
+  return Math.min(wanted, Math.max(1, Math.floor(cores / coresPerWorker[kind])));
 }
 
 export async function runJobs(jobs: Job[], setup: Setup, onFile: Work['onFile']): Promise<JobResult[]> {
@@ -119,13 +112,11 @@ export async function runJobs(jobs: Job[], setup: Setup, onFile: Work['onFile'])
   // The largest first, so that the workers finish together.
   const projects = shares.toSorted((a, b) => b.files.length - a.files.length);
 
-  const others = filesOf(untyped);
-  const length = isSmall(others) ? 'short' : 'long';
-  const areLeftToTyped = withTypes > 0 && (others.length < filesPerWorker || cores === 1);
-  const withNone = areLeftToTyped ? 0 : workersFor(untyped, length, cores - withTypes);
+  const areLeftToTyped = withTypes > 0 && (filesOf(untyped).length < filesPerWorker || cores === 1);
+  const withNone = areLeftToTyped ? 0 : workersFor(untyped, 'untyped', cores - withTypes);
   const drains = [
-    ...Array.from({ length: withTypes }, () => drain(projects, { setup, length: 'typed', onFile }, untyped)),
-    ...Array.from({ length: withNone }, () => drain(untyped, { setup, length, onFile })),
+    ...Array.from({ length: withTypes }, () => drain(projects, { setup, kind: 'typed', onFile }, untyped)),
+    ...Array.from({ length: withNone }, () => drain(untyped, { setup, kind: 'untyped', onFile })),
   ];
   return (await Promise.all(drains)).flat();
 }

@@ -28,7 +28,7 @@ export async function repairAll(files: string[], findings: Draft[], invocation: 
     for (const job of planJobs(files, options.types, common)) {
       const toRepair = job.files.filter((file) => faulty.has(file));
       if (toRepair.length === 0) continue;
-      worker ??= WorkerProcess.start(job.project ? 'typed' : 'short');
+      worker ??= WorkerProcess.start(job.project ? 'typed' : 'untyped');
       const setup = { ...common, unsaved: diff ? Object.fromEntries(all.texts) : {} };
       const death = await worker.ask({ job, setup, toRepair }, (reply) => {
         if (reply.kind === 'repaired') add(reply.outcome);

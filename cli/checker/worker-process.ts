@@ -9,13 +9,11 @@ const stackSize = '--stack-size=7000';
 /** Node gives V8 four helper threads on any machine. With fewer cores to spare, they hold up the one that they serve. */
 const helperThreads = `--v8-pool-size=${String(Math.min(4, Math.max(1, availableParallelism() - 1)))}`;
 
-export type Length = 'short' | 'long' | 'typed';
+export type WorkerKind = 'typed' | 'untyped';
 
-const tuning: Record<Length, string[]> = {
-  // It ends before the optimiser or a large nursery has earned back its cost, and its workers have a core each.
-  short: ['--no-opt', '--min-semi-space-size=4', '--max-semi-space-size=4', '--single-threaded-gc'],
-  // Most trees die young, and in a larger nursery without having been copied. Inlining never earns back its time.
-  long: ['--no-turbo-inlining', '--min-semi-space-size=16', '--max-semi-space-size=32'],
+const tuning: Record<WorkerKind, string[]> = {
+  // Its files can be shared out at will, so a core does more good with another worker than with V8's optimiser.
+  untyped: ['--no-opt', '--min-semi-space-size=4', '--max-semi-space-size=4', '--single-threaded-gc'],
   // A program's trees live long, so early collections would free nothing. Later, V8 would let the heap grow fourfold.
   typed: [
     '--min-semi-space-size=32',
@@ -45,9 +43,9 @@ export class WorkerProcess {
   readonly #child: ChildProcess;
   readonly #death: Promise<Death>;
 
-  private constructor(readonly length: Length) {
-    const child = (this.#child = fork(new URL('worker.js', import.meta.url), [length], {
-      execArgv: [stackSize, helperThreads, ...tuning[length]],
+  private constructor(readonly kind: WorkerKind) {
+    const child = (this.#child = fork(new URL('worker.js', import.meta.url), [kind], {
+      execArgv: [stackSize, helperThreads, ...tuning[kind]],
       // A worker uses no network, and loading certificates can double the time that Node takes to start.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
@@ -64,16 +62,16 @@ export class WorkerProcess {
     });
   }
 
-  static start(length: Length): WorkerProcess {
+  static start(kind: WorkerKind): WorkerProcess {
     const spare = this.#spare;
     this.#spare = undefined;
-    if (spare && (spare.length === length || (spare.length === 'typed' && length === 'short'))) return spare;
+    if (spare && (spare.kind === kind || spare.kind === 'typed')) return spare;
     spare?.stop();
-    return new WorkerProcess(length);
+    return new WorkerProcess(kind);
   }
 
   /** Starts the first worker ahead of `work`, so that it loads its modules while this process loads its own. */
-  static async aheadOf<T>(expected: Length, work: () => Promise<T>): Promise<T> {
+  static async aheadOf<T>(expected: WorkerKind, work: () => Promise<T>): Promise<T> {
     this.#spare = new WorkerProcess(expected);
     return work().finally(() => this.#spare?.stop());
   }

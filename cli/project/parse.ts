@@ -15,20 +15,16 @@ export interface Parsed {
 
 type Reading = Pick<ParserOptions, 'lang' | 'sourceType'>;
 
-interface Wanted {
-  /** What only scopes reveal is an error too, such as a name declared twice. */
-  semantic?: boolean;
-  /** An error that leaves the tree whole, such as the `abstract async` that older TypeScript allowed, is not thrown. */
-  recover?: boolean;
-  /** The tree is not for the rules. */
-  errorsOnly?: boolean;
-}
-
 function codeOf(file: string, text: string): { code: string; dialect: Dialect } {
   // A file with no known extension was named outright: a script with a shebang, as a rule.
   const language = languageOf(file) ?? 'tsx';
   return language === 'component' ? codeOfComponent(file, text) : { code: text, dialect: language };
 }
+
+const likeliestReading = (file: string, dialect: Dialect): Reading => ({
+  lang: isDeclarationFile(file) ? 'dts' : dialect,
+  sourceType: isAstro(file) ? 'module' : 'unambiguous',
+});
 
 /**
  * Another way to read a file, where the first failure calls for one. To try them all would be slow: the parser draws
@@ -57,13 +53,10 @@ function parseRaw(file: string, code: string, options: ParserOptions): ParseResu
   }
 }
 
-function read(file: string, code: string, reading: Reading, { semantic, errorsOnly }: Wanted): Parsed {
+function read(file: string, code: string, reading: Reading, showSemanticErrors: boolean): Parsed {
   // The scope analysis needs TypeScript's shape of tree, for JavaScript too.
-  const shape = { astType: 'ts', range: true, preserveParens: false } as const;
-  const options = { ...reading, ...shape, showSemanticErrors: semantic };
+  const options = { ...reading, astType: 'ts', range: true, preserveParens: false, showSemanticErrors } as const;
   try {
-    // The smallest shape of tree, left as JSON, costs half as much as the one that the rules read.
-    if (errorsOnly) return { code, result: parseSync(file, code, { ...reading, astType: 'js' }) };
     return { code, result: parseRaw(file, code, options) ?? parseSync(file, code, options) };
   } catch (error) {
     // The tree is then handed over as one JSON string, and V8 limits the length of those.
@@ -85,20 +78,21 @@ function reachedTheEnd({ code, result }: Parsed): boolean {
   return starts.every((start, index) => code.slice(start, comments[index]?.start).trim() === '');
 }
 
-/** Throws a `FileError`. */
-export function parse(file: string, text: string, wanted: Wanted = {}): Parsed {
+/**
+ * Throws a `FileError`.
+ * With `semantic`, what only scopes reveal is an error too, such as a name declared twice. With `recover`, an error
+ * that leaves the tree whole, such as the `abstract async` that older TypeScript allowed, is not thrown.
+ */
+export function parse(file: string, text: string, { semantic = false, recover = false } = {}): Parsed {
   const { code, dialect } = codeOf(file, text);
-  const likeliest: Reading = {
-    lang: isDeclarationFile(file) ? 'dts' : dialect,
-    sourceType: isAstro(file) ? 'module' : 'unambiguous',
-  };
-  const first = read(file, code, likeliest, wanted);
+  const likeliest = likeliestReading(file, dialect);
+  const first = read(file, code, likeliest, semantic);
   // Astro's code is the body of a function, though it has imports.
   const isAllowed = ({ message }: { message: string }): boolean => isAstro(file) && message.includes("'return'");
   if (first.result.errors.every(isAllowed)) return first;
 
   const other = secondReading(first, likeliest);
-  const second = other ? read(file, code, other, wanted) : first;
+  const second = other ? read(file, code, other, semantic) : first;
   if (second.result.errors.length === 0) return second;
 
   if (code.includes('\0')) throw new FileError('Cannot be parsed: it is not text.');
@@ -106,6 +100,24 @@ export function parse(file: string, text: string, wanted: Wanted = {}): Parsed {
   const meant = offsetOfError(second) > offsetOfError(first) ? second : first;
   const cause = meant.result.errors[0]?.message.replace(/\.$/, '') ?? '';
   const position = locatorOf(code)(offsetOfError(meant));
-  if (wanted.recover && reachedTheEnd(meant)) return { ...meant, recoveredFrom: { cause, position } };
+  if (recover && reachedTheEnd(meant)) return { ...meant, recoveredFrom: { cause, position } };
   throw new FileError(`Cannot be parsed: ${cause}.`, position);
+}
+
+/**
+ * Whether a file parses at the first try. No tree leaves the parser, so this takes a third of the time of `parse`, which
+ * has the last word where this says no. Throws a `FileError`.
+ */
+export function surelyParses(file: string, text: string): boolean {
+  const { code, dialect } = codeOf(file, text);
+  // oxc does not declare this option yet. A release that lacks it gives the same answer more slowly.
+  const options = { ...likeliestReading(file, dialect), experimentalLazy: rawTransferSupported() };
+  try {
+    const result: ParseResult & { dispose?: () => void } = parseSync(file, code, options);
+    const isSound = result.errors.length === 0;
+    result.dispose?.();
+    return isSound;
+  } catch {
+    return false;
+  }
 }

@@ -3,6 +3,7 @@
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { isInDependency } from '../../files/paths.js';
+import { remembering } from '../../remembering.js';
 import type { Disk } from '../disk.js';
 import { languageOf } from '../languages.js';
 import type { Workspace } from '../workspace.js';
@@ -36,6 +37,10 @@ function ownModule(file: string): ts.ResolvedModuleFull {
   return { resolvedFileName: file.replaceAll(path.sep, '/'), extension };
 }
 
+/** All of a project's options that bear on what a relative import of a dependency means. */
+const lookUpOf = ({ options }: Tsconfig): string =>
+  [options.module, options.moduleResolution, options.moduleSuffixes, options.resolveJsonModule].join();
+
 export class Resolver {
   /** The file system as it is. */
   readonly view: FileView;
@@ -43,6 +48,8 @@ export class Resolver {
   readonly #workspace: Workspace;
   readonly #output: BuildOutput;
   readonly #attempts = new Map<Tsconfig, Attempts>();
+  /** Most of a program's imports are these, and each project would resolve them anew. */
+  readonly #withinDependencies = remembering<string, Attempts['known']>(() => new Map());
   readonly #scopes = new Map<string, string>();
 
   constructor(disk: Disk, workspace: Workspace, tsconfigs: Tsconfigs) {
@@ -72,8 +79,9 @@ export class Resolver {
     config: Tsconfig,
     mode?: ts.ResolutionMode,
   ): ts.ResolvedModuleFull | undefined {
-    const { known } = this.#attemptsFor(config);
     const folder = path.dirname(importer);
+    const isWithinDependency = specifier.startsWith('.') && isInDependency(importer);
+    const known = isWithinDependency ? this.#withinDependencies(lookUpOf(config)) : this.#attemptsFor(config).known;
     // A package's name means the same in every folder below the nearest one that may have packages of its own.
     const key = `${specifier}\0${specifier.startsWith('.') ? folder : this.#scopeOf(folder)}\0${mode ?? ''}`;
     if (!known.has(key)) known.set(key, this.#resolve(specifier, importer, config, mode));
