@@ -1,20 +1,19 @@
 // Joins the modules of the plugin, and those of the command line, into a few files each. Node takes a millisecond to load
 // a module, there are hundreds, and a check loads them in every process. The tracker is left to `tsc`, file by file.
 import { defineConfig } from 'rolldown';
+import manifest from './package.json' with { type: 'json' };
 
-const dependency = /^[^./]/;
 const otherPart = /\/(?:eslint-plugin|runtime-tracker)\/engine\.js$/;
+const dependencies = Object.keys(manifest.dependencies).map((name) => new RegExp(`^${name}(/|$)`));
 
 /** Each member of `Kind` is its own name, and the rules compare them with nearly every node. A text costs no look-up. */
 const inlineKinds = { name: 'inline-kinds', renderChunk: (code) => code.replace(/\bKind\.([A-Z]\w*)/g, '"$1"') };
 
-/** @returns {import('rolldown').RolldownOptions} */
 const part = (folder, input, output = {}) => ({
   input,
   platform: 'node',
   plugins: [inlineKinds],
-  external: (id, importer, isResolved) =>
-    importer !== undefined && !isResolved && (dependency.test(id) || otherPart.test(id)),
+  external: [otherPart, ...dependencies],
   makeAbsoluteExternalsRelative: false,
   output: {
     dir: `dist/${folder}`,

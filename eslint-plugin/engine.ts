@@ -15,6 +15,7 @@ export {
   type Source,
 } from './analysis/syntax/source.js';
 export { Kind, type Call, type FunctionNode, type Node } from './analysis/syntax/tree.js';
+export { isPublicData } from './analysis/syntax/type-checker.js';
 export { digest, essenceOf, stemFor, surroundingsIn } from './baseline/identity.js';
 export { match, type Sought } from './baseline/match.js';
 export { defaultBaseline } from './baseline/recorded.js';

@@ -24,7 +24,7 @@ export interface Checked {
 }
 
 async function runWithProgress(jobs: Job[], setup: Setup): Promise<JobResult[]> {
-  const progress = startProgress(jobs.flatMap(({ files }) => files).length, process.stderr);
+  const progress = startProgress({ verb: 'checked', total: jobs.flatMap(({ files }) => files).length }, process.stderr);
   try {
     return await runJobs(jobs, setup, progress.advance);
   } finally {

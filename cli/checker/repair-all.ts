@@ -5,6 +5,7 @@ import type { Draft } from '../findings/finding.js';
 import type { Invocation } from '../invocation/invocation.js';
 import { profilesFor } from '../project/profiles.js';
 import type { Repaired } from '../repair/repair-project.js';
+import { startProgress } from '../terminal/progress.js';
 import { planJobs } from './jobs.js';
 import { WorkerProcess } from './worker-process.js';
 
@@ -23,6 +24,7 @@ export async function repairAll(files: string[], findings: Draft[], invocation: 
     all.problems.push(...problems);
   };
 
+  const progress = startProgress({ verb: 'tried to repair', total: faulty.size, given: files.length }, process.stderr);
   let worker: WorkerProcess | undefined;
   try {
     for (const job of planJobs(files, options.types, common)) {
@@ -33,6 +35,7 @@ export async function repairAll(files: string[], findings: Draft[], invocation: 
       const death = await worker.ask({ job, setup, toRepair }, (reply) => {
         if (reply.kind === 'repaired') add(reply.outcome);
       });
+      for (const file of toRepair) progress.advance(file);
       if (!death) continue;
       worker = undefined;
       all.problems.push(
@@ -40,6 +43,7 @@ export async function repairAll(files: string[], findings: Draft[], invocation: 
       );
     }
   } finally {
+    progress.stop();
     worker?.stop();
   }
   return all;

@@ -7,7 +7,7 @@ import { project } from './abortlint.js';
 function spied(files: Parameters<typeof project>[0]) {
   const spy = project({
     'spy.cjs':
-      "if (process.send) { const { send } = process; process.send = (...all) => (require('fs').writeFileSync(__dirname + '/worked', ''), send.apply(process, all)); }",
+      "if (process.send) { const { send } = process; process.send = (...all) => (require('fs').appendFileSync(__dirname + '/worked', JSON.stringify(all[0])), send.apply(process, all)); }",
   });
   const folder = project(files, { NODE_OPTIONS: `--require ${JSON.stringify(spy.at('spy.cjs'))}` });
   const check = (...args: string[]) => {
@@ -15,7 +15,7 @@ function spied(files: Parameters<typeof project>[0]) {
     const { places, stderr } = folder.json('--cache', ...args);
     return { places, stderr, worked: fs.existsSync(spy.at('worked')) };
   };
-  return { ...folder, check };
+  return { ...folder, check, replies: () => spy.read('worked') };
 }
 
 test('with types, a result goes stale with anything that it rests on', () => {
@@ -102,3 +102,11 @@ test.each([[[]], [['--no-types']]])(
     expect(check(...flags).places).toEqual(['src/make.js:2']);
   },
 );
+
+test('after an edit to a test, only that is checked again', () => {
+  const { check, write, replies } = spied({ 'tsconfig.json': {}, 'a.ts': leak(), 'a.test.ts': "import './a';" });
+  check();
+  write({ 'a.test.ts': "import { wait } from './a';\nwait();" });
+  expect(check().places).toEqual(['a.ts:3']);
+  expect(new Set(replies().match(/a(\.test)?\.ts\b/g))).toEqual(new Set(['a.test.ts']));
+});

@@ -101,6 +101,21 @@ describe('any input', () => {
     expect([summary.filesChecked, problems.length]).toEqual([3, 4]);
   });
 
+  test('many tests beside a project are all checked, and one that kills its worker costs no other', () => {
+    const suites = Array.from({ length: 320 }, (_, index) => [`${index}.test.js`, index % 100 ? '' : leak()]);
+    const { places, summary, problems } = project({
+      ...Object.fromEntries(suites),
+      '101.test.js': `x = ${'['.repeat(200_000)}${']'.repeat(200_000)};`,
+      'a.js': leak(),
+    }).json();
+    expect({ places, ...summary, problems }).toMatchObject({
+      places: ['a.js:3'],
+      harmless: 4,
+      filesChecked: 320,
+      problems: [{ file: '101.test.js' }],
+    });
+  });
+
   test.each([
     [['--stirct'], {}, 'Did you mean "--strict"?'],
     [['--rule', 'no-leaked-listeners'], {}, 'Did you mean "no-leaked-listener"?'],
@@ -129,6 +144,11 @@ describe('settings and comments', () => {
       stderr: expect.stringMatching(/warning: b\.js:3:.*Did you mean/),
     });
     expect(json('--no-inline-config')).toMatchObject({ places: ['a.js:3', 'b.js:3'], stderr: '' });
+  });
+
+  test('a comment that gives a rule an option which it lacks is pointed out', () => {
+    const { stderr } = project({ 'a.js': `/* eslint abortlint/forward-signal: [2, { odd: 1 }] */${leak()}` }).json();
+    expect(stderr).toMatch(/warning: a\.js:1:1: .*forward-signal.*"odd"/);
   });
 
   test('package.json sets severities, ignored paths and known APIs, and --max-warnings makes warnings fail', () => {

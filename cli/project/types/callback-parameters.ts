@@ -5,21 +5,16 @@
 // To type `row`, the checker resolves the whole call, the callback's body included. The type of `rows.map` shows for
 // much less that `row` is a `Row`, whichever overload is meant.
 import { ts } from 'ts-morph';
+import { isPublicData } from '../../../eslint-plugin/engine.js';
 import { armsOf, nameOf } from './members.js';
-
-const isPublicData = ({ flags, name, valueDeclaration }: ts.Symbol): boolean =>
-  !(flags & ts.SymbolFlags.Method) &&
-  !name.startsWith('#') &&
-  !(
-    valueDeclaration && ts.getCombinedModifierFlags(valueDeclaration) & ts.ModifierFlags.NonPublicAccessibilityModifier
-  );
 
 /** The types of an object's public properties, other than methods. */
 export const typesHeldBy = (type: ts.Type, checker: ts.TypeChecker): ts.Type[] =>
   type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)
     ? type
         .getProperties()
-        .filter(isPublicData)
+        // ts-morph has its own copy of TypeScript's declarations, and enums of two copies never match.
+        .filter((each) => isPublicData(each as unknown as Parameters<typeof isPublicData>[0]))
         .map((each) => checker.getTypeOfSymbol(each))
     : [];
 

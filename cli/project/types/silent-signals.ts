@@ -34,30 +34,24 @@ const bindingsOf = (name: ts.BindingName): ts.BindingName[] =>
     : [name, ...name.elements.flatMap((each) => (ts.isBindingElement(each) ? bindingsOf(each.name) : []))];
 
 /**
- * Whether a function only helps an array's method to pick, order or reshape its elements. Such callbacks are the costliest
- * to ask about, since the checker must work out where the array comes from.
+ * Whether a function only picks or orders the elements of an array, which waits for nothing. Such callbacks are the
+ * costliest to ask about, since the checker must work out where the array comes from.
  */
-function onlySiftsArray(fn: ts.SignatureDeclaration, hasPromises: boolean): boolean {
+function onlySiftsArray(fn: ts.SignatureDeclaration): boolean {
   const callee = ts.isCallExpression(fn.parent) ? fn.parent.expression : undefined;
   const method = callee && ts.isPropertyAccessExpression(callee) ? callee.name.text : '';
-  if (isAsync(fn)) return false;
-  return (
-    /^(filter|find(Last)?(Index)?|some|every|sort|toSorted)$/.test(method) ||
-    (!hasPromises && /^(map|flatMap|reduce)$/.test(method))
-  );
+  return /^(filter|find(Last)?(Index)?|some|every|sort|toSorted)$/.test(method) && !isAsync(fn);
 }
 
 /** The parameters of the functions that may start work or wait for it. Any other has no use for a signal. */
 function parametersAtWorkIn(file: ts.SourceFile): ts.ParameterDeclaration[] {
   const parameters: ts.ParameterDeclaration[] = [];
-  const hasPromises = /Promise|await|fetch/.test(file.text);
   let work = 0;
   const visit = (node: ts.Node): void => {
     const before = work;
     if (isWork(node)) work++;
     node.forEachChild(visit);
-    if (work > before && ts.isFunctionLike(node) && !onlySiftsArray(node, hasPromises))
-      parameters.push(...node.parameters);
+    if (work > before && ts.isFunctionLike(node) && !onlySiftsArray(node)) parameters.push(...node.parameters);
   };
   visit(file);
   return parameters.filter(({ type }) => !type || !primitives.has(type.kind));

@@ -10,8 +10,7 @@ import { levelsAround } from '../flow/operations.js';
 import { disposeKey } from '../flow/uses.js';
 import { functionsOf } from '../flow/values.js';
 import { registrationsIn, type Registration } from '../model/aborts/registrations.js';
-import { typesOf } from '../model/signals/checked-types.js';
-import { isOptionsName, looksLikeSignal } from '../model/signals/recognition.js';
+import { looksLikeSignal } from '../model/signals/recognition.js';
 import { lastAssigned } from '../syntax/bindings.js';
 import { perFile, perKey } from '../syntax/cache.js';
 import { byPosition, callsMatching, callsNamed, nodesOf, within } from '../syntax/node-index.js';
@@ -71,23 +70,12 @@ const registeringFunctions = perFile(
 
 const seesOtherFiles = ({ services }: Source): boolean => Boolean(services.abortlint && services.program);
 
-/** Most of what is called `config` or `options` has no signal in it, which its type shows. */
-function mayBringSignal(source: Source, argument: Node): boolean {
-  if (!looksLikeSignal(source, argument)) return false;
-  const types = isOptionsName(nameOf(argument)) ? typesOf(source) : undefined;
-  return (
-    types?.hasKey(argument, 'signal') !== false ||
-    types.natureOf(argument) !== 'other' ||
-    types.holdingsOf(argument).length + types.deepKeysOf(argument).length > 0
-  );
-}
-
 /** The function of this file or, where the host can tell, of another that a call runs, if it may register. */
 function helperCalled(source: Source, call: Call): Definition | undefined {
   const [fn, ...others] = functionsOf(source, call.callee);
   if (fn && (others.length > 0 || fn === unwrap(call.callee))) return undefined;
   if (fn && registeringFunctions(source).has(fn)) return { source, fn };
-  if ((!fn && !seesOtherFiles(source)) || !call.arguments.some((each) => mayBringSignal(source, each)))
+  if ((!fn && !seesOtherFiles(source)) || !call.arguments.some((each) => looksLikeSignal(source, each)))
     return undefined;
   return fn ? { source, fn } : source.services.abortlint?.definitionOf(call);
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { maxNesting } from '../../../cli/project/nesting.js';
-import { parse } from '../../../cli/project/parse.js';
+import { parse, surelyParses } from '../../../cli/project/parse.js';
 import { toSource } from '../../../cli/project/to-source.js';
 import { nodesOf } from '../../../eslint-plugin/analysis/syntax/node-index.js';
 import { positionOf, textOf } from '../../../eslint-plugin/analysis/syntax/text.js';
@@ -90,4 +90,13 @@ test('a failure gives its line and cause', () => {
   );
   expect(failureOf('video.ts', 'G@\0\x10\0')).toBe('undefined Cannot be parsed: it is not text.');
   expect(failureOf('a.js', `\n${'a+'.repeat(maxNesting)}a`)).toMatch(/^2 .* deeper than the limit of \d+ levels/);
+});
+
+test.each([
+  ['a.ts', 'export const size: number = 1;', true],
+  ['a.vue', '<script>run();</script><template><b></template>', true],
+  ['a.js', 'export const size: number = 1;', false],
+  ['a.ts', 'let = = 1;', false],
+])('%s with `%s` surely parses: %s', (file, text, expected) => {
+  expect(surelyParses(file, text)).toBe(expected);
 });

@@ -14,11 +14,15 @@ test.each([
   expect(paintFor({ isTTY }, env)('red', 'x')).toBe(expected ? '\x1b[31mx\x1b[39m' : 'x');
 });
 
-function progressAfter(ms: number, isTTY: boolean, files = 5) {
+function progressAfter(ms: number, isTTY: boolean, task = {}) {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
   const written: string[] = [];
-  const progress = startProgress(files, { isTTY, write: (text) => written.push(text) }, {});
+  const progress = startProgress(
+    { verb: 'checked', total: 5, ...task },
+    { isTTY, write: (text) => written.push(text) },
+    {},
+  );
   progress.advance('a.ts');
   progress.advance('a.ts');
   vi.advanceTimersByTime(ms);
@@ -33,10 +37,16 @@ test('progress shows for a long run on a terminal, and is wiped at its end', () 
 });
 
 test('a log gets a plain line every ten seconds, unless the files are few', () => {
-  expect(progressAfter(25_000, false, 400)).toEqual([
+  expect(progressAfter(25_000, false, { total: 400 })).toEqual([
     'abortlint: checked 1 of 400 files (10 s)\n',
     'abortlint: checked 1 of 400 files (20 s)\n',
   ]);
-  expect(progressAfter(9000, false, 400)).toEqual([]);
+  expect(progressAfter(9000, false, { total: 400 })).toEqual([]);
   expect(progressAfter(25_000, false)).toEqual([]);
+});
+
+test('work on a few files of many is logged too', () => {
+  expect(progressAfter(10_000, false, { verb: 'tried to repair', given: 400 })).toEqual([
+    'abortlint: tried to repair 1 of 5 files (10 s)\n',
+  ]);
 });

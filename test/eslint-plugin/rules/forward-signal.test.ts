@@ -50,6 +50,8 @@ tester.run('forward-signal: what is at hand', rule, {
     'function f(url, o) { const { signal } = o ?? {}; return «fetch»(url); }',
     'const f = (url, o?: { signal?: AbortSignal }) => «fetch»(url);',
     'interface O { stop: AbortSignal } const f = (url, o: O) => «fetch»(url);',
+    'interface O { stop: AbortSignal } interface Turn { o: O } const f = (url, { o }: Turn) => «fetch»(url);',
+    'interface O { own: AbortController } const f = (url, o: O) => «fetch»(url);',
     'const f = ({ url }: { url: string; signal: AbortSignal }) => «fetch»(url);',
     'const f = ({ url, ...o }: { url: string; signal: AbortSignal }) => «fetch»(url);',
     'const f = (urls, signal) => Promise.all(urls.map((url) => «fetch»(url)));',

@@ -1,10 +1,12 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { readSourceFile } from '../../../../cli/files/source-file.js';
+import { selectRules } from '../../../../cli/invocation/rule-selection.js';
 import { Disk } from '../../../../cli/project/disk.js';
+import { lint } from '../../../../cli/project/lint.js';
 import { Repository } from '../../../../cli/project/types/repository.js';
 import { TypedProject } from '../../../../cli/project/types/typed-project.js';
-import { Kind, nodesOf } from '../../../../eslint-plugin/engine.js';
+import { Kind, nodesOf, parseSettings } from '../../../../eslint-plugin/engine.js';
 import { scratch, type Files } from '../../scratch.js';
 import { compilerOptions } from './open-project.js';
 
@@ -77,4 +79,44 @@ test('they do share if both have it', () => {
   const main = "import '../globals';";
   const globals = 'export {};\ndeclare global { var stop: AbortSignal }';
   expect(openBoth({ 'a/main.ts': main, 'b/main.ts': main, 'globals.ts': globals }).isShared).toBe(true);
+});
+
+test('projects read one tree of a file, and each has its own answers about it', () => {
+  const { a, b, at } = openBoth({
+    'a/main.ts': `export interface Store { load(): Promise<unknown> }
+      export async function show(store: Store, signal: AbortSignal) { await store.load(); }`,
+    'b/main.ts': `import type { Store } from '../a/main';
+      export class Remote implements Store { load() { return fetch('/'); } }`,
+  });
+  const [inA, inB] = [a, b].map((project) => project.sourceOf(readSourceFile(at('a/main.ts')))!);
+  const setup = { rules: selectRules({ onlyRules: [] }, {}), settings: parseSettings({}, ''), inlineConfig: true };
+  expect(inB.ast).toBe(inA.ast);
+  expect([inA, inB, inA].map((source) => lint(source, setup).map(({ ruleId }) => ruleId))).toEqual([
+    [],
+    ['abortlint/no-signal-gap'],
+    [],
+  ]);
+});
+
+test('a file that a repair has changed gets a new tree', () => {
+  const { a, at } = openBoth({});
+  const path = at('a/main.ts');
+  const before = a.sourceOf(readSourceFile(path))!;
+  const text = 'export {};\nrun();';
+  const after = a.withTexts(new Map([[path, text]])).sourceOf({ path, text })!;
+  expect([before, after].map((source) => nodesOf(source, Kind.CallExpression).length)).toEqual([0, 1]);
+});
+
+test('within a dependency, each project resolves imports by its own options', () => {
+  const main = "import { load } from 'tools';\nload();";
+  const { a, b, at } = openBoth({
+    'b/tsconfig.json': configWith({ moduleSuffixes: ['.native', ''] }),
+    'a/main.ts': main,
+    'b/main.ts': main,
+    'node_modules/tools/index.d.ts': "export * from './load';",
+    'node_modules/tools/load.d.ts': 'export function load(): void;',
+    'node_modules/tools/load.native.d.ts': 'export function load(signal?: AbortSignal): void;',
+  });
+  const hasNative = ({ program }: TypedProject) => !!program.getSourceFile(at('node_modules/tools/load.native.d.ts'));
+  expect([a, b].map(hasNative)).toEqual([false, true]);
 });

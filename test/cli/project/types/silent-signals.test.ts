@@ -45,6 +45,8 @@ test.each([
   ['a pattern', 'export async function f({ url }: Job) { await fetch(url); }'],
   ['a nested pattern', 'export async function f({ job }: Nested) { await fetch(job.url); }'],
   ['an element', 'export const all = pending().map(async (each) => { await fetch(each.url); });'],
+  ['an element that is mapped', 'export const all = pending().map((each) => fetch(each.url));'],
+  ['an element of a predicate that waits', 'pending().some(async (each) => (await fetch(each.url)).ok);'],
   [
     'a type argument',
     'declare function each<T>(all: T[], run: (one: T) => unknown): void;\neach(pending(), (one) => fetch(one.url));',
@@ -70,6 +72,7 @@ test.each([
   'export const f = () => fetch("/", halt);',
   'export const f = async () => { await fetch(String(owner)); await fetch("/"); };',
   'export class A extends Base { async f() { tool(() => this.ended); await fetch("/"); } }',
+  'export const secure = pending().filter((job) => job.url.startsWith("https"));',
   'export const urlOf = (job: Job) => job.url;',
   'export async function f() { const [job] = pending(); await fetch(job.url); }',
 ])('a file with no signal at hand is passed over: %s', (code) => {
