@@ -15,12 +15,7 @@ const tuning: Record<WorkerKind, string[]> = {
   // Its files can be shared out at will, so a core does more good with another worker than with V8's optimiser.
   untyped: ['--no-opt', '--min-semi-space-size=4', '--max-semi-space-size=4', '--single-threaded-gc'],
   // A program's trees live long, so early collections would free nothing. Later, V8 would let the heap grow fourfold.
-  typed: [
-    '--min-semi-space-size=32',
-    '--max-semi-space-size=32',
-    '--initial-old-space-size=500',
-    '--heap-growing-percent=30',
-  ],
+  typed: ['--initial-old-space-size=500', '--heap-growing-percent=30'],
 };
 
 export interface Death {
