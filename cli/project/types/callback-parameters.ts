@@ -13,8 +13,7 @@ export const typesHeldBy = (type: ts.Type, checker: ts.TypeChecker): ts.Type[] =
   type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)
     ? type
         .getProperties()
-        // ts-morph has its own copy of TypeScript's declarations, and enums of two copies never match.
-        .filter((each) => isPublicData(each as unknown as Parameters<typeof isPublicData>[0]))
+        .filter(isPublicData)
         .map((each) => checker.getTypeOfSymbol(each))
     : [];
 

@@ -2,7 +2,7 @@
 //
 //   Promise<User> | undefined   // one arm, of the category 'pending'
 
-import type { Declaration, Node as TsNode, Signature, Symbol as TsSymbol, Type, TypeChecker } from 'typescript';
+import type { Signature, Symbol as TsSymbol, Type, TypeChecker } from 'typescript';
 import type { Source } from './source.js';
 import type { Node } from './tree.js';
 
@@ -47,13 +47,17 @@ export const categoryOfType = perType((checker, type): Category | undefined => {
   return categories.includes('object') ? 'object' : 'primitive';
 });
 
-const modifiersOf = (declaration: (Declaration & { modifiers?: readonly TsNode[] }) | undefined): readonly TsNode[] =>
-  declaration?.modifiers ?? [];
+/** What is read of a property's symbol. ts-morph's copy of TypeScript fits this too, though its own types do not. */
+interface Member {
+  name: string;
+  flags: number;
+  valueDeclaration?: { kind: number; modifiers?: readonly { getText(): string }[] };
+}
 
-export const isPublicData = ({ name, flags, valueDeclaration }: TsSymbol): boolean =>
+export const isPublicData = ({ name, flags, valueDeclaration }: Member): boolean =>
   !(flags & methodFlag) &&
   /^[a-z$][\w$]*$/i.test(name) &&
-  !modifiersOf(valueDeclaration).some((modifier) => /^(private|protected)$/.test(modifier.getText()));
+  !valueDeclaration?.modifiers?.some((modifier) => /^(private|protected)$/.test(modifier.getText()));
 
 export function parametersOfSignature(signature: Signature): { symbol: TsSymbol; optional: boolean; rest: boolean }[] {
   return signature.getParameters().map((symbol) => {
