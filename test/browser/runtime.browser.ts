@@ -45,6 +45,7 @@ const folder = createProject({
     })()));`,
   'entry.js': `import { findLeaks } from 'abortlint/runtime';
     import { subscribe } from './subject.js';
+    globalThis.subscribe = subscribe; // A minifier inlines a function that is used once, and it then has no name.
     globalThis.found = findLeaks(subscribe);`,
 });
 folder.install('node_modules/abortlint', true);
