@@ -37,7 +37,7 @@ function pluginsOf({ withSchemas }: { withSchemas: boolean }): Record<string, ES
   return { abortlint: { rules: Object.fromEntries(entries) } as unknown as ESLint.Plugin };
 }
 
-/** To compile the schemas takes as long as to check a dozen files, so it is done only for options not yet checked. */
+/** Each worker would have to compile the schemas, so that is done only for options not yet checked. */
 const [checkingOptions, trustingOptions] = [pluginsOf({ withSchemas: true }), pluginsOf({ withSchemas: false })];
 const configComment = /\/\*\s*eslint\s/;
 

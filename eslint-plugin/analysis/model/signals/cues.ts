@@ -1,6 +1,5 @@
 // Where does the text speak of cancellation? The door (relevance.ts) lets a file in by these words. argument-cues.ts
-// picks calls by them and parameter-cues.ts functions, which saves a quarter of the rules' time. A cue only decides where
-// to look.
+// picks calls by them and parameter-cues.ts functions. A cue only decides where to look.
 //
 //   const total = prices.reduce(add);   // no cue, so nothing is asked about this line
 
